@@ -1,0 +1,12 @@
+"""Conditional compilation for SCons. The names listed here are the public API; the modules are private."""
+
+from .core.decision import Decision
+from .core.errors import CondbuildError
+from .core.platforms import Platform
+from .core.toolchain import Toolchain
+from .core.variant import Variant
+from .dialects.base import Dialect
+from .hookspecs import hookimpl
+from .project.api import select
+
+__all__ = ["CondbuildError", "Decision", "Dialect", "Platform", "Toolchain", "Variant", "hookimpl", "select"]

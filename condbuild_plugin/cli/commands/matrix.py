@@ -1,0 +1,37 @@
+"""Print the variants of the matrix."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from dataclasses import replace
+
+from ...core.variant import Variant
+from ...project.request import parse_shard
+from .. import invocation
+from ..invocation import Invocation
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    invocation.add_words(parser, takes_paths=False)
+    parser.add_argument("--shard", metavar="I/N", help="only the I-th of N parts, counted from 1")
+    invocation.add_format(parser, ["text", "json", "github"])
+
+
+def run(options: argparse.Namespace) -> int:
+    call = Invocation(options, takes_paths=False)
+    if options.shard is not None:
+        call.request = replace(call.request, shard=parse_shard(options.shard))
+    variants = call.variants(use_matrix=True)
+    if options.format == "json":
+        invocation.print_json([variant.name for variant in variants])
+    elif options.format == "github":
+        # One line, because that is what $GITHUB_OUTPUT takes.
+        print(json.dumps({"include": [_job(variant) for variant in variants]}, separators=(",", ":")))
+    else:
+        print("".join(f"{variant.name}\n" for variant in variants), end="")
+    return 0
+
+
+def _job(variant: Variant) -> dict[str, str]:
+    return {"variant": variant.name, "os": variant.os, "arch": variant.arch}

@@ -1,0 +1,96 @@
+"""Flags: their names, when they are on, and the macros that they define."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from .errors import CondbuildError, shown
+from .platforms import Platforms
+from .spelling import suggestion
+
+ON = "1"
+C_IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
+
+_OFF = frozenset({"0", "false", "no", "off"})
+_NAME = re.compile(r"[a-z0-9_]+")
+_GRAMMAR_WORDS = frozenset({"and", "or", "not", "true", "false"})
+
+
+@dataclass(frozen=True)
+class FlagSpec:
+    """One entry of the `[flags]` table."""
+
+    help: str = ""
+    values: tuple[str, ...] = ()
+    macro: str | None = None
+    string: bool = False
+
+
+def is_on(value: str) -> bool:
+    """Whether a flag with this value is true in conditions and file names."""
+    return value.lower() not in _OFF
+
+
+def split(word: str) -> tuple[str, str]:
+    """The name and value of `name` or `name=value`."""
+    name, equals, value = word.partition("=")
+    return name, value if equals else ON
+
+
+def check_name(name: str, platforms: Platforms) -> None:
+    """Refuse a name that cannot be a flag's."""
+    if not _NAME.fullmatch(name):
+        snake = re.sub(r"[^a-z0-9]+", "_", re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower()).strip("_")
+        raise CondbuildError(
+            f"bad flag name {shown(name)}: a name is lower-case letters, digits and '_'",
+            hint=f"write it as {shown(snake)}" if snake else "name the flag, as in -d use_ssl",
+        )
+    if name in platforms.words:
+        raise CondbuildError(
+            f"{name!r} describes a platform, so it cannot be a flag",
+            hint="choose the platform with os=, arch= or abi=",
+        )
+    if name in _GRAMMAR_WORDS:
+        raise CondbuildError(f"{name!r} is part of the condition grammar", hint="give the flag another name")
+
+
+def check(name: str, value: str, platforms: Platforms, declared: Mapping[str, FlagSpec]) -> None:
+    """Refuse a flag or a value that the project does not have. An empty value removes the flag."""
+    check_name(name, platforms)
+    if "\0" in value:
+        raise CondbuildError(f"the value of the flag {name!r} holds a NUL, which no command can carry")
+    if not declared:
+        return
+    if name not in declared:
+        raise CondbuildError(
+            f"the flag {name!r} is not declared",
+            hint=f"{suggestion(name, declared)} (flags are declared under [flags] in condbuild.toml)",
+        )
+    allowed = declared[name].values
+    if value and allowed and value not in allowed:
+        raise CondbuildError(
+            f"the flag {name!r} has no value {shown(value)}", hint="choose from " + ", ".join(allowed)
+        )
+
+
+def macros(flags: Mapping[str, str], declared: Mapping[str, FlagSpec]) -> dict[str, str]:
+    """The macros that the flags define."""
+    defined = {}
+    for name, value in flags.items():
+        spec = declared.get(name, FlagSpec())
+        macro = spec.macro or name.upper()
+        if C_IDENTIFIER.fullmatch(macro):
+            defined[macro] = c_string(value) if spec.string else value
+    return defined
+
+
+def c_string(text: str) -> str:
+    """A C string literal for the text's bytes, in plain ASCII so that no compiler recodes it."""
+    # '?' is escaped because of trigraphs; octal escapes end after three digits, unlike hex ones.
+    escaped = (
+        "\\" + chr(byte) if byte in b'"\\?' else chr(byte) if 32 <= byte < 127 else f"\\{byte:03o}"
+        for byte in text.encode("utf-8", "surrogateescape")
+    )
+    return '"' + "".join(escaped) + '"'

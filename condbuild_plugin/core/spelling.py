@@ -1,0 +1,58 @@
+"""Finds the word that somebody probably meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+_LISTED = 12
+
+
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """The known word most like `word`, for a word that is certainly wrong."""
+    import difflib
+
+    by_folded = {candidate.lower(): candidate for candidate in sorted(known)}
+    matches = difflib.get_close_matches(word[:100].lower(), by_folded, n=1)
+    return by_folded[matches[0]] if matches else None
+
+
+def near_miss(word: str, known: Iterable[str]) -> str | None:
+    """A known word that differs only by case or one slip, for a word that may be meant as it is."""
+    folded = word.lower()
+    candidates = sorted(known)
+    for candidate in candidates:
+        if candidate.lower() == folded:
+            return candidate
+    # Short words and numbered ones are one slip from each other by design: bsd and ssd, go1.9 and go1.8.
+    return next(
+        (
+            candidate
+            for candidate in candidates
+            if len(candidate) >= 5
+            and _letters(candidate) != _letters(folded)
+            and _one_slip(folded, candidate)
+        ),
+        None,
+    )
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A hint for an unknown word: the nearest known one, or else the choices."""
+    choices = sorted(known)
+    if match := nearest(word, choices):
+        return f"did you mean {match!r}?"
+    more = ", ..." if len(choices) > 4 * _LISTED else ""
+    return "choose from " + ", ".join(choices[: _LISTED if more else None]) + more
+
+
+def _letters(word: str) -> str:
+    return "".join(c for c in word if not c.isdigit())
+
+
+def _one_slip(a: str, b: str) -> bool:
+    """Whether one character was added, dropped or changed, or two were swapped."""
+    if abs(len(a) - len(b)) > 1:
+        return False
+    same = next((i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
+    a, b = a[same:], b[same:]
+    return a[1:] == b[1:] or a[1:] == b or a == b[1:] or (a[:2] == b[1::-1] and a[2:] == b[2:])

@@ -1,0 +1,160 @@
+"""A variant, and the name that stands for it on every machine."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from . import flags as flag_rules
+from . import host, platforms
+from .errors import CondbuildError, shown
+from .platforms import BUILT_IN, Platforms
+from .spelling import suggestion
+
+# No capitals: on macOS and Windows, values that differ only in case would share a folder.
+_SAFE_VALUE = re.compile(r"[a-z0-9_.-]{0,23}[a-z0-9_]")
+_HASH = re.compile(r"h[0-9a-f]{10}")
+_LONGEST_FOLDER = 100
+_SHAPE = "a name is os-arch[-abi][-mode][-v_backend][+flag[-value]...], as in linux-arm64-release+use_ssl"
+
+
+class _Flags(Mapping[str, str]):
+    """Read-only and sorted. Unlike a mapping proxy, it can be hashed, copied and pickled."""
+
+    def __init__(self, flags: Mapping[str, str]) -> None:
+        self._flags = {name: str(value) for name, value in sorted(flags.items()) if value != ""}
+
+    def __getitem__(self, name: str) -> str:
+        return self._flags[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._flags)
+
+    def __len__(self) -> int:
+        return len(self._flags)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._flags.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._flags)
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One thing to build for. `abi` is None on systems that have only one, and `mode` when none is set."""
+
+    os: str
+    arch: str
+    abi: str | None = None
+    mode: str | None = None
+    flags: Mapping[str, str] = field(default_factory=dict)
+    v_backend: str = "c"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "flags", _Flags(self.flags))
+        if self.abi is None and self.os in platforms.ABIS:
+            object.__setattr__(self, "abi", "gnu")
+
+    @classmethod
+    def host(cls) -> Variant:
+        """This machine, with no mode and no flags."""
+        return cls(*host.detect())
+
+    @classmethod
+    def parse(cls, name: str) -> Variant:
+        """The variant that a name stands for."""
+        return parse_name(name, BUILT_IN)
+
+    @cached_property
+    def name(self) -> str:
+        """`os-arch[-abi][-mode][-v_backend][+flag[-value]...]`."""
+        words = [self.os, self.arch, self.abi, self.mode, self.v_backend]
+        platform = "-".join(word for word in words if word not in (None, "gnu", "c"))
+        return platform + "".join(f"+{name}{_value_in_name(value)}" for name, value in self.flags.items())
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def with_flags(variant: Variant, flags: Mapping[str, str]) -> Variant:
+    """The variant with these flags added or changed. An empty value removes its flag."""
+    return replace(variant, flags={**variant.flags, **flags}) if flags else variant
+
+
+def platform_of(variant: Variant) -> Variant:
+    """Only the OS, architecture and ABI of a variant."""
+    return Variant(variant.os, variant.arch, variant.abi)
+
+
+def flags_on(variant: Variant) -> list[str]:
+    """The names of the flags that are true."""
+    return [name for name, value in variant.flags.items() if flag_rules.is_on(value)]
+
+
+def folder_name(variant: Variant) -> str:
+    """The variant's name, shortened with a hash if it is too long for a folder."""
+    name = variant.name
+    return name if len(name) <= _LONGEST_FOLDER else f"{name[: _LONGEST_FOLDER - 11]}-{_hash(name)}"
+
+
+def parse_name(name: str, table: Platforms) -> Variant:
+    """The variant that a name stands for, on the platforms of `table`."""
+    platform, *flag_words = name.split("+")
+    try:
+        return with_flags(_parse_platform(platform, table), dict(_parse_flag(w, table) for w in flag_words))
+    except CondbuildError as error:
+        raise CondbuildError(f"bad variant {shown(name)}: {error.message}", hint=error.hint) from None
+
+
+def _parse_platform(text: str, table: Platforms) -> Variant:
+    words = text.lower().split("-")
+    if words[0] == "host":
+        variant, rest = Variant.host(), words[1:]
+    else:
+        os = table.os(words[0])
+        if len(words) < 2:
+            raise CondbuildError("it has no architecture", hint=f"write {os}-{table.ports[os][0]}; {_SHAPE}")
+        variant, rest = Variant(os, table.arch(words[1])), words[2:]
+        if variant.arch not in table.ports[os]:
+            raise CondbuildError(
+                f"{os} does not run on {variant.arch}", hint="choose from " + ", ".join(table.ports[os])
+            )
+    if rest and platforms.has_abi(variant.os, rest[0]):
+        variant = replace(variant, abi=rest.pop(0))
+    if rest and rest[0] in platforms.MODES:
+        variant = replace(variant, mode=rest.pop(0))
+    if rest and rest[0] in platforms.V_BACKENDS:
+        variant = replace(variant, v_backend=rest.pop(0))
+    if rest:
+        known = {*platforms.ABIS.get(variant.os, ()), *platforms.MODES, *platforms.V_BACKENDS}
+        hint = _SHAPE if rest[0] in known else f"{suggestion(rest[0], known)} ({_SHAPE})"
+        raise CondbuildError(f"unexpected {shown(rest[0])}", hint=hint)
+    return variant
+
+
+def _parse_flag(word: str, table: Platforms) -> tuple[str, str]:
+    name, dash, value = word.partition("-")
+    flag_rules.check_name(name, table)
+    if dash and not value:
+        raise CondbuildError(f"the flag {name!r} has no value after its '-'", hint=_SHAPE)
+    if _HASH.fullmatch(value):
+        raise CondbuildError(
+            f"the value of {name!r} is a hash, and no variant of the matrix has this name",
+            hint=f"pass the value itself, with -d {name}=VALUE",
+        )
+    return name, value or flag_rules.ON
+
+
+def _value_in_name(value: str) -> str:
+    if value == flag_rules.ON:
+        return ""
+    return "-" + (value if _SAFE_VALUE.fullmatch(value) and not _HASH.fullmatch(value) else _hash(value))
+
+
+def _hash(text: str) -> str:
+    import hashlib
+
+    return "h" + hashlib.sha256(text.encode("utf-8", "surrogatepass")).hexdigest()[:10]

@@ -1,0 +1,12 @@
+"""The file conventions. This package is the built-in plugin that offers them."""
+
+from __future__ import annotations
+
+from ..hookspecs import hookimpl
+from .base import Dialect
+from .default import DefaultDialect
+
+
+@hookimpl
+def condbuild_dialects() -> list[Dialect]:
+    return [DefaultDialect()]

@@ -1,0 +1,143 @@
+"""File names in the default dialect: `x_linux_amd64.c`, `x_d_use_ssl.c`, `x_default.c`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ..core import platforms
+from ..core.condition import Condition, FlagOn, Not, Tag, all_of, atoms
+from ..core.decision import Requirement, never
+from ..core.errors import Note
+from . import kinds
+from .base import Context, Naming
+
+# These end too many ordinary names: cbc_mac.c, auth_none.c.
+NOT_SUFFIXES = frozenset({"mac", "win", "x86", "js", "none"})
+
+_MARKERS = ("d", "notd")
+_HIDDEN = Naming((never("its name starts with a dot"),))
+_UNDERSCORED = Naming(
+    (never("its name starts with an underscore"),),
+    notes=(
+        Note(
+            "never-built",
+            "left out because its name starts with an underscore",
+            "to build it, list it under `plain` in condbuild.toml; to keep it out quietly, give it a rule",
+        ),
+    ),
+)
+
+
+@dataclass(frozen=True)
+class _Suffix:
+    """The platform words at the end of some words: how many they are, and what they ask."""
+
+    length: int = 0
+    platform: str = ""
+    requirement: Requirement | None = None
+
+
+_NO_SUFFIX = _Suffix()
+_DEFAULT = _Suffix(1, "default")
+
+
+class NameReader:
+    """Reads names with one project's platforms, suffixes and flags."""
+
+    def __init__(self, context: Context) -> None:
+        self._flags = context.flags
+        arches = {*context.platforms.arches, *platforms.ARCH_ALIASES}
+        systems = {*context.platforms.ports, *platforms.OS_ALIASES, *platforms.GROUPS}
+        #: The suffixes that stand where an OS can, and those that stand where an architecture can.
+        self.systems: dict[str, Condition] = {word: Tag(word) for word in systems - NOT_SUFFIXES}
+        self.arches: dict[str, Condition] = {word: Tag(word) for word in arches - NOT_SUFFIXES}
+        for word, condition in context.suffixes.items():
+            names = {atom.name for atom in atoms(condition)}
+            self.systems.pop(word, None)
+            self.arches.pop(word, None)
+            (self.arches if names and names <= arches else self.systems)[word] = condition
+        self._longest = max(word.count("_") + 1 for word in (*self.systems, *self.arches))
+        self._last_words = {word.rpartition("_")[2] for word in (*self.systems, *self.arches, "default")}
+
+    def read(self, name: str) -> Naming:
+        if name.startswith("."):
+            return _HIDDEN
+        extension = kinds.extension(name)
+        if name.startswith("_") and extension in kinds.COMPILED:
+            return _UNDERSCORED
+        base, _, kind = name.partition(".")
+        if extension in kinds.C or extension in kinds.ASSEMBLY:
+            kind = "c"
+        if base.endswith("_test"):
+            base, kind = base.removesuffix("_test"), "test." + kind
+        lead = len(base) - len(base.lstrip("_"))
+        words = base[lead:].split("_")
+
+        start = self._next_marker(words, 1)
+        suffixes = [self._suffix(words[1:start])]
+        stem = base[:lead] + "_".join(words[: start - suffixes[0].length])
+        requirements = []
+        while start < len(words):
+            requirement, suffix, start = self._flag(words, start)
+            requirements.append(requirement)
+            suffixes.append(suffix)
+        platform = "_".join(suffix.platform for suffix in suffixes if suffix.requirement)
+        fallback = _DEFAULT in suffixes
+        return Naming(
+            (*(suffix.requirement for suffix in suffixes if suffix.requirement), *requirements),
+            family=f"{stem}.{kind}",
+            platform="default" if fallback else platform,
+            replaceable=fallback,
+        )
+
+    def _next_marker(self, words: list[str], start: int) -> int:
+        """The index of the next `d` or `notd` that a flag follows. In `vec_d_amd64` none does."""
+        for index in range(start, len(words) - 1):
+            rest = words[index + 1 :]
+            if words[index] in _MARKERS and rest[0] and not self._only_platform(rest):
+                return index
+        return len(words)
+
+    def _only_platform(self, words: list[str]) -> bool:
+        return "_".join(words) not in self._flags and self._suffix(words).length == len(words)
+
+    def _flag(self, words: list[str], marker: int) -> tuple[Requirement, _Suffix, int]:
+        """The flag after a marker, the platform words after that, and the index of the next marker."""
+        first = marker + 1
+        for stop in range(len(words), first, -1):
+            if "_".join(words[first:stop]) in self._flags:
+                end = self._next_marker(words, stop)
+                suffix = self._suffix(words[stop:end])
+                if suffix.length == end - stop:
+                    break
+        else:
+            end = self._next_marker(words, first + 1)
+            suffix = self._suffix(words[first + 1 : end])
+            stop = end - suffix.length
+        flag = FlagOn("_".join(words[first:stop]))
+        condition = flag if words[marker] == "d" else Not(flag)
+        return Requirement(condition, f"the suffix _{words[marker]}_{flag.name}"), suffix, end
+
+    def _suffix(self, words: list[str]) -> _Suffix:
+        """Read `OS`, `ARCH`, `OS_ARCH` or `default` off the end of some words."""
+        if not words or words[-1].lower() not in self._last_words:
+            return _NO_SUFFIX
+        folded = [word.lower() for word in words]
+        if folded[-1] == "default":
+            return _DEFAULT
+        end = len(words)
+        conditions: list[Condition] = []
+        for table in (self.arches, self.systems):
+            for start in range(max(0, end - self._longest), end):
+                if (condition := table.get("_".join(folded[start:end]))) is not None:
+                    conditions.insert(0, condition)
+                    end = start
+                    break
+        if not conditions:
+            return _NO_SUFFIX
+        requirement = Requirement(all_of(conditions), "the suffix _" + "_".join(words[end:]))
+        return _Suffix(len(words) - end, "_".join(folded[end:]), requirement)
+
+
+name_reader = lru_cache(maxsize=16)(NameReader)

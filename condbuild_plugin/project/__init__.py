@@ -1,0 +1,1 @@
+"""One project: its settings, its plugins, its files and its matrix."""

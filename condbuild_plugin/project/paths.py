@@ -1,0 +1,120 @@
+"""Turns files, folders and patterns into the files that they stand for."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator
+
+from ..core import patterns
+from ..core.errors import CondbuildError, shown
+from ..dialects import kinds
+from .project import Project
+
+
+def expand(project: Project, arguments: Iterable[str]) -> list[str]:
+    """The files that the arguments name: spelled as given, with `/`, sorted, each once."""
+    found: set[str] = set()
+    for argument in arguments:
+        path = argument.replace(os.sep, "/")
+        if os.path.isdir(path):
+            found.update(_sources_in(project, path))
+        elif os.path.exists(path):
+            found.add(path)
+        elif not patterns.has_magic(path):
+            raise CondbuildError(f"no such file or folder: {shown(argument)}")
+        elif matched := glob(project, path):
+            found.update(matched)
+        else:
+            raise CondbuildError(f"no file matches {shown(argument)}")
+    return sorted(found)
+
+
+def configured(project: Project) -> list[str]:
+    """The files of the `sources` setting, or else all the project's sources, from the current folder."""
+    root = os.path.relpath(project.root).replace(os.sep, "/")
+    prefix = "" if root == "." else root + "/"
+    found: set[str] = set()
+    for pattern in project.settings.sources:
+        path = pattern if os.path.isabs(pattern) else prefix + pattern
+        found.update(_sources_in(project, path) if os.path.isdir(path) else glob(project, path))
+    if not project.settings.sources:
+        found.update(path for path in glob(project, prefix + "**") if is_source(project, path))
+    elif not found:
+        raise CondbuildError("no file matches the `sources` setting", hint="correct it, or name some paths")
+    return sorted(found)
+
+
+def is_source(project: Project, name: str) -> bool:
+    """Whether a folder gives this file: something to compile, and no header."""
+    return kinds.extension(name) in kinds.COMPILED or name[name.rfind(".") :] in project.by_extension
+
+
+def is_walked(project: Project, folder: str) -> bool:
+    """Whether `**` enters a folder: not a hidden one, the build folder or a virtual environment."""
+    return not (
+        os.path.basename(folder).startswith(".")
+        or os.path.abspath(folder) == project.build_dir
+        or os.path.exists(os.path.join(folder, "pyvenv.cfg"))
+    )
+
+
+def loops(folder: str, trail: tuple[str, ...]) -> bool:
+    """Whether a folder is a link back to, or to above, one of those that led to it."""
+    if not os.path.islink(folder):
+        return False
+    target = os.path.join(os.path.realpath(folder), "")
+    return any(os.path.join(os.path.realpath(passed), "").startswith(target) for passed in trail)
+
+
+def glob(project: Project, pattern: str) -> list[str]:
+    """The files that match a pattern."""
+    parts = pattern.split("/")
+    fixed = next((i for i, part in enumerate(parts) if patterns.has_magic(part)), len(parts) - 1)
+    start = "".join(part + "/" for part in parts[:fixed])
+    rest = [part for part in parts[fixed:] if part] or ["*"]
+    return list(_walk(project, start, [*rest, "*"] if rest[-1] == "**" else rest, ()))
+
+
+def _walk(project: Project, folder: str, parts: list[str], trail: tuple[str, ...]) -> Iterator[str]:
+    entries = _entries(folder)
+    trail = (*trail, folder or ".")
+    while parts[0] == "**":
+        if parts[1] != "**":
+            for entry in entries:
+                path = folder + entry.name
+                if _is_folder(entry) and is_walked(project, path) and not loops(path, trail):
+                    yield from _walk(project, path + "/", parts, trail)
+        parts = parts[1:]
+    part, match = parts[0], patterns.name_matcher(parts[0])
+    for entry in entries:
+        if match(entry.name) and (part.startswith(".") or not entry.name.startswith(".")):
+            path = folder + entry.name
+            if len(parts) == 1:
+                if _is_file(entry):
+                    yield path
+            elif _is_folder(entry) and (not patterns.has_magic(part) or is_walked(project, path)):
+                yield from _walk(project, path + "/", parts[1:], trail)
+
+
+def _sources_in(project: Project, folder: str) -> Iterator[str]:
+    prefix = "" if folder == "." else folder.rstrip("/") + "/"
+    return (prefix + e.name for e in _entries(folder) if is_source(project, e.name) and _is_file(e))
+
+
+def _entries(folder: str) -> list[os.DirEntry[str]]:
+    try:
+        with os.scandir(folder or ".") as entries:
+            return list(entries)
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise CondbuildError(f"cannot be read: {error.strerror}", path=folder) from None
+
+
+# A link that points at itself makes DirEntry's own tests raise; os.path's answer False.
+def _is_folder(entry: os.DirEntry[str]) -> bool:
+    return os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()
+
+
+def _is_file(entry: os.DirEntry[str]) -> bool:
+    return os.path.isfile(entry) if entry.is_symlink() else entry.is_file()

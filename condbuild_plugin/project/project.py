@@ -1,0 +1,83 @@
+"""A project: its root, its settings, and what its plugins add."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from .. import dialects as built_in_dialects
+from ..core import flags
+from ..core.errors import CondbuildError, shown
+from ..core.platforms import Platform, Platforms
+from ..core.spelling import suggestion
+from ..core.variant import Variant
+from ..dialects.base import Dialect
+from . import settings as settings_file
+from .headers import Headers
+from .plugins import Plugins
+from .settings import Settings
+
+
+class Project:
+    def __init__(self, root: str, settings: Settings) -> None:
+        #: Absolute. Rules, `plain`, `sources` and the build folder are relative to it.
+        self.root = os.path.abspath(root)
+        self.settings = settings
+        self.build_dir = os.path.normpath(os.path.join(self.root, settings.build_dir))
+        if os.path.join(self.root, "").startswith(os.path.join(self.build_dir, "")):
+            raise CondbuildError(
+                f"the build folder {shown(settings.build_dir)} holds the project itself",
+                hint='set build_dir to a folder of its own, such as "build"',
+            )
+        self.plugins = Plugins()
+        self.plugins.add(built_in_dialects)
+        self.plugins.add_installed()
+        self.plugins.add_named(settings.plugins, self.root)
+        self.platforms = Platforms(self.plugins.collect("condbuild_platforms", Platform))
+        self.dialects: dict[str, Dialect] = {
+            dialect.name: dialect for dialect in self.plugins.collect("condbuild_dialects", Dialect)
+        }
+        self.by_extension = {e: dialect for dialect in self.dialects.values() for e in dialect.extensions}
+        self.headers = Headers()
+        for name in settings.flags:
+            flags.check_name(name, self.platforms)
+
+    @classmethod
+    def at(cls, root: str, overrides: Mapping[str, Any] | None = None) -> Project:
+        """The project in a folder, with the settings file that is there, if any."""
+        path = os.path.join(root, settings_file.FILE_NAME)
+        return cls(root, settings_file.load(path if os.path.lexists(path) else None, overrides or {}))
+
+    def dialect(self, name: str) -> Dialect:
+        if name not in self.dialects:
+            raise CondbuildError(
+                f"unknown dialect {shown(str(name))}", hint=suggestion(str(name), self.dialects)
+            )
+        return self.dialects[name]
+
+    def relative(self, path: str) -> str:
+        """A path as the settings spell it: from the root, with `/`."""
+        absolute = os.path.abspath(path)
+        prefix = os.path.join(self.root, "")
+        if absolute.startswith(prefix):
+            return absolute[len(prefix) :].replace(os.sep, "/")
+        try:
+            return os.path.relpath(absolute, self.root).replace(os.sep, "/")
+        except ValueError:  # on another drive
+            return absolute.replace(os.sep, "/")
+
+    def defines(self, variant: Variant) -> dict[str, str]:
+        """The macros of a variant's flags and of plugins."""
+        defines: dict[str, str] = {}
+        wanted = "a dict from C identifiers to strings or numbers"
+        for more in self.plugins.each("condbuild_defines", wanted, _are_defines, variant=variant):
+            defines |= {name: str(int(v) if isinstance(v, bool) else v) for name, v in more.items()}
+        return defines | flags.macros(variant.flags, self.settings.flags)
+
+
+def _are_defines(result: object) -> bool:
+    return isinstance(result, Mapping) and all(
+        isinstance(name, str) and flags.C_IDENTIFIER.fullmatch(name) and isinstance(value, str | int | float)
+        for name, value in result.items()
+    )

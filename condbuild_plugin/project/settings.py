@@ -1,0 +1,206 @@
+"""`condbuild.toml`, and the keyword arguments that take the same keys."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..core import flags
+from ..core.errors import CondbuildError
+from ..core.flags import FlagSpec
+from ..core.toolchain import Toolchain
+from ..dialects.base import decode
+from . import schema
+from .schema import Reader, list_of, table_of
+
+FILE_NAME = "condbuild.toml"
+WORDS = ("os", "arch", "abi", "mode", "v_backend", "variant", "shard", "tags", "toolchain", "launcher", "d")
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The `[matrix]` table, or the arguments of `env.Matrix`. None stands for an axis that is not given."""
+
+    os: tuple[str, ...] | None = None
+    arch: tuple[str, ...] | None = None
+    abi: tuple[str, ...] | None = None
+    mode: tuple[str, ...] | None = None
+    v_backend: tuple[str, ...] | None = None
+    flags: tuple[Mapping[str, str], ...] | None = None
+    variants: tuple[str, ...] | None = None
+    exclude: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Settings:
+    sources: tuple[str, ...] = ()
+    plain: tuple[str, ...] = ()
+    build_dir: str = "build"
+    go_version: str | None = None
+    launcher: tuple[str, ...] = ()
+    share_objects: bool = True
+    max_variants: int = 4096
+    plugins: tuple[object, ...] = ()
+    #: Our word, and what the project calls it instead; None where it is given up.
+    words: Mapping[str, str | None] = field(default_factory=dict)
+    flags: Mapping[str, FlagSpec] = field(default_factory=dict)
+    matrix: Axes = Axes()
+    rules: Mapping[str, str] = field(default_factory=dict)
+    suffixes: Mapping[str, str] = field(default_factory=dict)
+    toolchains: Mapping[str, Toolchain] = field(default_factory=dict)
+    #: Path patterns, and the codes of `check` that are not reported under them.
+    silence: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+def find_root(start: str) -> str:
+    """The nearest folder from `start` upwards that has the settings, else an SConstruct, else `start`."""
+    folders = [os.path.abspath(start)]
+    while (parent := os.path.dirname(folders[-1])) != folders[-1]:
+        folders.append(parent)
+    for marker in (FILE_NAME, "SConstruct"):
+        for folder in folders:
+            if os.path.lexists(os.path.join(folder, marker)):
+                return folder
+    return folders[0]
+
+
+def load(path: str | None, overrides: Mapping[str, Any]) -> Settings:
+    """The settings of a file, if there is one, with each key of `overrides` replacing the file's."""
+    values: dict[str, Any] = {}
+    if path is not None:
+        try:
+            values = schema.fields(_read_toml(path), "", _SETTINGS)
+        except CondbuildError as error:
+            raise error.at(_shortest(path)) from None
+    return Settings(**values | schema.fields(overrides, "", _SETTINGS))
+
+
+def read_axes(value: Any, key: str) -> Axes:
+    words = _one_or_more(schema.word)
+    readers: dict[str, Reader[Any]] = {
+        **dict.fromkeys(("os", "arch", "abi", "mode", "v_backend"), words),
+        "flags": list_of(_flag_set),
+        "variants": _one_or_more(lambda name, at: schema.name(getattr(name, "name", name), at)),
+        "exclude": _one_or_more(schema.condition),
+    }
+    return Axes(**schema.fields(value, key, readers))
+
+
+def _shortest(path: str) -> str:
+    return min(path, os.path.relpath(path), key=len)
+
+
+def _read_toml(path: str) -> dict[str, Any]:
+    import tomllib
+
+    try:
+        with open(path, "rb") as file:
+            data = file.read()
+    except OSError as error:
+        raise CondbuildError(f"cannot be read: {error.strerror}") from None
+    text = decode(data)
+    if data.strip() and not text and len(data) > 4:
+        raise CondbuildError("is not text", hint="save it as UTF-8")
+    # A legacy code page does no harm in a comment, but a value in one would be misread.
+    try:
+        document = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise _toml_error(str(error), text) from None
+    if "\ufffd" in repr(document):
+        raise CondbuildError("has a key or a value that is not UTF-8", hint="save it as UTF-8")
+    return document
+
+
+def _toml_error(message: str, text: str) -> CondbuildError:
+    match = re.fullmatch(r"(.*) \(at line (\d+), column (\d+)\)", message, re.DOTALL)
+    if not match:
+        return CondbuildError(f"bad TOML: {message}")
+    line = int(match[2])
+    return CondbuildError(
+        f"bad TOML: {match[1]}", line=line, text=text.split("\n")[line - 1], column=int(match[3]) - 1
+    )
+
+
+def _one_or_more(item: Reader[str]) -> Reader[tuple[str, ...]]:
+    return lambda value, key: (item(value, key),) if isinstance(value, str) else list_of(item)(value, key)
+
+
+def _flag_set(value: Any, key: str) -> dict[str, str]:
+    if isinstance(value, Mapping):
+        return table_of(lambda v, at: str(int(v)) if isinstance(v, int) else schema.text(v, at))(value, key)
+    if isinstance(value, str):
+        raise CondbuildError(
+            f"'{key}' must be a list of flags, not {value!r}",
+            hint=f'flags is a list of flag sets: [[], ["{value}"]] builds without and with it',
+        )
+    return dict(map(flags.split, list_of(schema.name)(value, key)))
+
+
+def _flag_spec(value: Any, key: str) -> FlagSpec:
+    readers: dict[str, Reader[Any]] = {
+        "help": schema.text,
+        "values": list_of(schema.word),
+        "macro": _matching(flags.C_IDENTIFIER.pattern, "a C identifier"),
+        "string": schema.boolean,
+    }
+    return FlagSpec(**schema.fields(value, key, readers))
+
+
+def _toolchains(value: Any, key: str) -> dict[str, Toolchain]:
+    readers: dict[str, Reader[Any]] = {
+        "when": schema.condition,
+        "prefix": schema.text,
+        **dict.fromkeys(("cc", "cxx", "ar", "ranlib", "rc"), schema.command),
+        **dict.fromkeys(("ccflags", "linkflags"), list_of(schema.text)),
+        "runner": lambda runner, at: () if runner in ([], ()) else schema.command(runner, at),
+        "env": table_of(schema.text),
+    }
+    tables = table_of(lambda table, at: schema.fields(table, at, readers))(value, key)
+    return {name: Toolchain(name=name, **table) for name, table in tables.items()}
+
+
+def _words(value: Any, key: str) -> dict[str, str | None]:
+    spelling = _matching(r"[A-Za-z_]\w*", "a new name for the word, or false")
+    readers = dict.fromkeys(WORDS, lambda new, at: None if new is False else spelling(new, at))
+    words = schema.fields(value, key, readers)
+    spelled = [new for word in WORDS if (new := words.get(word, word))]
+    if len(set(spelled)) < len(spelled):
+        raise CondbuildError(f"'{key}' gives two words the same name", hint="rename one, or set it to false")
+    return words
+
+
+def _suffixes(value: Any, key: str) -> dict[str, str]:
+    suffix = _matching(r"_?[A-Za-z0-9]+(_[A-Za-z0-9]+)*", "letters, digits and '_'")
+    table = table_of(schema.condition)(value, key)
+    return {suffix(word, f"a key of {key}").lstrip("_").lower(): text for word, text in table.items()}
+
+
+def _matching(pattern: str, wanted: str) -> Reader[str]:
+    def read(value: Any, key: str) -> str:
+        if not isinstance(value, str) or not re.fullmatch(pattern, value):
+            raise schema.wrong(key, wanted, value)
+        return value
+
+    return read
+
+
+_SETTINGS: dict[str, Reader[Any]] = {
+    "sources": list_of(schema.name),
+    "plain": list_of(schema.name),
+    "build_dir": schema.name,
+    "go_version": _matching(r"1\.[0-9]{1,3}(\.[0-9]+)?", 'a version in quotes, such as "1.27"'),
+    "launcher": schema.command,
+    "share_objects": schema.boolean,
+    "max_variants": schema.count,
+    "plugins": list_of(lambda plugin, at: plugin if hasattr(plugin, "__dict__") else schema.name(plugin, at)),
+    "words": _words,
+    "flags": table_of(_flag_spec),
+    "matrix": read_axes,
+    "rules": table_of(schema.condition),
+    "suffixes": _suffixes,
+    "toolchains": _toolchains,
+    "silence": table_of(list_of(schema.name)),
+}
