@@ -75,7 +75,8 @@ class Invocation:
         """The variants asked for, starting from the settings' matrix or from the host."""
         from_matrix = use_matrix or self.request.variants or self.request.cover or self.request.shard
         axes = self.project.settings.matrix if from_matrix else settings.Axes()
-        return matrix.shard(matrix.plan(self.selector, axes, self.request), self.request.shard)
+        planned = self._cover(axes) if self.request.cover else matrix.plan(self.selector, axes, self.request)
+        return matrix.shard(planned, self.request.shard)
 
     def sources(self) -> list[Source]:
         """The files that the paths name; with no paths, the project's."""
@@ -86,6 +87,15 @@ class Invocation:
 
     def warn_of_accidents(self, sources: Sequence[Source], variants: Sequence[Variant]) -> None:
         Accidents(warn).in_sources(self.selector, sources, variants)
+
+    def _cover(self, axes: settings.Axes) -> list[Variant]:
+        from ..analysis.cover import candidates, cover
+
+        planned = candidates(self.selector, axes, self.request)
+        chosen = cover(self.selector, self.sources(), planned, self.request, axes)
+        if chosen.warning:
+            warn(chosen.warning)
+        return chosen.variants
 
     def _split(self, arguments: Sequence[str]) -> tuple[list[str], list[tuple[str, str]]]:
         known = request.spellings(self.project.settings)

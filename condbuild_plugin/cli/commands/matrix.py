@@ -13,13 +13,20 @@ from ..invocation import Invocation
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    invocation.add_words(parser, takes_paths=False)
+    invocation.add_words(parser)
+    parser.add_argument(
+        "--cover", action="store_true", help="a few variants that between them select every file (or PATH)"
+    )
+    invocation.add_selection(parser)
     parser.add_argument("--shard", metavar="I/N", help="only the I-th of N parts, counted from 1")
     invocation.add_format(parser, ["text", "json", "github"])
 
 
 def run(options: argparse.Namespace) -> int:
-    call = Invocation(options, takes_paths=False)
+    covering = options.cover or any(word.lower().endswith("=cover") for word in options.arguments)
+    call = Invocation(options, takes_paths=covering)
+    if options.cover:
+        call.request = replace(call.request, cover=True)
     if options.shard is not None:
         call.request = replace(call.request, shard=parse_shard(options.shard))
     variants = call.variants(use_matrix=True)

@@ -1,0 +1,1 @@
+"""Questions about the whole matrix at once: what is wrong, what covers it, and what builds where."""

@@ -1,0 +1,144 @@
+"""The covering matrix: a few variants that between them select every file that can be built."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from itertools import islice
+
+from ..core import grammar
+from ..core.decision import Requirement, is_never
+from ..core.errors import CondbuildError
+from ..core.variant import Variant, with_flags
+from ..project import matrix
+from ..project.request import Request
+from ..project.selector import Selector
+from ..project.settings import Axes
+from ..project.sources import Source
+from .logic import Formula, Logic
+from .packing import Goal, Usable, pack
+from .space import Space, Term, flag_values, is_shelved, mentions, terms
+
+_WAYS_PER_FILE = 64
+
+
+@dataclass(frozen=True)
+class Cover:
+    variants: list[Variant]
+    #: The files that no variant can select, but for those that are left out on purpose.
+    unbuildable: list[str]
+
+    @property
+    def warning(self) -> str | None:
+        if not self.unbuildable:
+            return None
+        listed = "".join(f"\n  {path}" for path in self.unbuildable)
+        return f"no platform of the matrix builds these files, whatever the flags:{listed}"
+
+
+def candidates(
+    selector: Selector, axes: Axes, request: Request, host: Variant | None = None
+) -> list[Variant]:
+    """The best `planned` for `cover`. Unlike the plain plan, it keeps a platform that `exclude` allows only
+    with flags that the matrix does not list, and the flag sets do not count towards `max_variants`."""
+    unflagged = replace(axes, flags=None if axes.flags is None else ({},), exclude=())
+    return matrix.plan(selector, unflagged, request, host)
+
+
+def cover(
+    selector: Selector, sources: Sequence[Source], planned: Sequence[Variant], request: Request, axes: Axes
+) -> Cover:
+    """Choose from the platforms of `planned`, with any flags but those that the request fixes."""
+
+    def header(source: Source) -> Sequence[Requirement]:
+        try:
+            return selector.sources.header(source).requirements
+        except CondbuildError:
+            # It comes up again below, if a chosen variant gets as far as opening the file.
+            return ()
+
+    asked = {source: terms(selector, source, header) for s in sources for source in (s, *s.rivals)}
+    excluded = [(selector.default, grammar.parse(text)) for text in axes.exclude]
+    mentioned = mentions(term for some in (excluded, *asked.values()) for term in some)
+    values = flag_values(selector, mentioned, [*(axes.flags or ()), *(each.flags for each in planned)])
+    free = {name: each for name, each in values.items() if name not in request.flags}
+    space = Space(selector, list(dict.fromkeys(replace(v, flags=request.flags) for v in planned)), free)
+
+    allowed = space.outside(axes.exclude)
+    if space.logic.example(allowed) is None:
+        raise CondbuildError("the matrix is empty", hint="name a platform or a variant, or exclude less")
+    usable = _usable(space.logic, allowed)
+    goals: dict[Formula, Goal] = {}
+    for source in sources:
+        formula = space.selects(source, header)
+        if formula not in goals:
+            try:
+                goals[formula] = _goal(space.logic, formula, allowed, usable)
+            except CondbuildError as error:
+                raise error.at(source.path) from None
+    boxes = pack([goal for goal in goals.values() if goal], usable) or [space.logic.whole]
+    plainest = [space.logic.example(Formula(box), allowed) or box for box in boxes]
+    chosen = list(dict.fromkeys(map(space.variant, sorted(plainest, key=space.logic.lowest))))
+
+    missed = _missed(selector, sources, chosen)
+    if missed and (selector.overruled or selector.project.plugins.implement("condbuild_tags")):
+        chosen += _by_trial(selector, missed, _trials(selector, space.bases, free, axes, request))
+        missed = _missed(selector, missed, chosen)
+    return Cover(chosen, [source.path for source in missed if not _on_purpose(source, asked[source])])
+
+
+def _usable(logic: Logic, allowed: Formula) -> Usable:
+    if allowed == Formula(logic.whole):
+        return logic.inhabited
+    # Most `exclude` lists come to a few boxes, and then nothing needs solving.
+    ways = list(islice(logic.boxes(allowed), _WAYS_PER_FILE + 1))
+    solve = cache(lambda box: logic.example(Formula(box), allowed) is not None)
+
+    def usable(box: int) -> bool:
+        if not logic.inhabited(box):
+            return False
+        return any(logic.inhabited(box & way) for way in ways) or (len(ways) > _WAYS_PER_FILE and solve(box))
+
+    return usable
+
+
+def _goal(logic: Logic, formula: Formula, allowed: Formula, usable: Usable) -> Goal:
+    ways = list(islice(logic.boxes(formula), _WAYS_PER_FILE))
+    if goal := tuple(dict.fromkeys(filter(usable, ways))):
+        return goal
+    return tuple(islice(logic.boxes(logic.all_of([formula, allowed])), 1)) if ways else ()
+
+
+def _missed(selector: Selector, sources: Sequence[Source], variants: Sequence[Variant]) -> list[Source]:
+    return [s for s, bits in zip(sources, selector.selected(sources, variants), strict=True) if not bits]
+
+
+def _trials(
+    selector: Selector,
+    bases: Sequence[Variant],
+    free: Mapping[str, Sequence[str]],
+    axes: Axes,
+    request: Request,
+) -> list[Variant]:
+    """What a plugin decides cannot be solved for, only tried: the matrix's flag sets, and each flag alone."""
+    declared = {name: spec.values or ("1",) for name, spec in selector.project.settings.flags.items()}
+    alone = ({name: value} for name, values in {**declared, **free}.items() for value in values)
+    flag_sets = [{}, *(axes.flags or ()), *alone]
+    variants = (with_flags(base, {**flags, **request.flags}) for flags in flag_sets for base in bases)
+    return [variant for variant in dict.fromkeys(variants) if not _excluded(selector, variant, axes.exclude)]
+
+
+def _excluded(selector: Selector, variant: Variant, exclude: Iterable[str]) -> bool:
+    return any(selector.facts(variant).satisfy(grammar.parse(text)) for text in exclude)
+
+
+def _by_trial(selector: Selector, sources: Sequence[Source], trials: Sequence[Variant]) -> list[Variant]:
+    logic = Logic([len(trials)])
+    goals = [(bits,) for bits in dict.fromkeys(selector.selected(sources, trials)) if bits]
+    return [trials[logic.lowest(box)[0]] for box in pack(goals, logic.inhabited)]
+
+
+def _on_purpose(source: Source, asked: Sequence[Term]) -> bool:
+    by_accident = not source.naming.test and not source.by_rule and any(map(is_never, source.by_name))
+    return is_shelved(asked) and not by_accident
