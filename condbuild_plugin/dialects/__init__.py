@@ -5,8 +5,9 @@ from __future__ import annotations
 from ..hookspecs import hookimpl
 from .base import Dialect
 from .default import DefaultDialect
+from .go import GoDialect
 
 
 @hookimpl
 def condbuild_dialects() -> list[Dialect]:
-    return [DefaultDialect()]
+    return [DefaultDialect(), GoDialect()]

@@ -6,12 +6,14 @@ import re
 from functools import lru_cache
 
 from ..core.condition import MAX_DEPTH, MAX_TERMS, Condition, Not, Tag, all_of, any_of
-from ..core.errors import CondbuildError, shown
+from ..core.errors import CondbuildError, Note, shown
 
-_GO_BUILD = re.compile(r"\s*//go:build(?=\s|$)")
-_PLUS_BUILD = re.compile(r"\s*//\s*\+build(?=\s|$)")
+# Go's white space is Python's without four control characters.
+_SPACE = r"[^\S\x1c-\x1f]"
+_GO_BUILD = re.compile(rf"{_SPACE}*//go:build(?:{_SPACE}+|$)")
+_PLUS_BUILD = re.compile(rf"{_SPACE}*//{_SPACE}*\+build(?:{_SPACE}+|$)")
+_FIELD = re.compile(r"[\S\x1c-\x1f]+")
 _TOKEN = re.compile(r"[ \t]*(&&|\|\||[\w.]+|.|$)", re.DOTALL)
-_TAG = re.compile(r"[\w.]+")
 _HINT = "join tags with &&, ||, ! and parentheses, as in: //go:build (linux || darwin) && !arm64"
 
 
@@ -36,18 +38,32 @@ def parse_go_build(line: str) -> Condition:
 @lru_cache(maxsize=4096)
 def parse_plus_build(line: str) -> Condition:
     """The condition of a whole `// +build` line. As in Go, a malformed term reads as the tag `ignore`."""
-    options = [option.split(",") for option in line.partition("+build")[2].split()] or [[""]]
+    options = [option.split(",") for option in _FIELD.findall(line.partition("+build")[2])] or [[""]]
     if sum(map(len, options)) > MAX_TERMS:
         raise CondbuildError(f"bad +build line: it has more than {MAX_TERMS} terms", text=line)
     return any_of(all_of(map(_plus_term, terms)) for terms in options)
+
+
+def second_go_build(text: str, line: int, first: int | None) -> CondbuildError:
+    message = f"a second //go:build line (the first is line {first})"
+    return CondbuildError(message, hint="join the two with &&", line=line, text=text)
+
+
+def misplaced(text: str, line: int, why: str, hint: str) -> Note:
+    """The note on a constraint that stands where it does not count."""
+    return Note("misplaced-constraint", f"{shown(text.strip())} is ignored: {why}", hint, line)
 
 
 def _plus_term(term: str) -> Condition:
     if term == "!" or term.startswith("!!"):
         return Tag("ignore")
     name = term.removeprefix("!")
-    tag = Tag(name if _TAG.fullmatch(name) else "ignore")
+    tag = Tag(name if _is_tag(name) else "ignore")
     return tag if name == term else Not(tag)
+
+
+def _is_tag(word: str) -> bool:
+    return bool(word) and all(c.isalpha() or c.isdecimal() or c in "_." for c in word)
 
 
 class _Parser:
@@ -98,7 +114,7 @@ class _Parser:
             self.advance()
             self.depth -= 1
             return condition
-        if not _TAG.fullmatch(self.token):
+        if not _is_tag(self.token):
             raise self.unexpected("a tag")
         self.terms += 1
         if self.terms > MAX_TERMS:
