@@ -1,0 +1,118 @@
+"""Finds the imports of an Inko module. They may stand anywhere at its top level, so all of it is lexed."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from ..core.condition import MAX_TERMS, Condition, Tag, all_of
+from ..core.errors import CondbuildError, shown
+from .inko_lexer import Lexer
+
+_DEFINITIONS = frozenset({"import", "type", "impl", "trait", "fn", "let"})
+# After one of these, `import` is the name of a method.
+_BEFORE_NAME = frozenset({"fn", "pub", "inline", "noinline", "extern", "mut", "move", "static", "async", "."})
+_KEYWORDS = (_DEFINITIONS | _BEFORE_NAME).union(
+    ("and", "or", "if", "else", "as", "in", "for", "while", "loop", "next", "break", "match", "case"),
+    ("try", "throw", "return", "await", "recover", "builtin", "ref", "uni", "copy", "enum"),
+    ("self", "nil", "true", "false"),
+)
+_LOWER = re.compile(r"(?!_*[A-Z])[a-z_]")
+_WORD = re.compile(r"[A-Za-z_]")
+
+_SHAPE = "write it as in: import a.b (self as c, D) if linux and amd64"
+_NO_NOT = "Inko has no 'not': write one import for each platform that needs the module"
+_NO_OR = "Inko has no 'or': write one import for each alternative"
+_HINTS = {"not": _NO_NOT, "!": _NO_NOT, "or": _NO_OR, "|": _NO_OR}
+
+
+@dataclass(frozen=True, slots=True)
+class Import:
+    """One import of a module. Its condition is in the inko dialect's words, and TRUE where it has none."""
+
+    module: str
+    condition: Condition
+    #: Where the module's name starts, and the text of that line.
+    line: int
+    column: int
+    text: str
+
+
+def parse(data: bytes) -> tuple[Import, ...]:
+    """A module's imports, in order, without the `extern` ones. An error has a line but no path."""
+    tokens = Lexer(data)
+    imports = []
+    previous = ""
+    while tokens.token:
+        if tokens.token != "import" or previous in _BEFORE_NAME:
+            previous = tokens.advance()
+            continue
+        tokens.advance()
+        if tokens.accept("extern"):
+            _library(tokens)
+        else:
+            imports.append(_module(tokens))
+        _end(tokens)
+    return tuple(imports)
+
+
+def _library(tokens: Lexer) -> None:
+    hint = 'write it as in: import extern "m"; it takes no condition'
+    if not tokens.token.startswith(("'", '"')):
+        raise _unexpected(tokens, "a library's name in quotes", hint)
+    tokens.advance()
+    if tokens.token == "if":
+        raise _unexpected(tokens, "the end of the import", hint)
+
+
+def _module(tokens: Lexer) -> Import:
+    line, column, text = tokens.place(tokens.start)
+    steps: list[str] = []
+    while not steps or tokens.accept("."):
+        if not _LOWER.match(tokens.token):
+            raise _unexpected(tokens, "a module's name in lower case")
+        steps.append(tokens.advance())
+    if tokens.accept("("):
+        _symbols(tokens)
+    tags: list[Tag] = []
+    while tokens.accept("and" if tags else "if"):
+        if not _is_identifier(tokens.token) or tokens.token == "not":
+            raise _unexpected(tokens, "a tag")
+        if len(tags) == MAX_TERMS:
+            raise tokens.error(f"bad import: it has more than {MAX_TERMS} tags", "name each tag once")
+        tags.append(Tag(tokens.advance()))
+    return Import(".".join(steps), all_of(tags), line, column, text)
+
+
+def _symbols(tokens: Lexer) -> None:
+    while not tokens.accept(")"):
+        constant = _is_constant(tokens.token)
+        if not (constant or _is_identifier(tokens.token) or tokens.token == "self"):
+            raise _unexpected(tokens, "a name to import, or ')'")
+        tokens.advance()
+        if tokens.accept("as"):
+            if not (_is_constant if constant else _is_identifier)(tokens.token):
+                raise _unexpected(tokens, "a capitalised name" if constant else "a name in lower case")
+            tokens.advance()
+        if tokens.token != ")" and not tokens.accept(","):
+            raise _unexpected(tokens, "',' or ')'")
+
+
+def _end(tokens: Lexer) -> None:
+    """What follows must not read as more of the import. Other mistakes there are the compiler's to find."""
+    token = tokens.token
+    if token and token not in _DEFINITIONS and not (tokens.starts_line() and _is_identifier(token)):
+        raise _unexpected(tokens, "the end of the import")
+
+
+def _is_identifier(token: str) -> bool:
+    return bool(_LOWER.match(token)) and token not in _KEYWORDS
+
+
+def _is_constant(token: str) -> bool:
+    return bool(_WORD.match(token)) and not _LOWER.match(token)
+
+
+def _unexpected(tokens: Lexer, wanted: str, hint: str = _SHAPE) -> CondbuildError:
+    found = shown(tokens.token) if tokens.token else "the end of the file"
+    return tokens.error(f"bad import: expected {wanted}, found {found}", _HINTS.get(tokens.token, hint))

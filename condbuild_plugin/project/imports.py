@@ -1,0 +1,128 @@
+"""Finds the files of Inko modules, and follows their imports for a variant."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+from ..core.condition import Facts
+from ..core.errors import CondbuildError, shown
+from ..core.spelling import nearest
+from ..dialects import inko_imports
+from ..dialects.inko_imports import Import
+from .project import Project
+
+EXTENSION = ".inko"
+#: The compiler adds this module to every program.
+_PRELUDE = "std.init"
+
+_parsed: WeakKeyDictionary[Project, dict[str, tuple[Import, ...]]] = WeakKeyDictionary()
+
+
+def read(project: Project, file: str) -> tuple[Import, ...]:
+    """All the imports of a file, whatever their conditions. Each file is parsed once for a project."""
+    parsed = _parsed.setdefault(project, {})
+    key = os.path.abspath(file)
+    if key not in parsed:
+        # Opening a named pipe would wait for ever.
+        if not os.path.isfile(file):
+            raise CondbuildError(f"no such file: {shown(file)}")
+        try:
+            with open(file, "rb") as stream:
+                parsed[key] = inko_imports.parse(stream.read())
+        except OSError as error:
+            raise CondbuildError(f"cannot be read: {error.strerror}", path=file) from None
+        except CondbuildError as error:
+            raise error.at(file) from None
+    return parsed[key]
+
+
+@dataclass(frozen=True)
+class SearchPath:
+    """Where modules are looked for: the importing file's own `src` folder, if it has one, then `folders`.
+
+    Results start as the folders do, and "" is the current folder. SCons passes its own tests for files.
+    """
+
+    folders: Sequence[str]
+    is_file: Callable[[str], bool] = os.path.isfile
+    is_folder: Callable[[str], bool] = os.path.isdir
+
+    def find(self, module: str, importer: str) -> str | None:
+        """The file of a module such as `a.b`, if there is one."""
+        return next((path for path in self._candidates(module, importer) if self.is_file(path)), None)
+
+    def resolve(self, imported: Import, importer: str) -> str | None:
+        """The file of an import, which must exist. None for `std.x` where no folder holds `std`."""
+        found = self.find(imported.module, importer)
+        if found is None and (not imported.module.startswith("std.") or self._holds_std()):
+            raise self._missing(imported, importer)
+        return found
+
+    def prelude(self) -> list[str]:
+        """The module that every program imports without saying so, if a folder holds it."""
+        paths = (_file(folder, _PRELUDE) for folder in self.folders)
+        return [path for path in paths if self.is_file(path)][:1]
+
+    def _holds_std(self) -> bool:
+        return any(self.is_folder(os.path.join(folder, "std")) for folder in self.folders)
+
+    def _candidates(self, module: str, importer: str) -> list[str]:
+        return list(dict.fromkeys(_file(f, module) for f in (*_source_folder(importer), *self.folders)))
+
+    def _missing(self, imported: Import, importer: str) -> CondbuildError:
+        candidates = self._candidates(imported.module, importer)
+        package, dot, name = imported.module.rpartition(".")
+        meant = nearest(name, (other for path in candidates for other in _modules_beside(path)))
+        way_out = f"did you mean '{package}{dot}{meant}'?" if meant else "add its folder to the search path"
+        return CondbuildError(
+            f"the module {shown(imported.module)} was not found",
+            hint=f"{way_out} (looked for {', '.join(candidates)})",
+            path=importer,
+            line=imported.line,
+            text=imported.text,
+            column=imported.column,
+        )
+
+
+def reached(
+    entry: str, search: SearchPath, facts: Facts, imports: Callable[[str], Sequence[Import]]
+) -> list[str]:
+    """The entry, then the other files that it reaches, sorted. `imports` is asked about those files only."""
+    files: dict[str, str] = {}
+    pending = [*search.prelude(), entry]
+    while pending:
+        file = pending.pop()
+        if (key := os.path.abspath(file)) not in files:
+            files[key] = file
+            found = [search.resolve(i, file) for i in imports(file) if facts.satisfy(i.condition)]
+            pending.extend(filter(None, reversed(found)))
+    return [entry, *sorted(list(files.values())[1:])]
+
+
+def _file(folder: str, module: str) -> str:
+    prefix = "" if folder in ("", ".") else folder.rstrip("/") + "/"
+    return prefix + module.replace(".", "/") + EXTENSION
+
+
+def _source_folder(file: str) -> Iterator[str]:
+    """The `src` that a file is in, or that is beside the `test` that it is in, spelled as the file is."""
+    folder, absolute = os.path.dirname(file), os.path.dirname(os.path.abspath(file))
+    while name := os.path.basename(absolute):
+        last = os.path.basename(folder)
+        parent = os.path.dirname(folder) if last == name else os.path.normpath(os.path.join(folder, ".."))
+        beside = os.path.join(parent, "src")
+        if name == "src" or (name == "test" and os.path.isdir(beside)):
+            yield (folder if name == "src" else beside).replace(os.sep, "/")
+            return
+        folder, absolute = parent, os.path.dirname(absolute)
+
+
+def _modules_beside(file: str) -> list[str]:
+    try:
+        names = os.listdir(os.path.dirname(file) or ".")
+    except OSError:
+        return []
+    return [n.removesuffix(EXTENSION) for n in names if n.endswith(EXTENSION) and n != os.path.basename(file)]
