@@ -6,8 +6,10 @@ from ..hookspecs import hookimpl
 from .base import Dialect
 from .default import DefaultDialect
 from .go import GoDialect
+from .inko import InkoDialect
+from .v import VDialect
 
 
 @hookimpl
 def condbuild_dialects() -> list[Dialect]:
-    return [DefaultDialect(), GoDialect()]
+    return [DefaultDialect(), GoDialect(), VDialect(), InkoDialect()]
