@@ -1,0 +1,1 @@
+const char *system_name(void) { return "another system"; }

@@ -1,0 +1,1 @@
+const char *tls_version(void) { return "TLS 1.3"; }
