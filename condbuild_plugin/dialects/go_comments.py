@@ -33,10 +33,17 @@ _compiled = cache(re.compile)
 
 def read_comments(data: bytes, code: int, leading: bytes) -> Header:
     """The constraints of a file whose code starts at `code`. `leading` is what Go sees before that."""
+    below = data.find(b"build", code) >= 0 and (b"go:build" in data[code:] or b"+build" in data[code:])
+    if not below and b"build" not in leading:
+        return NO_HEADER
+    # Nearly every file with a constraint has one //go:build line among `//` comments, and no more.
+    before, found, after = (b"\n" + leading).partition(b"\n//go:build ")
+    if found and not below and b"/*" not in before and b"build" not in before + after:
+        text = "//go:build " + after.partition(b"\n")[0].decode("utf-8", "replace")
+        return Header((_requirement(go_constraint.parse_go_build, text, before.count(b"\n") + 1),))
     reader = _Reader(data)
-    if b"build" in leading:
-        reader.above_code(leading)
-    if data.find(b"go:build", code) >= 0 or data.find(b"+build", code) >= 0:
+    reader.above_code(leading)
+    if below:
         reader.below_code(code)
     requirements = (reader.go_build,) if reader.go_build else tuple(reader.plus_requirements())
     return Header(requirements, tuple(reader.notes)) if requirements or reader.notes else NO_HEADER

@@ -62,6 +62,7 @@ def _plus_term(term: str) -> Condition:
     return tag if name == term else Not(tag)
 
 
+@lru_cache(maxsize=4096)
 def _is_tag(word: str) -> bool:
     return bool(word) and all(c.isalpha() or c.isdecimal() or c in "_." for c in word)
 

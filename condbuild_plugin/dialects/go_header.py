@@ -47,7 +47,7 @@ def read_header(name: str, head: Head) -> Header:
 def _go_file(name: str, head: Head) -> Header:
     match = _read(_GO_FILE, head)
     data, code, end = head.data, match.end(1), match.end()
-    header = read_comments(data, code, data[:code]) if b"build" in data else NO_HEADER
+    header = read_comments(data, code, data[:code])
     if match[2] == b"documentation":
         return Header((_DOCUMENTATION, *header.requirements), header.notes)
     # Go lists a test that imports "C" with or without cgo, and refuses to build it.
@@ -61,7 +61,7 @@ def _other_file(head: Head) -> Header:
     code = _read(_compiled(_OTHER_FILE), head).end()
     data = head.data
     # Go gives up on these, and then builds the file everywhere.
-    if b"build" not in data or b"\0" in data[: code + 1] or data.startswith(b"/", code):
+    if b"\0" in data[: code + 1] or data.startswith(b"/", code):
         return NO_HEADER
     # Go cuts such a file off at its first code, so the indent before that passes for a blank line.
     leading = data[:code]
