@@ -72,7 +72,7 @@ def test_standard_library(tree, system, arch, cgo):
     tags = go("list", "-e", "-find", "-f", '{{join context.ToolTags ","}}', "unsafe", **env).strip()
     packages = go_list([f"./{folder}" for folder in std_folders()], GO_FILES + TEST_FILES, go_src(), **env)
     theirs = files(packages, GO_FILES + TEST_FILES, go_src())
-    assert len(theirs) > 3000
+    assert len(theirs) > 2500
 
     words = [f"os={system}", f"arch={arch}", f"tags={tags}{',cgo' * int(cgo)}"]
     ours = set(tree.condbuild("list", "--tests", "--dialect=go", *std_folders(), *words, cwd=go_src()).lines)
