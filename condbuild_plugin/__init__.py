@@ -1,5 +1,6 @@
 """Conditional compilation for SCons. The names listed here are the public API; the modules are private."""
 
+from .analysis.findings import Check, Finding, Survey
 from .core.decision import Decision
 from .core.errors import CondbuildError
 from .core.platforms import Platform
@@ -9,4 +10,16 @@ from .dialects.base import Dialect
 from .hookspecs import hookimpl
 from .project.api import select
 
-__all__ = ["CondbuildError", "Decision", "Dialect", "Platform", "Toolchain", "Variant", "hookimpl", "select"]
+__all__ = [
+    "Check",
+    "CondbuildError",
+    "Decision",
+    "Dialect",
+    "Finding",
+    "Platform",
+    "Survey",
+    "Toolchain",
+    "Variant",
+    "hookimpl",
+    "select",
+]

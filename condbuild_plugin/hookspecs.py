@@ -11,6 +11,7 @@ import pluggy
 if TYPE_CHECKING:
     from pathlib import Path
 
+    from .analysis.findings import Check
     from .core.decision import Decision
     from .core.platforms import Platform
     from .core.toolchain import Toolchain
@@ -72,3 +73,8 @@ def condbuild_pre_build(variant: Variant, build_dir: Path) -> None:
 @_hookspec
 def condbuild_post_build(variant: Variant, ok: bool) -> None:
     """Called once per variant after the last command. `ok` is False if it failed or was not finished."""
+
+
+@_hookspec
+def condbuild_checks() -> Sequence[Check]:
+    """More checks for `condbuild check`. They run beside the built-in ones, and are silenced like them."""

@@ -8,10 +8,11 @@ from functools import cache
 from itertools import islice
 
 from ..core import grammar
+from ..core.condition import Condition
 from ..core.decision import Requirement, is_never
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, with_flags
-from ..project import matrix
+from ..project import imports, matrix
 from ..project.request import Request
 from ..project.selector import Selector
 from ..project.settings import Axes
@@ -61,7 +62,8 @@ def cover(
     asked = {source: terms(selector, source, header) for s in sources for source in (s, *s.rivals)}
     excluded = [(selector.default, grammar.parse(text)) for text in axes.exclude]
     mentioned = mentions(term for some in (excluded, *asked.values()) for term in some)
-    values = flag_values(selector, mentioned, [*(axes.flags or ()), *(each.flags for each in planned)])
+    flag_sets = [*(axes.flags or ()), *(each.flags for each in planned)]
+    values = flag_values(selector, mentioned, flag_sets, any_name=not selector.project.settings.flags)
     free = {name: each for name, each in values.items() if name not in request.flags}
     space = Space(selector, list(dict.fromkeys(replace(v, flags=request.flags) for v in planned)), free)
 
@@ -71,12 +73,14 @@ def cover(
     usable = _usable(space.logic, allowed)
     goals: dict[Formula, Goal] = {}
     for source in sources:
-        formula = space.selects(source, header)
-        if formula not in goals:
-            try:
-                goals[formula] = _goal(space.logic, formula, allowed, usable)
-            except CondbuildError as error:
-                raise error.at(source.path) from None
+        selects = space.selects(source, header)
+        imported = (space.holds(source.dialect, each) for each in _import_conditions(selector, source))
+        for formula in (selects, *(space.logic.all_of([selects, each]) for each in imported)):
+            if formula not in goals:
+                try:
+                    goals[formula] = _goal(space.logic, formula, allowed, usable)
+                except CondbuildError as error:
+                    raise error.at(source.path) from None
     boxes = pack([goal for goal in goals.values() if goal], usable) or [space.logic.whole]
     plainest = [space.logic.example(Formula(box), allowed) or box for box in boxes]
     chosen = list(dict.fromkeys(map(space.variant, sorted(plainest, key=space.logic.lowest))))
@@ -86,6 +90,17 @@ def cover(
         chosen += _by_trial(selector, missed, _trials(selector, space.bases, free, axes, request))
         missed = _missed(selector, missed, chosen)
     return Cover(chosen, [source.path for source in missed if not _on_purpose(source, asked[source])])
+
+
+def _import_conditions(selector: Selector, source: Source) -> list[Condition]:
+    """Every variant selects an Inko module, but compiles it only where an import of it holds."""
+    if source.dialect.name != "inko" or source.file is None:
+        return []
+    try:
+        return [each.condition for each in imports.read(selector.project, source.file)]
+    except CondbuildError:
+        # The build reports it if it reaches the module, and `check` does in any case.
+        return []
 
 
 def _usable(logic: Logic, allowed: Formula) -> Usable:
@@ -126,10 +141,12 @@ def _trials(
     alone = ({name: value} for name, values in {**declared, **free}.items() for value in values)
     flag_sets = [{}, *(axes.flags or ()), *alone]
     variants = (with_flags(base, {**flags, **request.flags}) for flags in flag_sets for base in bases)
-    return [variant for variant in dict.fromkeys(variants) if not _excluded(selector, variant, axes.exclude)]
+    return [
+        variant for variant in dict.fromkeys(variants) if not is_excluded(selector, variant, axes.exclude)
+    ]
 
 
-def _excluded(selector: Selector, variant: Variant, exclude: Iterable[str]) -> bool:
+def is_excluded(selector: Selector, variant: Variant, exclude: Iterable[str]) -> bool:
     return any(selector.facts(variant).satisfy(grammar.parse(text)) for text in exclude)
 
 

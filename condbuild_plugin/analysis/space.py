@@ -33,16 +33,16 @@ def terms(selector: Selector, source: Source, header: HeaderOf) -> list[Term]:
 
 
 def flag_values(
-    selector: Selector, mentioned: Iterable[Atom], flag_sets: Iterable[Mapping[str, str]]
+    selector: Selector, mentioned: Iterable[Atom], flag_sets: Iterable[Mapping[str, str]], *, any_name: bool
 ) -> dict[str, list[str]]:
     """The values worth trying for each flag that is mentioned, the plainest first.
 
-    Until a project declares its flags it may pass any, so whatever is written as a flag is one.
+    With `any_name`, whatever is written as a flag is one, as in a project that declares none.
     """
     declared = selector.project.settings.flags
     names, compared, used = set(), defaultdict(set), defaultdict(list)
     for atom in mentioned:
-        if atom.name in selector.context.flags or not (declared or isinstance(atom, Tag)):
+        if atom.name in selector.context.flags or (any_name and not isinstance(atom, Tag)):
             names.add(atom.name)
         if isinstance(atom, Equals):
             compared[atom.name].add(atom.value)
@@ -68,7 +68,10 @@ def _can_be_flag(name: str, selector: Selector) -> bool:
 
 
 class Space:
-    """Each of `bases` with any of the flags' `values`. The `open_tags` may be true or false besides."""
+    """Each of `bases` with any of the flags' `values`.
+
+    Those of `open_tags` that do not depend on the base may be true or false besides.
+    """
 
     def __init__(
         self,
@@ -129,11 +132,11 @@ class Space:
         def where(variable: int, bits: int) -> Formula:
             return self.logic.where(variable, bits if wanted else ~bits)
 
-        if isinstance(atom, Tag) and atom.name in self._open:
-            return where(self._open[atom.name], 0b10)
         if dialect not in self._facts:
             self._facts[dialect] = [self._selector.facts(base, dialect) for base in self.bases]
         true = [facts.has(atom) for facts in self._facts[dialect]]
+        if isinstance(atom, Tag) and atom.name in self._open and len(set(true)) == 1:
+            return where(self._open[atom.name], 0b10)
         by_base = where(0, sum(each << bit for bit, each in enumerate(true)))
         if atom.name not in self._flags or all(true):
             return by_base

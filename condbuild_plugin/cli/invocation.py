@@ -71,19 +71,20 @@ class Invocation:
         flags = matrix.flags_in_play(self.project.settings.matrix, self.request)
         self.selector = Selector(self.project, tags=self.request.tags, flags=flags)
 
-    def variants(self, *, use_matrix: bool) -> list[Variant]:
-        """The variants asked for, starting from the settings' matrix or from the host."""
+    def variants(self, *, use_matrix: bool, instead: settings.Axes | None = None) -> list[Variant]:
+        """The variants asked for, starting from the settings' matrix (or `instead`) or from the host."""
         from_matrix = use_matrix or self.request.variants or self.request.cover or self.request.shard
-        axes = self.project.settings.matrix if from_matrix else settings.Axes()
+        axes = (instead or self.project.settings.matrix) if from_matrix else settings.Axes()
         planned = self._cover(axes) if self.request.cover else matrix.plan(self.selector, axes, self.request)
         return matrix.shard(planned, self.request.shard)
 
-    def sources(self) -> list[Source]:
+    def files(self) -> list[str]:
         """The files that the paths name; with no paths, the project's."""
-        found = paths.expand(self.project, self.paths) if self.paths else paths.configured(self.project)
-        return self.selector.sources.read(
-            found, dialect=getattr(self.options, "dialect", None), tests=getattr(self.options, "tests", False)
-        )
+        return paths.expand(self.project, self.paths) if self.paths else paths.configured(self.project)
+
+    def sources(self) -> list[Source]:
+        dialect, tests = getattr(self.options, "dialect", None), getattr(self.options, "tests", False)
+        return self.selector.sources.read(self.files(), dialect=dialect, tests=tests)
 
     def warn_of_accidents(self, sources: Sequence[Source], variants: Sequence[Variant]) -> None:
         Accidents(warn).in_sources(self.selector, sources, variants)

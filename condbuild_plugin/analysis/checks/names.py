@@ -1,0 +1,111 @@
+"""Names that look as if they chose a platform, and do not choose that one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+
+from ...core import platforms
+from ...core.condition import atoms
+from ...core.spelling import near_miss
+from ...dialects.base import Dialect
+from ...project.sources import Source
+from ..families import stem
+from ..findings import Finding
+from ..inspection import Inspection
+
+# Each is one slip from a suffix, or is one in other projects, and yet ends many an ordinary name.
+_ORDINARY = {
+    "window": "windows",
+    "win": "windows",
+    "win64": "windows",
+    "mac": "darwin",
+    "x86": "386",
+    "macros": "macos",
+    "defaults": "default",
+    "posit": "posix",
+    "spark": "sparc",
+    "parc": "sparc",
+    "haikus": "haiku",
+    "js": "",
+    "none": "",
+}
+
+
+def suspicious(inspection: Inspection) -> Iterator[Finding]:
+    yield from inspection.notes("suspicious-name")
+    names = _Names(inspection)
+    for source in inspection.live:
+        if "_" in stem(source).strip("_") and (problem := names.problem(source)):
+            message, hint = problem
+            if source.dialect is inspection.selector.default:
+                hint += "; if it is an ordinary name, list it under `plain`"
+            yield Finding(source.path, message, hint, variants=inspection.selecting(source.path))
+
+
+class _Names:
+    def __init__(self, inspection: Inspection) -> None:
+        self._inspection = inspection
+        table = inspection.project.platforms
+        self._arches = {*table.arches, *platforms.ARCH_ALIASES}
+        self._words = {*table.ports, *platforms.OS_ALIASES, *platforms.GROUPS, *self._arches}
+        self._reads = cache(self._is_suffix)
+        self._meant = cache(self._misspelled)
+
+    def problem(self, source: Source) -> tuple[str, str] | None:
+        """What is odd about the last word that the dialect took for part of the stem, and the way out."""
+        start, _, word = stem(source).rpartition("_")
+        if start.endswith("_x86") and word == "64":
+            start, word = start.removesuffix("_x86"), "x86_64"
+        dialect, platform = source.dialect, source.naming.platform
+        if word.lower() in _ORDINARY:
+            meant = _ORDINARY[word.lower()] if self._has_platform_sibling(source, start) else None
+        else:
+            meant = word if word in self._words else self._meant(dialect, word)
+        if not meant or self._is_constrained(source):
+            return None
+        if self._reads(dialect, word):
+            return self._out_of_order(word, platform)
+        effect = "limits the file to no platform"
+        known = platforms.OS_ALIASES.get(meant) or platforms.ARCH_ALIASES.get(meant) or meant
+        if suffix := next((each for each in (meant, known) if self._reads(dialect, each)), None):
+            return f"_{word} is not a suffix, so it {effect}", f"did you mean _{suffix}?"
+        if dialect.name == "go" and meant in platforms.GROUPS:
+            tags = " || ".join(sorted(platforms.BSD)) if meant == "bsd" else "unix"
+            return f"Go has no suffix _{word}, so it {effect}", f"add the line //go:build {tags}"
+        if dialect.name == "v" and self._has_platform_sibling(source, start):
+            hint = f"end the name with .{word}.v" if meant in self._arches else "did you mean _nix?"
+            return f"V has no suffix _{word}, so it {effect}", hint
+        return None
+
+    def _out_of_order(self, word: str, platform: str) -> tuple[str, str] | None:
+        if platform in ("", "default") or word in (*platforms.GROUPS, platforms.IMPLIED_OS.get(platform)):
+            return None
+        message = f"only _{platform} is read as a suffix, so _{word} before it means nothing"
+        if word in self._arches and platform not in self._arches:
+            return message, f"put the OS first: _{platform}_{word}"
+        return message, "for either of two platforms, drop both suffixes and write a constraint"
+
+    def _is_suffix(self, dialect: Dialect, word: str) -> bool:
+        name = f"x_{word}{'.c.v' if dialect.name == 'v' else '.c'}"
+        return bool(dialect.read_name(name, self._inspection.selector.context).platform)
+
+    def _misspelled(self, dialect: Dialect, word: str) -> str | None:
+        # near_miss passes over slips among digits, because numbered names differ so by design.
+        swapped = (
+            arch for arch in sorted(self._arches) if arch[:3] == word[:3] and sorted(arch) == sorted(word)
+        )
+        known = {each for each in (*self._words, "default") if self._reads(dialect, each)}
+        return near_miss(word, known) or next(swapped, None)
+
+    def _is_constrained(self, source: Source) -> bool:
+        """Whether a header or a rule speaks of platforms, which shows that the name is not relied on."""
+        return bool(source.by_rule) or any(
+            atom.name in self._words
+            for requirement in self._inspection.requirements(source)
+            for atom in atoms(requirement.condition)
+        )
+
+    def _has_platform_sibling(self, source: Source, start: str) -> bool:
+        siblings = self._inspection.beside(source)
+        return any(sibling.naming.platform and stem(sibling) == start for sibling in siblings)

@@ -1,0 +1,152 @@
+"""Tags and flags that are used and not known, or declared and not used."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from ...core import flags, platforms
+from ...core.condition import Atom, Condition, Equals, Not, Tag, atoms
+from ...core.errors import shown
+from ...core.spelling import near_miss, nearest
+from ...core.variant import Variant
+from ...dialects import kinds
+from ...dialects.base import Dialect, decode
+from ...project import paths, settings
+from ...project.sources import Source
+from ..findings import Finding
+from ..inspection import Inspection, start_of
+
+_GO_RELEASE = re.compile(r"go1.*|(?:go\.|g1\.|go)[0-9]+")
+_PROSE = frozenset({".md", ".rst", ".adoc", ".html", ".json", ".log", ".toml", ".yaml", ".yml"})
+
+
+def unknown_tags(inspection: Inspection) -> Iterator[Finding]:
+    explain = cache(_Vocabulary(inspection).explain)
+    for source in inspection.sources:
+        for line, condition in () if inspection.is_shelved(source) else _conditions(inspection, source):
+            for atom in dict.fromkeys(atoms(condition)):
+                if problem := explain(source.dialect, atom):
+                    message, hint, note = problem
+                    variants = _decided_by(inspection, source.dialect, condition)
+                    yield Finding(source.path, message, hint, line, variants, note)
+    default = inspection.selector.default
+    for text, condition in inspection.in_settings.items():
+        for atom in dict.fromkeys(atoms(condition)):
+            if problem := explain(default, atom):
+                path, line = _in_settings(inspection, rf"[\"']{re.escape(text)}[\"']")
+                yield Finding(path, problem[0], problem[1], line, _decided_by(inspection, default, condition))
+
+
+def _conditions(inspection: Inspection, source: Source) -> Iterator[tuple[int, Condition]]:
+    # What [suffixes] say is judged once, in the settings.
+    suffixes = inspection.selector.context.suffixes.values()
+    from_settings = {atom for condition in suffixes for atom in atoms(condition)}
+    for requirement in source.by_name:
+        yield from ((1, atom) for atom in atoms(requirement.condition) if atom not in from_settings)
+    yield from ((each.line or 1, each.condition) for each in inspection.requirements(source))
+    yield from ((each.line, each.condition) for each in inspection.imports(source))
+
+
+def _decided_by(inspection: Inspection, dialect: Dialect, condition: Condition) -> Sequence[Variant]:
+    """The variants on which a condition fails; if it fails on none, all of them."""
+    return inspection.where(dialect, Not(condition)) or inspection.variants
+
+
+def unknown_value(inspection: Inspection, atom: Atom) -> bool:
+    spec = inspection.project.settings.flags.get(atom.name)
+    return (
+        isinstance(atom, Equals) and spec is not None and bool(spec.values) and atom.value not in spec.values
+    )
+
+
+class _Vocabulary:
+    def __init__(self, inspection: Inspection) -> None:
+        self._inspection = inspection
+        self._declared = inspection.project.settings.flags
+        selector = inspection.selector
+        self._given = frozenset[str]().union(*map(selector.extra_tags, inspection.space.bases))
+        if not self._declared:
+            self._given |= {atom.name for atom in inspection.mentioned if not isinstance(atom, Tag)}
+        self._known = cache(lambda dialect: dialect.vocabulary(selector.context))
+
+    def explain(self, dialect: Dialect, atom: Atom) -> tuple[str, str, bool] | None:
+        """For an unknown word: the message, the hint, and whether it is only worth a note."""
+        name, words = atom.name, self._inspection.project.platforms.words
+        if isinstance(atom, Equals) and unknown_value(self._inspection, atom):
+            values = ", ".join(self._declared[name].values)
+            return f"the flag {name!r} has no value {shown(atom.value)}", f"choose from {values}", False
+        if not isinstance(atom, Tag):
+            return self._flag(dialect, atom)
+        known = self._known(dialect) | (frozenset() if dialect.name == "inko" else self._given)
+        if name in known or (dialect.name == "default" and platforms.has_abi("linux", name)):
+            return None
+        message = f"the tag {name!r} is unknown, and so false"
+        if dialect.name == "go" and _GO_RELEASE.fullmatch(name):
+            return message, "write a release as go1.N, as in go1.21", False
+        meant = _synonym(name, known) or near_miss(name, known)
+        if meant:
+            return message, f"did you mean {meant!r}?", False
+        if dialect.name == "inko":
+            return message, f"Inko knows only {', '.join(sorted(known))}", False
+        hint = "if it is the project's own, declare it under [flags] or pass it with tags="
+        if guess := nearest(name, (each for each in known if each in words or each in self._declared)):
+            hint = f"did you mean {guess!r}? {hint.capitalize()}"
+        # Go has nowhere to declare a tag, so one that is like no other is most likely meant.
+        return message, hint, dialect.name == "go" and not self._declared and name not in words
+
+    def _flag(self, dialect: Dialect, atom: Atom) -> tuple[str, str, bool] | None:
+        name = atom.name
+        if name in self._inspection.project.platforms.words and isinstance(atom, Equals):
+            return f"{name!r} is not a flag, so it has no value", "write the tag alone", False
+        built_in = dialect.name == "v" and name in self._known(dialect)
+        if not self._declared or name in self._inspection.selector.context.flags or built_in:
+            return None
+        meant = nearest(name, self._declared)
+        hint = "declare it under [flags], or list an ordinary name under `plain`"
+        return f"the flag {name!r} is not declared", f"did you mean {meant!r}?" if meant else hint, False
+
+
+def _synonym(name: str, known: frozenset[str]) -> str | None:
+    """This dialect's word for the same platform."""
+    aliases = {**platforms.OS_ALIASES, **platforms.ARCH_ALIASES, "posix": "unix", "nix": "unix"}
+    canonical = aliases.get(name, name)
+    return next((word for word in sorted(known) if aliases.get(word, word) == canonical), None)
+
+
+def unused_flags(inspection: Inspection) -> Iterator[Finding]:
+    project = inspection.project
+    mentioned = {atom.name for atom in inspection.mentioned}
+    unused = {
+        name: re.compile(rf"(?<![A-Za-z0-9])(?:{name}|{macro})(?![A-Za-z0-9])|-D{macro}\b")
+        for name in project.settings.flags
+        if name not in mentioned
+        for macro in flags.macros({name: flags.ON}, project.settings.flags) or [name]
+    }
+    # Headers and build scripts count too, and so do the files that were not asked about.
+    root = os.path.relpath(project.root).replace(os.sep, "/")
+    for path in dict.fromkeys([*inspection.paths, *paths.glob(project, f"{root}/**")]) if unused else ():
+        if kinds.extension(path) not in _PROSE and not os.path.basename(path).startswith("README"):
+            text = f"{os.path.basename(path)}\n{decode(start_of(path))}"
+            unused = {name: pattern for name, pattern in unused.items() if not pattern.search(text)}
+            if not unused:
+                break
+    for name in unused:
+        path, line = _in_settings(inspection, rf"^[ \t]*(?:\[?flags\.)?[\"']?{name}[\"']?[ \t]*[=.\]]")
+        yield Finding(
+            path,
+            f"the flag {name!r} is declared, but no name, condition or source mentions it",
+            "use it, or take it out of [flags]",
+            line,
+            [variant for variant in inspection.variants if name in variant.flags],
+        )
+
+
+def _in_settings(inspection: Inspection, pattern: str) -> tuple[str, int]:
+    """The settings file, and the first line of it that matches: the TOML parser keeps no places."""
+    path = os.path.relpath(os.path.join(inspection.project.root, settings.FILE_NAME)).replace(os.sep, "/")
+    text = decode(start_of(path))
+    match = re.search(pattern, text, re.MULTILINE)
+    return path, text.count("\n", 0, match.start()) + 1 if match else 1

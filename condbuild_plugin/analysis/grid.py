@@ -1,0 +1,48 @@
+"""Files against variants: the facts that both forms of `grid` show."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..core.variant import Variant
+from ..project.sources import Source
+from .check import is_silenced
+from .families import gaps
+from .inspection import Inspection
+
+
+@dataclass(frozen=True)
+class Row:
+    source: Source
+    #: As bits, one for each variant: those that select the file, and those that get no file of its family.
+    selected: int
+    gaps: int
+
+    def marks(self, columns: range) -> str:
+        """For each variant, `x` if it selects the file, `!` for a gap, and otherwise `.`."""
+        return "".join("x" if self.selected >> c & 1 else "!" if self.gaps >> c & 1 else "." for c in columns)
+
+
+@dataclass(frozen=True)
+class Grid:
+    variants: Sequence[Variant]
+    rows: Sequence[Row]
+
+    def is_everywhere(self, row: Row) -> bool:
+        return row.selected.bit_count() == len(self.variants)
+
+
+def grid(inspection: Inspection, *, tests: bool) -> Grid:
+    variants = inspection.variants
+    bit = {variant: 1 << index for index, variant in enumerate(variants)}
+    lacking: dict[Source, int] = defaultdict(int)
+    for gap in gaps(inspection):
+        members = list(filter(inspection.is_checked, gap.family.members))
+        if not is_silenced(inspection.project, "gap", members[0].path):
+            for source in members:
+                lacking[source] |= sum(bit[variant] for variant in gap.variants)
+    sources = [source for source in inspection.sources if tests or not source.naming.test]
+    selected = inspection.selector.selected(sources, variants)
+    return Grid(variants, [Row(s, bits, lacking[s]) for s, bits in zip(sources, selected, strict=True)])

@@ -1,0 +1,226 @@
+"""All that the built-in checks share. Plugins see the part of it that `Survey` describes."""
+
+from __future__ import annotations
+
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from ..core import grammar
+from ..core.condition import Atom, Condition, Tag
+from ..core.decision import Requirement
+from ..core.errors import CondbuildError
+from ..core.variant import Variant
+from ..dialects.base import NO_HEADER, Dialect, Header
+from ..dialects.inko_imports import Import
+from ..project import headers, imports, paths
+from ..project.selector import Selector
+from ..project.sources import Disk, Source
+from .findings import Finding
+from .logic import Formula
+from .scope import Scope, every_base
+from .space import IGNORE, Space, Term, flag_values, is_shelved, mentions, terms
+
+#: The dialects that say which constraints below the first code are ignored, if shown the whole file.
+COMMENTED = ("default", "go")
+_LONGEST_READ = 1 << 24
+
+
+class Inspection:
+    def __init__(
+        self,
+        selector: Selector,
+        found: Sequence[str],
+        scope: Scope,
+        dialect: Callable[[str], str | None],
+        module_folders: Sequence[str] = (),
+    ) -> None:
+        """`dialect` names a path's dialect, if its kind is not to decide. `module_folders` are Inko's."""
+        self.selector = selector
+        self.project = selector.project
+        self.paths = tuple(found)
+        self.scope = scope
+        self.variants = tuple(scope.variants)
+        self.module_folders = module_folders
+        self._dialect = dialect
+        self._headers: dict[Source, Header] = {}
+        self._imports: dict[Source, Sequence[Import]] = {}
+        self._moved: dict[Variant, list[Variant]] = {}
+        #: What stopped a file's header or imports from being parsed.
+        self.broken: dict[Source, CondbuildError] = {}
+        self.sources = self._read(found)
+        self._by_path = {source.path: source for source in self.sources}
+        #: For each file that is checked or replaces one that is, all that it asks.
+        self.terms = {
+            source: terms(selector, source, self.requirements)
+            for checked in self.sources
+            for source in (checked, *checked.rivals)
+        }
+
+    def selecting(self, path: str) -> Sequence[Variant]:
+        if path not in self._by_path:
+            raise CondbuildError(f"a check asked about {path!r}, which is not among its survey's paths")
+        return self.among(self.bits([self._by_path[path]])[0])
+
+    def bits(self, sources: Sequence[Source], variants: Sequence[Variant] | None = None) -> list[int]:
+        """As `Selector.selected`, but nothing selects a file whose fate depends on a broken header."""
+        sound = [source for source in sources if self.is_sound(source)]
+        bits = dict(zip(sound, self.selector.selected(sound, variants or self.variants), strict=True))
+        return [bits.get(source, 0) for source in sources]
+
+    def among(self, bits: int) -> list[Variant]:
+        return [variant for bit, variant in enumerate(self.variants) if bits >> bit & 1]
+
+    def where(self, dialect: Dialect, condition: Condition) -> list[Variant]:
+        return [each for each in self.variants if self.selector.facts(each, dialect).satisfy(condition)]
+
+    def on_every_platform(self, like: Variant) -> list[Variant]:
+        """Variants with the mode, backend and flags of this one."""
+        if like not in self._moved:
+            bases = (base for base in every_base(self.selector, backends=False) if base.mode is None)
+            self._moved[like] = [replace(like, os=base.os, arch=base.arch, abi=base.abi) for base in bases]
+        return self._moved[like]
+
+    def header(self, source: Source) -> Header:
+        """The header, with the notes on the whole file. A broken one is empty, and is kept in `broken`."""
+        if source not in self._headers:
+            whole = source.dialect.name in COMMENTED and os.path.isfile(source.path)
+            size = min(os.path.getsize(source.path) + 1, _LONGEST_READ) if whole else headers.FIRST_READ
+            try:
+                self._headers[source] = headers.read_header(source.dialect, source.name, source.file, size)
+            except CondbuildError as error:
+                self._keep(source, error)
+                self._headers[source] = NO_HEADER
+        return self._headers[source]
+
+    def requirements(self, source: Source) -> Sequence[Requirement]:
+        return self.header(source).requirements
+
+    def imports(self, source: Source) -> Sequence[Import]:
+        """The imports of an Inko module; none for any other file."""
+        if source.dialect.name != "inko":
+            return ()
+        if source not in self._imports:
+            try:
+                self._imports[source] = imports.read(self.project, source.path)
+            except CondbuildError as error:
+                self._keep(source, error)
+                self._imports[source] = ()
+        return self._imports[source]
+
+    def is_sound(self, source: Source) -> bool:
+        for each in (source, *source.rivals):
+            self.header(each)
+        return not any(each in self.broken for each in (source, *source.rivals))
+
+    def is_shelved(self, source: Source) -> bool:
+        return is_shelved(self.terms.get(source) or terms(self.selector, source, self.requirements))
+
+    @cached_property
+    def live(self) -> list[Source]:
+        """The files whose conditions are worth judging: parsed, and not left out on purpose."""
+        return [source for source in self.sources if self.is_sound(source) and not self.is_shelved(source)]
+
+    @cached_property
+    def folders(self) -> dict[str, list[Source]]:
+        """The folders of the files that are checked, each with all its sources, checked or not."""
+        folders = defaultdict(list)
+        for source in self.sources:
+            folders[source.path.removesuffix(source.name)].append(source)
+        disk = Disk(self.project)
+        for folder, sources in folders.items():
+            beside = (folder + name for name in sorted(disk.names(folder)))
+            sources += self._read(
+                [path for path in beside if path not in self._by_path and paths.is_source(self.project, path)]
+            )
+        return folders
+
+    def beside(self, source: Source) -> list[Source]:
+        return self.folders[source.path.removesuffix(source.name)]
+
+    def is_checked(self, source: Source) -> bool:
+        return source.path in self._by_path
+
+    def notes(self, code: str) -> Iterator[Finding]:
+        """What the dialects came across as they read names and headers."""
+        for source in self.sources:
+            # A rule shows that somebody has thought about the name.
+            for note in (*(() if source.by_rule else source.naming.notes), *self.header(source).notes):
+                if note.code == code:
+                    variants = self.selecting(source.path) or self.variants
+                    yield Finding(source.path, note.message, note.hint, note.line or 1, variants)
+
+    @cached_property
+    def in_settings(self) -> dict[str, Condition]:
+        """The conditions in the settings, by their text."""
+        settings = self.project.settings
+        texts = [*settings.rules.values(), *settings.suffixes.values(), *settings.matrix.exclude]
+        texts += [toolchain.when for toolchain in settings.toolchains.values() if toolchain.when]
+        return {text: grammar.parse(text) for text in texts}
+
+    @cached_property
+    def mentioned(self) -> set[Atom]:
+        """The tags and flags in all names, headers, imports and settings."""
+        found: set[Term] = {term for some in self.terms.values() for term in some}
+        found.update(
+            (source.dialect, each.condition) for source in self.sources for each in self.imports(source)
+        )
+        found.update((self.selector.default, condition) for condition in self.in_settings.values())
+        return mentions(found)
+
+    @cached_property
+    def space(self) -> Space:
+        """All that anybody could ask for: any platform, any flags, and any tags but `ignore`."""
+        values = flag_values(self.selector, self.mentioned, (), any_name=True)
+        tags = {atom.name for atom in self.mentioned - {IGNORE} if isinstance(atom, Tag)} - set(values)
+        bases = every_base(self.selector, backends=any(source.dialect.name == "v" for source in self.sources))
+        own = (replace(variant, flags={}) for variant in self.variants)
+        return Space(self.selector, list(dict.fromkeys([*own, *bases])), values, tags)
+
+    @cached_property
+    def region(self) -> Formula:
+        """The part of `space` that the matrix's platforms make up."""
+        wanted = set(map(self.scope.values, self.variants))
+        inside = self.space.on(lambda base: self.scope.values(base) in wanted)
+        return self.space.logic.all_of([inside, self.space.outside(self.scope.exclude)])
+
+    def example(self, source: Source, *formulas: Formula) -> Variant | None:
+        """A variant in all the formulas, which are about this file."""
+        box = self._box(source, formulas)
+        return None if box is None else self.space.variant(box)
+
+    def possible(self, source: Source, *formulas: Formula) -> bool:
+        return self._box(source, formulas) is not None
+
+    def _box(self, source: Source, formulas: Sequence[Formula]) -> int | None:
+        try:
+            return self.space.logic.example(*formulas)
+        except CondbuildError as error:
+            raise error.at(source.path) from None
+
+    def _read(self, found: Sequence[str]) -> list[Source]:
+        by_dialect = defaultdict(list)
+        for path in found:
+            by_dialect[self._dialect(path)].append(path)
+        read = self.selector.sources.read
+        sources = (s for name, some in by_dialect.items() for s in read(some, dialect=name, tests=True))
+        return sorted(sources, key=lambda source: source.path)
+
+    def _keep(self, source: Source, error: CondbuildError) -> None:
+        """A mistake in a file's text is a finding. Others, such as an unreadable file, stop the run."""
+        if error.path not in (None, source.path) or (error.line is None and error.text is None):
+            raise error.at(source.path)
+        self.broken[source] = error
+
+
+def start_of(path: str, size: int = _LONGEST_READ) -> bytes:
+    """The first bytes of a file; none of anything else, which could be a pipe that never answers."""
+    try:
+        if os.path.isfile(path):
+            with open(path, "rb", buffering=0) as file:
+                return file.read(min(size, os.path.getsize(path)))
+    except OSError:
+        pass
+    return b""

@@ -1,0 +1,70 @@
+"""Find mistakes in names and conditions, across the matrix.
+
+It judges against the declared matrix or the platforms given; with neither, against all known platforms.
+The exit status is 1 if there is an error, and 0 if there are only notes.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+
+from ...analysis import check, scope
+from ...analysis.go_module import GoModules
+from ...analysis.inspection import Inspection
+from ...core.errors import CondbuildError, shown
+from .. import invocation, reports
+from ..invocation import Invocation
+
+_NOTES = {"none": 0, "few": 5, "all": sys.maxsize}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    invocation.add_words(parser)
+    parser.add_argument("--dialect", metavar="NAME", help="judge every file by this dialect")
+    parser.add_argument(
+        "-I",
+        dest="folders",
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="look for Inko modules here too",
+    )
+    parser.add_argument(
+        "--notes",
+        choices=list(_NOTES),
+        help="how many notes to print (default: a few of each code; in JSON, all)",
+    )
+    invocation.add_format(parser, ["text", "json", "github"])
+
+
+def run(options: argparse.Namespace) -> int:
+    call = Invocation(options)
+    for folder in options.folders:
+        if not os.path.isdir(folder):
+            raise CondbuildError(f"no such folder: {shown(folder)}", hint="-I takes a folder of modules")
+    axes = call.project.settings.matrix
+    if scope.names_platforms(axes, call.request):
+        judged = scope.of_matrix(call.variants(use_matrix=True), axes, call.request)
+    else:
+        judged = scope.of_all_platforms(call.selector, axes, call.request)
+    go = GoModules()
+    paths = go.visited(call.files(), call.paths or call.project.settings.sources)
+
+    def dialect(path: str) -> str | None:
+        return options.dialect or ("go" if go.owns(path) else None)
+
+    inspection = Inspection(call.selector, paths, judged, dialect, options.folders)
+    found = check.run(inspection)
+    listed = reports.with_few_notes(
+        found, _NOTES[options.notes or ("all" if options.format == "json" else "few")]
+    )
+    if options.format == "json":
+        invocation.print_json(reports.as_json(listed))
+    else:
+        render = reports.as_github if options.format == "github" else reports.as_text
+        print(render(listed, judged.variants), end="", flush=True)
+        more = f" (--notes all prints {len(found) - len(listed):,} more)" if len(listed) < len(found) else ""
+        print(f"condbuild: {reports.summary(found, len(paths), len(judged.variants))}{more}", file=sys.stderr)
+    return int(any(not finding.note for _, finding in found))

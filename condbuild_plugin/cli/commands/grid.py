@@ -1,0 +1,49 @@
+"""Show which files each variant selects.
+
+With no matrix and no platform given, it shows Linux, macOS and Windows on amd64 and arm64.
+"""
+
+from __future__ import annotations
+
+import argparse
+import shutil
+from dataclasses import replace
+
+from ...analysis.grid import grid
+from ...analysis.inspection import Inspection
+from ...analysis.scope import Scope, names_platforms
+from ...core.errors import CondbuildError, shown
+from ...dialects import kinds
+from ...project import paths
+from .. import grid_page, grid_text, invocation
+from ..invocation import Invocation
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    invocation.add_words(parser)
+    invocation.add_selection(parser)
+    parser.add_argument("--all", action="store_true", help="also list the files that every variant selects")
+    parser.add_argument("--html", metavar="FILE", help="write a page with search and reasons instead")
+
+
+def run(options: argparse.Namespace) -> int:
+    call = Invocation(options)
+    # `--html src/*.c` must not cost anybody a source.
+    page = options.html
+    if page and (paths.is_source(call.project, page) or kinds.extension(page) in kinds.C_HEADERS):
+        raise CondbuildError(
+            f"--html would write over the source {shown(page)}", hint="write --html grid.html"
+        )
+    axes = call.project.settings.matrix
+    if not names_platforms(axes, call.request):
+        axes = replace(axes, os=("linux", "darwin", "windows"), arch=("amd64", "arm64"))
+    variants = call.variants(use_matrix=True, instead=axes)
+    if not variants:
+        raise CondbuildError("this shard has no variant", hint="cut the matrix into fewer parts")
+    inspection = Inspection(call.selector, call.files(), Scope(variants), lambda _: options.dialect)
+    facts = grid(inspection, tests=options.tests)
+    if page is None:
+        print(grid_text.render(facts, shutil.get_terminal_size().columns, everything=options.all), end="")
+    else:
+        grid_page.write(page, grid_page.render(facts, inspection))
+    return 0
