@@ -30,7 +30,9 @@ class Cost(NamedTuple):
 def environment(changes: Mapping[str, str] | None = None) -> dict[str, str]:
     """This process's environment, with the programs of its virtual environment first on the path."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    return {**os.environ, "PATH": path, "GOTOOLCHAIN": "local", **(changes or {})}
+    # An installed package has its bytecode, so a checkout must be allowed to keep its own.
+    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    return {**inherited, "PATH": path, "GOTOOLCHAIN": "local", **(changes or {})}
 
 
 def measure(

@@ -16,7 +16,8 @@ EXAMPLES = REPOSITORY / "examples"
 
 def environment(**changes):
     """The environment of an activated virtual environment, with nothing that would steer a build."""
-    inherited = {k: v for k, v in os.environ.items() if k not in ("SCONSFLAGS", "MAKEFLAGS", "SDKROOT")}
+    dropped = ("SCONSFLAGS", "MAKEFLAGS", "SDKROOT", "PYTHONDONTWRITEBYTECODE")
+    inherited = {name: value for name, value in os.environ.items() if name not in dropped}
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     return {**inherited, "PATH": path, "GOTOOLCHAIN": "local", "WINEDEBUG": "-all", **changes}
 
@@ -26,6 +27,10 @@ def need(*programs):
     for program in programs:
         if not shutil.which(program, path=environment()["PATH"]):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+
+
+def _is_kept(path):
+    return path.is_file() and "__pycache__" not in path.parts
 
 
 class Result:
@@ -62,7 +67,7 @@ class Tree:
 
     def files(self):
         """Every file below the root, with `/`."""
-        return {path.relative_to(self.root).as_posix() for path in self.root.rglob("*") if path.is_file()}
+        return {path.relative_to(self.root).as_posix() for path in self.root.rglob("*") if _is_kept(path)}
 
     def run(self, *command, status=0, cwd=".", env=None):
         """Run a command, and check its exit status (None for any) and that it shows no traceback."""

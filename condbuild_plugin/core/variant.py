@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -100,11 +100,13 @@ def folder_name(variant: Variant) -> str:
     return name if len(name) <= _LONGEST_FOLDER else f"{name[: _LONGEST_FOLDER - 11]}-{_hash(name)}"
 
 
-def parse_name(name: str, table: Platforms) -> Variant:
-    """The variant that a name stands for, on the platforms of `table`."""
+def parse_name(name: str, table: Platforms, values: Sequence[str] = ()) -> Variant:
+    """The variant that a name stands for on the given platforms. A hash may stand for one of `values`."""
     platform, *flag_words = name.split("+")
     try:
-        return with_flags(_parse_platform(platform, table), dict(_parse_flag(w, table) for w in flag_words))
+        return with_flags(
+            _parse_platform(platform, table), dict(_parse_flag(w, table, values) for w in flag_words)
+        )
     except CondbuildError as error:
         raise CondbuildError(f"bad variant {shown(name)}: {error.message}", hint=error.hint) from None
 
@@ -135,14 +137,17 @@ def _parse_platform(text: str, table: Platforms) -> Variant:
     return variant
 
 
-def _parse_flag(word: str, table: Platforms) -> tuple[str, str]:
+def _parse_flag(word: str, table: Platforms, values: Sequence[str]) -> tuple[str, str]:
     name, dash, value = word.partition("-")
     flag_rules.check_name(name, table)
     if dash and not value:
         raise CondbuildError(f"the flag {name!r} has no value after its '-'", hint=_SHAPE)
     if _HASH.fullmatch(value):
+        for known in values:
+            if _hash(known) == value:
+                return name, known
         raise CondbuildError(
-            f"the value of {name!r} is a hash, and no variant of the matrix has this name",
+            f"the value of {name!r} is a hash, and the matrix has no value with that hash",
             hint=f"pass the value itself, with -d {name}=VALUE",
         )
     return name, value or flag_rules.ON

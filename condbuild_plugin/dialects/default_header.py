@@ -62,8 +62,8 @@ def _line_markers(extension: str) -> str:
 @cache
 def _syntax(markers: str) -> tuple[re.Pattern[str], re.Pattern[str]]:
     """Patterns for one comment, and for all that comes before the first code."""
-    comment = rf"/\*[^*]*+\*++(?:[^/*][^*]*+\*++)*+/|(?:{markers})[^\n]*+"
-    return re.compile(comment), re.compile(rf"(?:\s++|{comment})*+")
+    comment = rf"(?>/\*(?s:.*?)\*/|(?:{markers})[^\n]*)"
+    return re.compile(comment), re.compile(rf"(?:\s++|{comment})*")
 
 
 class _Reader:
@@ -92,12 +92,7 @@ class _Reader:
             self._add_ours(comment, ours.end(), line)
         elif go_constraint.is_go_build(comment):
             if self.go_build:
-                raise CondbuildError(
-                    f"a second //go:build line (the first is line {self.go_build.line})",
-                    hint="join the two with &&",
-                    line=line,
-                    text=comment,
-                )
+                raise go_constraint.second_go_build(comment, line, self.go_build.line)
             self.go_build = _requirement(go_constraint.parse_go_build, comment, line)
         elif go_constraint.is_plus_build(comment):
             self.waiting.append((line, comment))
@@ -134,9 +129,7 @@ class _Reader:
             self.waiting = []
 
     def _misplaced(self, line: int, text: str, why: str, hint: str) -> None:
-        self.notes.append(
-            Note("misplaced-constraint", f"{shown(text.strip())} is ignored: {why}", hint, line)
-        )
+        self.notes.append(go_constraint.misplaced(text, line, why, hint))
 
     def _line_at(self, offset: int) -> int:
         self.line += self.text.count("\n", self.counted, offset)

@@ -128,22 +128,21 @@ class _Planner:
                 if not abis:
                     yield os, arch, host.abi if is_host else None
 
-    def _parse(self, name: str) -> Variant:
-        variant = parse_name(name, self.project.platforms)
+    def _parse(self, name: str, values: Sequence[str] = ()) -> Variant:
+        variant = parse_name(name, self.project.platforms, values)
         self._check_flags(variant.flags)
         if name.lower().startswith("host") and variant.abi == Variant.host().abi:
             return replace(variant, abi=self.host.abi)
         return variant
 
     def _find(self, name: str, axes: Axes, request: Request) -> Variant:
-        """Parse a name. One with a hashed value cannot be parsed, but the matrix may have it."""
-        try:
-            return self._parse(name)
-        except CondbuildError:
-            for variant in self.matrix(axes, Request(flags=request.flags)) if "+" in name else ():
-                if variant.name == name:
-                    return variant
-            raise
+        """Parse a name, whose hashed values are looked for among all those that the project mentions."""
+        declared = self.project.settings.flags
+        values = [
+            *(value for spec in declared.values() for value in spec.values),
+            *(value for flag_set in (*(axes.flags or ()), request.flags) for value in flag_set.values()),
+        ]
+        return self._parse(name, values)
 
     def _check_flags(self, flag_set: Mapping[str, str]) -> None:
         for name, value in flag_set.items():

@@ -46,7 +46,7 @@ def configured(project: Project) -> list[str]:
 
 def is_source(project: Project, name: str) -> bool:
     """Whether a folder gives this file: something to compile, and no header."""
-    return kinds.extension(name) in kinds.COMPILED or name[name.rfind(".") :] in project.by_extension
+    return name[name.rfind(".") :] in project.by_extension or kinds.extension(name) in kinds.COMPILED
 
 
 def is_walked(project: Project, folder: str) -> bool:
@@ -76,35 +76,35 @@ def glob(project: Project, pattern: str) -> list[str]:
 
 
 def _walk(project: Project, folder: str, parts: list[str], trail: tuple[str, ...]) -> Iterator[str]:
-    entries = _entries(folder)
+    listed = entries(folder)
     trail = (*trail, folder or ".")
     while parts[0] == "**":
         if parts[1] != "**":
-            for entry in entries:
+            for entry in listed:
                 path = folder + entry.name
-                if _is_folder(entry) and is_walked(project, path) and not loops(path, trail):
+                if is_folder(entry) and is_walked(project, path) and not loops(path, trail):
                     yield from _walk(project, path + "/", parts, trail)
         parts = parts[1:]
     part, match = parts[0], patterns.name_matcher(parts[0])
-    for entry in entries:
+    for entry in listed:
         if match(entry.name) and (part.startswith(".") or not entry.name.startswith(".")):
             path = folder + entry.name
             if len(parts) == 1:
-                if _is_file(entry):
+                if is_file(entry):
                     yield path
-            elif _is_folder(entry) and (not patterns.has_magic(part) or is_walked(project, path)):
+            elif is_folder(entry) and (not patterns.has_magic(part) or is_walked(project, path)):
                 yield from _walk(project, path + "/", parts[1:], trail)
 
 
 def _sources_in(project: Project, folder: str) -> Iterator[str]:
     prefix = "" if folder == "." else folder.rstrip("/") + "/"
-    return (prefix + e.name for e in _entries(folder) if is_source(project, e.name) and _is_file(e))
+    return (prefix + e.name for e in entries(folder) if is_source(project, e.name) and is_file(e))
 
 
-def _entries(folder: str) -> list[os.DirEntry[str]]:
+def entries(folder: str) -> list[os.DirEntry[str]]:
     try:
-        with os.scandir(folder or ".") as entries:
-            return list(entries)
+        with os.scandir(folder or ".") as found:
+            return list(found)
     except (FileNotFoundError, NotADirectoryError):
         return []
     except OSError as error:
@@ -112,9 +112,9 @@ def _entries(folder: str) -> list[os.DirEntry[str]]:
 
 
 # A link that points at itself makes DirEntry's own tests raise; os.path's answer False.
-def _is_folder(entry: os.DirEntry[str]) -> bool:
+def is_folder(entry: os.DirEntry[str]) -> bool:
     return os.path.isdir(entry) if entry.is_symlink() else entry.is_dir()
 
 
-def _is_file(entry: os.DirEntry[str]) -> bool:
+def is_file(entry: os.DirEntry[str]) -> bool:
     return os.path.isfile(entry) if entry.is_symlink() else entry.is_file()

@@ -6,6 +6,7 @@ import importlib
 import os
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -141,6 +142,8 @@ def _frames(error: Exception) -> Iterable[tuple[Any, int]]:
 
 @cache
 def _installed() -> tuple[tuple[str, object], ...]:
+    if not any(map(_may_offer_plugins, sys.path)):
+        return ()
     from importlib.metadata import entry_points
 
     plugins = []
@@ -150,6 +153,20 @@ def _installed() -> tuple[tuple[str, object], ...]:
         except Exception as error:
             raise failure(f"the installed plugin {entry.name!r} cannot be loaded", error) from error
     return tuple(plugins)
+
+
+def _may_offer_plugins(folder: str) -> bool:
+    """A quick look, since importing importlib.metadata is a sixth of what `list` takes."""
+    try:
+        names = os.listdir(folder or ".")
+    except OSError:
+        return os.path.isfile(folder)  # an archive
+    for name in names:
+        if name.lower().endswith((".dist-info", ".egg-info")) or name == "EGG-INFO":
+            with suppress(OSError), open(os.path.join(folder, name, "entry_points.txt"), "rb") as file:
+                if f"[{_GROUP}]".encode() in file.read():
+                    return True
+    return False
 
 
 def _import(name: str, root: str) -> object:

@@ -111,7 +111,7 @@ class SourceReader:
             raise error.at(source.path) from None
 
     def _source(self, path: str, forced: Dialect | None, tests: bool, tree: Tree) -> Source:
-        name = os.path.basename(path)
+        name = path.rpartition("/")[2] if os.sep == "/" else os.path.basename(path)
         dialect = forced or self._project.by_extension.get(name[name.rfind(".") :], self._default)
         plain = False
         by_rule: tuple[Requirement, ...] = ()
