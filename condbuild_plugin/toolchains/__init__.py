@@ -1,0 +1,1 @@
+"""Finds the compiler that builds for a variant, and the emulator that runs its programs."""

@@ -1,0 +1,100 @@
+"""Starts a built program, so that it finds its shared libraries."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import IO
+
+from ..core.errors import CondbuildError
+from ..core.toolchain import Toolchain
+from ..core.variant import Variant
+from . import programs, tools
+from .finder import HOST
+from .zig import Zig
+
+_MINGW_RUNTIME = ("libstdc++-6.dll", "libgcc_s_seh-1.dll", "libgcc_s_dw2-1.dll", "libwinpthread-1.dll")
+_EMULATORS_NEED = (
+    "HOME",
+    "USER",
+    "TMPDIR",
+    "XDG_RUNTIME_DIR",
+    "XDG_CACHE_HOME",
+    "WINE",
+    "QEMU_",
+    "WASMTIME_",
+)
+_wine_setup = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Launch:
+    """How one variant's programs are started."""
+
+    variant: Variant
+    runner: Sequence[str]
+    toolchain: Toolchain | None
+
+    def run(
+        self,
+        argv: Sequence[str],
+        environ: Mapping[str, str],
+        library_folders: Sequence[str],
+        output: IO[bytes],
+        errors: IO[bytes] | int,
+    ) -> int:
+        """Run a program to its end. The output goes to files: wine's server would hold a pipe open."""
+        environ = self._environment(environ, library_folders)
+        command = [*self.runner, *argv]
+        try:
+            if self._is_wine:
+                self._set_up_wine(environ)
+            return subprocess.call(
+                command, env=environ, stdin=subprocess.DEVNULL, stdout=output, stderr=errors
+            )
+        except OSError as error:
+            raise CondbuildError(f"cannot start {command[0]}: {error.strerror}") from None
+
+    @property
+    def _is_wine(self) -> bool:
+        return bool(self.runner) and os.path.basename(self.runner[0]).startswith("wine")
+
+    def _environment(self, given: Mapping[str, str], library_folders: Sequence[str]) -> dict[str, str]:
+        environ = dict(given)
+        if self.runner:
+            environ = {k: v for k, v in os.environ.items() if k.startswith(_EMULATORS_NEED)} | environ
+        folders = [*library_folders, *self._runtime_folders()]
+        if self._is_wine:
+            environ.setdefault("WINEDEBUG", "-all")
+            # wine reads arguments and file names in the locale's encoding.
+            environ.setdefault("LC_ALL", "C.UTF-8")
+            variable, separator = "WINEPATH", ";"
+        else:
+            by_os = {"windows": "PATH", "darwin": "DYLD_LIBRARY_PATH"}
+            variable, separator = by_os.get(self.variant.os, "LD_LIBRARY_PATH"), os.pathsep
+        if folders:
+            environ[variable] = separator.join(filter(None, (*folders, environ.get(variable))))
+        return environ
+
+    def _runtime_folders(self) -> list[str]:
+        """Where MinGW keeps the DLLs that its programs need."""
+        toolchain = self.toolchain
+        if self.variant.os != "windows" or toolchain in (None, HOST) or isinstance(toolchain, Zig):
+            return []
+        assert toolchain is not None
+        compiler = tools.command(toolchain, "cc")
+        found = (programs.output((*compiler, f"-print-file-name={dll}")) for dll in _MINGW_RUNTIME)
+        return list(dict.fromkeys(os.path.dirname(os.path.normpath(p)) for p in found if os.path.isabs(p)))
+
+    def _set_up_wine(self, environ: Mapping[str, str]) -> None:
+        """Make wine's folder first: parallel first starts trip over each other, and chatter into the logs."""
+        prefix = environ.get("WINEPREFIX") or os.path.expanduser("~/.wine")
+        with _wine_setup:
+            if not os.path.exists(os.path.join(prefix, "drive_c")):
+                quiet = subprocess.DEVNULL
+                subprocess.call(
+                    [*self.runner, "wineboot"], env=environ, stdin=quiet, stdout=quiet, stderr=quiet
+                )
