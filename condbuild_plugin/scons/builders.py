@@ -1,0 +1,123 @@
+"""What happens around each builder call of a condbuild environment."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from SCons.Node import NodeList
+from SCons.Node.FS import Base
+
+from . import guards, internals, resources, selection, targets, variables
+from .binding import LINKED, OBJECTS, Binding, Kind, binding_of
+from .internals import Builder, Env, Node
+from .messages import stops_build
+from .placement import Placement
+from .variables import is_plain
+from .windows import link_through_import_libraries, side_files
+
+
+class _DeclaredError(Exception):
+    """An earlier variant has declared the same thing for the host."""
+
+    def __init__(self, nodes: list[Node]) -> None:
+        self.nodes = nodes
+
+
+class Builders:
+    def __init__(self) -> None:
+        self._kinds: dict[int, tuple[Builder, Kind | None]] = {}
+        self._nested = False
+        internals.around_builder_calls(self._call)
+        internals.around_node_creation(self._create_nodes)
+
+    def _kind(self, builder: Builder, env: Env) -> Kind | None:
+        if id(builder) not in self._kinds:
+            named = ((kind, env["BUILDERS"].get(kind.value)) for kind in Kind)
+            kind = next((k for k, known in named if getattr(known, "builder", known) is builder), None)
+            self._kinds[id(builder)] = builder, kind
+        return self._kinds[id(builder)][1]
+
+    def _call(
+        self, original: Callable[..., Any], builder: Builder, env: Env, target: Any, source: Any, *rest: Any
+    ) -> Any:
+        binding = binding_of(env)
+        if binding is None:
+            return original(builder, env, target, source, *rest)
+        kind = self._kind(builder, env)
+        if env.get("SCONF_NODE") or builder is env["BUILDERS"].get("SConfSourceBuilder"):
+            if kind in OBJECTS:
+                variables.mend(env)
+                guards.before_check(env, binding, source)
+            return original(builder, env, target, source, *rest)
+
+        def declare(sources: Any) -> Any:
+            try:
+                nodes = original(builder, env, target, sources, *rest)
+            except _DeclaredError as declared:
+                nodes = NodeList(declared.nodes)
+            for node in nodes:
+                binding.build.targets.setdefault(node, kind)
+            # Side files are targets, but `env.SharedLibrary(...)` gives one thing to link on every platform.
+            return NodeList([node for node in nodes if not hasattr(node.attributes, "condbuild_side_file")])
+
+        if self._nested:
+            return declare(source)
+        self._nested = True
+        try:
+            return self._outermost(binding, env, kind, source, declare)
+        finally:
+            self._nested = False
+
+    @stops_build
+    def _outermost(
+        self, binding: Binding, env: Env, kind: Kind | None, source: Any, declare: Callable[[Any], Any]
+    ) -> Any:
+        binding.build.start()
+        with selection.working_folder(binding):
+            if kind is None or not source:
+                return declare(source)
+            source, compiled = resources.compile_apart(env, binding, selection.drop_globbed(binding, source))
+            if kind in OBJECTS:
+                return NodeList([*(declare(source) if source else ()), *compiled])
+            return declare(link_through_import_libraries([*source, *compiled]))
+
+    def _create_nodes(
+        self, original: Callable[..., Any], builder: Builder, env: Env, target: Any = None, source: Any = None
+    ) -> Any:
+        binding = binding_of(env)
+        if binding is None or is_plain(binding) or env.get("SCONF_NODE"):
+            return original(builder, env, target, source)
+        kind, placement = self._kind(builder, env), binding.build.placement
+        sources = internals.source_nodes(builder, env, source)
+        if placement:
+            sources = [placement.source(node) for node in sources]
+        if target is not None:
+            # SCons takes the ".2" of "app-1.2" for a suffix, and would add no ".exe".
+            named = kind is not None and kind not in OBJECTS
+            target = internals.target_nodes(builder, env, target, sources, force_suffix=named)
+            target = [placement.target(node) for node in target] if placement else target
+        elif placement and sources and isinstance(sources[0], Base):
+            target = [_named_after(builder, env, placement, sources)]
+        made, sources = original(builder, env, target, sources)
+        if placement:
+            made = [placement.target(node) for node in made]
+        if kind in LINKED and not targets.is_msvc(env):
+            made = [*made, *side_files(env, binding, kind, made[0])]
+        if binding.build.is_helper and _declared_alike(builder, env, made, sources):
+            raise _DeclaredError(made)
+        return made, sources
+
+
+def _named_after(builder: Builder, env: Env, placement: Placement, sources: list[Node]) -> Node:
+    prefix, suffix = builder.get_prefix(env, sources), builder.get_suffix(env, sources)
+    return placement.twin(sources[0]).target_from_source(
+        prefix, suffix, lambda name: builder.splitext(name, env)
+    )
+
+
+def _declared_alike(builder: Builder, env: Env, made: list[Node], sources: list[Node]) -> bool:
+    if not made or not all(node.has_explicit_builder() and node.sources == sources for node in made):
+        return False
+    before = made[0].builder.action.get_contents(made, sources, made[0].env)
+    return bool(before == builder.action.get_contents(made, sources, env))

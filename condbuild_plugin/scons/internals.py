@@ -1,0 +1,159 @@
+"""Every use of SCons's private names, so that a new SCons has one file to be checked against.
+
+SCons has no hook for the end of reading, for all builder calls or for path look-ups, so these functions
+wrap its own. Each wrapper is given the original, and hands over to it for whatever is not condbuild's.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import SCons.Builder
+import SCons.Environment
+import SCons.Executor
+import SCons.Node.FS
+import SCons.SConf
+import SCons.Script
+import SCons.Script.Main
+
+# SCons is not annotated in all the versions that we support.
+Env = Any
+Node = Any
+Builder = Any
+Wrapper = Callable[..., Any]
+
+
+def _wrap(owner: Any, name: str, wrapper: Wrapper) -> None:
+    original = getattr(owner, name)
+
+    @functools.wraps(original)
+    def wrapped(*args: Any, **keywords: Any) -> Any:
+        return wrapper(original, *args, **keywords)
+
+    setattr(owner, name, wrapped)
+
+
+def around_build(wrapper: Wrapper) -> None:
+    """`wrapper(original, fs, options, targets, top)` runs once the scripts are read, and does the build."""
+    _wrap(SCons.Script.Main, "_build_targets", wrapper)
+
+
+def around_builder_calls(wrapper: Wrapper) -> None:
+    """`wrapper(original, builder, env, target, source, ...)` sees every call, implied objects too."""
+    _wrap(SCons.Builder.BuilderBase, "_execute", wrapper)
+
+
+def around_node_creation(wrapper: Wrapper) -> None:
+    """`wrapper(original, builder, env, target, source)` turns names into nodes and runs the emitters."""
+    _wrap(SCons.Builder.BuilderBase, "_create_nodes", wrapper)
+
+
+def around_globs(fs: Any, wrapper: Wrapper) -> None:
+    _wrap(fs, "Glob", wrapper)
+
+
+def around_file_calls(wrapper: Wrapper) -> None:
+    _wrap(SCons.Environment.Base, "File", wrapper)
+
+
+def around_lookups(fs: Any, wrapper: Wrapper) -> None:
+    """`wrapper(original, name, directory, ...)` turns a name into a node."""
+    _wrap(fs, "_lookup", wrapper)
+
+
+def around_chdir(fs: Any, wrapper: Wrapper) -> None:
+    _wrap(fs, "chdir", wrapper)
+
+
+def around_search_paths(wrapper: Wrapper) -> None:
+    """`wrapper(original, folder, paths)` turns CPPPATH or LIBPATH into folders, for commands and scanners."""
+    _wrap(SCons.Node.FS.Base, "Rfindalldirs", wrapper)
+
+
+def around_configure(start: Wrapper, try_run: Wrapper, type_size: Wrapper) -> None:
+    _wrap(SCons.SConf.SConfBase, "__init__", start)
+    _wrap(SCons.SConf.SConfBase, "TryRun", try_run)
+    _wrap(SCons.SConf, "CheckTypeSize", type_size)
+
+
+def open_configure_context() -> Any:
+    return SCons.SConf.sconf_global
+
+
+_check_counts: dict[object, defaultdict[str, int]] = {None: SCons.SConf._ac_build_counter}
+
+
+def count_checks_for(owner: object) -> None:
+    """SCons numbers equal checks across the run, which would tie one variant's cache to the others."""
+    SCons.SConf._ac_build_counter = _check_counts.setdefault(owner, defaultdict(int))
+
+
+def source_nodes(builder: Builder, env: Env, source: Any) -> list[Node]:
+    """The nodes that a builder makes of its `source` argument."""
+    names = builder._adjustixes(source, None, builder.get_src_suffix(env))
+    return list(env.arg2nodes(names, env.get_factory(builder.source_factory)))
+
+
+def target_nodes(
+    builder: Builder, env: Env, target: Any, sources: list[Node], *, force_suffix: bool
+) -> list[Node]:
+    """The nodes that a builder makes of its `target` argument."""
+    prefix, suffix = builder.get_prefix(env, sources), builder.get_suffix(env, sources)
+    names = builder._adjustixes(target, prefix, suffix, force_suffix or builder.ensure_suffix)
+    return list(env.arg2nodes(names, env.get_factory(builder.target_factory), target=names, source=sources))
+
+
+def take_back_targets(names: Iterable[str]) -> None:
+    """Undo SCons's reading of some words as targets, which also switched `Default()` off."""
+    script = SCons.Script
+    shadowed = (script.BUILD_TARGETS, script._build_plus_default)
+    for name in names:
+        for targets in (script.COMMAND_LINE_TARGETS, *shadowed):
+            if name in targets:
+                targets.remove(name)
+    if not script.COMMAND_LINE_TARGETS:
+        for targets in shadowed:
+            if vars(targets).pop("_add_Default", None):
+                del targets._clear
+                targets.extend(script.DEFAULT_TARGETS)
+
+
+def exported_variables() -> dict[str, Any]:
+    """What scripts have passed to `Export`."""
+    exports: dict[str, Any] = SCons.Script._SConscript.global_exports
+    return exports
+
+
+def was_built_earlier(folder: Node, name: str) -> bool:
+    """Whether a file is what a command of an earlier run left, as far as SCons remembers."""
+    try:
+        return bool(folder.sconsign().get_entry(name).binfo.bactsig)
+    except (KeyError, OSError, AttributeError):
+        return False
+
+
+class Executor(SCons.Executor.Executor):  # type: ignore[misc]
+    """A base for executors that take the place of SCons's own."""
+
+    __slots__ = ()
+
+    @classmethod
+    def take_over(cls, target: Node) -> None:
+        target.get_executor().__class__ = cls
+
+
+def replace_source(target: Node, source: Node) -> None:
+    """Give a target that has one source another one."""
+    target.sources, target.sources_set = [source], {source}
+    target.get_executor().batches[0].sources = [source]
+    target._children_reset()
+
+
+def override(target: Node, variables: dict[str, Sequence[Any]]) -> None:
+    """Change construction variables for one target that is already declared."""
+    executor = target.get_executor()
+    executor.overridelist = [*executor.overridelist, variables]
+    executor.cleanup()

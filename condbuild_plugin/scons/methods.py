@@ -1,0 +1,51 @@
+"""Adds the tool's methods to an environment."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core import grammar
+from ..core.errors import CondbuildError
+from . import matrix, run, selection
+from .binding import bound
+from .internals import Env
+from .messages import calling_line, stops_build
+
+_NOTHING: Any = object()
+
+
+@stops_build
+def match(env: Env, condition: str) -> bool:
+    binding = bound(env)
+    try:
+        if not isinstance(condition, str):
+            raise CondbuildError(
+                f"a condition is a string, not {condition!r}", hint='as in "linux and arm64"'
+            )
+        parsed = grammar.parse(condition)
+    except CondbuildError as error:
+        raise error.at(*calling_line()) from None
+    binding.session.accidents.in_condition(binding.selector, parsed, [binding.variant])
+    return binding.selector.facts(binding.variant).satisfy(parsed)
+
+
+def when(env: Env, condition: str, value: Any, otherwise: Any = _NOTHING) -> Any:
+    if match(env, condition):
+        return value
+    return [] if otherwise is _NOTHING else otherwise
+
+
+def install(env: Env) -> None:
+    methods = {
+        "Glob": selection.glob,
+        "Filter": selection.filter_,
+        "Match": match,
+        "When": when,
+        "Matrix": matrix.matrix,
+        "ForHost": matrix.for_host,
+        "Run": run.run,
+    }
+    for name, method in methods.items():
+        # A project's own method or builder of that name stays.
+        if name == "Glob" or not hasattr(env, name):
+            env.AddMethod(method, name)

@@ -1,0 +1,216 @@
+"""Keeps all that a variant builds inside its own folder.
+
+The folder is a `VariantDir` of the whole project, so each path has a twin in it. That alone serves relative
+names; `#lib/x.c`, `../x.c` and absolute paths escape it, and are brought back here.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from SCons.Node.FS import Base, Dir
+
+from . import internals
+from .internals import Node
+
+
+def source_folder(folder: Node) -> Node:
+    """The folder of the source tree that a folder stands for, through any number of `VariantDir`s."""
+    while (source := folder.srcnode()) is not folder:
+        folder = source
+    return folder
+
+
+def child(folder: Node, name: str) -> Node | None:
+    """The node of this name in a folder, if SCons has one already."""
+    return folder.entries.get(os.path.normcase(name))
+
+
+def is_generated(node: Node | None) -> bool:
+    return node is not None and not isinstance(node, Dir) and node.is_derived()
+
+
+def generated_below(folder: Node) -> Iterator[Node]:
+    for name, node in list(folder.entries.items()):
+        if isinstance(node, Dir):
+            if name not in (".", ".."):
+                yield from generated_below(node)
+        elif node.is_derived():
+            yield node
+
+
+class Placement:
+    """One variant's folder."""
+
+    def __init__(self, root: Node, label: str) -> None:
+        self.fs = root.fs
+        self.root = root
+        self._label = label
+        self._twins: dict[Node, Node] = {}
+        #: Targets that a script named in the source tree, and where they went.
+        self.moved: dict[Node, Node] = {}
+        self.fs.VariantDir(root, self.fs.Top, duplicate=False)
+
+    def path(self, name: str) -> str:
+        """A file in the folder, spelled for a construction variable."""
+        return os.path.join(self.root.abspath, name).replace("$", "$$")
+
+    def twin_folder(self, folder: Node) -> Node:
+        if folder not in self._twins:
+            self._twins[folder] = self._find_twin(folder)
+        return self._twins[folder]
+
+    def twin(self, node: Node) -> Node:
+        if isinstance(node, Dir):
+            return self.twin_folder(node)
+        folder = self.twin_folder(node.dir)
+        return node if folder is node.dir else folder.Entry("./" + node.name)
+
+    def source(self, node: Node) -> Node:
+        """The node that the variant reads when a script names this one."""
+        if not isinstance(node, Base) or isinstance(node, Dir) or node.is_derived():
+            return node
+        folder = self.twin_folder(node.dir)
+        for candidate in (child(folder, node.name), child(source_folder(folder), node.name)):
+            if is_generated(candidate):
+                return candidate
+        if folder is node.dir:
+            return node
+        in_tree = os.path.exists(node.abspath) and not os.path.exists(os.path.join(folder.abspath, node.name))
+        return node if in_tree else self.twin(node)
+
+    def target(self, node: Node) -> Node:
+        """Where a target goes. One outside the project, or with the variant's name in its path, stays."""
+        if not isinstance(node, Base):
+            return node
+        folder = node if isinstance(node, Dir) else node.dir
+        if self.twin_folder(folder) is folder or not source_folder(folder).is_under(self.fs.Top):
+            return node
+        if self._label in node.get_path(self.fs.Top):
+            return node
+        self.moved[node] = twin = self.twin(node)
+        return twin
+
+    @contextmanager
+    def entered(self) -> Iterator[None]:
+        """Make relative names, which start at the current script's folder, start at its twin."""
+        before = self.fs.getcwd()
+        self.fs.chdir(self.twin_folder(before))
+        try:
+            yield
+        finally:
+            self.fs.chdir(before)
+
+    def _find_twin(self, folder: Node) -> Node:
+        if folder.is_under(self.root):
+            return folder
+        source, top = source_folder(folder), self.fs.Top
+        if source.is_under(self.root.dir):
+            return source
+        base, levels = top, 0
+        while not source.is_under(base) and base.up() is not None:
+            base, levels = base.up(), levels + 1
+        if not source.is_under(base):  # on another drive
+            base, levels = source.root, ord(source.abspath[0])
+        mirror = self.root.Dir(f"_up{levels}") if levels else self.root
+        if mirror.srcdir is None:
+            self.fs.VariantDir(mirror, base, duplicate=False)
+            # Or building the project would also mean building its twin in here.
+            base.variant_dirs.remove(mirror)
+        return mirror.Dir("./" + os.path.relpath(source.abspath, base.abspath))
+
+
+class Placements:
+    """All the variants' folders of a run. It wraps SCons's look-ups only once there is one."""
+
+    def __init__(self, fs: Any) -> None:
+        self._fs = fs
+        self._by_root: dict[Node, Placement] = {}
+        self._owners: dict[Node, Placement | None] = {}
+        #: Filled once the scripts are read, when it is known which folders get any files.
+        self._search_paths: dict[tuple[Node, Any], list[Node]] | None = None
+
+    def get(self, folder: str, label: str) -> Placement:
+        root = self._fs.Dir(folder)
+        if not self._by_root:
+            internals.around_lookups(self._fs, self._lookup)
+            internals.around_chdir(self._fs, self._chdir)
+            internals.around_search_paths(self._search_path)
+        if root not in self._by_root:
+            self._by_root[root] = Placement(root, label)
+            self._owners.clear()
+        return self._by_root[root]
+
+    def owner(self, folder: Node | None) -> Placement | None:
+        if folder is None:
+            return None
+        if folder not in self._owners:
+            self._owners[folder] = self._by_root.get(folder) or self.owner(folder.up())
+        return self._owners[folder]
+
+    def seal(self) -> None:
+        self._search_paths = {}
+
+    def _lookup(
+        self, original: Callable[..., Node], name: Any, directory: Any, *rest: Any, **kw: Any
+    ) -> Node:
+        if not isinstance(name, str) or not (".." in name or name[:1] == "#" or os.path.isabs(name)):
+            return original(name, directory, *rest, **kw)
+        folder = directory if isinstance(directory, Dir) else self._fs.Dir(directory or self._fs.getcwd())
+        placement = self.owner(folder)
+        if placement is None:
+            return original(name, directory, *rest, **kw)
+        if name[0] != "#" and not os.path.isabs(name):
+            mirror = folder
+            while mirror.srcdir is None:
+                mirror = mirror.up()
+            inside = os.path.join(os.path.normpath(os.path.join(folder.abspath, name)), "")
+            if not inside.startswith(os.path.join(_outermost(mirror, placement).abspath, "")):
+                directory = source_folder(folder)
+        node = original(name, directory, *rest, **kw)
+        return placement.moved.get(node, node)
+
+    def _chdir(self, original: Callable[..., None], folder: Node, change_os_dir: bool = False) -> None:
+        """Scripts always run in their source folder. SCons would use its twin, but only once that exists."""
+        if change_os_dir and self.owner(folder):
+            os.chdir(source_folder(folder).rdir().abspath)
+            change_os_dir = False
+        original(folder, change_os_dir)
+
+    def _search_path(
+        self, original: Callable[..., list[Node]], cwd: Node, paths: Sequence[Any]
+    ) -> list[Node]:
+        """Search each folder of the project in its twin first, however the script spelled it."""
+        placement = self.owner(cwd) if isinstance(cwd, Dir) else None
+        if placement is None:
+            return original(cwd, paths)
+        if self._search_paths is not None and (cwd, paths) in self._search_paths:
+            return self._search_paths[cwd, paths]
+        found: dict[Node, None] = {}
+        for folder in original(cwd, paths):
+            if isinstance(folder, Dir) and (self.owner(folder) or folder.is_under(self._fs.Top)):
+                own = [folder] if self.owner(folder) not in (None, placement) else []
+                found |= dict.fromkeys([*own, *placement.twin_folder(folder).get_all_rdirs()])
+            found[folder] = None
+        if self._search_paths is None:
+            return list(found)
+        # zig warns of every library folder that does not exist.
+        kept = [f for f in found if not isinstance(f, Dir) or not self._stays_empty(f)]
+        self._search_paths[cwd, paths] = kept
+        return kept
+
+    def _stays_empty(self, folder: Node) -> bool:
+        if not self.owner(folder) and not folder.is_under(self._fs.Top):
+            return False
+        copies = folder.duplicate and folder.srcdir_list()
+        return not (copies or os.path.isdir(folder.abspath) or any(generated_below(folder)))
+
+
+def _outermost(mirror: Node, placement: Placement) -> Node:
+    """The folder that `..` must not leave: a script's own `VariantDir` lies inside the project's mirror."""
+    return (
+        mirror if mirror.srcdir is not None and not mirror.srcdir.is_under(placement.root) else placement.root
+    )

@@ -1,0 +1,111 @@
+"""The end of a build: the hint after a failed link, the table of variants, and `condbuild_post_build`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+import SCons.Node
+import SCons.Script
+import SCons.Script.Main
+from SCons.Node.FS import File
+from SCons.Util import flatten
+
+from ..core.columns import columns
+from ..toolchains import runners
+from .binding import LINKED, OBJECTS, Build
+from .internals import Node
+
+_DONE = (SCons.Node.executed, SCons.Node.up_to_date)
+_SHOWN_OUTPUTS = 3
+_SHOWN_LEFT_OUT = 20
+
+
+def finish(builds: Sequence[Build]) -> None:
+    failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
+    cut_short = bool(SCons.Script.Main.this_build_status) and not SCons.Script.GetOption("keep_going")
+    results = {build: _result(build, failed, cut_short) for build in builds}
+    for build in builds:
+        if any(build.targets.get(node) in LINKED for node in failed):
+            _hint_at_left_out(build)
+    if not SCons.Script.GetOption("silent"):
+        _print_table(
+            [(b, result) for b, result in results.items() if result and b.placement and not b.is_helper]
+        )
+    for build in builds:
+        if _count_runs(build, runnable=False):
+            sys.stderr.write(
+                f"condbuild: warning: the programs of {build.variant.name} were not run:"
+                f" nothing here runs them ({runners.how_to_get(build.variant)})\n"
+            )
+    for build, result in results.items():
+        if build.started:
+            ok = result not in ("failed", "not finished")
+            build.setup.project.plugins.call("condbuild_post_build", variant=build.variant, ok=ok)
+
+
+def _result(build: Build, failed: set[Node], cut_short: bool) -> str | None:
+    """None for a variant that the command line's targets did not reach."""
+    states = {node.get_state() for node in build.targets}
+    if build.abandoned or SCons.Node.failed in states or not failed.isdisjoint(build.targets):
+        return "failed"
+    if cut_short and not states.issubset(_DONE):
+        return "not finished"
+    if not states:
+        return "nothing to build"
+    if SCons.Node.executed in states:
+        return "built"
+    return "up to date" if SCons.Node.up_to_date in states else None
+
+
+def _hint_at_left_out(build: Build) -> None:
+    if build.left_out:
+        rows = list(build.left_out.items())
+        more = f"  and {len(rows) - _SHOWN_LEFT_OUT} more: --condbuild-explain prints all\n"
+        sys.stderr.write(
+            f"condbuild: a link failed for {build.variant.name}, which leaves out these files:\n"
+            + columns(rows[:_SHOWN_LEFT_OUT], "  ")
+            + (more if len(rows) > _SHOWN_LEFT_OUT else "")
+        )
+
+
+def _print_table(results: Sequence[tuple[Build, str]]) -> None:
+    if not results:
+        return
+    rows = [
+        [build.variant.name, ", ".join(build.toolchains) or "-", result, _runs(build), _outputs(build)]
+        for build, result in results
+    ]
+    table = [["variant", "toolchain", "result", "runs", "outputs"], *rows]
+    if all(row[3] == "-" for row in rows):
+        table = [[*row[:3], row[4]] for row in table]
+    sys.stdout.write("\n" + columns(table))
+
+
+def _count_runs(build: Build, *, runnable: bool) -> int:
+    return sum(has_runner == runnable and log.get_state() in _DONE for log, has_runner in build.runs.items())
+
+
+def _runs(build: Build) -> str:
+    failures = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
+    failed = len(failures & build.runs.keys())
+    # Under -i a failed run counts as executed.
+    passed = _count_runs(build, runnable=True) - sum(
+        log.get_state() in _DONE for log in failures & build.runs.keys()
+    )
+    counts = {"passed": passed, "failed": failed, "not run": _count_runs(build, runnable=False)}
+    return ", ".join(f"{count} {word}" for word, count in counts.items() if count) or "-"
+
+
+def _outputs(build: Build) -> str:
+    products = [node for node, kind in build.targets.items() if kind is not None and kind not in OBJECTS]
+    wanted = [node for node in build.results or products or build.targets if node not in build.runs]
+    made = [
+        node.get_internal_path()
+        for node in dict.fromkeys(wanted or products)
+        if isinstance(node, File)
+        and node.get_state() in _DONE
+        and not hasattr(node.attributes, "condbuild_side_file")
+    ]
+    more = f" and {len(made) - _SHOWN_OUTPUTS} more" if len(made) > _SHOWN_OUTPUTS else ""
+    return (", ".join(made[:_SHOWN_OUTPUTS]) or "-") + more

@@ -1,0 +1,202 @@
+"""`env.Glob` and `env.Filter`, and the filtering of bare `Glob` results by the builders."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from SCons.Node.FS import Base, Dir
+from SCons.Util import flatten, is_List, is_String
+
+from ..core import patterns
+from ..core.decision import Decision
+from .binding import Binding, bound
+from .internals import Env, Node
+from .messages import stops_build
+from .tree import NodeTree
+
+Entry = tuple[Node, str]
+
+
+@stops_build
+def glob(
+    env: Env,
+    pattern: str,
+    ondisk: bool = True,
+    source: bool = False,
+    strings: bool = False,
+    exclude: Any = None,
+    *,
+    filter: bool = True,
+    tests: bool = False,
+    dialect: str | None = None,
+) -> list[Any]:
+    binding = bound(env)
+    binding.build.start()
+    tree = NodeTree(binding.setup.project)
+    with working_folder(binding):
+        found = dict.fromkeys(_matches(env, tree, pattern))
+        for unwanted in flatten(exclude or []):
+            for entry in _matches(env, tree, unwanted):
+                found.pop(entry, None)
+        entries = sorted(found, key=lambda entry: os.path.join(entry[0].abspath, entry[1]))
+        if not ondisk:
+            entries = [
+                (f, name) for f, name in entries if name in f.entries or name in tree.folder(f).generated
+            ]
+        if filter:
+            kept = _judge(binding, tree, entries, dialect, tests)
+            entries = [entry for entry, keep in zip(entries, kept, strict=True) if keep]
+        nodes = [_node(tree, *entry) for entry in entries]
+        if not filter or dialect:
+            binding.session.provenance.named.update(nodes)
+        return [node.get_path() for node in nodes] if strings else nodes
+
+
+@stops_build
+def filter_(env: Env, sources: Any, *, tests: bool = False, dialect: str | None = None) -> list[Any]:
+    binding = bound(env)
+    binding.build.start()
+    items = flatten(sources)
+    with working_folder(binding):
+        nodes = [env.Entry(os.fspath(i)) if is_String(i) or isinstance(i, os.PathLike) else i for i in items]
+    dropped = _left_out(binding, nodes, dialect, tests)
+    return [item for item, node in zip(items, nodes, strict=True) if node not in dropped]
+
+
+class Globbed(list[Any]):
+    """A result of SCons's own Glob, which remembers what it held at first."""
+
+    def __init__(self, nodes: Sequence[Node] = ()) -> None:
+        super().__init__(nodes)
+        self.found = Counter(nodes)
+
+
+class Provenance:
+    """Tells globbed sources from named ones, although SCons has one node for a file either way."""
+
+    def __init__(self) -> None:
+        self.globbed: set[Node] = set()
+        self.named: set[Node] = set()
+
+    def note_glob(self, found: list[Any]) -> list[Any]:
+        nodes = [node for node in found if isinstance(node, Base)]
+        self.globbed.update(nodes)
+        return Globbed(nodes) if nodes else found
+
+    def note_file(self, original: Callable[..., Any], *args: Any, **keywords: Any) -> Any:
+        result = original(*args, **keywords)
+        if len(args) > 1 and not isinstance(args[1], Base):
+            self.named.update(flatten(result))
+        return result
+
+    def items(self, sources: Any) -> Iterator[tuple[Any, bool]]:
+        """Each source, and whether it was globbed. Outside its own list, a node is if nobody named it."""
+        unseen = sources.found.copy() if isinstance(sources, Globbed) else Counter()
+        for item in sources:
+            if is_List(item) or isinstance(item, tuple):
+                yield from self.items(item)
+            elif not isinstance(item, Base):
+                yield item, False
+            elif unseen[item]:
+                unseen[item] -= 1
+                yield item, True
+            else:
+                yield item, item in self.globbed and item not in self.named
+
+
+def drop_globbed(binding: Binding, sources: Any) -> list[Any]:
+    """A builder's sources, without those that a bare `Glob` found and the variant leaves out."""
+    items = list(binding.session.provenance.items(sources))
+    globbed = [item for item, was_globbed in items if was_globbed]
+    dropped = _left_out(binding, globbed, None, False, must_exist=True) if globbed else set()
+    kept = [(item, was_globbed) for item, was_globbed in items if not (was_globbed and item in dropped)]
+    # A file that is left out, globbed and also named, is now there once too often.
+    rescued = {item for item, _ in kept if isinstance(item, Base)} & binding.session.provenance.globbed
+    rescued &= binding.session.provenance.named
+    seen: set[Node] = set()
+    unique = []
+    for item, _ in kept:
+        if isinstance(item, Base) and item in rescued:
+            if item in seen:
+                continue
+            seen.add(item)
+        unique.append(item)
+    return unique
+
+
+def working_folder(binding: Binding) -> AbstractContextManager[None]:
+    placement = binding.build.placement
+    return placement.entered() if placement else nullcontext()
+
+
+def _left_out(
+    binding: Binding, nodes: Sequence[Any], dialect: str | None, tests: bool, *, must_exist: bool = False
+) -> set[Node]:
+    placement = binding.build.placement
+    tree = NodeTree(binding.setup.project)
+    files = {
+        node: (placement.twin_folder(node.dir) if placement else node.dir, node.name)
+        for node in nodes
+        if isinstance(node, Base) and not isinstance(node, Dir)
+    }
+    stale = {
+        node
+        for node, (folder, name) in files.items()
+        if must_exist and folder.srcdir_list() and not node.is_derived() and not tree.folder(folder).has(name)
+    }
+    judged = [node for node in files if node not in stale]
+    kept = _judge(binding, tree, [files[node] for node in judged], dialect, tests)
+    return stale | {node for node, keep in zip(judged, kept, strict=True) if not keep}
+
+
+def _judge(
+    binding: Binding, tree: NodeTree, entries: Sequence[Entry], dialect: str | None, tests: bool
+) -> list[bool]:
+    selector, variant = binding.selector, binding.variant
+    paths = [None if _is_folder(tree, *entry) else tree.path(*entry) for entry in entries]
+    sources = selector.sources.read(filter(None, paths), dialect=dialect, tests=tests, tree=tree)
+    selected = dict(
+        zip((source.path for source in sources), selector.selected(sources, [variant]), strict=True)
+    )
+    binding.session.accidents.in_sources(selector, sources, [variant])
+    for source in sources:
+        if binding.session.explains or not selected[source.path]:
+            record(binding, selector.decide(source, variant))
+    return [path is None or bool(selected[path]) for path in paths]
+
+
+def record(binding: Binding, decision: Decision) -> None:
+    """Keep a decision for the hint after a failed link, and print it under `--condbuild-explain`."""
+    if not decision.selected:
+        binding.build.left_out[decision.path] = decision.reason
+    if binding.session.explains:
+        verdict = "selected" if decision.selected else "left out"
+        binding.session.once(f"{binding.variant.name}: {verdict}  {decision.path}: {decision.reason}")
+
+
+def _matches(env: Env, tree: NodeTree, pattern: Any) -> Iterator[Entry]:
+    text = env.subst(os.fspath(pattern) if isinstance(pattern, os.PathLike) else str(pattern))
+    parts = text.replace(os.sep, "/").split("/")
+    if parts[0].startswith("#"):
+        parts[:1] = ["#", parts[0][1:]]
+    fixed = next((i for i, part in enumerate(parts) if patterns.has_magic(part)), len(parts) - 1)
+    start = env.fs.Dir("".join(part + "/" for part in parts[:fixed]) or ".")
+    placement = bound(env).build.placement
+    rest = [part for part in parts[fixed:] if part]
+    if rest:
+        yield from tree.glob(placement.twin_folder(start) if placement else start, rest)
+
+
+def _is_folder(tree: NodeTree, folder: Node, name: str) -> bool:
+    return name in tree.folder(folder).subfolders
+
+
+def _node(tree: NodeTree, folder: Node, name: str) -> Node:
+    if _is_folder(tree, folder, name):
+        return folder.Dir("./" + name)
+    generated = tree.folder(folder).generated.get(name)
+    return generated if generated is not None and not folder.duplicate else folder.File("./" + name)

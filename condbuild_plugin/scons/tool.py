@@ -1,0 +1,55 @@
+"""`env.Tool("condbuild")`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.errors import CondbuildError
+from ..core.variant import Variant, with_flags
+from ..project import matrix as planning
+from ..project.settings import Axes
+from . import matrix, methods
+from .binding import Setup
+from .internals import Env
+from .messages import stops_build
+from .session import session_of
+
+_USE_MATRIX = """\
+move the builder calls into a function, and pass it to env.Matrix:
+def build(env):
+    return env.Program("app", env.Glob("*.c"))
+env.Matrix(build)"""
+
+
+def exists(env: Env) -> bool:
+    return True
+
+
+@stops_build
+def generate(env: Env, **settings: Any) -> None:
+    session = session_of(env)
+    setup = session.setup(env, settings)
+    matrix.bind(env, session.build_in_place(setup, _variant_in_place(setup)), setup.selector)
+    methods.install(env)
+    matrix.configure(env)
+
+
+def _variant_in_place(setup: Setup) -> Variant:
+    """The command line's variant if it names just one, else the host."""
+    request = setup.request
+    try:
+        axes = setup.project.settings.matrix if request.variants else Axes()
+        variants = planning.plan(setup.selector, axes, request, setup.host)
+        if len(variants) == 1 and not request.cover and not request.shard:
+            return variants[0]
+        asked = (
+            ", ".join(variant.name for variant in variants[:4]) if len(variants) > 1 else "a part of a matrix"
+        )
+        setup.needs_matrix = CondbuildError(
+            f"the command line asks for {asked}, but the script builds one variant, in place",
+            hint=_USE_MATRIX,
+        )
+    except CondbuildError as error:
+        # `arch=wasm` means nothing on its own, but may pick something from a matrix that is yet to come.
+        setup.needs_matrix = error
+    return with_flags(setup.host, request.flags)

@@ -1,0 +1,2 @@
+const char *greeting(void);
+void say(const char *text);

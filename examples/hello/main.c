@@ -1,0 +1,7 @@
+#include "hello.h"
+
+int main(void)
+{
+    say(greeting());
+    return 0;
+}
