@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import importlib
 import io
 import os
 import sys
 from collections.abc import Sequence
 from types import ModuleType
+
+import pluggy
+
+import condbuild_plugin
 
 from ..core.columns import columns
 from ..core.errors import CondbuildError, shown
@@ -22,6 +27,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # File names go out as the bytes that they are, and with the same line ends on every host.
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape", newline="\n")
+    if argv is None:
+        # The process is ours and short, and nearly all that it makes lives to its end.
+        gc.freeze()
+        gc.set_threshold(100_000)
     try:
         status = _run(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
@@ -44,6 +53,11 @@ def _run(argv: list[str]) -> int:
         from importlib.metadata import version
 
         print("condbuild", version("condbuild"))
+        return 0
+    if argv[0] == "--python-path":
+        # For the entry point that `init` writes, under an SCons of another Python.
+        folders = (os.path.dirname(os.path.dirname(str(m.__file__))) for m in (condbuild_plugin, pluggy))
+        print("\n".join(dict.fromkeys(folders)))
         return 0
     name, *rest = argv
     if name not in _names():

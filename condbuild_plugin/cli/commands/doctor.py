@@ -1,0 +1,103 @@
+"""Print each platform's toolchain and runner on this machine, or what to install.
+
+It looks at the platforms on the command line, else those of the matrix, else the common ones.
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shutil
+import sys
+from importlib.util import find_spec
+
+from ...core.columns import columns
+from ...core.errors import CondbuildError
+from ...core.toolchain import Toolchain
+from ...core.variant import Variant, platform_of
+from ...project.settings import Axes
+from ...toolchains import programs, runners, tools
+from ...toolchains.finder import HOST, Finder, MissingToolchainError
+from ...toolchains.zig import Zig
+from .. import invocation
+from ..invocation import Invocation
+
+_COMMON = "linux-amd64 linux-arm64 linux-amd64-musl darwin-arm64 darwin-amd64 windows-amd64 wasip1-wasm"
+_HOST_COMPILERS = ("gcc", "cc", "cl")
+_ENTRY_POINT = os.path.join("site_scons", "site_tools", "condbuild.py")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    invocation.add_words(parser, takes_paths=False)
+
+
+def run(options: argparse.Namespace) -> int:
+    call = Invocation(options, takes_paths=False)
+    asked = bool(call.request.axes or call.request.variants or call.project.settings.matrix != Axes())
+    variants = (
+        call.variants(use_matrix=True) if asked else [Variant.host(), *map(Variant.parse, _COMMON.split())]
+    )
+    finder = Finder(call.selector, Variant.host())
+    rows: dict[tuple[str, str, str], None] = {}
+    problems: dict[str, None] = {}
+    for variant in variants:
+        toolchain = None
+        try:
+            toolchain = _toolchain(call, finder, variant)
+        except CondbuildError as error:
+            problems[str(error)] = None
+        runner = finder.runner(variant, toolchain)
+        rows[platform_of(variant).name, _describe(toolchain), _describe_runner(runner, variant)] = None
+    print(columns([("platform", "toolchain", "runner"), *rows]))
+    for problem in problems:
+        print(f"{problem}\n")
+    print(_scons(call.project.root))
+    return 1 if problems and asked else 0
+
+
+def _host_compiler() -> str | None:
+    return next(filter(shutil.which, _HOST_COMPILERS), None)
+
+
+def _toolchain(call: Invocation, finder: Finder, variant: Variant) -> Toolchain:
+    # SCons finds Visual Studio by itself, off PATH.
+    has_compiler = bool(_host_compiler()) or Variant.host().abi == "msvc"
+    toolchain = finder.toolchain(variant, call.request.toolchain, host_has_compiler=has_compiler)
+    if toolchain is not HOST and (error := tools.missing(toolchain, "cc", call.project.root)):
+        raise MissingToolchainError(error.message, hint=error.hint)
+    return toolchain
+
+
+def _describe(toolchain: Toolchain | None) -> str:
+    if toolchain is HOST:
+        return f"{_host_compiler() or 'Visual Studio, if SCons finds it'} (the host's)"
+    if isinstance(toolchain, Zig):
+        return "zig " + programs.output((toolchain.program, "version"))
+    return toolchain.name if toolchain else "missing"
+
+
+def _describe_runner(runner: list[str] | None, variant: Variant) -> str:
+    if runner is None:
+        return f"none: {runners.how_to_get(variant)}"
+    if runner[:1] == [sys.executable]:
+        return "wasmtime (the Python package)"
+    return os.path.basename(runner[0]) if runner else "native"
+
+
+def _scons(root: str) -> str:
+    """Whether `env.Tool("condbuild")` works under the `scons` that the user would start."""
+    if os.path.exists(os.path.join(root, _ENTRY_POINT)):
+        return f"scons: loads condbuild through {_ENTRY_POINT}"
+    program = shutil.which("scons")
+    package = find_spec("SCons")
+    folders = (package and package.submodule_search_locations) or ()
+    installed = any(os.path.exists(os.path.join(folder, "Tool", "condbuild.py")) for folder in folders)
+    own = os.path.dirname(shutil.which("condbuild") or sys.executable)
+    if installed and program is None:
+        return f"scons: not on PATH; run it as {sys.executable} -m SCons"
+    if installed and program and os.path.dirname(program) in (own, os.path.dirname(sys.executable)):
+        return f"scons: {program} loads condbuild as it is"
+    return (
+        f"scons: {program or 'the SCons here'} was not installed together with condbuild, so it needs"
+        f" {_ENTRY_POINT}\n  hint: `condbuild init` writes that file, and overwrites nothing"
+    )
