@@ -16,8 +16,9 @@ _RENAME = "rename the file, leave it out with a rule, or read --format json or -
 _NOT_IN_MAKE_NAME = re.compile(r"""[\x00-\x20\x7f"$%&'()*:;<=>?[\\\]`{|}]|\A[-#@~]""")
 _NOT_IN_VALUE = re.compile(r"[\r\n]")
 # CMake reads these as its own syntax, or its generators pass them on with no quotes.
-_NOT_IN_CMAKE_NAME = re.compile(r"[\x00-\x1f:;?[\\\]|]|\$[(<]|\$\w*\{|@[\w/.+-]+@|\A~")
-_NOT_IN_CMAKE_VALUE = re.compile(r"[\r\n#]|\$\(|\\\Z")
+_NOT_IN_CMAKE_NAME = re.compile(r'[\x00-\x1f"%:;?[\\\]|]|\$[(<]|\$\w*\{|@[\w/.+-]+@|\A~')
+# A value that is one whole shell operator, such as `|` or `2>&1`, goes to the shell with no quotes too.
+_NOT_IN_CMAKE_VALUE = re.compile(r"[\r\n#]|\$\(|\\\Z|\A(?:<<?|>>?|\|\|?|&&|[&12]>|2>&1|1>&2)\Z")
 # CMake expands lists several times over, but evaluates generator expressions just before the last.
 _CMAKE_LATE = {"$<": "$<1:$><", ";": "\\$<SEMICOLON>"}
 

@@ -81,7 +81,18 @@ def test_cmake_keeps_text(tree, generator):
         ),
         *(
             ("cmake", n)
-            for n in ["a;b.c", "a[.c", "a$(x).c", "a$<x>.c", "a${x}.c", "a@x@.c", "a\\b.c", "a\nb.c"]
+            for n in [
+                "a;b.c",
+                "a[.c",
+                "a$(x).c",
+                "a$<x>.c",
+                "a${x}.c",
+                "a%.c",
+                'a".c',
+                "a@x@.c",
+                "a\\b.c",
+                "a\nb.c",
+            ]
         ),
     ],
 )
@@ -92,7 +103,8 @@ def test_a_name_that_cannot_be_expressed_is_refused(tree, tool, name):
 
 
 @pytest.mark.parametrize(
-    ("tool", "value"), [("make", "a\nb"), *(("cmake", v) for v in ["a\nb", "a#b", "$(x)", "a[", "a\\"])]
+    ("tool", "value"),
+    [("make", "a\nb"), *(("cmake", v) for v in ["a\nb", "a#b", "$(x)", "a[", "a\\", "|", "2>"])],
 )
 def test_a_value_that_cannot_be_expressed_is_refused(tree, tool, value):
     result = tree.write({"a.c": ""}).condbuild("list", f"--format={tool}", "-d", f"raw={value}", status=2)
