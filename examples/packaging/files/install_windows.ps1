@@ -1,0 +1,1 @@
+New-Service -Name App -BinaryPathName "$PSScriptRoot\app.exe"
