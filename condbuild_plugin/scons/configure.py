@@ -29,13 +29,17 @@ def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **
     if not binding or not placement:
         original(context, env, **keywords)
         return
+    keywords.setdefault("log_file", "$CONFIGURELOG")
     with selection.working_folder(binding):
         for name in ("conf_dir", "log_file", "config_h"):
             if keywords.get(name) is not None:
                 node = (
                     env.Dir(keywords[name]) if name == "conf_dir" else env.fs.File(env.subst(keywords[name]))
                 )
-                keywords[name] = placement.target(node).abspath
+                keywords[name] = placement.target(node).abspath.replace("$", "$$" if name != "config_h" else "$")
+                if name == "log_file":
+                    # Otherwise its name is that of the source which it would stand for.
+                    env.fs.File(placement.target(node)).duplicate = True
     # SCons opens the log by a path that is relative to its own idea of the current folder.
     fs = env.fs
     script_folder, process_folder = fs.getcwd(), os.getcwd()

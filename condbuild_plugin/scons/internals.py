@@ -68,6 +68,10 @@ def around_chdir(fs: Any, wrapper: Wrapper) -> None:
     _wrap(fs, "chdir", wrapper)
 
 
+def around_variant_dirs(fs: Any, wrapper: Wrapper) -> None:
+    _wrap(fs, "VariantDir", wrapper)
+
+
 def around_search_paths(wrapper: Wrapper) -> None:
     """`wrapper(original, folder, paths)` turns CPPPATH or LIBPATH into folders, for commands and scanners."""
     _wrap(SCons.Node.FS.Base, "Rfindalldirs", wrapper)

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..core import grammar
 from ..core.errors import CondbuildError
-from . import matrix, run, selection
+from . import inko, matrix, run, selection
 from .binding import bound
 from .internals import Env
 from .messages import calling_line, stops_build
@@ -49,3 +49,4 @@ def install(env: Env) -> None:
         # A project's own method or builder of that name stays.
         if name == "Glob" or not hasattr(env, name):
             env.AddMethod(method, name)
+    inko.install(env)

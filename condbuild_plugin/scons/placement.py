@@ -50,9 +50,9 @@ class Placement:
         self.root = root
         self._label = label
         self._twins: dict[Node, Node] = {}
-        #: Targets that a script named in the source tree, and where they went.
+        #: Targets and variant folders that a script named outside this folder, and where they went.
         self.moved: dict[Node, Node] = {}
-        self.fs.VariantDir(root, self.fs.Top, duplicate=False)
+        self.moved_folders: dict[Node, Node] = {}
 
     def path(self, name: str) -> str:
         """A file in the folder, spelled for a construction variable."""
@@ -138,10 +138,12 @@ class Placements:
         if not self._by_root:
             internals.around_lookups(self._fs, self._lookup)
             internals.around_chdir(self._fs, self._chdir)
+            internals.around_variant_dirs(self._fs, self._variant_dir)
             internals.around_search_paths(self._search_path)
         if root not in self._by_root:
             self._by_root[root] = Placement(root, label)
             self._owners.clear()
+            self._fs.VariantDir(root, self._fs.Top, duplicate=False)
         return self._by_root[root]
 
     def owner(self, folder: Node | None) -> Placement | None:
@@ -171,7 +173,20 @@ class Placements:
             if not inside.startswith(os.path.join(_outermost(mirror, placement).abspath, "")):
                 directory = source_folder(folder)
         node = original(name, directory, *rest, **kw)
+        if not self.owner(node if isinstance(node, Dir) else node.dir):
+            for named, moved in placement.moved_folders.items():
+                if node.is_under(named):
+                    return original("./" + node.get_path(named), moved, *rest, **kw)
         return placement.moved.get(node, node)
+
+    def _variant_dir(self, original: Callable[..., None], folder: Any, *rest: Any, **keywords: Any) -> None:
+        """A script's own `variant_dir="#build/obj"` would be the same folder for every variant."""
+        placement = self.owner(self._fs.getcwd())
+        folder = self._fs.Dir(folder)
+        if placement and not self.owner(folder):
+            inside = folder.get_path(self._fs.Top) if folder.is_under(self._fs.Top) else folder.name
+            folder = placement.moved_folders.setdefault(folder, placement.root.Dir("./" + inside))
+        original(folder, *rest, **keywords)
 
     def _chdir(self, original: Callable[..., None], folder: Node, change_os_dir: bool = False) -> None:
         """Scripts always run in their source folder. SCons would use its twin, but only once that exists."""

@@ -45,6 +45,9 @@ class Spawn:
             if zig := _ZIG_TARGET.search(line):
                 if "-c" in words:
                     env = {**env, "ZIG_LOCAL_CACHE_DIR": _scratch_cache()}
+                    # zig adds debug information unasked, and a -g0 of ours would win over a later -g.
+                    if not any(word.lstrip('"').startswith("-g") for word in words):
+                        words.insert(words.index("-c"), "-g0")
                 else:
                     stack.enter_context(_announcing_wait(zig[1], zig[2]))
             return self._original(shell, escape, program, words, env, *pipes)

@@ -55,7 +55,6 @@ def gnu_commands(env: Env) -> dict[str, Any]:
         "LIBLINKSUFFIX": "",
         "_LIBFLAGS": "${_stripixes(LIBLINKPREFIX, LIBS, LIBLINKSUFFIX, LIBPREFIXES, LIBSUFFIXES, __env__)}",
         "OBJSUFFIX": ".o",
-        "SHOBJSUFFIX": ".os",
         "STATIC_AND_SHARED_OBJECTS_ARE_THE_SAME": 0,
     }
 
@@ -64,6 +63,8 @@ def conventions(variant: Variant) -> dict[str, Any]:
     """How a variant's files are named, and found by the linker."""
     common = {
         "PROGSUFFIX": _PROGRAM_SUFFIXES.get(variant.os, ""),
+        # zig goes by the extension, and does not know SCons's ".os".
+        "SHOBJSUFFIX": ".pic.o",
         "LIBPREFIX": "lib",
         "LIBSUFFIX": ".a",
         "LIBPREFIXES": ["$LIBPREFIX"],

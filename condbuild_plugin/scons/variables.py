@@ -15,7 +15,6 @@ from ..core.toolchain import Toolchain
 from ..core.variant import flags_on, platform_of
 from ..toolchains import programs, tools
 from ..toolchains.finder import HOST
-from ..toolchains.zig import Zig
 from . import changes, launcher, targets, words
 from .binding import KEY, Binding, bound
 from .internals import Env
@@ -74,8 +73,6 @@ def apply(env: Env, binding: Binding) -> None:
         root = binding.setup.project.root
         ccflags += [*literal(toolchain.ccflags), *finding, Unspoken(lambda: tools.identity(toolchain, root))]
         linkflags += [*linking, *literal(toolchain.linkflags)]
-        if isinstance(toolchain, Zig) and variant.mode == "debug":
-            linkflags.append(Word("-g"))
         changes.export(env, dict(toolchain.env))
     names_libraries = not is_plain(binding) and not (toolchain is HOST and variant.os == "windows")
     defines = binding.setup.project.defines(variant)

@@ -35,9 +35,9 @@ _ABI_ENDINGS = {
 # The systems, besides Linux and Windows, whose C library zig carries.
 _SYSTEMS = {"darwin": "macos", "freebsd": "freebsd", "netbsd": "netbsd", "wasip1": "wasi"}
 
-# Left to itself, zig traps undefined behaviour and adds debug information without -O, and with -O defines
-# NDEBUG and rejects __DATE__. GCC does none of this. Later flags, the user's too, win over these.
-_LIKE_GCC = ("-fno-sanitize=undefined", "-g0", "-UNDEBUG", "-Wno-error=date-time")
+# Left to itself, zig traps undefined behaviour without -O, and with -O defines NDEBUG and rejects __DATE__.
+# GCC does none of this. Later flags, the user's too, win over these.
+_LIKE_GCC = ("-fno-sanitize=undefined", "-UNDEBUG", "-Wno-error=date-time")
 
 
 @dataclass(frozen=True, kw_only=True)
