@@ -7,7 +7,7 @@ import re
 from ..core.errors import CondbuildError
 from .base import decode
 
-_TOKEN = re.compile(r"(?:[ \t\r\n]++|#[^\n]*+)*+(@?[A-Za-z0-9_][A-Za-z0-9_$]*+\??|.|\Z)", re.DOTALL)
+_TOKEN = re.compile(r"(?>(?:[ \t\r\n]+|#[^\n]*)*)(@?[A-Za-z0-9_][A-Za-z0-9_$]*\??|.|\Z)", re.DOTALL)
 # For each opener, the next thing that matters inside it. Strings hold code in ${...}, and that holds strings.
 _INSIDE = {
     "{": re.compile(r"""#[^\n]*|[{}'"]"""),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -21,14 +21,14 @@ _PRELUDE = "std.init"
 _parsed: WeakKeyDictionary[Project, dict[str, tuple[Import, ...]]] = WeakKeyDictionary()
 
 
-def read(project: Project, file: str) -> tuple[Import, ...]:
-    """All the imports of a file, whatever their conditions. Each file is parsed once for a project."""
+def read(project: Project, file: str, *, again: bool = False) -> tuple[Import, ...]:
+    """All the imports of a file, whatever their conditions. It is parsed once, unless asked for `again`."""
     parsed = _parsed.setdefault(project, {})
     key = os.path.abspath(file)
-    if key not in parsed:
+    if again or key not in parsed:
         # Opening a named pipe would wait for ever.
         if not os.path.isfile(file):
-            raise CondbuildError(f"no such file: {shown(file)}")
+            raise CondbuildError("no such file", path=file)
         try:
             with open(file, "rb") as stream:
                 parsed[key] = inko_imports.parse(stream.read())
@@ -39,16 +39,27 @@ def read(project: Project, file: str) -> tuple[Import, ...]:
     return parsed[key]
 
 
+def _names(folder: str) -> list[str]:
+    try:
+        return os.listdir(folder or ".")
+    except OSError:
+        return []
+
+
 @dataclass(frozen=True)
 class SearchPath:
     """Where modules are looked for: the importing file's own `src` folder, if it has one, then `folders`.
 
-    Results start as the folders do, and "" is the current folder. SCons passes its own tests for files.
+    Results start as the folders do, and "" is the current folder.
     """
 
     folders: Sequence[str]
+    #: SCons has its own idea of these, with generated files and variant folders.
     is_file: Callable[[str], bool] = os.path.isfile
     is_folder: Callable[[str], bool] = os.path.isdir
+    names: Callable[[str], Iterable[str]] = _names
+    #: A path as messages give it.
+    spell: Callable[[str], str] = str
 
     def find(self, module: str, importer: str) -> str | None:
         """The file of a module such as `a.b`, if there is one."""
@@ -70,17 +81,24 @@ class SearchPath:
         return any(self.is_folder(os.path.join(folder, "std")) for folder in self.folders)
 
     def _candidates(self, module: str, importer: str) -> list[str]:
-        return list(dict.fromkeys(_file(f, module) for f in (*_source_folder(importer), *self.folders)))
+        folders = (*_source_folder(importer, self.is_folder), *self.folders)
+        return list(dict.fromkeys(_file(folder, module) for folder in folders))
 
     def _missing(self, imported: Import, importer: str) -> CondbuildError:
         candidates = self._candidates(imported.module, importer)
         package, dot, name = imported.module.rpartition(".")
-        meant = nearest(name, (other for path in candidates for other in _modules_beside(path)))
-        way_out = f"did you mean '{package}{dot}{meant}'?" if meant else "add its folder to the search path"
+        beside = {other for path in candidates for other in self.names(os.path.dirname(path))}
+        meant = nearest(name, {n.removesuffix(EXTENSION) for n in beside if n.endswith(EXTENSION)} - {name})
+        tried = ", ".join(dict.fromkeys(map(self.spell, candidates)))
+        way_out = (
+            f"did you mean '{package}{dot}{meant}'?"
+            if meant
+            else "add its folder with -I, or in SCons to INKOPATH"
+        )
         return CondbuildError(
             f"the module {shown(imported.module)} was not found",
-            hint=f"{way_out} (looked for {', '.join(candidates)})",
-            path=importer,
+            hint=f"{way_out} (looked for {tried})",
+            path=self.spell(importer),
             line=imported.line,
             text=imported.text,
             column=imported.column,
@@ -107,22 +125,14 @@ def _file(folder: str, module: str) -> str:
     return prefix + module.replace(".", "/") + EXTENSION
 
 
-def _source_folder(file: str) -> Iterator[str]:
+def _source_folder(file: str, is_folder: Callable[[str], bool]) -> Iterator[str]:
     """The `src` that a file is in, or that is beside the `test` that it is in, spelled as the file is."""
     folder, absolute = os.path.dirname(file), os.path.dirname(os.path.abspath(file))
     while name := os.path.basename(absolute):
         last = os.path.basename(folder)
         parent = os.path.dirname(folder) if last == name else os.path.normpath(os.path.join(folder, ".."))
         beside = os.path.join(parent, "src")
-        if name == "src" or (name == "test" and os.path.isdir(beside)):
+        if name == "src" or (name == "test" and is_folder(beside)):
             yield (folder if name == "src" else beside).replace(os.sep, "/")
             return
         folder, absolute = parent, os.path.dirname(absolute)
-
-
-def _modules_beside(file: str) -> list[str]:
-    try:
-        names = os.listdir(os.path.dirname(file) or ".")
-    except OSError:
-        return []
-    return [n.removesuffix(EXTENSION) for n in names if n.endswith(EXTENSION) and n != os.path.basename(file)]

@@ -132,7 +132,7 @@ def test_each_file_is_parsed_once_for_all_variants(tree, imports, monkeypatch):
         ([], "takes one entry module, but was given 0"),
         (["main.inko", "main.inko"], "takes one entry module, but was given 2"),
         (["."], "is not an .inko file"),
-        (["mian.inko"], "no such file: 'mian.inko'"),
+        (["mian.inko"], "mian.inko: no such file"),
         (["main.inko", "-I", "lib"], "no such folder: 'lib'"),
         (["main.inko", "-I", ""], "no such folder: ''"),
         (["long.inko"], "was not found"),
