@@ -1,0 +1,5 @@
+module main
+
+fn trace(message string) {
+	eprintln(message)
+}

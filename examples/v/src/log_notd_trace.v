@@ -1,0 +1,3 @@
+module main
+
+fn trace(_ string) {}

@@ -1,0 +1,6 @@
+module main
+
+fn main() {
+	trace('starting')
+	println('Hello from ${system}')
+}

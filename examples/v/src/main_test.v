@@ -1,0 +1,5 @@
+module main
+
+fn test_the_system_has_a_name() {
+	assert system != ''
+}
