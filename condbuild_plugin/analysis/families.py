@@ -10,6 +10,7 @@ from ..core import platforms
 from ..core.variant import Variant
 from ..dialects.base import Dialect
 from ..project.sources import Source
+from .go_names import GoNames
 from .inspection import Inspection
 
 _FALLBACKS = frozenset({"generic", "other", "others", "stub", "stubs", "fallback", "portable", "unsupported"})
@@ -27,6 +28,8 @@ class Family:
 class Gap:
     family: Family
     variants: Sequence[Variant]
+    #: Whether the rest of the package seems to need none of the family there. Only Go's can tell.
+    harmless: bool
 
 
 def stem(source: Source) -> str:
@@ -60,6 +63,7 @@ def families(inspection: Inspection) -> Iterator[Family]:
 def gaps(inspection: Inspection) -> Iterator[Gap]:
     """The variants that select no file of a family, although another platform does with the same flags."""
     variants = inspection.variants
+    go = GoNames()
     for family in families(inspection):
         files = [*family.members, *family.stand_ins]
         if _kind(family.members[0]).startswith("test.") or not all(map(inspection.is_sound, files)):
@@ -78,7 +82,23 @@ def gaps(inspection: Inspection) -> Iterator[Gap]:
             if wanted[setup]:
                 lacking.append(variant)
         if lacking:
-            yield Gap(family, lacking)
+            yield Gap(family, lacking, _is_harmless(inspection, go, family.members, lacking))
+
+
+def _is_harmless(
+    inspection: Inspection, go: GoNames, members: Sequence[Source], variants: Sequence[Variant]
+) -> bool:
+    """Go packages are full of helpers for some platforms only, whose callers are left out with them."""
+    first = members[0]
+    if first.dialect.name != "go":
+        return False
+    rest = [s for s in inspection.beside(first) if s.dialect is first.dialect and s not in members]
+    rest = [source for source in rest if not source.naming.test]
+    judged = list(zip(rest, inspection.bits(rest, variants), strict=True))
+    return bool(rest) and all(
+        go.unmissed(members, [source for source, bits in judged if bits >> bit & 1])
+        for bit in range(len(variants))
+    )
 
 
 def _is_ruled_out(inspection: Inspection, family: Family, variant: Variant) -> bool:

@@ -14,7 +14,7 @@ from ..project.sources import Source
 from .inspection import start_of
 
 _NOT_CODE = re.compile(rb"""//[^\n]*|/\*.*?\*/|`[^`]*`|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'""", re.DOTALL)
-_SINGLE = re.compile(rb"^(?:(?:func|var|const|type) |TEXT[ \t][\w\xe2\x88\x95]*\xc2\xb7)(\w+)", re.MULTILINE)
+_SINGLE = re.compile(rb"^(?:(?:func|var|const|type) |TEXT[ \t]+(?:\S*\xc2\xb7)?)(\w+)", re.MULTILINE)
 _METHOD = re.compile(rb"^func \((?:\w+ )?\*?(\w+)[^)]*\) (\w+)", re.MULTILINE)
 _GROUP = re.compile(rb"^(?:var|const|type) \($(.*?)^\)", re.MULTILINE | re.DOTALL)
 _IN_GROUP = re.compile(rb"^\t(\w+)", re.MULTILINE)

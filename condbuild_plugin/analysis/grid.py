@@ -40,7 +40,7 @@ def grid(inspection: Inspection, *, tests: bool) -> Grid:
     lacking: dict[Source, int] = defaultdict(int)
     for gap in gaps(inspection):
         members = list(filter(inspection.is_checked, gap.family.members))
-        if not is_silenced(inspection.project, "gap", members[0].path):
+        if not gap.harmless and not is_silenced(inspection.project, "gap", members[0].path):
             for source in members:
                 lacking[source] |= sum(bit[variant] for variant in gap.variants)
     sources = [source for source in inspection.sources if tests or not source.naming.test]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from ..core.errors import CondbuildError
 
-_MAX_STEPS = 3_000_000
+_MAX_STEPS = 1_000_000
 
 
 class Formula(NamedTuple):

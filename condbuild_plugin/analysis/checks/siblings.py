@@ -9,7 +9,7 @@ from ...core import platforms
 from ...core.condition import atoms
 from ...core.variant import Variant
 from ...project.sources import Source
-from ..families import Gap, families, gaps
+from ..families import families, gaps
 from ..findings import Finding
 from ..go_names import GoNames
 from ..inspection import Inspection
@@ -22,34 +22,18 @@ _FALLBACK_HINTS = {
 
 
 def gap(inspection: Inspection) -> Iterator[Finding]:
-    go = GoNames()
     for found in gaps(inspection) if inspection.scope.has_platforms else ():
         members = found.family.members
         first = next(filter(inspection.is_checked, members))
         systems = list(dict.fromkeys(f"{variant.os}-{variant.arch}" for variant in found.variants))
-        harmless = first.dialect.name == "go" and _is_harmless(inspection, go, found)
         yield Finding(
             first.path,
             f"none of {abridged([source.name for source in members])} is selected on {abridged(systems)}"
-            + (", though the package seems to need none there" if harmless else ""),
+            + (", though the package seems to need none there" if found.harmless else ""),
             _FALLBACK_HINTS.get(first.dialect.name, "add a file for each, or a _default one"),
             variants=found.variants,
-            note=harmless,
+            note=found.harmless,
         )
-
-
-def _is_harmless(inspection: Inspection, go: GoNames, found: Gap) -> bool:
-    """Go packages are full of helpers for some platforms only, whose callers are left out with them."""
-    members = found.family.members
-    rest = [s for s in inspection.beside(members[0]) if s not in members and not s.naming.test]
-    rest = [source for source in rest if source.dialect is members[0].dialect]
-    if not rest:
-        return False
-    judged = list(zip(rest, inspection.bits(rest, found.variants), strict=True))
-    return all(
-        go.unmissed(members, [source for source, bits in judged if bits >> bit & 1])
-        for bit in range(len(found.variants))
-    )
 
 
 def overlap(inspection: Inspection) -> Iterator[Finding]:

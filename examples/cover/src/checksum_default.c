@@ -1,0 +1,3 @@
+#include "fetch.h"
+
+const char *checksum(void) { return "portable"; }

@@ -1,0 +1,5 @@
+#include <stdio.h>
+
+#include "fetch.h"
+
+void trace(const char *step) { fprintf(stderr, "%s\n", step); }

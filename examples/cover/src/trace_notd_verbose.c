@@ -1,0 +1,3 @@
+#include "fetch.h"
+
+void trace(const char *step) { (void)step; }

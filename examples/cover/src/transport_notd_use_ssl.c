@@ -1,0 +1,3 @@
+#include "fetch.h"
+
+const char *transport(void) { return "plain"; }
