@@ -16,7 +16,7 @@ _ARCHES = ("amd64", "arm64")
 
 def run() -> list[tuple[str, str, float, float, float, float]]:
     goroot = subprocess.check_output(["go", "env", "GOROOT"], env=environment(), text=True).strip()
-    check = measure(["condbuild", "check", "**/*.go"], Path(goroot, "src"), repeat=3, statuses=(0, 1))
+    check = measure(["condbuild", "check"], Path(goroot, "src"), repeat=3, statuses=(0, 1))
     with tempfile.TemporaryDirectory() as scratch:
         write_tree(Path(scratch), flags=40, files=5000)
         cover = measure(["condbuild", "matrix", "--cover"], Path(scratch), repeat=3)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ..core import platforms
+from ..core.errors import CondbuildError
 from ..core.variant import Variant
 from ..project import matrix
 from ..project.request import AXES, Request
@@ -22,6 +23,10 @@ class Scope:
     exclude: tuple[str, ...] = ()
     #: Whether the command line picked the platforms, which then need not be all that the project has.
     picked: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.variants:
+            raise CondbuildError("no variant is left to look at", hint="exclude less, or cut fewer shards")
 
     @property
     def has_platforms(self) -> bool:

@@ -19,6 +19,7 @@ MISTAKES = [
     ({"a.go": go("//go:build macos")}, "unknown-tag", "a.go:1", "did you mean 'darwin'"),
     ({"a.go": go("//go:build go121")}, "unknown-tag", "a.go:1", "go1.N"),
     ({"a.c": "/* MIT */\n// condbuild: kittens\n"}, "unknown-tag", "a.c:2", "[flags]"),
+    ({"a.c": "// condbuild: os == linux"}, "unknown-tag", "a.c:1", "write just 'linux'"),
     ({"a.inko": "\nimport std.foo if kittens\n"}, "unknown-tag", "a.inko:2", "Inko knows only"),
     ({"a.inko": "import std.foo if darwin\n"}, "unknown-tag", "a.inko:1", "did you mean 'mac'"),
     ({**SSL, "x_d_use_sll.c": ""}, "unknown-tag", "x_d_use_sll.c:1", "did you mean 'use_ssl'"),
@@ -114,6 +115,7 @@ SOUND = [
         "x_notd_c1.c": "",
     },
     {"app/main.inko": "import net.tcp if mac", "app/net/tcp.inko": "import util", "app/util.inko": ""},
+    {"test/test_a.inko": "import a", "src/a.inko": ""},
     {"src/main.inko": "import http", "dep/0a1b/v1/src/http.inko": "import std.io", "std/README": ""},
     {"go.mod": "", "a.go": GO, "a_amd64.s": "//go:build gc\n", "testdata/b.go": go("//go:build &&")},
 ]

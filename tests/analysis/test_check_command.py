@@ -98,3 +98,8 @@ def test_a_condition_past_solving_is_refused(tree):
 def test_the_pre_commit_hooks_command(tree):
     [entry] = re.findall(r"entry: (.*)", (REPOSITORY / ".pre-commit-hooks.yaml").read_text())
     assert "[gap]" in tree.write(GAP).run(*shlex.split(entry), status=1).out
+
+
+@pytest.mark.parametrize("command", ["check", "grid"])
+def test_an_empty_shard_is_refused(tree, command):
+    assert "no variant is left" in tree.write(GAP).condbuild(command, "shard=9/9", status=2).err

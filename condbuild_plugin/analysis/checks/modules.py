@@ -35,8 +35,9 @@ def missing(inspection: Inspection) -> Iterator[Finding]:
 
 
 def _packages(folder: str) -> list[str]:
-    """Where `inko pkg sync` puts the dependencies of a project in this folder."""
-    return sorted(glob.glob(os.path.join(glob.escape(folder), "dep", "*", "v*", "src")))
+    """The `src` of a project in this folder, which its tests import from, and those of its dependencies."""
+    found = (glob.glob(os.path.join(glob.escape(folder), pattern)) for pattern in ("src", "dep/*/v*/src"))
+    return [path.replace(os.sep, "/") for paths in found for path in sorted(paths)]
 
 
 def _holds_modules(folder: str) -> bool:

@@ -39,7 +39,7 @@ def suspicious(inspection: Inspection) -> Iterator[Finding]:
         if "_" in stem(source).strip("_") and (problem := names.problem(source)):
             message, hint = problem
             if source.dialect is inspection.selector.default:
-                hint += "; if it is an ordinary name, list it under `plain`"
+                hint += " (list an ordinary name under `plain`)"
             yield Finding(source.path, message, hint, variants=inspection.selecting(source.path))
 
 

@@ -17,7 +17,7 @@ from ..wording import abridged
 
 _FALLBACK_HINTS = {
     "go": "add a file for each, or one with a //go:build line that excludes the others",
-    "v": "add a file for each, or a _default.c.v",
+    "v": "add a file for each; a _default.c.v stands in for an OS, but not for an architecture",
 }
 
 

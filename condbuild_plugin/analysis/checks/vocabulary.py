@@ -15,6 +15,7 @@ from ...core.variant import Variant
 from ...dialects import kinds
 from ...dialects.base import Dialect, decode
 from ...project import paths, settings
+from ...project.request import AXES
 from ...project.sources import Source
 from ..findings import Finding
 from ..inspection import Inspection, start_of
@@ -99,10 +100,13 @@ class _Vocabulary:
 
     def _flag(self, dialect: Dialect, atom: Atom) -> tuple[str, str, bool] | None:
         name = atom.name
-        if name in self._inspection.project.platforms.words and isinstance(atom, Equals):
-            return f"{name!r} is not a flag, so it has no value", "write the tag alone", False
+        is_flag = name in self._inspection.selector.context.flags
+        if isinstance(atom, Equals) and not is_flag and name in AXES:
+            return f"{name!r} is not a flag, so it equals nothing", f"write just {shown(atom.value)}", False
+        if isinstance(atom, Equals) and name in self._inspection.project.platforms.words:
+            return f"{name!r} is not a flag, so it equals nothing", "write the tag alone", False
         built_in = dialect.name == "v" and name in self._known(dialect)
-        if not self._declared or name in self._inspection.selector.context.flags or built_in:
+        if not self._declared or is_flag or built_in:
             return None
         meant = nearest(name, self._declared)
         hint = "declare it under [flags], or list an ordinary name under `plain`"

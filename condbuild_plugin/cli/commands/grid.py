@@ -38,8 +38,6 @@ def run(options: argparse.Namespace) -> int:
     if not names_platforms(axes, call.request):
         axes = replace(axes, os=("linux", "darwin", "windows"), arch=("amd64", "arm64"))
     variants = call.variants(use_matrix=True, instead=axes)
-    if not variants:
-        raise CondbuildError("this shard has no variant", hint="cut the matrix into fewer parts")
     inspection = Inspection(call.selector, call.files(), Scope(variants), lambda _: options.dialect)
     facts = grid(inspection, tests=options.tests)
     if page is None:
