@@ -1,13 +1,19 @@
-"""Path patterns with `*`, `?`, `[...]` and `**`."""
+"""Path patterns with `*`, `?`, `[...]` and `**`; those of the settings also with `{a,b}`."""
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable
 from fnmatch import translate
 from functools import lru_cache
+from itertools import product
+
+from .errors import CondbuildError, shown
 
 _MAGIC = re.compile(r"[*?\[]")
+_BRACES = re.compile(r"\{([^{}]*,[^{}]*)\}")
+_MOST_ALTERNATIVES = 1000
 
 
 def has_magic(pattern: str) -> bool:
@@ -22,7 +28,21 @@ def name_matcher(pattern: str) -> Callable[[str], object]:
 
 def matches(pattern: str, path: str) -> bool:
     """Whether a path with `/` matches. `**` stands for any number of folders, and `dir/` for `dir/**`."""
-    wanted = _parts(pattern)
+    return any(_matches(_parts(each), path) for each in alternatives(pattern))
+
+
+@lru_cache(maxsize=1024)
+def alternatives(pattern: str) -> tuple[str, ...]:
+    """The patterns that one with `{a,b}` stands for."""
+    choices = [
+        piece.split(",") if index % 2 else [piece] for index, piece in enumerate(_BRACES.split(pattern))
+    ]
+    if math.prod(map(len, choices)) > _MOST_ALTERNATIVES:
+        raise CondbuildError(f"the pattern {shown(pattern)} has over {_MOST_ALTERNATIVES} alternatives")
+    return tuple(map("".join, product(*choices)))
+
+
+def _matches(wanted: tuple[str, ...], path: str) -> bool:
     # Follows every way to match at once, so that many `**` cannot make it slow.
     reached = _past_stars({0}, wanted)
     for name in path.split("/"):

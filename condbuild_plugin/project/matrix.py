@@ -69,6 +69,9 @@ class _Planner:
     def matrix(self, axes: Axes, request: Request) -> list[Variant]:
         own = self._own_values(axes)
         named = [self._parse(name) for name in axes.variants or ()]
+        if modes := request.axes.get("mode"):
+            # A name with no mode does not disagree with `mode=`: it takes it.
+            named = [replace(each, mode=each.mode or mode) for each in named for mode in modes]
         kept = [variant for variant in named if self._agrees(variant, request.axes)]
         only_named = axes.variants is not None and not own and axes.flags is None
         if only_named and self._unmet(kept, request.axes) is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from ..core import patterns
 from ..core.errors import CondbuildError, shown
@@ -34,7 +35,7 @@ def configured(project: Project) -> list[str]:
     root = os.path.relpath(project.root).replace(os.sep, "/")
     prefix = "" if root == "." else root + "/"
     found: set[str] = set()
-    for pattern in project.settings.sources:
+    for pattern in chain.from_iterable(map(patterns.alternatives, project.settings.sources)):
         path = pattern if os.path.isabs(pattern) else prefix + pattern
         found.update(_sources_in(project, path) if os.path.isdir(path) else glob(project, path))
     if not project.settings.sources:

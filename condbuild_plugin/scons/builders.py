@@ -57,7 +57,9 @@ class Builders:
             except _DeclaredError as declared:
                 nodes = NodeList(declared.nodes)
             for node in nodes:
-                binding.build.targets.setdefault(node, kind)
+                # An alias is no variant's own: several may add to it.
+                if isinstance(node, Base):
+                    binding.build.targets.setdefault(node, kind)
             # Side files are targets, but `env.SharedLibrary(...)` gives one thing to link on every platform.
             return NodeList([node for node in nodes if not hasattr(node.attributes, "condbuild_side_file")])
 
@@ -73,10 +75,10 @@ class Builders:
     def _outermost(
         self, binding: Binding, env: Env, kind: Kind | None, source: Any, declare: Callable[[Any], Any]
     ) -> Any:
-        binding.build.start()
         with selection.working_folder(binding):
             if kind is None or not source:
                 return declare(source)
+            binding.build.start()
             source, compiled = resources.compile_apart(env, binding, selection.drop_globbed(binding, source))
             if kind in OBJECTS:
                 return NodeList([*(declare(source) if source else ()), *compiled])
@@ -97,7 +99,7 @@ class Builders:
             named = kind is not None and kind not in OBJECTS
             target = internals.target_nodes(builder, env, target, sources, force_suffix=named)
             target = [placement.target(node) for node in target] if placement else target
-        elif placement and sources and isinstance(sources[0], Base):
+        elif placement and sources and _escapes(sources[0], placement):
             target = [_named_after(builder, env, placement, sources)]
         made, sources = original(builder, env, target, sources)
         if placement:
@@ -109,11 +111,14 @@ class Builders:
         return made, sources
 
 
+def _escapes(source: Node, placement: Placement) -> bool:
+    return isinstance(source, Base) and placement.twin_folder(source.dir) is not source.dir
+
+
 def _named_after(builder: Builder, env: Env, placement: Placement, sources: list[Node]) -> Node:
     prefix, suffix = builder.get_prefix(env, sources), builder.get_suffix(env, sources)
-    return placement.twin(sources[0]).target_from_source(
-        prefix, suffix, lambda name: builder.splitext(name, env)
-    )
+    stem = builder.splitext(sources[0].name, env)[0]
+    return placement.twin_folder(sources[0].dir).Entry(f"./{prefix}{stem}{suffix}")
 
 
 def _declared_alike(builder: Builder, env: Env, made: list[Node], sources: list[Node]) -> bool:

@@ -15,7 +15,7 @@ from SCons.Node.FS import File
 from . import internals
 from .binding import Build
 from .includes import Includes, VariantHeaders
-from .internals import Env, Node
+from .internals import Node
 from .placement import child, is_generated, source_folder
 from .recipe import Recipe
 from .sharing import Sharing
@@ -73,6 +73,9 @@ class _Compile(internals.Executor):
             group.programs = super().get_implicit_deps()
         return group.programs
 
+    def get_action_side_effects(self) -> list[Node]:
+        return list(self.batches[0].targets[0].side_effects)
+
     def scan_sources(self, scanner: Any) -> None:
         group, batch = self._group, self.batches[0]
         source, headers = batch.sources[0], None
@@ -116,7 +119,7 @@ class Compiles:
                 recipes[key] = Recipe(executor.get_build_env(), variable, target)
             recipe = recipes[key]
             compiled.append((target, recipe))
-            if headers and recipe.is_uniform and _is_simple(target, recipe.env):
+            if headers and recipe.is_uniform and _is_simple(target):
                 if recipe not in groups:
                     groups[recipe] = _Group(recipe, self._includes, headers, sharing, target)
                 _read_from_tree(target)
@@ -135,16 +138,13 @@ def _command_variable(target: Node) -> str | None:
     return action.var if isinstance(action, SCons.Action.LazyAction) and not action.varlist else None
 
 
-def _is_simple(target: Node, env: Env) -> bool:
-    """Whether one action makes one object, scanned in SCons's usual way."""
+def _is_simple(target: Node) -> bool:
+    """Whether one action makes one object, and nothing else."""
     executor = target.get_executor()
-    scanners = env.get("SCANNERS", ())
     return (
         len(executor.get_action_list()) == 1
         and len(executor.get_all_targets()) == 1
         and not executor.builder_kw
-        and not target.side_effects
-        and all(scanner is SCons.Tool.SourceFileScanner for scanner in scanners)
     )
 
 
@@ -152,6 +152,8 @@ def _read_from_tree(target: Node) -> None:
     """Let all variants depend on a source itself, so that SCons checks one node and no twins."""
     twin = target.sources[0]
     folder = twin.dir
+    if not folder.srcdir_list():
+        return
     if twin.is_derived() or folder.duplicate or twin.depends or twin.prerequisites:
         return
     tree = source_folder(folder)

@@ -6,6 +6,8 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+import SCons.Script
+
 from ..toolchains.finder import HOST
 from . import internals, run, selection
 from .binding import binding_of
@@ -29,6 +31,8 @@ def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **
     if not binding or not placement:
         original(context, env, **keywords)
         return
+    if not SCons.Script.GetOption("silent"):
+        binding.session.once(f"configure checks for {binding.variant.name}")
     keywords.setdefault("log_file", "$CONFIGURELOG")
     with selection.working_folder(binding):
         for name in ("conf_dir", "log_file", "config_h"):
@@ -36,7 +40,9 @@ def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **
                 node = (
                     env.Dir(keywords[name]) if name == "conf_dir" else env.fs.File(env.subst(keywords[name]))
                 )
-                keywords[name] = placement.target(node).abspath.replace("$", "$$" if name != "config_h" else "$")
+                keywords[name] = placement.target(node).abspath.replace(
+                    "$", "$$" if name != "config_h" else "$"
+                )
                 if name == "log_file":
                     # Otherwise its name is that of the source which it would stand for.
                     env.fs.File(placement.target(node)).duplicate = True

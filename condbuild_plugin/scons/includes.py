@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import SCons.Tool
+from SCons.Util import flatten
 
 from .internals import Env, Node
 from .placement import Placement, generated_below
@@ -30,7 +31,7 @@ class VariantHeaders:
 class Includes:
     def __init__(self) -> None:
         #: The headers that a source reaches through a search path, and the names that it looks up on the way.
-        self._closures: dict[tuple[Node, Any], tuple[list[Node], frozenset[str]] | None] = {}
+        self._closures: dict[object, tuple[list[Node], frozenset[str]] | None] = {}
         self._names: dict[Node, frozenset[str]] = {}
 
     def of(self, source: Node, env: Env, path: Sequence[Node], own: VariantHeaders) -> list[Node] | None:
@@ -38,9 +39,11 @@ class Includes:
 
         `path` is the search path without the variant's own folders.
         """
-        if (source, path) not in self._closures:
-            self._closures[source, path] = self._follow(source, env, path)
-        closure = self._closures[source, path]
+        # The environment's scanners get the included files whose suffix SCons's own does not know.
+        key = source, path, *flatten([env.get("SCANNERS", [])])
+        if key not in self._closures:
+            self._closures[key] = self._follow(source, env, path)
+        closure = self._closures[key]
         return closure[0] if closure and closure[1].isdisjoint(own.names) else None
 
     def _follow(

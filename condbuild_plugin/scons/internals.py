@@ -7,6 +7,7 @@ wrap its own. Each wrapper is given the original, and hands over to it for whate
 from __future__ import annotations
 
 import functools
+import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -39,6 +40,16 @@ def _wrap(owner: Any, name: str, wrapper: Wrapper) -> None:
 def around_build(wrapper: Wrapper) -> None:
     """`wrapper(original, fs, options, targets, top)` runs once the scripts are read, and does the build."""
     _wrap(SCons.Script.Main, "_build_targets", wrapper)
+
+
+def blame_scripts() -> None:
+    """SCons places its errors and warnings at the deepest frame that is not its own, which would be ours."""
+    ours = os.path.join(os.path.dirname(__file__), "")
+
+    def deepest(original: Wrapper, frames: Sequence[Any]) -> Any:
+        return original([frame for frame in frames if not frame[0].startswith(ours)])
+
+    _wrap(SCons.Script.Main, "find_deepest_user_frame", deepest)
 
 
 def around_builder_calls(wrapper: Wrapper) -> None:

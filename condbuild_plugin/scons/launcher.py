@@ -6,6 +6,7 @@ import os
 
 from ..core.errors import CondbuildError
 from ..toolchains import tools
+from ..toolchains.zig import Zig
 from .binding import Binding
 
 _SETTINGS = ("CCACHE_", "SCCACHE_", "DISTCC_", "HOME", "XDG_", "TMPDIR", "LOCALAPPDATA", "APPDATA")
@@ -22,6 +23,11 @@ def command(binding: Binding) -> list[str]:
             f"the launcher {launcher[0]!r} is not installed",
             hint="install it, or build without it by passing launcher= with no value",
         )
+    if isinstance(binding.toolchain, Zig) and os.path.basename(program).startswith("sccache"):
+        binding.session.once(
+            "sccache cannot start `zig cc`, so zig compiles without it (ccache and distcc can)"
+        )
+        return []
     return [program, *launcher[1:]]
 
 

@@ -101,11 +101,16 @@ def _outputs(build: Build) -> str:
     products = [node for node, kind in build.targets.items() if kind is not None and kind not in OBJECTS]
     wanted = [node for node in build.results or products or build.targets if node not in build.runs]
     made = [
-        node.get_internal_path()
+        node
         for node in dict.fromkeys(wanted or products)
         if isinstance(node, File)
         and node.get_state() in _DONE
         and not hasattr(node.attributes, "condbuild_side_file")
     ]
     more = f" and {len(made) - _SHOWN_OUTPUTS} more" if len(made) > _SHOWN_OUTPUTS else ""
-    return (", ".join(made[:_SHOWN_OUTPUTS]) or "-") + more
+    # The first shows the folder, which would make the rest too wide.
+    root = build.placement and build.placement.root
+    paths = [
+        node.get_path(root) if i else node.get_internal_path() for i, node in enumerate(made[:_SHOWN_OUTPUTS])
+    ]
+    return (", ".join(paths) or "-") + more

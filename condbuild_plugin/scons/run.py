@@ -42,9 +42,10 @@ def run(env: Env, log: Any, program: Any, args: Sequence[Any] = ()) -> list[Node
         if not isinstance(program, Base):
             suffix = env.subst("$PROGSUFFIX")
             program = env.File(env.subst(os.fspath(program)).removesuffix(suffix) + suffix)
-        logs = declare(env, log, program, flatten(args), launch_for(binding))
+        launch = launch_for(binding)
+        logs = declare(env, log, program, flatten(args), launch)
     env.NoCache(logs)
-    binding.build.runs[logs[0]] = launch_for(binding) is not None
+    binding.build.runs[logs[0]] = launch is not None
     return logs
 
 

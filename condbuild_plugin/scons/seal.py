@@ -17,7 +17,7 @@ from . import database, guards, internals, variables, windows
 from .binding import LINKED, OBJECTS, Binding, Build, binding_of
 from .compiles import Compiles
 from .internals import Env, Node
-from .placement import Placement, generated_below, source_folder
+from .placement import Placement, child, generated_below, is_generated, source_folder
 
 
 def seal(builds: Sequence[Build]) -> None:
@@ -81,6 +81,9 @@ class _IncludesBeside:
         if not isinstance(source, Base):
             return
         twin = self._placement.twin_folder(source.dir)
+        # The source may be a leftover of a build in place, whose generator was declared only afterwards.
+        if is_generated(generated := child(twin, source.name)) and not source.is_derived():
+            internals.replace_source(target, source := generated)
         if self._has_headers(twin) or (source.dir is twin and not _is_in_tree(source)):
             folders = flatten(target.get_build_env().get("CPPPATH", []))
             internals.override(target, {"CPPPATH": [*folders, twin]})

@@ -16,6 +16,7 @@ from ..core.decision import Decision
 from .binding import Binding, bound
 from .internals import Env, Node
 from .messages import stops_build
+from .placement import source_folder
 from .tree import NodeTree
 
 Entry = tuple[Node, str]
@@ -50,10 +51,12 @@ def glob(
         if filter:
             kept = _judge(binding, tree, entries, dialect, tests)
             entries = [entry for entry, keep in zip(entries, kept, strict=True) if keep]
-        nodes = [_node(tree, *entry) for entry in entries]
+        if strings:
+            return [os.path.normpath(os.path.join(folder.get_path(), name)) for folder, name in entries]
+        nodes = [_node(binding, tree, *entry) for entry in entries]
         if not filter or dialect:
             binding.session.provenance.named.update(nodes)
-        return [node.get_path() for node in nodes] if strings else nodes
+        return nodes
 
 
 @stops_build
@@ -195,8 +198,14 @@ def _is_folder(tree: NodeTree, folder: Node, name: str) -> bool:
     return name in tree.folder(folder).subfolders
 
 
-def _node(tree: NodeTree, folder: Node, name: str) -> Node:
+def _node(binding: Binding, tree: NodeTree, folder: Node, name: str) -> Node:
     if _is_folder(tree, folder, name):
         return folder.Dir("./" + name)
-    generated = tree.folder(folder).generated.get(name)
-    return generated if generated is not None and not folder.duplicate else folder.File("./" + name)
+    listing, placement = tree.folder(folder), binding.build.placement
+    if name in listing.generated and not folder.duplicate:
+        return listing.generated[name]
+    # All variants share the node of a file in the source tree; a twin in each would only cost time.
+    source = source_folder(folder)
+    if placement and placement.twin_folder(source) is folder and listing.is_in(source, name):
+        return source.File("./" + name)
+    return folder.File("./" + name)

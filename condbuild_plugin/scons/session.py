@@ -52,6 +52,7 @@ class Session:
             "--condbuild-explain", action="store_true", help="print each condbuild decision"
         )
         self.explains = bool(SCons.Script.GetOption("condbuild_explain"))
+        internals.blame_scripts()
         Builders()
         configure.install()
         internals.around_globs(fs, self._glob)

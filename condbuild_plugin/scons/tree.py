@@ -33,6 +33,9 @@ class Folder:
     def has(self, name: str) -> bool:
         return name in self.generated or self.file(name) is not None
 
+    def is_in(self, layer: Node, name: str) -> bool:
+        return self._on_disk.get(name) == [layer]
+
     def file(self, name: str) -> str | None:
         """Where a file's text is. A generated one has none yet, or only that of an earlier build."""
         if name not in self.generated:

@@ -1,0 +1,206 @@
+"""Changing a tree between builds."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from tests.harness import environment, need
+from tests.scons.projects import ARM64, MAIN, TOOL, commands, compiled, in_place, matrix, output, word
+
+TWO = 'flags=[[], ["a"]]'
+LIBRARY = 'env.Program("app", ["main.c", env.Library("w", {glob}("w*.c"))])'
+
+
+def test_going_back_to_a_variant_runs_no_command(tree):
+    need(ARM64)
+    tree.write({"SConstruct": matrix(), "main.c": MAIN, "w.c": word("w")})
+    assert [len(commands(tree.scons(words))) for words in ("d=a", "arch=arm64", "d=a")] == [3, 3, 0]
+
+
+@pytest.mark.parametrize("glob", ["env.Glob", "Glob"])
+@pytest.mark.parametrize("shape", ["matrix", "duplicating"])
+def test_renames_headers_and_siblings_change_the_set(tree, shape, glob):
+    script = 'Import("env")\n' + LIBRARY.format(glob=glob)
+    top = (
+        'env.Matrix("src/SConscript")'
+        if shape == "matrix"
+        else 'SConscript("src/SConscript", "env", variant_dir="out")'
+    )
+    folder = "build/linux-amd64/src" if shape == "matrix" else "out"
+    tree.write(
+        {
+            "SConstruct": TOOL + top,
+            "src/SConscript": script,
+            "src/main.c": MAIN,
+            "src/w_default.c": word("default"),
+        }
+    )
+
+    def built():
+        tree.scons()
+        return output(tree, f"{folder}/app"), tree.run("ar", "t", f"{folder}/libw.a").lines
+
+    assert built() == ("default", ["w_default.o"])
+    tree.write({"src/w_linux.c": word("linux")})
+    assert built() == ("linux", ["w_linux.o"])
+    tree.write({"src/w_linux.c": word("linux", "// condbuild: arm64\n")})
+    assert built() == ("default", ["w_default.o"])
+    tree.write({"src/w_linux.c": word("again")})
+    assert built() == ("again", ["w_linux.o"])
+    (tree / "src/w_linux.c").rename(tree / "src/w_windows.c")
+    assert built() == ("default", ["w_default.o"])
+
+
+@pytest.mark.parametrize("configured", [False, True])
+def test_a_compiler_that_is_upgraded_in_place_rebuilds(tree, configured):
+    compiler = tree / "bin/cc"
+    settings = '[toolchains.own]\nwhen = "true"\ncc = "bin/cc"' if configured else ""
+    before = "" if configured else f"env['CC'] = {str(compiler)!r}"
+    source = '#include <stdio.h>\nint main(void) { printf("%d", VERSION); return 0; }'
+    tree.write({"SConstruct": matrix(before=before), "condbuild.toml": settings, "main.c": source})
+    for version in ("1", "2"):
+        tree.write({"bin/cc": f'#!/bin/sh\nexec gcc -DVERSION={version} "$@"\n'})
+        compiler.chmod(0o755)
+        tree.scons()
+        assert output(tree, "build/linux-amd64/app") == version
+
+
+def test_headers_are_followed_for_each_variant(tree):
+    body = """
+    if env.Match("a"):
+        env.Textfile("inc/config.h", ['#include "deep_a.h"'], TEXTFILESUFFIX="")
+    env.Program("app", ["main.c", "w.c"], CPPPATH=["inc", "other"])
+    """
+    tree.write(
+        {
+            "SConstruct": matrix(body, TWO),
+            "main.c": MAIN,
+            "w.c": '#include "config.h"\nconst char *word(void) { return WORD; }',
+            "other/config.h": '#include "deep.h"',
+            "other/deep.h": '#define WORD "1"',
+            "other/deep_a.h": '#define WORD "2"',
+        }
+    )
+
+    def words():
+        tree.scons()
+        return [output(tree, f"build/linux-amd64{flag}/app") for flag in ("", "+a")]
+
+    assert words() == ["1", "2"]
+    tree.write({"other/deep_a.h": '#define WORD "3"'})
+    assert words() == ["1", "3"]
+    tree.write({"other/deep.h": '#define WORD "4"'})
+    assert words() == ["4", "3"]
+    tree.write({"config.h": '#define WORD "beside"'})
+    assert words() == ["beside", "beside"]
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        'CCFLAGS="-DWORD=${SOURCE.filebase}$N"',
+        'CPPDEFINES=["WORD=${SOURCE.filebase}$N"]',
+        "CCFLAGS=\"$F\", F=lambda target, source, env, for_signature: f\"-DWORD={source[0].name[0]}{env['N'] * (source[0].name[0] == 'w')}\"",
+        'CCFLAGS="-DWORD=w$N"',
+    ],
+)
+def test_commands_that_differ_by_file_are_noticed(tree, setting):
+    body = f'env.Replace(N=ARGUMENTS["n"], {setting})\nenv.Program("app", env.Glob("*.c"))'
+    source = "#define S2(x) #x\n#define S(x) S2(x)\nconst char *word(void) { return S(WORD); }"
+    tree.write({"SConstruct": matrix(body, TWO), "main.c": MAIN, "w.c": source})
+    for n in "12":
+        tree.scons(f"n={n}")
+        assert output(tree, "build/linux-amd64+a/app") == f"w{n}"
+
+
+def test_the_shortcut_gives_sconss_own_signatures_and_dependencies(tree):
+    after = """
+    import atexit, SCons.Executor, SCons.Tool
+
+    def compare():
+        for app in results.values():
+            for target in app[0].sources:
+                ours = target.get_executor()
+                plain = SCons.Executor.Executor(target.builder.action, target.env, [], [target], target.sources)
+                headers = target.sources[0].get_implicit_deps(
+                    target.env, SCons.Tool.SourceFileScanner, plain.get_build_scanner_path
+                )
+                same = ours.get_contents() == plain.get_contents() and str(ours) == str(plain)
+                print(type(ours).__name__, same, target.implicit == headers + plain.get_implicit_deps())
+
+    env.AlwaysBuild(env.Alias("compare", list(results.values()), Action(lambda **_: compare(), None)))
+    """
+    body = 'env.Append(CPPPATH=["inc"], CPPDEFINES={"A": "b c"})\napp = env.Program("app", env.Glob("*.c"))\nfor o in app[0].sources: o.attributes.keep_targetinfo = 1\nreturn app'
+    files = {
+        "main.c": '#include "a.h"\n' + MAIN,
+        "w.c": word("w"),
+        "inc/a.h": "#include <b.h>",
+        "inc/b.h": "",
+    }
+    result = tree.write({"SConstruct": matrix(body, TWO, after=after), **files}).scons(
+        "-s", "compare", "mode=debug"
+    )
+    assert result.lines == ["_Compile True True"] * 4
+
+
+def test_two_checkouts_share_a_cache_dir(tree):
+    need(ARM64)
+    script = matrix(
+        LIBRARY.format(glob="env.Glob"),
+        'variants=["host", "host+a", "linux-arm64", "darwin-arm64"]',
+        before='CacheDir("../cache")\nenv.Append(CPPPATH=["#inc"])',
+    )
+    files = {"SConstruct": script, "main.c": '#include "h.h"\n' + MAIN, "inc/h.h": "", "w.c": word("w")}
+    tree.write({f"{checkout}/{name}": text for checkout in ("one", "other") for name, text in files.items()})
+    assert commands(tree.scons(cwd="one"))
+    shutil.rmtree(tree / "one")
+    assert commands(tree.scons(cwd="other")) == []
+    assert output(tree, "other/build/linux-amd64+a/app") == "w"
+
+
+def test_a_build_that_is_killed_half_way_is_finished_by_the_next(tree):
+    stalling = """\
+    #!/bin/sh
+    case "$*" in *" -c "*w.c)
+        if [ -e stall ]; then
+            while [ "$1" != -o ]; do shift; done
+            echo half > "$2"; touch stalled; sleep 60
+        fi
+    esac
+    exec gcc "$@"
+    """
+    settings = '[toolchains.own]\nwhen = "true"\ncc = "./cc"'
+    files = {"cc": stalling, "stall": "", "condbuild.toml": settings, "main.c": MAIN, "w.c": word("whole")}
+    tree.write({"SConstruct": matrix(axes=TWO), **files})
+    (tree / "cc").chmod(0o755)
+    with subprocess.Popen(
+        [sys.executable, "-m", "SCons", "-s"], env=environment(), start_new_session=True
+    ) as build:
+        while not (tree / "stalled").exists() and build.poll() is None:
+            time.sleep(0.05)
+        os.killpg(build.pid, signal.SIGKILL)
+    assert build.returncode == -signal.SIGKILL
+    (tree / "stall").unlink()
+    tree.scons()
+    assert [output(tree, f"build/linux-amd64{flag}/app") for flag in ("", "+a")] == ["whole", "whole"]
+
+
+@pytest.mark.slow
+def test_two_builds_at_once_on_a_cold_zig_cache(tree):
+    files = {"SConstruct": in_place('env.Program("app", env.Glob("*.c"))'), "main.c": MAIN, "w.c": word("w")}
+    tree.write({f"{folder}/{name}": text for folder in "ab" for name, text in files.items()})
+    cold = environment(ZIG_GLOBAL_CACHE_DIR=str(tree / "cache"))
+    command = [sys.executable, "-m", "SCons", "-Q", "toolchain=zig"]
+    builds = [
+        subprocess.Popen(command, cwd=tree / folder, env=cold, stderr=subprocess.PIPE) for folder in "ab"
+    ]
+    errors = [build.communicate()[1].decode() for build in builds]
+    assert [build.returncode for build in builds] == [0, 0], errors
+    assert [output(tree, f"{folder}/app") for folder in "ab"] == ["w", "w"]
+    assert any((tree / "cache").iterdir())
+    assert compiled(tree.scons("toolchain=zig", cwd="a")) == []

@@ -1,0 +1,206 @@
+"""Which sources reach the builders, in trees of every shape."""
+
+import pytest
+
+from tests.scons.projects import EMPTY_MAIN, MAIN, commands, compiled, in_place, matrix, output, word
+
+TWO = 'flags=[[], ["a"]]'
+FILES = {"main.c": MAIN, "w_linux.c": word("linux"), "w_windows.c": "int windows;"}
+
+
+def globbed(tree, call, *words):
+    tree.write({"SConstruct": matrix(f"print(*[str(f) for f in {call}])")})
+    return tree.scons("-n", *words).lines[0].split()
+
+
+@pytest.mark.parametrize(
+    ("sources", "has_windows"),
+    [
+        ('Glob("*.c")', False),
+        ('[Glob("w*.c"), "main.c"]', False),
+        ('[f for f in Glob("*.c")]', False),
+        ('env.Object(Glob("*.c"))', False),
+        ('env.Filter(["main.c", File("w_linux.c"), "w_windows.c"])', False),
+        ('Glob("*.c") + ["w_windows.c"]', True),
+        ('Glob("*.c") + [File("w_windows.c")]', True),
+        ('["main.c", "w_linux.c", env.File("w_windows.c")]', True),
+        ('env.Glob("*.c", filter=False)', True),
+        ('(File("w_windows.c"), Glob("*.c"))[1]', False),
+    ],
+)
+@pytest.mark.parametrize("script", [in_place, matrix])
+def test_globbed_sources_are_filtered_and_named_ones_are_built(tree, script, sources, has_windows):
+    result = tree.write({"SConstruct": script(f'env.Program("app", {sources})'), **FILES}).scons("-n")
+    assert compiled(result) == ["main.c", "w_linux.c", *["w_windows.c"] * has_windows]
+    assert commands(result)[-1].count("w_windows.o") == has_windows
+
+
+def test_bare_glob_itself_is_unchanged(tree):
+    result = tree.write(
+        {"SConstruct": in_place('print(*Glob("*.c"), isinstance(Glob("*"), list))'), **FILES}
+    ).scons()
+    assert result.lines[0] == "main.c w_linux.c w_windows.c True"
+
+
+def test_glob_takes_sconss_arguments(tree):
+    tree.write(dict.fromkeys(["a.c", "b.c", "x_windows.c", "windows/c.c", "sub/deep/d.c", "sub/old/e.c"], ""))
+    assert globbed(tree, 'env.Glob("**/*.c", strings=True, exclude=["b.c", "sub/old/**"])') == [
+        "a.c",
+        "sub/deep/d.c",
+        "windows/c.c",
+    ]
+    assert globbed(tree, 'env.Glob("#sub/*", strings=True)') == ["sub/deep", "sub/old"]
+    assert globbed(tree, 'env.Glob("*/*/d.c", strings=True) + env.Glob("no/such/*.c")') == ["sub/deep/d.c"]
+
+
+def test_match_and_when(tree):
+    body = 'print(env.Match("unix and n == 3"), env.When("windows", "w"), env.When("!n", 1, 2), env.subst("$CONDBUILD_FLAGS $CONDBUILD_OS $CONDBUILD_ARCH"))'
+    result = tree.write({"SConstruct": in_place(body)}).scons("d=n=3", "d=off=0", "d=on")
+    assert result.lines[0] == "True [] 2 n on linux amd64"
+
+
+@pytest.mark.parametrize("script", [in_place, matrix])
+def test_two_stars_skip_builds_git_and_virtual_environments_and_end_in_a_loop(tree, script):
+    junk = dict.fromkeys(["build/old/x.c", ".git/x.c", "env/lib/x.c"], "#error")
+    tree.write({"src/main.c": MAIN, "src/deep/w.c": word("w"), "env/pyvenv.cfg": "", **junk})
+    (tree / "src/deep/loop").symlink_to("..")
+    (tree / "src/self").symlink_to("self")
+    tree.write({"SConstruct": script('env.Program("app", env.Glob("**/*.c"))')})
+    assert compiled(tree.scons()) == ["src/deep/w.c", "src/main.c"]
+    assert commands(tree.scons()) == []
+
+
+def test_escaping_paths_stay_in_each_variants_folder(tree):
+    outside = tree.root.parent / "outside"
+    script = f"""
+    Import("env")
+    env.Append(CPPPATH=["#include", "../../outside", Dir("own")], LIBPATH=["#lib"])
+    sources = ["main.c", "#top.c", "../up.c", {str(tree / "abs.c")!r}, "../../outside/near.c", {str(outside / "far.c")!r}]
+    app = env.Program("#bin/app", sources, LIBS=["w"])
+    env.Alias("mine", [env.Install("#dist", "#bin/app"), env.InstallAs("#all/$CONDBUILD_VARIANT", app)])
+    """
+    tree.write(
+        {
+            "SConstruct": in_place(f'Export("env")\nenv.Matrix("SConscript", {TWO})'),
+            "SConscript": 'SConscript(["app/SConscript", "#lib/SConscript"])',
+            "app/SConscript": script,
+            "app/main.c": '#include "in.h"\n#include "out.h"\n#include <own.h>\n' + MAIN,
+            "lib/SConscript": 'Import("env")\nopen("w_d_a.c").close()\nenv.Library("w", env.Glob("*.c"))',
+            "lib/w_d_a.c": word("a"),
+            "lib/w_notd_a.c": word("none"),
+            **dict.fromkeys(["top.c", "up.c", "abs.c", "include/in.h", "app/own/own.h"], ""),
+            **dict.fromkeys(["../outside/near.c", "../outside/far.c", "../outside/out.h"], ""),
+        }
+    )
+    before = tree.files()
+    tree.scons("mine")
+    assert {path.split("/")[0] for path in tree.files() - before} == {"build", "all", ".sconsign.dblite"}
+    assert sorted(path.name for path in outside.iterdir()) == ["far.c", "near.c", "out.h"]
+    assert sorted(path.name for path in (tree / "build").iterdir()) == ["linux-amd64", "linux-amd64+a"]
+    assert output(tree, "build/linux-amd64/dist/app") == "none"
+    assert output(tree, "all/linux-amd64+a") == "a"
+    assert commands(tree.scons()) == []
+    assert compiled(tree.write({"../outside/out.h": "int changed;"}).scons()) == ["app/main.c"]
+
+
+@pytest.mark.parametrize("duplicate", [0, 1])
+@pytest.mark.parametrize("folder", ["obj", "#build/obj"])
+def test_a_scripts_own_variant_dir_works_inside_a_matrix(tree, duplicate, folder):
+    body = f'return SConscript("src/SConscript", variant_dir="{folder}", duplicate={duplicate})'
+    tree.write(
+        {
+            "SConstruct": matrix(body, TWO, after="print(*[r[0].path for r in results.values()])"),
+            "src/SConscript": 'Import("env")\napp = env.Program("app", env.Glob("*.c"))\nReturn("app")',
+            "src/main.c": '#include "h.h"\n' + MAIN,
+            "src/h.h": "",
+            "src/w_d_a.c": word("a"),
+            "src/w_notd_a.c": word("none"),
+        }
+    )
+    assert [output(tree, path) for path in tree.scons().lines[0].split()] == ["none", "a"]
+    assert commands(tree.scons()) == []
+
+
+def test_a_repository_gives_sources_siblings_and_headers(tree):
+    files = {
+        "main.c": '#include "h.h"\n' + MAIN,
+        "h.h": "",
+        "w_linux.c": word("linux"),
+        "x.c": "// condbuild: no\n#error",
+    }
+    tree.write({f"../repository/{name}": text for name, text in files.items()})
+    tree.write(
+        {"SConstruct": matrix(before='Repository("../repository")'), "w_default.c": word("default")}
+    ).scons()
+    assert output(tree, "build/linux-amd64/app") == "linux"
+    assert len(compiled(tree.write({"../repository/h.h": "int h;"}).scons())) == 1
+
+
+def test_a_generated_file_is_globbed_judged_by_name_and_replaces_a_default(tree):
+    body = """
+    env.Textfile("w_linux.c", [open("template").read()], TEXTFILESUFFIX="")
+    env.Textfile("w_windows.c", ["#error"], TEXTFILESUFFIX="")
+    env.Textfile("made.h", ["#define MADE"], TEXTFILESUFFIX="")
+    env.Program("app", env.Glob("*.c"))
+    """
+    files = {
+        "template": word("made", '// condbuild: false\n#include "beside.h"\n'),
+        "main.c": '#include "made.h"\n' + MAIN,
+        "beside.h": "",
+        "w_default.c": word("default"),
+    }
+    tree.write({"SConstruct": matrix(body), **files}).scons()
+    assert output(tree, "build/linux-amd64/app") == "made"
+    assert commands(tree.scons()) == []
+
+    # What the earlier build left behind is no source.
+    tree.write({"SConstruct": matrix(), "main.c": MAIN}).scons()
+    assert output(tree, "build/linux-amd64/app") == "default"
+
+
+def test_sources_from_outside_the_matrix_serve_every_variant(tree):
+    before = 'env.Textfile("w.c", [open("template").read()], TEXTFILESUFFIX="")\nfound = Glob("x*.c")'
+    script = matrix('env.Program("app", found + env.Glob("[mw]*.c"))', TWO, before=before)
+    tree.write({"SConstruct": script, "template": word("once"), "main.c": MAIN, "x_d_a.c": "int a;"})
+    assert compiled(tree.scons("linux-amd64")) == ["main.c", "w.c"]
+    assert "x_d_a.c" in compiled(tree.scons())
+    assert output(tree, "build/linux-amd64+a/app") == "once"
+    assert not list(tree.root.glob("*.o"))
+
+
+def test_spaces_and_accents_in_every_path(tree):
+    project = "my pr\u00f6ject"
+    tree.write(
+        {
+            f"{project}/SConstruct": matrix('env.Program("the app", env.Glob("**/*.c"))', TWO),
+            f"{project}/condbuild.toml": '[toolchains.odd]\nwhen = "true"\ncc = "t\u00f6\u00f6l $chain/my cc"',
+            f"{project}/t\u00f6\u00f6l $chain/my cc": '#!/bin/sh\nexec gcc "$@"\n',
+            f"{project}/s r c/m\u00e4in file.c": MAIN,
+            f"{project}/s r c/w\u00f6rd file_linux.c": word("found"),
+        }
+    )
+    (tree / f"{project}/t\u00f6\u00f6l $chain/my cc").chmod(0o755)
+    tree.scons(cwd=project)
+    assert output(tree, f"{project}/build/linux-amd64+a/the app") == "found"
+    assert commands(tree.scons(cwd=project)) == []
+
+
+@pytest.mark.parametrize("script", [in_place, matrix])
+def test_a_long_link_line_goes_through_a_response_file(tree, script):
+    body = """
+    one = env.Object("x.c")
+    folder = "/".join(["d" * 200] * 4)
+    copies = [env.InstallAs(f"{folder}/copy {i}.o", one) for i in range(200)]
+    env.Program("app", ["main.c", copies, env.Library("many", copies)])
+    """
+    result = tree.write({"SConstruct": script(body), "main.c": EMPTY_MAIN, "x.c": "static int x;"}).scons()
+    assert max(map(len, result.lines)) > 128 * 1024
+    assert output(tree, "app" if script is in_place else "build/linux-amd64/app") == ""
+
+
+def test_a_custom_builder_needs_no_compiler(tree):
+    body = 'env.Command("all.txt", env.Glob("*.conf"), "cat $SOURCES > $TARGET && echo $CONDBUILD_VARIANT >> $TARGET")'
+    files = {"a_haiku.conf": "haiku\n", "a_default.conf": "default\n", "b.conf": "# condbuild: unix\n"}
+    tree.write({"SConstruct": matrix(body, 'os=["haiku", "plan9"]'), **files}).scons()
+    assert (tree / "build/haiku-amd64/all.txt").read_text() == "haiku\nhaiku-amd64\n"
+    assert (tree / "build/plan9-amd64/all.txt").read_text() == "default\nplan9-amd64\n"
