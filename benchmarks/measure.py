@@ -27,6 +27,19 @@ class Cost(NamedTuple):
     megabytes: float
 
 
+#: The work, the peer, our seconds and the peer's, our peak megabytes and the peer's.
+Row = tuple[str, str, float, float, float, float]
+JOBS = os.cpu_count() or 1
+
+
+def row(work: str, peer: str, ours: Cost, theirs: Cost) -> Row:
+    return work, peer, ours.seconds, theirs.seconds, ours.megabytes, theirs.megabytes
+
+
+def scons() -> list[str]:
+    return [sys.executable, "-m", "SCons", "-Q", f"-j{JOBS}"]
+
+
 def environment(changes: Mapping[str, str] | None = None) -> dict[str, str]:
     """This process's environment, with the programs of its virtual environment first on the path."""
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
