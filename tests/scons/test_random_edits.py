@@ -79,7 +79,7 @@ class Project:
                 "src/include/numbers.h": "#define NUMBER 1\n",
             }
         )
-        for _ in range(6):
+        for _ in range(4):
             self.add()
 
     def add(self):
@@ -99,8 +99,10 @@ class Project:
         unit.write_text(self._comment() + "\n" + unit.read_text().partition("\n")[2])
 
     def change_include(self):
-        name, text = self.random.choice([("common.h", COMMON), ("numbers.h", "#define NUMBER {number}\n")])
-        self.tree.write({f"src/include/{name}": text.format(number=self._fresh())})
+        self.tree.write({"src/include/common.h": COMMON.format(number=self._fresh())})
+
+    def change_nested_include(self):
+        self.tree.write({"src/include/numbers.h": f"#define NUMBER {self._fresh()}\n"})
 
     def shadow_include(self):
         """Add, change or remove a header that is found before the usual one."""
@@ -146,6 +148,7 @@ EDITS = [
     Project.rename,
     Project.change_comment,
     Project.change_include,
+    Project.change_nested_include,
     Project.shadow_include,
     Project.change_flag,
     Project.change_define,
@@ -161,12 +164,10 @@ def edit_and_compare(tree, shape, seed, rounds):
     log = project.build(tree).out
     seen, history = [], []
     for _ in range(rounds):
-        # Each round has every kind of edit, two before each build.
-        edits = project.random.sample(EDITS, len(EDITS))
-        for pair in zip(edits[::2], edits[1::2], strict=True):
-            for edit in pair:
-                edit(project)
-                history.append(edit.__name__)
+        # One edit for each build, or one that rebuilds everything would hide what another left stale.
+        for edit in project.random.sample(EDITS, len(EDITS)):
+            edit(project)
+            history.append(edit.__name__)
             log += project.build(tree).out
 
             # The clean build shares no objects, so that a wrongly shared one is not wrong in both.
@@ -191,4 +192,4 @@ def test_incremental_builds_equal_clean_ones(tree, shape):
 @pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_longer_histories(tree, shape, seed):
-    edit_and_compare(tree, shape, seed, rounds=3)
+    edit_and_compare(tree, shape, seed, rounds=2)
