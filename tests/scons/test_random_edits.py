@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from tests.harness import Tree
+from tests.scons.projects import commands
 
 # Each unit announces itself before main, so a stale or a missing object changes what the program prints.
 UNIT = """\
@@ -179,6 +180,8 @@ def edit_and_compare(tree, shape, seed, rounds):
             assert len(programs) == (3 if shape == "matrix" else 1)
             seen.append(outputs(clean, programs))
             assert outputs(tree, programs) == seen[-1], f"after {', '.join(history)}"
+    # Or builds that always start from nothing would pass.
+    assert commands(project.build(tree)) == []
     assert any(output != seen[0] for output in seen), "the edits changed nothing"
     assert ("Sharing " in log) == (shape == "matrix")
 
