@@ -66,7 +66,9 @@ def condbuild_configure(env: Any, variant: Variant) -> None:
 def condbuild_pre_build(variant: Variant, build_dir: Path) -> None:
     """Called once per variant before its sources are globbed, so it may write some into `build_dir`.
 
-    It is called on builds that have nothing to do too, but never under `-n`, `-q`, `-c` or `-h`.
+    That is the variant's folder; for a build in place it is the project's, and the files stay there.
+    `scons -c` does not remove them. It is called on builds that have nothing to do too,
+    but never under `-n`, `-q`, `-c` or `-h`.
     """
 
 

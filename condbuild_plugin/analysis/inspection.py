@@ -132,9 +132,8 @@ class Inspection:
         disk = Disk(self.project)
         for folder, sources in folders.items():
             beside = (folder + name for name in sorted(disk.names(folder)))
-            sources += self._read(
-                [path for path in beside if path not in self._by_path and paths.is_source(self.project, path)]
-            )
+            others = (path for path in beside if path not in self._by_path)
+            sources += self._read([p for p in others if paths.is_source(self.project, p) and disk.has(p)])
         return folders
 
     def beside(self, source: Source) -> list[Source]:

@@ -52,7 +52,7 @@ _FURTHER_PORTS = {
     "freebsd": ("riscv64",),
     "haiku": ("amd64", "386", "arm64", "riscv64"),
     "hurd": ("amd64", "386"),
-    "linux": ("ppc", "riscv", "sparc64"),
+    "linux": ("ppc", "riscv", "s390", "sparc", "sparc64"),
     "nacl": ("amd64p32", "386", "arm"),
     "none": ("arm", *sorted(GO_ARCHES - {"arm"})),
     "qnx": ("amd64", "arm", "arm64"),

@@ -32,17 +32,23 @@ def expand(project: Project, arguments: Iterable[str]) -> list[str]:
 
 def configured(project: Project) -> list[str]:
     """The files of the `sources` setting, or else all the project's sources, from the current folder."""
-    root = os.path.relpath(project.root).replace(os.sep, "/")
-    prefix = "" if root == "." else root + "/"
     found: set[str] = set()
     for pattern in chain.from_iterable(map(patterns.alternatives, project.settings.sources)):
-        path = pattern if os.path.isabs(pattern) else prefix + pattern
+        path = from_here(project, pattern)
         found.update(_sources_in(project, path) if os.path.isdir(path) else glob(project, path))
     if not project.settings.sources:
-        found.update(path for path in glob(project, prefix + "**") if is_source(project, path))
+        found.update(path for path in glob(project, from_here(project, "**")) if is_source(project, path))
     elif not found:
         raise CondbuildError("no file matches the `sources` setting", hint="correct it, or name some paths")
+    if os.path.relpath(project.root) != ".":
+        found = {os.path.relpath(path).replace(os.sep, "/") for path in found}
     return sorted(found)
+
+
+def from_here(project: Project, path: str) -> str:
+    """A path or pattern of the settings, as seen from the current folder."""
+    root = os.path.relpath(project.root).replace(os.sep, "/")
+    return path if root == "." or os.path.isabs(path) else f"{root}/{path}"
 
 
 def is_source(project: Project, name: str) -> bool:

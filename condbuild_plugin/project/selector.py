@@ -51,7 +51,7 @@ class Selector:
     def decide(self, source: Source, variant: Variant) -> Decision:
         """One file and one variant, with the reason."""
         decision = self._by_requirements(source, variant)
-        if decision.selected and source.rivals:
+        if decision.selected and (source.rivals or source.naming.platform == "default"):
             for rival in source.rivals:
                 if self._overrule(self._by_requirements(rival, variant), variant).selected:
                     decision = Decision(source.path, False, f"replaced by {rival.path}")

@@ -39,7 +39,10 @@ class Tree(Protocol):
     """Where files are. SCons has its own idea of that, with generated files and variant folders."""
 
     def names(self, folder: str) -> Iterable[str]:
-        """The names of the files in a folder."""
+        """The names that may be files of a folder."""
+
+    def has(self, path: str) -> bool:
+        """Whether one of those is a file. This may take longer to tell."""
 
     def file(self, path: str) -> str | None:
         """Where the text of a path is, if it has one yet."""
@@ -56,10 +59,12 @@ class Disk:
 
     def names(self, folder: str) -> Iterable[str]:
         try:
-            with os.scandir(folder or ".") as entries:
-                return [entry.name for entry in entries if entry.is_file()]
+            return os.listdir(folder or ".")
         except OSError:
             return []
+
+    def has(self, path: str) -> bool:
+        return os.path.isfile(path)
 
     def file(self, path: str) -> str | None:
         return path
@@ -98,10 +103,14 @@ class SourceReader:
             for source in sources:
                 given[source.path.removesuffix(source.name)].add(source.name)
             for folder, replaceable in by_folder.items():
-                names = sorted({*files.names(folder), *given[folder]})
-                _find_rivals(
-                    replaceable, [self._source(folder + name, forced, tests, files) for name in names]
-                )
+                families = {source.naming.family for source in replaceable}
+                related = [
+                    folder + name
+                    for name in sorted({*files.names(folder), *given[folder]})
+                    if self._read_name(folder + name, name, forced, files)[1].family in families
+                    and (name in given[folder] or files.has(folder + name))
+                ]
+                _find_rivals(replaceable, [self._source(path, forced, tests, files) for path in related])
         return sources
 
     def header(self, source: Source) -> Header:
@@ -112,6 +121,13 @@ class SourceReader:
 
     def _source(self, path: str, forced: Dialect | None, tests: bool, tree: Tree) -> Source:
         name = path.rpartition("/")[2] if os.sep == "/" else os.path.basename(path)
+        dialect, naming, by_rule = self._read_name(path, name, forced, tree)
+        by_name = _TEST if naming.test and not tests else naming.requirements
+        return Source(path, name, tree.file(path), dialect, naming, by_name, by_rule)
+
+    def _read_name(
+        self, path: str, name: str, forced: Dialect | None, tree: Tree
+    ) -> tuple[Dialect, Naming, tuple[Requirement, ...]]:
         dialect = forced or self._project.by_extension.get(name[name.rfind(".") :], self._default)
         plain = False
         by_rule: tuple[Requirement, ...] = ()
@@ -120,8 +136,7 @@ class SourceReader:
         naming = ORDINARY if plain else self._namings.get((dialect, name))
         if naming is None:
             naming = self._namings[dialect, name] = dialect.read_name(name, self._context)
-        by_name = _TEST if naming.test and not tests else naming.requirements
-        return Source(path, name, tree.file(path), dialect, naming, by_name, by_rule)
+        return dialect, naming, by_rule
 
     def _settings_for(self, path: str) -> tuple[bool, tuple[Requirement, ...]]:
         if path not in self._by_settings:

@@ -73,6 +73,8 @@ class Build:
     left_out: dict[str, str] = field(default_factory=dict)
     #: The log of each `env.Run`, and whether it has a runner.
     runs: dict[Node, bool] = field(default_factory=dict)
+    #: What `env.When` has given that it would not give the host.
+    not_for_host: list[Any] = field(default_factory=list)
     results: list[Any] = field(default_factory=list)
     #: Set when `-k` went on past a variant whose script could not be read to its end.
     abandoned: bool = False

@@ -8,10 +8,11 @@ from typing import Any
 from SCons.Node import NodeList
 from SCons.Node.FS import Base
 
+from ..core.errors import CondbuildError
 from . import guards, internals, resources, selection, targets, variables
 from .binding import LINKED, OBJECTS, Binding, Kind, binding_of
 from .internals import Builder, Env, Node
-from .messages import stops_build
+from .messages import calling_line, stop, stops_build, warn
 from .placement import Placement
 from .variables import is_plain
 from .windows import link_through_import_libraries, side_files
@@ -26,6 +27,9 @@ class _DeclaredError(Exception):
 
 class Builders:
     def __init__(self) -> None:
+        #: The variant whose script is being read, inside `env.Matrix`.
+        self.reading: Binding | None = None
+        self._warned = False
         self._kinds: dict[int, tuple[Builder, Kind | None]] = {}
         self._nested = False
         internals.around_builder_calls(self._call)
@@ -38,14 +42,33 @@ class Builders:
             self._kinds[id(builder)] = builder, kind
         return self._kinds[id(builder)][1]
 
+    def _binding(self, builder: Builder, env: Env) -> Binding | None:
+        """Whose target this is. Inside a matrix, scripts also use global builders and older environments."""
+        own = binding_of(env)
+        if self.reading is None or (own and own.build.placement):
+            return own
+        if self._kind(builder, env) is None:
+            return own if _is_configure_check(builder, env) else self.reading
+        name = self.reading.variant.name
+        if own:
+            message = f"this environment was made before env.Matrix, so it does not build for {name}"
+            hint = "use the env that Matrix passes, or clone that; for a tool of the build, env.ForHost()"
+            raise stop(CondbuildError(message, hint=hint).at(*calling_line()))
+        if not self._warned and self.reading.variant != self.reading.setup.host:
+            self._warned = True
+            message = f"this environment has not loaded condbuild, so it builds for this machine, not {name}"
+            hint = 'use the env that Matrix passes, or call Tool("condbuild") on this one'
+            warn(str(CondbuildError(message, hint=hint).at(*calling_line())))
+        return None
+
     def _call(
         self, original: Callable[..., Any], builder: Builder, env: Env, target: Any, source: Any, *rest: Any
     ) -> Any:
-        binding = binding_of(env)
+        binding = self._binding(builder, env)
         if binding is None:
             return original(builder, env, target, source, *rest)
         kind = self._kind(builder, env)
-        if env.get("SCONF_NODE") or builder is env["BUILDERS"].get("SConfSourceBuilder"):
+        if _is_configure_check(builder, env):
             if kind in OBJECTS:
                 variables.mend(env)
                 guards.before_check(env, binding, source)
@@ -87,8 +110,8 @@ class Builders:
     def _create_nodes(
         self, original: Callable[..., Any], builder: Builder, env: Env, target: Any = None, source: Any = None
     ) -> Any:
-        binding = binding_of(env)
-        if binding is None or is_plain(binding) or env.get("SCONF_NODE"):
+        binding = self._binding(builder, env)
+        if binding is None or is_plain(binding) or _is_configure_check(builder, env):
             return original(builder, env, target, source)
         kind, placement = self._kind(builder, env), binding.build.placement
         sources = internals.source_nodes(builder, env, source)
@@ -109,6 +132,10 @@ class Builders:
         if binding.build.is_helper and _declared_alike(builder, env, made, sources):
             raise _DeclaredError(made)
         return made, sources
+
+
+def _is_configure_check(builder: Builder, env: Env) -> bool:
+    return bool(env.get("SCONF_NODE")) or builder is env["BUILDERS"].get("SConfSourceBuilder")
 
 
 def _escapes(source: Node, placement: Placement) -> bool:

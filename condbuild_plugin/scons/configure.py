@@ -31,7 +31,7 @@ def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **
     if not binding or not placement:
         original(context, env, **keywords)
         return
-    if not SCons.Script.GetOption("silent"):
+    if not SCons.Script.GetOption("silent") and not SCons.Script.GetOption("no_progress"):
         binding.session.once(f"configure checks for {binding.variant.name}")
     keywords.setdefault("log_file", "$CONFIGURELOG")
     with selection.working_folder(binding):

@@ -10,6 +10,7 @@ import functools
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import chdir
 from typing import Any
 
 import SCons.Builder
@@ -83,6 +84,11 @@ def around_variant_dirs(fs: Any, wrapper: Wrapper) -> None:
     _wrap(fs, "VariantDir", wrapper)
 
 
+def around_variant_targets(fs: Any, wrapper: Wrapper) -> None:
+    """`wrapper(original, ...)` gives the twins to build along with a target, and a message about them."""
+    _wrap(fs, "variant_dir_target_climb", wrapper)
+
+
 def around_search_paths(wrapper: Wrapper) -> None:
     """`wrapper(original, folder, paths)` turns CPPPATH or LIBPATH into folders, for commands and scanners."""
     _wrap(SCons.Node.FS.Base, "Rfindalldirs", wrapper)
@@ -145,7 +151,9 @@ def exported_variables() -> dict[str, Any]:
 def was_built_earlier(folder: Node, name: str) -> bool:
     """Whether a file is what a command of an earlier run left, as far as SCons remembers."""
     try:
-        return bool(folder.sconsign().get_entry(name).binfo.bactsig)
+        # SCons opens its database on first use, by a path from the top; scripts run in their own folders.
+        with chdir(folder.fs.Top.abspath):
+            return bool(folder.sconsign().get_entry(name).binfo.bactsig)
     except (KeyError, OSError, AttributeError):
         return False
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import SCons.Script
 from SCons.Node.FS import Base
-from SCons.Util import flatten
+from SCons.Util import flatten, is_List
 
 from ..core.errors import CondbuildError
 from ..core.variant import Variant
@@ -22,6 +22,8 @@ from . import changes, internals, variables
 from .binding import Binding, Build, Setup, bound
 from .internals import Env
 from .messages import calling_line, complain, stops_build, warn
+
+_FLAG_LISTS = ("CCFLAGS", "CFLAGS", "CXXFLAGS", "CPPDEFINES", "LIBS", "LIBPATH", "LINKFLAGS", "FRAMEWORKS")
 
 
 def bind(env: Env, build: Build, selector: Selector, origin: Env | None = None) -> None:
@@ -50,7 +52,7 @@ def configure(env: Env) -> None:
 def matrix(env: Env, script: Any, **arguments: Any) -> dict[str, Any]:
     setup = bound(env).setup
     try:
-        if bound(env).origin is not None:
+        if setup.session.builders.reading:
             raise CondbuildError(
                 "env.Matrix cannot be called inside a matrix", hint="call it once, at the top"
             )
@@ -78,6 +80,10 @@ def for_host(env: Env) -> Env:
     clone = (binding.origin or env).Clone()
     if "CPPPATH" in env:
         clone["CPPPATH"] = flatten(env["CPPPATH"])
+    if binding.origin is None:
+        for name in _FLAG_LISTS:
+            if is_List(clone.get(name)):
+                clone[name] = [item for item in clone[name] if item not in binding.build.not_for_host]
     bind(clone, setup.session.build(setup, setup.host, is_helper=True), binding.selector, binding.origin)
     configure(clone)
     return clone
@@ -117,6 +123,8 @@ def _read(origin: Env, build: Build, selector: Selector, script: Any) -> Any:
     configure(env)
     build.start()
     result = None
+    builders = build.setup.session.builders
+    builders.reading = bound(env)
     try:
         with _exported_as(origin, env), placement.entered():
             if callable(script):
@@ -128,6 +136,8 @@ def _read(origin: Env, build: Build, selector: Selector, script: Any) -> Any:
             raise
         internals.open_configure_context().Finish()
         complain(error)
+    finally:
+        builders.reading = None
     build.results += [node for node in flatten([result]) if isinstance(node, Base)]
     origin.Alias(build.variant.name, [placement.root, *build.results])
     return result

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from SCons.Util import is_List
+
 from ..core import grammar
 from ..core.errors import CondbuildError
 from . import inko, matrix, run, selection
@@ -30,9 +32,14 @@ def match(env: Env, condition: str) -> bool:
 
 
 def when(env: Env, condition: str, value: Any, otherwise: Any = _NOTHING) -> Any:
-    if match(env, condition):
-        return value
-    return [] if otherwise is _NOTHING else otherwise
+    holds = match(env, condition)
+    chosen = value if holds else [] if otherwise is _NOTHING else otherwise
+    binding = bound(env)
+    if not binding.build.placement and holds != binding.selector.facts(binding.setup.host).satisfy(
+        grammar.parse(condition)
+    ):
+        binding.build.not_for_host += chosen if is_List(chosen) else [chosen]
+    return chosen
 
 
 def install(env: Env) -> None:

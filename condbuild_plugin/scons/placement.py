@@ -108,8 +108,6 @@ class Placement:
         if folder.is_under(self.root):
             return folder
         source, top = source_folder(folder), self.fs.Top
-        if source.is_under(self.root.dir):
-            return source
         base, levels = top, 0
         while not source.is_under(base) and base.up() is not None:
             base, levels = base.up(), levels + 1
@@ -139,6 +137,7 @@ class Placements:
             internals.around_lookups(self._fs, self._lookup)
             internals.around_chdir(self._fs, self._chdir)
             internals.around_variant_dirs(self._fs, self._variant_dir)
+            internals.around_variant_targets(self._fs, self._quietly)
             internals.around_search_paths(self._search_path)
         if root not in self._by_root:
             self._by_root[root] = Placement(root, label)
@@ -187,6 +186,11 @@ class Placements:
             inside = folder.get_path(self._fs.Top) if folder.is_under(self._fs.Top) else folder.name
             folder = placement.moved_folders.setdefault(folder, placement.root.Dir("./" + inside))
         original(folder, *rest, **keywords)
+
+    def _quietly(self, original: Callable[..., Any], *args: Any) -> tuple[list[Node], str | None]:
+        """SCons would list every variant's folder at the start of each build."""
+        twins, message = original(*args)
+        return twins, None if all(self.owner(t if isinstance(t, Dir) else t.dir) for t in twins) else message
 
     def _chdir(self, original: Callable[..., None], folder: Node, change_os_dir: bool = False) -> None:
         """Scripts always run in their source folder. SCons would use its twin, but only once that exists."""

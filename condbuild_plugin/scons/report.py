@@ -28,7 +28,8 @@ def finish(builds: Sequence[Build]) -> None:
     for build in builds:
         if any(build.targets.get(node) in LINKED for node in failed):
             _hint_at_left_out(build)
-    if not SCons.Script.GetOption("silent"):
+    reached = any(build.abandoned or any(node.get_state() for node in build.targets) for build in builds)
+    if (reached or not failed) and not SCons.Script.GetOption("silent"):
         _print_table(
             [(b, result) for b, result in results.items() if result and b.placement and not b.is_helper]
         )
@@ -108,9 +109,8 @@ def _outputs(build: Build) -> str:
         and not hasattr(node.attributes, "condbuild_side_file")
     ]
     more = f" and {len(made) - _SHOWN_OUTPUTS} more" if len(made) > _SHOWN_OUTPUTS else ""
-    # The first shows the folder, which would make the rest too wide.
+    shown = made[:_SHOWN_OUTPUTS]
     root = build.placement and build.placement.root
-    paths = [
-        node.get_path(root) if i else node.get_internal_path() for i, node in enumerate(made[:_SHOWN_OUTPUTS])
-    ]
-    return (", ".join(paths) or "-") + more
+    if root and len(shown) > 1 and all(node.is_under(root) for node in shown):
+        return f"{root.get_internal_path()}/{{{', '.join(node.get_path(root) for node in shown)}}}{more}"
+    return (", ".join(node.get_internal_path() for node in shown) or "-") + more

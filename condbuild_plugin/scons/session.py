@@ -53,7 +53,7 @@ class Session:
         )
         self.explains = bool(SCons.Script.GetOption("condbuild_explain"))
         internals.blame_scripts()
-        Builders()
+        self.builders = Builders()
         configure.install()
         internals.around_globs(fs, self._glob)
         internals.around_file_calls(self.provenance.note_file)

@@ -11,7 +11,7 @@ from ..project.settings import Axes
 from . import matrix, methods
 from .binding import Setup
 from .internals import Env
-from .messages import stops_build
+from .messages import calling_line, stops_build
 from .session import session_of
 
 _USE_MATRIX = """\
@@ -28,8 +28,17 @@ def exists(env: Env) -> bool:
 @stops_build
 def generate(env: Env, **settings: Any) -> None:
     session = session_of(env)
-    setup = session.setup(env, settings)
-    matrix.bind(env, session.build_in_place(setup, _variant_in_place(setup)), setup.selector)
+    if reading := session.builders.reading:
+        # A script of a matrix may make an environment of its own, which then builds for the same variant.
+        if settings and session.setup(env, settings) is not reading.setup:
+            raise CondbuildError(
+                "the tool cannot take other settings inside a matrix",
+                hint="pass them where it is first loaded",
+            ).at(*calling_line())
+        matrix.bind(env, reading.build, reading.selector, reading.origin)
+    else:
+        setup = session.setup(env, settings)
+        matrix.bind(env, session.build_in_place(setup, _variant_in_place(setup)), setup.selector)
     methods.install(env)
     matrix.configure(env)
 

@@ -90,12 +90,19 @@ class NodeTree:
         return self._prefixes[folder] + name
 
     def names(self, folder: str) -> Iterable[str]:
-        listing = self.folder(self._by_prefix[folder])
-        return filter(listing.has, listing.names())
+        return self.folder(self._by_prefix[folder]).names()
+
+    def has(self, path: str) -> bool:
+        listing, name = self._split(path)
+        return listing.has(name)
 
     def file(self, path: str) -> str | None:
+        listing, name = self._split(path)
+        return listing.file(name)
+
+    def _split(self, path: str) -> tuple[Folder, str]:
         name = path.rpartition("/")[2]
-        return self.folder(self._by_prefix[path.removesuffix(name)]).file(name)
+        return self.folder(self._by_prefix[path.removesuffix(name)]), name
 
     def relative(self, path: str) -> str:
         return path

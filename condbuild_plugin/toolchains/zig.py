@@ -13,7 +13,7 @@ from ..core.variant import Variant
 from ..hookspecs import hookimpl
 from .programs import which
 
-INSTALL = "install condbuild with its 'zig' extra, or: pip install 'ziglang>=0.15.1,<0.16'"
+INSTALL = "install condbuild with its 'zig' extra, or: pip install 'ziglang>=0.15.2,<0.16'"
 
 _ARCHES = {
     "386": "x86",

@@ -49,8 +49,8 @@ def test_silence_takes_both_code_and_path(tree, ask, monkeypatch):
     tree.write({"vendor/z/a_windwos.c": "// condbuild: kittens", "src/a_windwos.c": ""})
     monkeypatch.chdir("src")
     assert [(each["code"], each["path"]) for each in ask("check")] == [
-        ("suspicious-name", "../src/a_windwos.c"),
         ("unknown-tag", "../vendor/z/a_windwos.c"),
+        ("suspicious-name", "a_windwos.c"),
     ]
 
 
@@ -103,3 +103,14 @@ def test_the_pre_commit_hooks_command(tree):
 @pytest.mark.parametrize("command", ["check", "grid"])
 def test_an_empty_shard_is_refused(tree, command):
     assert "no variant is left" in tree.write(GAP).condbuild(command, "shard=9/9", status=2).err
+
+
+def test_a_pattern_that_matches_nothing_is_a_note(tree):
+    settings = 'plain = ["gone.c"]\n[rules]\n"src/{win,nt}/**" = "windows"\n"src/wni/**" = "windows"\n'
+    result = tree.write({"condbuild.toml": settings, "src/win/a.c": ""}).condbuild(
+        "check", "--format", "json"
+    )
+    assert [(each["code"], each["line"]) for each in result.json()] == [
+        ("unused-pattern", 1),
+        ("unused-pattern", 4),
+    ]

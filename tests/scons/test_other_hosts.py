@@ -44,7 +44,16 @@ def test_msvc_gets_flags_and_modes_in_its_own_spelling(tree):
     lines = dry_run(
         tree, WINDOWS, 'env["CC"] = "/opt/cl"\nenv.Tool("condbuild")', "mode=release", "d=level=3"
     )
-    assert lines[0].split() == ["/opt/cl", "/O2", "/DNDEBUG", "/Fomain.obj", "/c", "main.c", "/nologo", "/DLEVEL=3"]
+    assert lines[0].split() == [
+        "/opt/cl",
+        "/O2",
+        "/DNDEBUG",
+        "/Fomain.obj",
+        "/c",
+        "main.c",
+        "/nologo",
+        "/DLEVEL=3",
+    ]
 
 
 @pytest.mark.parametrize("pretended", [WINDOWS, MAC])

@@ -1,5 +1,7 @@
 """Programs that run during a build: tests, generators and configure checks."""
 
+import sys
+
 import pytest
 
 from tests.harness import need
@@ -81,7 +83,7 @@ def test_no_runner_is_never_a_pass(tree, script):
 def test_a_generator_is_built_once_and_runs_natively(tree, script):
     need(ARM64, MINGW, "wine")
     body = """
-    env.Append(CPPPATH=["inc"])
+    env.Append(LIBS=env.When("windows", ["ws2_32"]), CPPPATH=["inc"])
     generator = env.ForHost().Program("tools/generator", ["tools/generator.c", "common.c"])
     env.Command("made.c", generator, "./$SOURCE > $TARGET")
     env.Program("app", env.Glob("*.c"))
@@ -92,8 +94,7 @@ def test_a_generator_is_built_once_and_runs_natively(tree, script):
         "main.c": MAIN,
         "common.c": "",
     }
-    only_for_the_variant = '\n    env.Append(LIBS=env.When("windows", ["ws2_32"]))' * (script is matrix)
-    tree.write({"SConstruct": script(only_for_the_variant + body), **files})
+    tree.write({"SConstruct": script(body), **files})
     result = tree.scons(THREE if script is matrix else "os=windows", "d=x", "-j2")
     assert compiled(result).count("tools/generator.c") == 1
     assert "warning" not in result.err
@@ -134,9 +135,9 @@ def test_configure_answers_for_the_target_and_caches_for_each(tree):
     assert (tree / "build/windows-amd64/log").read_text() == "4"
     assert {path.split("/")[0] for path in tree.files() - before} == {"build", ".sconsign.dblite"}
 
-    again = tree.scons("os=windows")
+    again = tree.run(sys.executable, "-m", "SCons", "os=windows")
     assert "answers windows-amd64 [1, 0, 4, 100, 0, 1, -1]" in again.lines
-    assert [line for line in again.lines if line.startswith("Checking") and "(cached)" not in line] == []
+    assert ["(cached)" in line for line in again.lines if line.startswith("Checking")] == [True] * 5
     assert commands(again) == []
 
 

@@ -1,4 +1,4 @@
-"""Objects that several variants have in common are compiled once, and are exactly what a compile would give."""
+"""Objects that several variants have in common are compiled once, and exactly."""
 
 import random
 import shutil

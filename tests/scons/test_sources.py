@@ -2,7 +2,17 @@
 
 import pytest
 
-from tests.scons.projects import EMPTY_MAIN, MAIN, commands, compiled, in_place, matrix, output, word
+from tests.scons.projects import (
+    EMPTY_MAIN,
+    MAIN,
+    commands,
+    compiled,
+    in_place,
+    matrix,
+    one_message,
+    output,
+    word,
+)
 
 TWO = 'flags=[[], ["a"]]'
 FILES = {"main.c": MAIN, "w_linux.c": word("linux"), "w_windows.c": "int windows;"}
@@ -204,3 +214,35 @@ def test_a_custom_builder_needs_no_compiler(tree):
     tree.write({"SConstruct": matrix(body, 'os=["haiku", "plan9"]'), **files}).scons()
     assert (tree / "build/haiku-amd64/all.txt").read_text() == "haiku\nhaiku-amd64\n"
     assert (tree / "build/plan9-amd64/all.txt").read_text() == "default\nplan9-amd64\n"
+
+
+def test_global_builders_and_the_scripts_own_build_folder_move_too(tree):
+    body = """
+    header = Command("#build/made/v.h", [], f"echo '#define V \\"{env['CONDBUILD']}\\"' > $TARGET")
+    Install("#bin", env.Program("app", ["main.c", "w.c"], CPPPATH=["#build/made"]))
+    """
+    source = '#include "v.h"\nconst char *word(void) { return V; }'
+    tree.write({"SConstruct": matrix(body, TWO), "main.c": MAIN, "w.c": source}).scons()
+    for name in ("linux-amd64", "linux-amd64+a"):
+        assert output(tree, f"build/{name}/bin/app") == name
+    assert commands(tree.scons()) == []
+
+
+def test_other_environments_inside_a_matrix_never_pass_for_the_variants(tree):
+    tree.write({"main.c": MAIN, "w_d_a.c": word("a"), "w_notd_a.c": word("none")})
+    fresh = 'own = Environment(tools=["default", "condbuild"])\nown.Program("app", own.Glob("*.c"))'
+    tree.write({"SConstruct": matrix(fresh, TWO)}).scons()
+    assert output(tree, "build/linux-amd64+a/app") == "a"
+
+    tree.write({"SConstruct": matrix('early.Object("main.c")', TWO, before="early = env.Clone()")})
+    one_message(tree.scons(status=2), "SConstruct:5: this environment was made before env.Matrix")
+
+    result = tree.write({"SConstruct": matrix('Object("main.c")', TWO)}).scons()
+    assert "SConstruct:5: this environment has not loaded condbuild" in result.err
+
+
+def test_a_fallback_in_a_nested_script_leaves_the_database_alone(tree):
+    script = 'Import("env")\nenv.Program("app", env.Glob("*.c"))'
+    files = {"src/SConscript": script, "src/main.c": MAIN, "src/w_default.c": word("w")}
+    tree.write({"SConstruct": in_place('env.Matrix("src")\nSConsignFile("late")'), **files})
+    assert [len(commands(tree.scons())) for _ in range(3)] == [3, 0, 0]

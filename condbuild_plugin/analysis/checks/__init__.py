@@ -20,6 +20,7 @@ _CHECKS: dict[str, Callable[[Inspection], Iterable[Finding]]] = {
     "gap": siblings.gap,
     "overlap": siblings.overlap,
     "unused-flag": vocabulary.unused_flags,
+    "unused-pattern": vocabulary.unused_patterns,
     "missing-module": modules.missing,
     "redundant-constraint": reach.redundant,
 }

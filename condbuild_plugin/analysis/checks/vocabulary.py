@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from ...core import flags, platforms
+from ...core import flags, patterns, platforms
 from ...core.condition import Atom, Condition, Equals, Not, Tag, atoms
 from ...core.errors import shown
 from ...core.spelling import near_miss, nearest
@@ -130,8 +130,8 @@ def unused_flags(inspection: Inspection) -> Iterator[Finding]:
         for macro in flags.macros({name: flags.ON}, project.settings.flags) or [name]
     }
     # Headers and build scripts count too, and so do the files that were not asked about.
-    root = os.path.relpath(project.root).replace(os.sep, "/")
-    for path in dict.fromkeys([*inspection.paths, *paths.glob(project, f"{root}/**")]) if unused else ():
+    everything = paths.glob(project, paths.from_here(project, "**")) if unused else []
+    for path in dict.fromkeys([*inspection.paths, *everything]) if unused else ():
         if kinds.extension(path) not in _PROSE and not os.path.basename(path).startswith("README"):
             text = f"{os.path.basename(path)}\n{decode(start_of(path))}"
             unused = {name: pattern for name, pattern in unused.items() if not pattern.search(text)}
@@ -148,9 +148,25 @@ def unused_flags(inspection: Inspection) -> Iterator[Finding]:
         )
 
 
+def unused_patterns(inspection: Inspection) -> Iterator[Finding]:
+    """A note, since the pattern may be for generated files."""
+    project = inspection.project
+    unused = [*project.settings.rules, *project.settings.plain]
+    for path in paths.glob(project, paths.from_here(project, "**")) if unused else ():
+        unused = [pattern for pattern in unused if not patterns.matches(pattern, project.relative(path))]
+        if not unused:
+            break
+    for pattern in unused:
+        path, line = _in_settings(inspection, re.escape(pattern))
+        message = f"the pattern {pattern!r} matches no file"
+        yield Finding(
+            path, message, "write it from the folder of the settings, or take it out", line, note=True
+        )
+
+
 def _in_settings(inspection: Inspection, pattern: str) -> tuple[str, int]:
     """The settings file, and the first line of it that matches: the TOML parser keeps no places."""
-    path = os.path.relpath(os.path.join(inspection.project.root, settings.FILE_NAME)).replace(os.sep, "/")
+    path = paths.from_here(inspection.project, settings.FILE_NAME)
     text = decode(start_of(path))
     match = re.search(pattern, text, re.MULTILINE)
     return path, text.count("\n", 0, match.start()) + 1 if match else 1

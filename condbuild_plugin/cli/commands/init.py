@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from importlib.resources import files
 from pathlib import Path
@@ -35,7 +36,7 @@ def run(options: argparse.Namespace) -> int:
         paths = [options.folder / spelling for spelling in spellings]
         if existing := next((path for path in paths if path.exists() or path.is_symlink()), None):
             print(f"kept   {existing.as_posix()}")
-            if name == "SConstruct":
+            if name == "SConstruct" and not _loads_tool(existing):
                 print('condbuild: add env.Tool("condbuild") to it, after Environment()', file=sys.stderr)
             continue
         try:
@@ -46,3 +47,7 @@ def run(options: argparse.Namespace) -> int:
             raise CondbuildError(f"cannot be written: {error.strerror}", path=str(paths[0])) from None
         print(f"wrote  {paths[0].as_posix()}")
     return 0
+
+
+def _loads_tool(script: Path) -> bool:
+    return script.is_file() and os.access(script, os.R_OK) and b"condbuild" in script.read_bytes()
