@@ -1,9 +1,11 @@
 import pytest
 from hypothesis import settings
 
+from condbuild_plugin import Variant
+
 pytest.register_assert_rewrite("tests.harness")
 
-from tests.harness import Tree  # noqa: E402
+from tests.harness import Tree, need  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
@@ -16,3 +18,12 @@ def tree(tmp_path, monkeypatch):
     root.mkdir()
     monkeypatch.chdir(root)
     return Tree(root)
+
+
+@pytest.fixture(autouse=True)
+def _builds_need_gcc_on_linux(request):
+    """The tests that build name the host's variant and its compiler."""
+    if request.path.parent.name in ("scons", "examples"):
+        if Variant.host().name != "linux-amd64":
+            pytest.skip("the tests that build run on linux-amd64")
+        need("gcc", "g++", "ar", "readelf")
