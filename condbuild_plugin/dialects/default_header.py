@@ -34,7 +34,8 @@ _BLANK_LINE = re.compile(r"\n[^\S\n]*\n")
 def read_header(name: str, head: Head) -> Header:
     comment, leading = _syntax(_line_markers(kinds.extension(name)))
     while True:
-        text = decode(head.data)
+        # No-break spaces come along with text that is pasted from a web page.
+        text = decode(head.data).replace("\xa0", " ")
         match = leading.match(text)
         assert match is not None
         code = match.end()

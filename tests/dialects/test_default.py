@@ -108,6 +108,7 @@ def test_rules_plain_and_suffixes(tree):
         ("a.c", "// condbuild: linux\n// condbuild: arm64\n", False),
         ("a.c", "// condbuild: linux\n//go:build arm64\n", False),
         ("a.c", "// condbuild: kittens\n", False),
+        ("a.c", "//\xa0condbuild:\xa0not\xa0linux\n", False),
         ("a.c", "#pragma once\n// condbuild: windows\n", True),
         ("a.c", "# condbuild: windows\n", True),
         ("a.c", "/* Licence */\n// +build windows\n\nint a;", False),
