@@ -47,7 +47,7 @@ def check_name(name: str, platforms: Platforms) -> None:
             f"bad flag name {shown(name)}: a name is lower-case letters, digits and '_'",
             hint=f"write it as {shown(snake)}" if snake else "name the flag, as in -d use_ssl",
         )
-    if name in platforms.words:
+    if name in platforms.words or name in ("os", "arch"):
         raise CondbuildError(
             f"{name!r} describes a platform, so it cannot be a flag",
             hint="choose the platform with os=, arch= or abi=",

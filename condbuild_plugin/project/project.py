@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,7 +25,9 @@ class Project:
         #: Absolute. Rules, `plain`, `sources` and the build folder are relative to it.
         self.root = os.path.abspath(root)
         self.settings = settings
-        self.build_dir = os.path.normpath(os.path.join(self.root, settings.build_dir))
+        # SCons users write "#" for the project's top.
+        folder = os.path.expanduser(re.sub(r"^#/?", "", settings.build_dir))
+        self.build_dir = os.path.normpath(os.path.join(self.root, folder))
         if os.path.join(self.root, "").startswith(os.path.join(self.build_dir, "")):
             raise CondbuildError(
                 f"the build folder {shown(settings.build_dir)} holds the project itself",

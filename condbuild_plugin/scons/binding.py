@@ -67,6 +67,8 @@ class Build:
     started: bool = False
     #: Each target, with the kind of its builder.
     targets: dict[Node, Kind | None] = field(default_factory=dict)
+    #: The targets outside the project that another variant builds differently.
+    conflicts: dict[Node, CondbuildError] = field(default_factory=dict)
     #: The names of the toolchains that compile something.
     toolchains: dict[str, None] = field(default_factory=dict)
     #: Each path that is left out, with the reason.

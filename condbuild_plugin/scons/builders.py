@@ -6,7 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from SCons.Node import NodeList
-from SCons.Node.FS import Base
+from SCons.Node.Alias import Alias
+from SCons.Node.FS import Base, Dir
+from SCons.Util import flatten
 
 from ..core.errors import CondbuildError
 from . import guards, internals, resources, selection, targets, variables
@@ -19,7 +21,7 @@ from .windows import link_through_import_libraries, side_files
 
 
 class _DeclaredError(Exception):
-    """An earlier variant has declared the same thing for the host."""
+    """An earlier variant has declared this target: a tool for the host, or a file outside the project."""
 
     def __init__(self, nodes: list[Node]) -> None:
         self.nodes = nodes
@@ -116,7 +118,8 @@ class Builders:
         kind, placement = self._kind(builder, env), binding.build.placement
         sources = internals.source_nodes(builder, env, source)
         if placement:
-            sources = [placement.source(node) for node in sources]
+            for_alias = any(isinstance(node, Alias) for node in flatten([target]))
+            sources = [placement.source(node, for_alias=for_alias) for node in sources]
         if target is not None:
             # SCons takes the ".2" of "app-1.2" for a suffix, and would add no ".exe".
             named = kind is not None and kind not in OBJECTS
@@ -124,6 +127,13 @@ class Builders:
             target = [placement.target(node) for node in target] if placement else target
         elif placement and sources and _escapes(sources[0], placement):
             target = [_named_after(builder, env, placement, sources)]
+        if placement and target and _is_anothers(target[0], binding):
+            if target[0].sources != sources:
+                binding.build.conflicts[target[0]] = CondbuildError(
+                    f"several variants would build {target[0]}",
+                    hint="ask for one variant, or put $CONDBUILD_VARIANT in the path",
+                )
+            raise _DeclaredError(target)
         made, sources = original(builder, env, target, sources)
         if placement:
             made = [placement.target(node) for node in made]
@@ -136,6 +146,16 @@ class Builders:
 
 def _is_configure_check(builder: Builder, env: Env) -> bool:
     return bool(env.get("SCONF_NODE")) or builder is env["BUILDERS"].get("SConfSourceBuilder")
+
+
+def _is_anothers(target: Node, binding: Binding) -> bool:
+    """Whether another variant has declared a target that stays outside the variants' folders."""
+    if not isinstance(target, Base) or isinstance(target, Dir) or not target.is_derived():
+        return False
+    session = binding.session
+    return session.placements.owner(target.dir) is None and session.has_variant_with(
+        target, besides=binding.build
+    )
 
 
 def _escapes(source: Node, placement: Placement) -> bool:

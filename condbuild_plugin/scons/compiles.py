@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
 from typing import Any
 
 import SCons.Action
@@ -29,14 +28,18 @@ class _Group:
     includes: Includes
     headers: VariantHeaders
     sharing: Sharing | None
-    example: Node
     programs: list[Node] | None = None
     description: str | None = None
 
-    @cached_property
-    def tree_path(self) -> tuple[Node, ...] | None:
+    _tree_path: list[tuple[Node, ...] | None] = field(default_factory=list)
+
+    def tree_path(self, executor: Any) -> tuple[Node, ...] | None:
+        if not self._tree_path:
+            self._tree_path.append(self._without_twins(executor.get_build_scanner_path(SCons.Tool.CScanner)))
+        return self._tree_path[0]
+
+    def _without_twins(self, path: Sequence[Node]) -> tuple[Node, ...] | None:
         """The search path without the variant's own folders; None if those are more than twins."""
-        path = self.example.get_executor().get_build_scanner_path(SCons.Tool.CScanner)
         own = [folder for folder in path if folder.is_under(self.headers.root)]
         if any(
             folder.duplicate or source_folder(folder) not in path
@@ -58,8 +61,13 @@ class _Compile(internals.Executor):
         return group
 
     def get_contents(self) -> bytes:
-        batch = self.batches[0]
-        return self._group.recipe.signature(batch.targets[0], batch.sources[0])
+        return self.remembered_contents(self._contents)
+
+    def _contents(self) -> bytes:
+        recipe, batch = self._group.recipe, self.batches[0]
+        if recipe.is_current():
+            return recipe.signature(batch.targets[0], batch.sources[0])
+        return bytes(super().get_contents())
 
     def __str__(self) -> str:
         group = self._group
@@ -80,8 +88,12 @@ class _Compile(internals.Executor):
         group, batch = self._group, self.batches[0]
         source, headers = batch.sources[0], None
         in_tree = not source.is_derived() and not source.dir.srcdir_list()
-        if in_tree and scanner is SCons.Tool.SourceFileScanner and group.tree_path is not None:
-            headers = group.includes.of(source, group.recipe.env, group.tree_path, group.headers)
+        if (
+            in_tree
+            and scanner is SCons.Tool.SourceFileScanner
+            and (path := group.tree_path(self)) is not None
+        ):
+            headers = group.includes.of(source, group.recipe.env, path, group.headers)
         if headers is None:
             super().scan_sources(scanner)
         else:
@@ -89,39 +101,41 @@ class _Compile(internals.Executor):
 
     def __call__(self, target: Node, **keywords: Any) -> Any:
         group, compile_ = self._group, super().__call__
-        if group.sharing is None or not SCons.Action.execute_actions:
+        if group.sharing is None or not SCons.Action.execute_actions or not group.recipe.is_current():
             return compile_(target, **keywords)
         return group.sharing.build(target, group.recipe, lambda: compile_(target, **keywords))
 
 
 class Compiles:
-    def __init__(self) -> None:
+    def __init__(self, *, builds_once: bool) -> None:
+        """What is worked out here holds for one build, so `scons --interactive` does without."""
+        self._builds_once = builds_once
         self._includes = Includes()
         self._sharing = Sharing()
 
-    def add(self, build: Build, objects: Sequence[Node]) -> list[tuple[Node, Recipe]]:
-        """Take charge of a variant's objects, and return those that a known command compiles."""
+    def add(self, build: Build, objects: Sequence[tuple[Node, Node | None]]) -> list[tuple[Node, Recipe]]:
+        """Take charge of a variant's objects, and return those that a known command compiles.
+
+        Each object comes with the folder, if any, that has been added to its search path.
+        """
         recipes: dict[object, Recipe] = {}
         groups: dict[Recipe, _Group] = {}
-        headers = VariantHeaders(build.placement) if build.placement else None
+        headers = VariantHeaders(build.placement) if build.placement and self._builds_once else None
         sharing = self._sharing if build.setup.project.settings.share_objects else None
         compiled = []
-        for target in objects:
+        for target, beside in objects:
             executor = target.get_executor()
             variable = _command_variable(target)
             if variable is None:
                 continue
-            overrides = tuple(
-                id(folder) for table in executor.overridelist for folder in table.get("CPPPATH", ())[-1:]
-            )
-            key = id(target.env), variable, target.cwd, overrides
+            key = id(target.env), variable, target.cwd, beside
             if key not in recipes:
                 recipes[key] = Recipe(executor.get_build_env(), variable, target)
             recipe = recipes[key]
             compiled.append((target, recipe))
             if headers and recipe.is_uniform and _is_simple(target):
                 if recipe not in groups:
-                    groups[recipe] = _Group(recipe, self._includes, headers, sharing, target)
+                    groups[recipe] = _Group(recipe, self._includes, headers, sharing)
                 _read_from_tree(target)
                 target.attributes.condbuild_group = groups[recipe]
                 _Compile.take_over(target)

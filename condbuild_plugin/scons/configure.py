@@ -26,7 +26,7 @@ def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **
     binding = binding_of(env)
     internals.count_checks_for(binding and binding.build)
     keywords |= zip(("custom_tests", "conf_dir", "log_file", "config_h"), args, strict=False)
-    keywords["_depth"] = keywords.get("_depth", 0) + 3
+    internals.deepen_configure(keywords, 3)
     placement = binding and binding.build.placement
     if not binding or not placement:
         original(context, env, **keywords)
@@ -72,7 +72,7 @@ def _try_run(
         return 0, ""
     program = context.lastTarget
     output = context.confdir.File(program.name + ".out")
-    if not context.BuildNodes(run.declare(context.env, output, program, [], launch, SCONF_NODE=True)):
+    if not context.BuildNodes(run.declare(context.env, output, program, [], launch, is_check=True)):
         return 0, ""
     return 1, output.get_text_contents().replace("\r\n", "\n")
 

@@ -71,8 +71,8 @@ class Guards:
     def block(self, target: Node, error: CondbuildError) -> None:
         if str(error) not in self._nodes:
             env = SCons.Environment.Base(tools=[])
-            name = "toolchain" + "'" * len(self._nodes)
-            guard = env.Alias(f"condbuild {name}", [], SCons.Action.Action(_failing(error), None))
+            name = f"condbuild obstacle {len(self._nodes) + 1}"
+            guard = env.Alias(name, [], SCons.Action.Action(_failing(error), None))
             self._nodes[str(error)] = env.AlwaysBuild(guard)[0]
         target.add_dependency([self._nodes[str(error)]])
 

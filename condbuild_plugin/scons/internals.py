@@ -107,6 +107,11 @@ def open_configure_context() -> Any:
 _check_counts: dict[object, defaultdict[str, int]] = {None: SCons.SConf._ac_build_counter}
 
 
+def deepen_configure(keywords: dict[str, Any], frames: int) -> None:
+    """Let a configure context's log name the script's line, past the frames of a wrapper."""
+    keywords["_depth"] = keywords.get("_depth", 0) + frames
+
+
 def count_checks_for(owner: object) -> None:
     """SCons numbers equal checks across the run, which would tie one variant's cache to the others."""
     SCons.SConf._ac_build_counter = _check_counts.setdefault(owner, defaultdict(int))
@@ -167,6 +172,13 @@ class Executor(SCons.Executor.Executor):  # type: ignore[misc]
     def take_over(cls, target: Node) -> None:
         target.get_executor().__class__ = cls
 
+    def remembered_contents(self, compute: Callable[[], bytes]) -> bytes:
+        """Keep the signature where SCons does, so that SCons forgets it when it would forget its own."""
+        if "get_contents" not in self._memo:
+            self._memo["get_contents"] = compute()
+        contents: bytes = self._memo["get_contents"]
+        return contents
+
 
 def replace_source(target: Node, source: Node) -> None:
     """Give a target that has one source another one."""
@@ -175,7 +187,7 @@ def replace_source(target: Node, source: Node) -> None:
     target._children_reset()
 
 
-def override(target: Node, variables: dict[str, Sequence[Any]]) -> None:
+def override(target: Node, variables: dict[str, Any]) -> None:
     """Change construction variables for one target that is already declared."""
     executor = target.get_executor()
     executor.overridelist = [*executor.overridelist, variables]

@@ -104,6 +104,9 @@ def _plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
 
 
 def _script(env: Env, script: Any) -> Any:
+    if not isinstance(script, str | os.PathLike | Base):
+        hint = "for several scripts, give it a function that calls SConscript"
+        raise CondbuildError(f"env.Matrix takes one script or one function, not {script!r}", hint=hint)
     node = env.fs.Entry(script if isinstance(script, Base) else env.subst(os.fspath(script))).disambiguate()
     if node.isdir():
         node = node.File("SConscript")

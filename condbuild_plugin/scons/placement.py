@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from SCons.Node.FS import Base, Dir
+from SCons.Node.FS import Base, Dir, File
 
 from . import internals
 from .internals import Node
@@ -69,10 +69,12 @@ class Placement:
         folder = self.twin_folder(node.dir)
         return node if folder is node.dir else folder.Entry("./" + node.name)
 
-    def source(self, node: Node) -> Node:
+    def source(self, node: Node, *, for_alias: bool = False) -> Node:
         """The node that the variant reads when a script names this one."""
-        if not isinstance(node, Base) or isinstance(node, Dir) or node.is_derived():
+        if not isinstance(node, Base) or is_generated(node):
             return node
+        if isinstance(node, Dir) or (not isinstance(node, File) and os.path.isdir(node.srcnode().abspath)):
+            return self._folder_as_source(self.fs.Dir(node), for_alias)
         folder = self.twin_folder(node.dir)
         for candidate in (child(folder, node.name), child(source_folder(folder), node.name)):
             if is_generated(candidate):
@@ -81,6 +83,24 @@ class Placement:
             return node
         in_tree = os.path.exists(node.abspath) and not os.path.exists(os.path.join(folder.abspath, node.name))
         return node if in_tree else self.twin(node)
+
+    def _folder_as_source(self, folder: Node, for_alias: bool) -> Node:
+        """A folder of data is the tree's, and one that the build fills is the variant's."""
+        twin, tree = self.twin_folder(folder), source_folder(folder)
+        if folder is not twin and (folder is not tree or not tree.is_under(self.fs.Top)):
+            return folder
+        if any(generated_below(twin)):
+            named = folder is twin or for_alias or any(moved.is_under(tree) for moved in self.moved)
+            return twin if named else tree
+        in_tree = os.path.isdir(tree.abspath) or any(generated_below(tree))
+        return tree if in_tree and not (for_alias and folder is twin) else twin
+
+    def built_twin(self, node: Node) -> Node:
+        """What a script means by a path of the tree: the variant's target there, if it has declared one."""
+        if isinstance(node, Dir) or not node.dir.is_under(self.fs.Top) or node.is_derived():
+            return node
+        twin = child(self.twin_folder(node.dir), node.name)
+        return twin if is_generated(twin) else node
 
     def target(self, node: Node) -> Node:
         """Where a target goes. One outside the project, or with the variant's name in its path, stays."""
@@ -128,8 +148,7 @@ class Placements:
         self._fs = fs
         self._by_root: dict[Node, Placement] = {}
         self._owners: dict[Node, Placement | None] = {}
-        #: Filled once the scripts are read, when it is known which folders get any files.
-        self._search_paths: dict[tuple[Node, Any], list[Node]] | None = None
+        self._search_paths: dict[tuple[Node, Any], list[Node]] = {}
 
     def get(self, folder: str, label: str) -> Placement:
         root = self._fs.Dir(folder)
@@ -152,9 +171,6 @@ class Placements:
             self._owners[folder] = self._by_root.get(folder) or self.owner(folder.up())
         return self._owners[folder]
 
-    def seal(self) -> None:
-        self._search_paths = {}
-
     def _lookup(
         self, original: Callable[..., Node], name: Any, directory: Any, *rest: Any, **kw: Any
     ) -> Node:
@@ -176,7 +192,8 @@ class Placements:
             for named, moved in placement.moved_folders.items():
                 if node.is_under(named):
                     return original("./" + node.get_path(named), moved, *rest, **kw)
-        return placement.moved.get(node, node)
+            return placement.moved.get(node) or placement.built_twin(node)
+        return node
 
     def _variant_dir(self, original: Callable[..., None], folder: Any, *rest: Any, **keywords: Any) -> None:
         """A script's own `variant_dir="#build/obj"` would be the same folder for every variant."""
@@ -206,7 +223,7 @@ class Placements:
         placement = self.owner(cwd) if isinstance(cwd, Dir) else None
         if placement is None:
             return original(cwd, paths)
-        if self._search_paths is not None and (cwd, paths) in self._search_paths:
+        if (cwd, paths) in self._search_paths:
             return self._search_paths[cwd, paths]
         found: dict[Node, None] = {}
         for folder in original(cwd, paths):
@@ -214,18 +231,8 @@ class Placements:
                 own = [folder] if self.owner(folder) not in (None, placement) else []
                 found |= dict.fromkeys([*own, *placement.twin_folder(folder).get_all_rdirs()])
             found[folder] = None
-        if self._search_paths is None:
-            return list(found)
-        # zig warns of every library folder that does not exist.
-        kept = [f for f in found if not isinstance(f, Dir) or not self._stays_empty(f)]
-        self._search_paths[cwd, paths] = kept
-        return kept
-
-    def _stays_empty(self, folder: Node) -> bool:
-        if not self.owner(folder) and not folder.is_under(self._fs.Top):
-            return False
-        copies = folder.duplicate and folder.srcdir_list()
-        return not (copies or os.path.isdir(folder.abspath) or any(generated_below(folder)))
+        self._search_paths[cwd, paths] = list(found)
+        return self._search_paths[cwd, paths]
 
 
 def _outermost(mirror: Node, placement: Placement) -> Node:

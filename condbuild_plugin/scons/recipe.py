@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import SCons.Subst
-from SCons.Util import is_Dict, is_Sequence, is_String
+from SCons.Util import is_Dict, is_Sequence, is_String, semi_deepcopy
 
 from . import words
 from .internals import Env, Node
@@ -39,20 +39,25 @@ class Recipe:
         self._template = (
             _FILES.sub(lambda m: TARGET if m[1] else SOURCE, command) if is_String(command) else None
         )
+        used: set[str] = set()
         #: Whether the command is the same for every object, but for the two names.
         self.is_uniform = bool(
-            self._template and "\n" not in self._template and _is_uniform(self._template, env, set())
+            self._template and "\n" not in self._template and _is_uniform(self._template, env, used)
         )
+        self._values = {name: semi_deepcopy(env.get(name)) for name in (variable, *used)}
+
+    def is_current(self) -> bool:
+        """An action may change an environment in the middle of a build, and SCons would go along."""
+        return all(self.env.get(name) == value for name, value in self._values.items())
 
     @cached_property
     def line(self) -> list[Any]:
-        """The words of a uniform command, with stand-ins for the two names."""
-        return list(self.env.subst_list(self._template, SCons.Subst.SUBST_CMD, *self._files)[0])
+        """The words of a uniform command, with stand-ins for the two names and without the launcher."""
+        return list(self._unlaunched.subst_list(self._template, SCons.Subst.SUBST_CMD, *self._files)[0])
 
     @cached_property
     def argv(self) -> list[str]:
-        """The same as arguments, without the launcher."""
-        return self._without_launcher(self.line)
+        return words.arguments(self.line)
 
     def arguments(self, target: Node) -> list[str]:
         """The arguments that compile one object, without the launcher."""
@@ -62,8 +67,10 @@ class Recipe:
                 SOURCE: target.sources[0].rfile().get_internal_path(),
             }
             return [names.get(word, word) for word in self.argv]
-        lines = self.env.subst_list(f"${self._variable}", SCons.Subst.SUBST_CMD, [target], target.sources)
-        return self._without_launcher(lines[0])
+        lines = self._unlaunched.subst_list(
+            f"${self._variable}", SCons.Subst.SUBST_CMD, [target], target.sources
+        )
+        return words.arguments(lines[0])
 
     def signature(self, target: Node, source: Node) -> bytes:
         """What SCons itself would take for the signature of one object's uniform command."""
@@ -71,15 +78,12 @@ class Recipe:
         return text.encode("utf-8", "surrogateescape")
 
     @cached_property
-    def launcher_length(self) -> int:
-        return len(self.env["_CONDBUILD_LAUNCHER"]) if "_CONDBUILD_LAUNCHER" in str(self._template) else 0
+    def _unlaunched(self) -> Env:
+        return self.env.Override({"_CONDBUILD_LAUNCHER": []})
 
     @cached_property
     def _signature(self) -> str:
         return str(self.env.subst_target_source(self._template, SCons.Subst.SUBST_SIG, *self._files))
-
-    def _without_launcher(self, line: list[Any]) -> list[str]:
-        return words.arguments(line[self.launcher_length :])
 
 
 def _is_uniform(value: Any, env: Env, seen: set[str]) -> bool:

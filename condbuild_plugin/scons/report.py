@@ -12,6 +12,7 @@ from SCons.Node.FS import File
 from SCons.Util import flatten
 
 from ..core.columns import columns
+from ..core.errors import CondbuildError
 from ..toolchains import runners
 from .binding import LINKED, OBJECTS, Build
 from .internals import Node
@@ -43,6 +44,18 @@ def finish(builds: Sequence[Build]) -> None:
         if build.started:
             ok = result not in ("failed", "not finished")
             build.setup.project.plugins.call("condbuild_post_build", variant=build.variant, ok=ok)
+    matrix = [build for build in builds if build.placement and not build.is_helper]
+    asked = any(build.setup.request.axes or build.setup.request.variants for build in matrix)
+    narrowed = (
+        SCons.Script.COMMAND_LINE_TARGETS
+        or SCons.Script.GetOption("climb_up")
+        or SCons.Script.GetOption("interactive")
+    )
+    if asked and not narrowed and not any(results[build] for build in matrix):
+        raise CondbuildError(
+            f"{matrix[0].variant.name} was asked for, but Default() names nothing that it builds",
+            hint="call Default() inside the matrix too, or name the variant as a target",
+        )
 
 
 def _result(build: Build, failed: set[Node], cut_short: bool) -> str | None:

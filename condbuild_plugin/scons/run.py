@@ -15,7 +15,7 @@ import SCons.Builder
 import SCons.Errors
 import SCons.Scanner
 from SCons.Node.FS import Base, File
-from SCons.Util import flatten, is_List
+from SCons.Util import flatten
 
 from ..core.errors import CondbuildError
 from ..toolchains import runners
@@ -24,6 +24,7 @@ from . import selection
 from .binding import Binding, bound
 from .internals import Env, Node
 from .messages import calling_line, stops_build
+from .spawn import environment_of
 
 _SHOWN_LINES = 40
 _LINKED = (".so", ".dylib", ".dll")
@@ -59,18 +60,18 @@ def no_runner(binding: Binding) -> str:
 
 
 def declare(
-    env: Env, log: Any, program: Node, args: Sequence[Any], launch: Launch | None, **overrides: Any
+    env: Env, log: Any, program: Node, args: Sequence[Any], launch: Launch | None, *, is_check: bool = False
 ) -> list[Node]:
     files = [arg for arg in args if isinstance(arg, Base)]
     # Arguments that are files are given by their place among the sources, which the variant may move.
     words = [files.index(arg) + 1 if isinstance(arg, Base) else (str(arg),) for arg in args]
-    action = _Run(launch, words, no_runner(bound(env)), keeps_errors=not overrides)
+    action = _Run(launch, words, no_runner(bound(env)), keeps_errors=not is_check)
     builder = SCons.Builder.Builder(
         action=SCons.Action.Action(action, action.describe),
         source_factory=env.fs.Entry,
         target_scanner=SCons.Scanner.ScannerBase(lambda node, *_: _shared_libraries(node.sources[0])),
     )
-    logs: list[Node] = builder(env, [log], [program, *files], **overrides)
+    logs: list[Node] = builder(env, [log], [program, *files], **({"SCONF_NODE": True} if is_check else {}))
     env.Depends(logs, env.Value(ascii((launch and launch.runner, words))))
     return logs
 
@@ -92,9 +93,7 @@ class _Run:
             log.write_text(f"not run: {self._excuse}\n", encoding="utf-8")
             return
         folders = list(dict.fromkeys(library.dir.abspath for library in _shared_libraries(source[0])))
-        environ = {
-            k: os.pathsep.join(map(str, flatten(v))) if is_List(v) else str(v) for k, v in env["ENV"].items()
-        }
+        environ = environment_of(env)
         errors = subprocess.STDOUT if self._keeps_errors else subprocess.DEVNULL
         try:
             with log.open("wb") as output:

@@ -4,28 +4,26 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from functools import cache
 
-from SCons.Node.FS import Base, find_file
+from SCons.Node.FS import find_file
 from SCons.Scanner import FindPathDirs
 from SCons.Util import flatten, is_String
 
 from ..core.errors import CondbuildError
-from ..dialects import kinds
 from ..toolchains.finder import HOST
-from . import database, guards, internals, variables, windows
+from . import database, guards, variables, windows
+from .beside import Beside
 from .binding import LINKED, OBJECTS, Binding, Build, binding_of
 from .compiles import Compiles
 from .internals import Env, Node
-from .placement import Placement, child, generated_below, is_generated, source_folder
 
 
-def seal(builds: Sequence[Build]) -> None:
+def seal(builds: Sequence[Build], *, builds_once: bool) -> None:
     blocked = guards.Guards()
-    compiles = Compiles()
+    compiles = Compiles(builds_once=builds_once)
     for build in builds:
         checks = _Checks()
-        includes = _IncludesBeside(build.placement) if build.placement else None
+        beside = Beside(build.placement) if build.placement else None
         objects = []
         for target, kind in build.targets.items():
             binding = binding_of(target.env) if target.env is not None else None
@@ -40,9 +38,9 @@ def seal(builds: Sequence[Build]) -> None:
                 windows.mend_libs(target, target.env)
                 _depend_on_dotted_libraries(target, target.env)
             if kind in OBJECTS and not error and len(target.sources) == 1:
-                if includes:
-                    includes.add(target)
-                objects.append(target)
+                objects.append((target, beside and beside.join(target)))
+        for target, conflict in build.conflicts.items():
+            blocked.block(target, conflict)
         database.provide(build, compiles.add(build, objects))
 
 
@@ -67,48 +65,6 @@ class _Checks:
             else:
                 self._names[id(env)] = toolchain.name if toolchain else "none"
         return self._names[id(env)]
-
-
-class _IncludesBeside:
-    """`#include "x.h"` looks beside the file, but a variant's folder parts sources from generated files."""
-
-    def __init__(self, placement: Placement) -> None:
-        self._placement = placement
-        self._has_headers = cache(self._find_headers)
-
-    def add(self, target: Node) -> None:
-        source = target.sources[0]
-        if not isinstance(source, Base):
-            return
-        twin = self._placement.twin_folder(source.dir)
-        # The source may be a leftover of a build in place, whose generator was declared only afterwards.
-        if is_generated(generated := child(twin, source.name)) and not source.is_derived():
-            internals.replace_source(target, source := generated)
-        if self._has_headers(twin) or (source.dir is twin and not _is_in_tree(source)):
-            folders = flatten(target.get_build_env().get("CPPPATH", []))
-            internals.override(target, {"CPPPATH": [*folders, twin]})
-
-    def _find_headers(self, twin: Node) -> bool:
-        if twin.duplicate:
-            return False
-        names = [node.name for node in generated_below(twin)]
-        if os.path.isdir(twin.abspath):
-            names += [
-                n
-                for n in os.listdir(twin.abspath)
-                if _is_header(n) and not internals.was_built_earlier(twin, n)
-            ]
-        return any(map(_is_header, names))
-
-
-def _is_header(name: str) -> bool:
-    return kinds.extension(name) in kinds.C_HEADERS or name.endswith(".def")
-
-
-def _is_in_tree(source: Node) -> bool:
-    return not source.is_derived() and (
-        source.dir.duplicate or os.path.exists(os.path.join(source_folder(source.dir).abspath, source.name))
-    )
 
 
 def _depend_on_dotted_libraries(target: Node, env: Env) -> None:

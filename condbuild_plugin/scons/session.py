@@ -90,6 +90,9 @@ class Session:
             self._builds[setup, name] = Build(setup, variant, placement, is_helper)
         return self._builds[setup, name]
 
+    def has_variant_with(self, target: Any, *, besides: Build) -> bool:
+        return any(b is not besides and b.placement and target in b.targets for b in self._builds.values())
+
     def once(self, line: str) -> None:
         """Print a line, unless it has been printed."""
         if line not in self._said:
@@ -120,8 +123,7 @@ class Session:
                     if setup.needs_matrix and not any(other.has_matrix for _, other in self._setups):
                         raise setup.needs_matrix
                 self._start_in_place()
-                self.placements.seal()
-                seal(builds)
+                seal(builds, builds_once=not options.interactive)
             nodes = original(fs, options, names, top)
             if not only_looking():
                 report.finish(builds)

@@ -9,20 +9,22 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-import shutil
-import subprocess
 import sys
 import threading
 from collections import Counter
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import SCons.Action
 import SCons.Subst
 
+from . import preprocess
 from .internals import Node
 from .recipe import SOURCE, TARGET, Recipe
+from .spawn import environment_of, starts_commands_plainly
 
 _SOURCES = (".c", ".cc", ".cpp", ".cxx", ".c++", ".C")
 _PREPROCESSOR_OPTION = re.compile(r"-(?:[DUI]|isystem|iquote|idirafter)(.*)", re.DOTALL)
@@ -39,8 +41,10 @@ _SAFE_OPTION = re.compile(
     rf"-(?:c|o|w|pipe|pthread|ansi|pedantic[-\w]*|O\w*|g(?:gdb)?[0-2]?|gdwarf(?:-\d)?|std=[\w+]+|W[\w=+-]+"
     rf"|m(?!llvm)[\w=.+,-]+|-target=[\w.-]+|fno-sanitize=[\w,]+|f(?:no-)?(?:{_SAFE_FEATURES}))"
 )
-# The assembler and the compiler read these files themselves, after the preprocessor.
-_READS_MORE = re.compile(rb"incbin|\.include|pch_preprocess", re.IGNORECASE)
+
+
+#: An object, and its checksum as the compiler left it.
+_Made = tuple[Node, bytes]
 
 
 class Sharing:
@@ -48,7 +52,7 @@ class Sharing:
         self._expected: dict[Node, list[Recipe]] = {}
         self._commands: dict[Recipe, Hashable | None] = {}
         self._peers: dict[Node, Counter[Hashable | None]] = {}
-        self._objects: dict[Hashable, Future[Node | None]] = {}
+        self._objects: dict[Hashable, Future[_Made | None]] = {}
         self._lock = threading.Lock()
 
     def expect(self, target: Node, recipe: Recipe) -> None:
@@ -60,24 +64,20 @@ class Sharing:
         source = target.sources[0]
         with self._lock:
             command = self._shared_command(source, recipe)
-        digest = command and _preprocess(recipe, source)
+        digest = command and preprocess.digest(recipe, source, debugs=_debugs(recipe))
         if not digest:
             return compile_()
-        mine: Future[Node | None] = Future()
+        mine: Future[_Made | None] = Future()
         first = self._objects.setdefault((source, command, digest), mine)
         if first is not mine:
-            if (original := first.result()) is None:
-                return compile_()
-            if SCons.Action.print_actions:
-                sys.stdout.write(f"Sharing {original} as {target}\n")
-            shutil.copyfile(original.abspath, target.abspath)
-            return 0
+            return 0 if _copy(first.result(), target) else compile_()
+        made = None
         try:
             status = compile_()
-        except BaseException:
-            mine.set_result(None)
-            raise
-        mine.set_result(target)
+            with suppress(OSError):
+                made = target, _checksum(Path(target.abspath).read_bytes())
+        finally:
+            mine.set_result(made)
         return status
 
     def _shared_command(self, source: Node, recipe: Recipe) -> Hashable | None:
@@ -94,10 +94,28 @@ class Sharing:
         return command if self._peers[source][command] > 1 else None
 
 
+def _copy(made: _Made | None, target: Node) -> bool:
+    """Copy an object, unless a later step such as strip has changed it."""
+    if made is None or not os.path.exists(made[0].abspath):
+        return False
+    data = Path(made[0].abspath).read_bytes()
+    if _checksum(data) != made[1]:
+        return False
+    if SCons.Action.print_actions:
+        sys.stdout.write(f"Sharing {made[0]} as {target}\n")
+    Path(target.abspath).write_bytes(data)
+    return True
+
+
 def _compile_only(recipe: Recipe) -> Hashable | None:
     argv = recipe.argv
     driver = next((i for i, word in enumerate(argv) if word.startswith("-")), len(argv))
-    if "-c" not in argv or SOURCE not in argv or TARGET not in argv:
+    if (
+        not starts_commands_plainly(recipe.env)
+        or "-c" not in argv
+        or SOURCE not in argv
+        or TARGET not in argv
+    ):
         return None
     kept = argv[:driver]
     options = iter(argv[driver:])
@@ -112,36 +130,15 @@ def _compile_only(recipe: Recipe) -> Hashable | None:
         else:
             return None
     # clang's debug information for Windows holds the object's name and the whole command.
-    has_debug_information = any(word.startswith("-g") and word != "-g0" for word in kept)
-    if (
-        has_debug_information
-        and recipe.env["CONDBUILD"].os == "windows"
-        and "gcc" not in argv[0]
-        and "g++" not in os.path.basename(argv[0]).replace("clang++", "")
-    ):
+    is_gcc = re.search(r"(^|-)(gcc|g\+\+)", os.path.basename(argv[driver - 1]))
+    if _debugs(recipe) and recipe.env["CONDBUILD"].os == "windows" and not is_gcc:
         return None
-    return tuple(kept), repr(sorted(recipe.env["ENV"].items()))
+    return tuple(kept), tuple(sorted(environment_of(recipe.env).items()))
 
 
-def _preprocess(recipe: Recipe, source: Node) -> bytes | None:
-    env = recipe.env
-    escape = env["ESCAPE"]
-    line = recipe.line[recipe.launcher_length :]
-    # With -fpch-preprocess, GCC says so where it would load a precompiled header.
-    instead = {
-        "-c": "-E -fpch-preprocess",
-        "-o": "",
-        TARGET: "",
-        SOURCE: escape(source.rfile().get_internal_path()),
-    }
-    escaped = SCons.Subst.escape_list(line, escape)
-    command = " ".join(instead.get(str(word), text) for word, text in zip(line, escaped, strict=True))
-    environ = {name: value for name, value in env["ENV"].items() if isinstance(value, str)}
-    if len(environ) < len(env["ENV"]):
-        return None
-    process = subprocess.run(
-        command, shell=True, env=environ, stdin=subprocess.DEVNULL, capture_output=True, check=False
-    )
-    if process.returncode or _READS_MORE.search(process.stdout):
-        return None
-    return hashlib.sha256(process.stdout).digest() + process.stderr
+def _debugs(recipe: Recipe) -> bool:
+    return any(word.startswith("-g") and word != "-g0" for word in recipe.argv)
+
+
+def _checksum(data: bytes) -> bytes:
+    return hashlib.sha256(data).digest()

@@ -16,6 +16,9 @@ from itertools import groupby
 from typing import Any
 
 import SCons.Script
+from SCons.Util import flatten
+
+from .internals import Env
 
 # Linux limits one argument, and a whole command is one argument of `sh -c`; cmd.exe takes 8191 characters.
 _LONGEST_COMMAND = {"linux": 128 * 1024 - 1, "win32": 8000}.get(sys.platform, 250_000)
@@ -33,7 +36,7 @@ class Spawn:
     """Stands in for an environment's SPAWN or PSPAWN."""
 
     def __init__(self, original: Callable[..., int]) -> None:
-        self._original = original
+        self.original = original
 
     def __call__(self, shell: str, escape: Any, program: str, words: list[str], env: Any, *pipes: Any) -> int:
         line = " ".join(words)
@@ -49,8 +52,27 @@ class Spawn:
                     if not any(word.lstrip('"').startswith("-g") for word in words):
                         words.insert(words.index("-c"), "-g0")
                 else:
+                    # zig warns of each library folder that does not exist, as most twins do not.
+                    words = [word for word in words if not _is_absent_library_folder(word)]
                     stack.enter_context(_announcing_wait(zig[1], zig[2]))
-            return self._original(shell, escape, program, words, env, *pipes)
+            return self.original(shell, escape, program, words, env, *pipes)
+
+
+def starts_commands_plainly(env: Env) -> bool:
+    """Whether commands go to the usual shell as they are, and not through a SPAWN of the script's."""
+    spawn = env["SPAWN"]
+    module = getattr(spawn.original if isinstance(spawn, Spawn) else spawn, "__module__", "")
+    return module.startswith("SCons.Platform") and os.path.basename(env["SHELL"]).lower() in ("sh", "cmd.exe")
+
+
+def environment_of(env: Env) -> dict[str, str]:
+    """An environment's ENV, as SCons gives it to commands."""
+    return {name: os.pathsep.join(map(str, flatten([value]))) for name, value in env["ENV"].items()}
+
+
+def _is_absent_library_folder(word: str) -> bool:
+    match = re.fullmatch(r"-L([\w./+-]+)", word)
+    return match is not None and not os.path.isdir(match[1])
 
 
 def _with_response_files(words: list[str], escape: Callable[[str], str], folder: str) -> list[str]:

@@ -21,9 +21,8 @@ def side_files(env: Env, binding: Binding, kind: Kind, linked: Node) -> list[Nod
     files = []
     if kind is Kind.SHARED_LIBRARY:
         linked.attributes.condbuild_import_library = targets.import_library(linked)
+        linked.attributes.condbuild_import_library.attributes.condbuild_side_file = True
         files.append(linked.attributes.condbuild_import_library)
-    for file in files:
-        file.attributes.condbuild_side_file = True
     if isinstance(binding.toolchain, Zig):
         # Which of these zig writes depends on the flags and on what is exported, so they cannot be targets.
         stem = linked.name.rpartition(".")[0] or linked.name

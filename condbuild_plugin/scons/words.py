@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shlex
 import subprocess
@@ -55,7 +56,9 @@ def arguments(line: Iterable[Any]) -> list[str]:
             found.append(text)
             continue
         try:
-            found += shlex.split(SCons.Subst.quote_spaces(text))
+            # On Windows a backslash separates folders, and escapes only a quote.
+            quoted = SCons.Subst.quote_spaces(re.sub(r'\\(?!")', r"\\\\", text) if os.sep == "\\" else text)
+            found += shlex.split(quoted)
         except ValueError:  # its quotes close in a later word
             found.append(text)
     return found

@@ -50,9 +50,11 @@ def identity(toolchain: Toolchain, root: str) -> str:
     """A word that changes when the compiler is upgraded, and not when it only moves."""
     if isinstance(toolchain, Zig):
         return "zig-" + programs.output((toolchain.program, "version"))
-    program, *arguments = command(toolchain, "cc")
-    path = locate(program, root)
-    return _fingerprint(path, tuple(arguments)) if path else "missing"
+    parts = [repr(sorted(toolchain.env.items()))]
+    for program, *arguments in (command(toolchain, role) for role in ("cc", "cxx")):
+        if path := locate(program, root):
+            parts.append(_fingerprint(path, tuple(arguments)))
+    return hashlib.sha256(os.fsencode(" ".join(parts))).hexdigest()[:16]
 
 
 @cache

@@ -204,3 +204,37 @@ def test_two_builds_at_once_on_a_cold_zig_cache(tree):
     assert [output(tree, f"{folder}/app") for folder in "ab"] == ["w", "w"]
     assert any((tree / "cache").iterdir())
     assert compiled(tree.scons("toolchain=zig", cwd="a")) == []
+
+
+def test_an_environment_that_an_action_changes_is_followed(tree):
+    body = """
+    def probe(target, source, env):
+        env.Append(CPPDEFINES=[("N", ARGUMENTS["n"] + str(len(env["CONDBUILD_FLAGS"])))])
+
+    late = env.Object("w.c")
+    env.Depends(late, env.AlwaysBuild(env.Alias(f"probe {env['CONDBUILD']}", env.Object("main.c"), probe)))
+    env.Program("app", ["main.o", late])
+    """
+    source = "#define S2(x) #x\n#define S(x) S2(x)\nconst char *word(void) { return S(N); }"
+    tree.write({"SConstruct": matrix(body, TWO), "main.c": MAIN, "w.c": source})
+    for n in "12":
+        tree.scons(f"n={n}")
+        assert [output(tree, f"build/linux-amd64{flag}/app") for flag in ("", "+a")] == [f"{n}0", f"{n}1"]
+
+
+def test_interactive_builds_see_new_includes(tree):
+    source = '#include "h.h"\nconst char *word(void) { return V; }'
+    tree.write({"SConstruct": matrix(axes=TWO), "main.c": MAIN, "w.c": source, "h.h": '#define V "1"'})
+    tree.write({"h2": '#include "k.h"', "k.h": '#define V "2"', "k2": '#define V "333"'})
+    tree.write({"script": "build\nshell cp h2 h.h\nbuild\nshell cp k2 k.h\nbuild\nexit\n"})
+    tree.run("sh", "-c", "scons -Q --interactive < script")
+    assert output(tree, "build/linux-amd64+a/app") == "333"
+
+
+def test_a_toolchains_cxx_and_env_count(tree):
+    tree.write({"SConstruct": matrix('env.Object("x.cpp")'), "x.cpp": ""})
+    for option, value in (("-O1", "a"), ("-O2", "a"), ("-O2", "b")):
+        settings = f'[toolchains.own]\nwhen = "true"\ncxx = "./cxx"\nenv = {{ V = "{value}" }}'
+        tree.write({"cxx": f'#!/bin/sh\nexec g++ {option} "$@"\n', "condbuild.toml": settings})
+        (tree / "cxx").chmod(0o755)
+        assert compiled(tree.scons()) == ["x.cpp"]

@@ -20,6 +20,10 @@ PIECES = [
     "#if LEVEL > 1\nint line{n} = __LINE__;\n#endif",
     '#include "made.h"\nconst char *made{n} = MADE;',
     '#include "deep.h"\nint deep{n} = DEEP;',
+    "#ifdef USE_A\n#define ON{n}(a) a\n#define OFF{n}(a)\n#else\n#define ON{n}(a)\n#define OFF{n}(a) a\n#endif\n"
+    "int g(void);\nint columns{n}(void) {{ return (ON{n}(g())OFF{n}(g())); }}",
+    "#ifdef USE_B\n#define N{n} 1\n#else\n#define N{n} 4\n#endif\n#pragma pack(N{n})\n"
+    "struct s{n} {{ char c; int i; }};\nint size{n} = sizeof(struct s{n});",
     "const char *file{n} = __FILE__;",
     '__asm__(".data\\n.incbin \\"blob\\"\\n.text");',
 ]
@@ -70,6 +74,39 @@ def test_shared_objects_are_byte_for_byte_those_of_separate_compiles(tree, seed,
     tree.write({"condbuild.toml": "share_objects = false"})
     assert not shared(tree.scons("-j4", f"flags={flags}", *words))
     assert objects(tree) == with_sharing
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+@pytest.mark.parametrize("flags", ["-O1", "-g"])
+def test_macros_in_pragmas_and_in_debug_columns_count(tree, compiler, flags):
+    need(compiler)
+    tree.write(
+        {
+            f"f{index}.c": piece.format(n=0)
+            for index, piece in enumerate(PIECES)
+            if "ON{n}" in piece or "pack" in piece
+        }
+    )
+    tree.write({"tested.c": "#include <stdio.h>\n#if defined USE_A && 0\n#endif\nint x;"})
+    tree.write({"SConstruct": matrix(OBJECTS, FLAG_SETS, before=f"env['CC'] = '{compiler}'")})
+    assert compiled(tree.scons(f"flags={flags}")).count("tested.c") == 1
+    with_sharing = objects(tree)
+    shutil.rmtree(tree / "build")
+    tree.write({"condbuild.toml": "share_objects = false"}).scons(f"flags={flags}")
+    assert objects(tree) == with_sharing
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        'env.Command("stripped", env.Object("x.c", CCFLAGS="-g"), "strip -g $SOURCE && touch $TARGET")',
+        'plain = env["SPAWN"]\nenv["SPAWN"] = lambda *arguments: plain(*arguments)\nenv.Object("x.c")',
+    ],
+)
+def test_changed_objects_and_a_scripts_own_spawn_are_not_shared(tree, body):
+    tree.write({"SConstruct": matrix(body, FLAG_SETS), "x.c": "int x;"})
+    order = ["linux-amd64", "linux-amd64+use_a"]
+    assert compiled(tree.scons(*order)) == ["x.c"] * 2
 
 
 @pytest.mark.parametrize("jobs", ["-j1", "-j8"])

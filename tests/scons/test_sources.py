@@ -246,3 +246,69 @@ def test_a_fallback_in_a_nested_script_leaves_the_database_alone(tree):
     files = {"src/SConscript": script, "src/main.c": MAIN, "src/w_default.c": word("w")}
     tree.write({"SConstruct": in_place('env.Matrix("src")\nSConsignFile("late")'), **files})
     assert [len(commands(tree.scons())) for _ in range(3)] == [3, 0, 0]
+
+
+@pytest.mark.parametrize("script", [in_place, matrix])
+def test_generated_files_are_found_wherever_plain_scons_finds_them(tree, script):
+    body = """
+    def make(path, text):
+        return env.Textfile(path, [text], TEXTFILESUFFIX="")
+
+    make("src/a.c", '#include "own.h"')
+    make("src/config.h", '#define ONE "1"')
+    make("gen/v.h", '#define TWO "2"')
+    make("lib/w.h", '#define THREE "3"')
+    unpacked = env.Command("stamp", [], "mkdir -p ${TARGET.dir}/unpacked && touch ${TARGET.dir}/unpacked/u.h $TARGET")
+    objects = env.Object(["src/a.c", "src/main.c", "src/w.c"], CPPPATH="vendor:unpacked")
+    env.Depends(objects, unpacked)
+    env.Program("app", objects)
+    """
+    includes = '#include "config.h"\n#include "../gen/v.h"\n#include "../lib/l.h"\n#include <u.h>\n'
+    tree.write(
+        {
+            "SConstruct": script(body),
+            "src/w.c": includes + "const char *word(void) { return ONE TWO THREE; }",
+            "src/main.c": MAIN,
+            "src/own.h": "",
+            "src/stdio.h": "#error only for quotes",
+            "lib/l.h": '#include "w.h"',
+            "vendor/config.h": "#error the one beside comes first",
+        }
+    )
+    tree.scons()
+    assert output(tree, "app" if script is in_place else "build/linux-amd64/app") == "123"
+
+
+def test_paths_from_the_top_and_folders_mean_the_variants(tree):
+    body = """
+    app = env.Program("app", "main.c")
+    env.AddPostAction("#app", "touch ${TARGET}.signed")
+    env.Textfile("made.txt", ["made"])
+    env.Depends(app, "#made.txt")
+    env.Install("#stage/bin", app)
+    env.Install("#stage", "data")
+    env.Alias("install", "#stage")
+    Default("#app")
+    """
+    tree.write({"SConstruct": matrix(body, TWO), "main.c": EMPTY_MAIN, "data/d.txt": ""}).scons()
+    assert {"build/linux-amd64+a/app.signed", "build/linux-amd64+a/made.txt"} <= tree.files()
+    tree.scons("install")
+    assert {"build/linux-amd64/stage/bin/app", "build/linux-amd64+a/stage/data/d.txt"} <= tree.files()
+
+
+def test_one_place_outside_the_project_takes_one_variant(tree):
+    prefix = tree.root.parent / "prefix"
+    body = f"""
+    env.Alias("programs", env.Install({str(prefix)!r}, env.Program("app", "main.c")))
+    env.Alias("sources", env.Install({str(prefix)!r}, "#main.c"))
+    """
+    tree.write({"SConstruct": matrix(body, TWO), "main.c": EMPTY_MAIN})
+    assert tree.scons("sources").err == ""
+    one_message(tree.scons("programs", status=2), "several variants would build")
+    tree.scons("programs", "variant=host")
+    assert sorted(path.name for path in prefix.iterdir()) == ["app", "main.c"]
+
+
+def test_a_variant_that_default_leaves_out_is_a_failure(tree):
+    tree.write({"SConstruct": matrix(before='Default(env.Textfile("x.txt", ["x"]))'), "main.c": EMPTY_MAIN})
+    one_message(tree.scons("mode=debug", status=2), "Default() names nothing that it builds")
