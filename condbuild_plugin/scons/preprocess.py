@@ -12,31 +12,33 @@ import re
 import subprocess
 from collections.abc import Iterator
 from functools import cache
+from typing import Any
 
-import SCons.Subst
+from SCons.Subst import CmdStringHolder, escape_list
 
 from .internals import Node
 from .recipe import SOURCE, TARGET, Recipe
 from .spawn import environment_of
 
 # The assembler and the compiler read these files themselves, after the preprocessor.
-_READS_MORE = re.compile(rb"incbin|\.include|pch_preprocess", re.IGNORECASE)
+_READS_MORE = (b"incbin", b".include", b"pch_preprocess")
 _ACTIVE_PRAGMA = re.compile(
     rb"\n[ \t]*#pragma (?!once|(?:GCC|clang) (?:diagnostic|visibility|system_header|(?:push|pop)_options))"
 )
 _DIRECTIVE = re.compile(rb"^[ \t]*#(?:(?:define|undef) (\w+)|pragma ).*", re.MULTILINE)
 _MARKER = re.compile(rb'^# \d+ "(.*)".*\n', re.MULTILINE)
 _TEST = re.compile(rb"^[ \t]*#[ \t]*(?:el)?if.*", re.MULTILINE)
+_PLAIN = re.compile(r"[\w@%+=:,./-]+")
 _WORD = re.compile(rb"\w+")
 
 
 def digest(recipe: Recipe, source: Node, *, debugs: bool) -> bytes | None:
     """None if the object may depend on more than can be seen here."""
-    result = _run(recipe, source, "-dD" if debugs else "")
-    if result is None or _READS_MORE.search(result.stdout):
+    result = _run(recipe, source, "-dD") if debugs else _run(recipe, source)
+    if result is None or any(map(result.stdout.lower().__contains__, _READS_MORE)):
         return None
     parts = [result.stderr, *(_with_used_definitions(result.stdout) if debugs else [result.stdout])]
-    if _ACTIVE_PRAGMA.search(result.stdout):
+    if b"#pragma" in result.stdout and _ACTIVE_PRAGMA.search(result.stdout):
         defining = result if debugs else _run(recipe, source, "-dD")
         lines = defining and _pragmas_and_their_macros(defining.stdout)
         if not lines:
@@ -45,22 +47,36 @@ def digest(recipe: Recipe, source: Node, *, debugs: bool) -> bytes | None:
     return hashlib.sha256(b"\0".join(parts)).digest()
 
 
-def _run(recipe: Recipe, source: Node, option: str) -> subprocess.CompletedProcess[bytes] | None:
-    escape = recipe.env["ESCAPE"]
-    instead = {
-        # With -fpch-preprocess, GCC says so where it would load a precompiled header.
-        "-c": f"-E -fpch-preprocess {option}",
-        "-o": "",
-        TARGET: "",
-        SOURCE: escape(source.rfile().get_internal_path()),
-    }
-    escaped = SCons.Subst.escape_list(recipe.line, escape)
-    command = " ".join(instead.get(str(word), text) for word, text in zip(recipe.line, escaped, strict=True))
-    environ = environment_of(recipe.env)
-    process = subprocess.run(
-        command, shell=True, env=environ, stdin=subprocess.DEVNULL, capture_output=True, check=False
+def _run(recipe: Recipe, source: Node, *options: str) -> subprocess.CompletedProcess[bytes] | None:
+    line: list[Any] = []
+    for word in recipe.line:
+        if word == "-c":
+            # With -fpch-preprocess, GCC says so where it would load a precompiled header.
+            line += map(CmdStringHolder, ("-E", "-fpch-preprocess", *options))
+        elif word == SOURCE:
+            line.append(CmdStringHolder(source.rfile().get_internal_path(), literal=True))
+        elif word not in ("-o", TARGET):
+            line.append(word)
+    # Most commands have nothing for a shell to do, and starting one is a tenth of the cost.
+    is_plain = (
+        os.name == "posix"
+        and "=" not in line[0]
+        and all(w.is_literal() or _PLAIN.fullmatch(str(w)) for w in line)
     )
-    return None if process.returncode else process
+    command = list(map(str, line)) if is_plain else " ".join(escape_list(line, recipe.env["ESCAPE"]))
+    environ = environment_of(recipe.env)
+    try:
+        process = subprocess.run(
+            command,
+            shell=not is_plain,
+            env=environ,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            check=True,
+        )
+    except (OSError, subprocess.CalledProcessError):
+        return None
+    return process
 
 
 def _with_used_definitions(output: bytes) -> Iterator[bytes]:
