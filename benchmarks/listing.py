@@ -7,9 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from .measure import Cost, environment, measure
-
-Row = tuple[str, str, float, float, float, float]
+from .measure import Cost, Row, environment, measure, row
 
 _SUFFIXES = ("", "", "", "_linux", "_windows", "_darwin_arm64", "_default", "_d_trace")
 _HEADERS = ("", "", "//go:build unix && !arm\n\n", "// +build linux darwin\n\n")
@@ -33,19 +31,10 @@ def _standard_library() -> list[Row]:
     names = ",".join("-".join(port) for port in ports)
     ours_all = _list([*folders, "--dialect=go", f"variant={names}"], src, 9)
     each = [measure(peer, src, env={"GOOS": system, "GOARCH": arch}) for system, arch in ports]
+    theirs_all = Cost(sum(cost.seconds for cost in each), max(cost.megabytes for cost in each))
     return [
-        (
-            "`list` on Go's standard library, one port",
-            "`go list -find std`",
-            *(ours.seconds, theirs.seconds),
-            *(ours.megabytes, theirs.megabytes),
-        ),
-        (
-            f"The same for all {len(ports)} ports",
-            f"{len(ports)} runs of it",
-            *(ours_all.seconds, sum(cost.seconds for cost in each)),
-            *(ours_all.megabytes, max(cost.megabytes for cost in each)),
-        ),
+        row("`list` on Go's standard library, one port", "`go list -find std`", ours, theirs),
+        row(f"The same for all {len(ports)} ports", f"{len(ports)} runs of it", ours_all, theirs_all),
     ]
 
 
@@ -55,16 +44,11 @@ def _growth() -> Row:
         with tempfile.TemporaryDirectory() as scratch:
             _generate(Path(scratch), count)
             costs.append(_list(["src/**/*.c", "src/**/*.go"], Path(scratch), 3))
-    large, small = costs
-    work, peer = "`list` on 100,000 files", "itself on 10,000"
-    return work, peer, large.seconds, small.seconds, large.megabytes, small.megabytes
+    return row("`list` on 100,000 files", "itself on 10,000", *costs)
 
 
 def _list(arguments: list[str], cwd: Path, repeat: int) -> Cost:
-    """An installed package has its bytecode, and a checkout may not: the first run writes some."""
-    with tempfile.TemporaryDirectory() as bytecode:
-        env = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": bytecode}
-        return measure(["condbuild", "list", *arguments], cwd, env=env, repeat=1 + repeat)
+    return measure(["condbuild", "list", *arguments], cwd, repeat=repeat)
 
 
 def _generate(root: Path, count: int) -> None:

@@ -53,7 +53,7 @@ env.Matrix(lambda env: env.Library("work", env.Glob("src/*.c")), {axes})
 
 def handwritten_script(variants: int) -> str:
     return f"""\
-base = Environment(MAXLINELENGTH=100_000, ARCOM="${{TEMPFILE('$AR $ARFLAGS $TARGET $SOURCES')}}")
+base = Environment()
 for level in range({variants}):
     folder = f"by-hand/{{level}}"
     VariantDir(folder, ".", duplicate=False)
