@@ -154,13 +154,27 @@ def exported_variables() -> dict[str, Any]:
 
 
 def was_built_earlier(folder: Node, name: str) -> bool:
-    """Whether a file is what a command of an earlier run left, as far as SCons remembers."""
+    """Whether a command of an earlier run made a file of this name, as far as SCons remembers."""
+    return _record_of_building(folder, name) is not None
+
+
+def is_as_built(folder: Node, name: str) -> bool:
+    """Whether a command of an earlier run made a file, and nothing has written to it since."""
+    try:
+        built, now = _record_of_building(folder, name).ninfo, os.stat(os.path.join(folder.abspath, name))
+        return (int(built.timestamp), built.size) == (int(now.st_mtime), now.st_size)
+    except (OSError, AttributeError):
+        return False
+
+
+def _record_of_building(folder: Node, name: str) -> Any:
     try:
         # SCons opens its database on first use, by a path from the top; scripts run in their own folders.
         with chdir(folder.fs.Top.abspath):
-            return bool(folder.sconsign().get_entry(name).binfo.bactsig)
+            entry = folder.sconsign().get_entry(name)
+        return entry if entry.binfo.bactsig else None
     except (KeyError, OSError, AttributeError):
-        return False
+        return None
 
 
 class Executor(SCons.Executor.Executor):  # type: ignore[misc]

@@ -11,17 +11,20 @@ from SCons.Util import flatten, is_String
 
 from ..core.errors import CondbuildError
 from ..toolchains.finder import HOST
-from . import database, guards, variables, windows
+from . import database, guards, leftovers, variables, windows
 from .beside import Beside
 from .binding import LINKED, OBJECTS, Binding, Build, binding_of
 from .compiles import Compiles
 from .internals import Env, Node
+from .messages import only_looking
 
 
 def seal(builds: Sequence[Build], *, builds_once: bool) -> None:
     blocked = guards.Guards()
     compiles = Compiles(builds_once=builds_once)
     for build in builds:
+        if build.placement and not build.abandoned and not only_looking():
+            leftovers.remove_those_that_hide_sources(build.placement.root)
         checks = _Checks()
         beside = Beside(build.placement) if build.placement else None
         objects = []

@@ -100,6 +100,24 @@ def test_headers_are_followed_for_each_variant(tree):
     assert words() == ["beside", "beside"]
 
 
+@pytest.mark.parametrize("header", ["version.h", "inc/deep/version.h"])
+def test_a_generated_header_that_is_checked_in_takes_over(tree, header):
+    program = 'env.Program("app", ["main.c", "w.c"], CPPPATH=["inc"])\n'
+    generators = "".join(
+        f"env.Textfile({name!r}, ['#define V \"made\"'], TEXTFILESUFFIX='')\n" for name in (header, "other.h")
+    )
+    source = f'#include "{header.removeprefix("inc/")}"\nconst char *word(void) {{ return V; }}'
+    tree.write({"SConstruct": matrix(generators + program, TWO), "main.c": MAIN, "w.c": source}).scons()
+    edited = {f"build/linux-amd64+a/{header}": '#define V "edited by somebody"'}
+    tree.write({"SConstruct": matrix(program, TWO), header: '#define V "checked in"', **edited})
+    tree.scons("-n")
+    assert (tree / f"build/linux-amd64/{header}").exists()
+    assert tree.scons().out.count("condbuild: removed") == 1
+    assert output(tree, "build/linux-amd64/app") == "checked in"
+    assert {"build/linux-amd64/other.h", *edited} <= tree.files()
+    assert "build/linux-amd64/app" not in "".join(commands(tree.scons()))
+
+
 @pytest.mark.parametrize(
     "setting",
     [
