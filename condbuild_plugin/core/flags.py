@@ -41,6 +41,11 @@ def split(word: str) -> tuple[str, str]:
 
 def check_name(name: str, platforms: Platforms) -> None:
     """Refuse a name that cannot be a flag's."""
+    if "," in name:
+        raise CondbuildError(
+            f"bad flag name {shown(name)}: it has a comma",
+            hint='give each flag on its own: d=use_ssl d=level=3, or in a matrix ["use_ssl", "level=3"]',
+        )
     if not _NAME.fullmatch(name):
         snake = re.sub(r"[^a-z0-9]+", "_", re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower()).strip("_")
         raise CondbuildError(

@@ -79,11 +79,11 @@ def load(path: str | None, overrides: Mapping[str, Any]) -> Settings:
 
 
 def read_axes(value: Any, key: str) -> Axes:
-    words = _one_or_more(schema.word)
+    words = _one_or_more(_without_commas(schema.word))
     readers: dict[str, Reader[Any]] = {
         **dict.fromkeys(("os", "arch", "abi", "mode", "v_backend"), words),
         "flags": list_of(_flag_set),
-        "variants": _one_or_more(lambda name, at: schema.name(getattr(name, "name", name), at)),
+        "variants": _one_or_more(_without_commas(_variant_name)),
         "exclude": _one_or_more(schema.condition),
     }
     return Axes(**schema.fields(value, key, readers))
@@ -126,6 +126,21 @@ def _toml_error(message: str, text: str) -> CondbuildError:
 
 def _one_or_more(item: Reader[str]) -> Reader[tuple[str, ...]]:
     return lambda value, key: (item(value, key),) if isinstance(value, str) else list_of(item)(value, key)
+
+
+def _without_commas(item: Reader[str]) -> Reader[str]:
+    def read(value: Any, key: str) -> str:
+        text = item(value, key)
+        if "," in text:
+            values = [part.strip() for part in text.split(",") if part.strip()]
+            raise CondbuildError(f"'{key}' has several values in one string", hint=f"write a list: {values}")
+        return text
+
+    return read
+
+
+def _variant_name(value: Any, key: str) -> str:
+    return schema.name(getattr(value, "name", value), key)
 
 
 def _flag_set(value: Any, key: str) -> dict[str, str]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import inspect
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager
 from typing import Any
 
@@ -57,8 +58,7 @@ def matrix(env: Env, script: Any, **arguments: Any) -> dict[str, Any]:
                 "env.Matrix cannot be called inside a matrix", hint="call it once, at the top"
             )
         axes = read_axes(arguments, "") if arguments else setup.project.settings.matrix
-        if not callable(script):
-            script = _script(env, script)
+        script = _function(script) if callable(script) else _script(env, script)
     except CondbuildError as error:
         raise error.at(*calling_line()) from None
     selector = Selector(
@@ -101,6 +101,17 @@ def _plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
     if chosen.warning:
         warn(chosen.warning)
     return planning.shard(chosen.variants, request.shard)
+
+
+def _function(function: Callable[..., Any]) -> Callable[..., Any]:
+    try:
+        inspect.signature(function, follow_wrapped=False).bind("env")
+    except TypeError as error:
+        message = f"env.Matrix cannot call this function with an environment: {error}"
+        raise CondbuildError(message, hint="give it one parameter, as in def build(env)") from None
+    except ValueError:  # it is not written in Python
+        pass
+    return function
 
 
 def _script(env: Env, script: Any) -> Any:

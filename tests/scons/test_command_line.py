@@ -180,6 +180,7 @@ def test_accidents_are_warned_of_once(tree):
     [
         (["os=windwos"], {}, ["unknown OS 'windwos'", "did you mean 'windows'?"]),
         (["d=useSSL"], {}, ["bad flag name 'useSSL'", "'use_ssl'"]),
+        (["d=fast,level=2"], {}, ["'fast,level': it has a comma", "each flag on its own"]),
         (["-d", "linux"], {}, ["describes a platform", "os="]),
         (["-d"], {}, ["-d needs a flag"]),
         (["d=fsat"], {"condbuild.toml": "[flags]\nfast = {}"}, ["not declared", "did you mean 'fast'?"]),
@@ -187,6 +188,8 @@ def test_accidents_are_warned_of_once(tree):
         ([], {"SConstruct": in_place('env.Match("a or")')}, ["SConstruct:3: bad condition"]),
         ([], {"condbuild.toml": "[matrx]"}, ["condbuild.toml: unknown key 'matrx'", "'matrix'"]),
         ([], {"SConstruct": matrix(axes="oss=['linux']")}, ["SConstruct:6: unknown key 'oss'"]),
+        ([], {"SConstruct": matrix(axes="os='linux, win'")}, ["write a list: ['linux', 'win']"]),
+        ([], {"SConstruct": in_place("env.Matrix(lambda: 1)")}, ["SConstruct:3: ", "def build(env)"]),
         ([], {"SConstruct": matrix(axes="os=[]")}, ["the matrix is empty"]),
         ([], {"SConstruct": matrix(axes="exclude=['true']")}, ["the matrix is empty"]),
         ([], {"SConstruct": in_place("env.Matrix('nothing')")}, ["cannot find the script nothing"]),
