@@ -1,4 +1,4 @@
-"""Every use of SCons's private names, so that a new SCons has one file to be checked against.
+"""The wrappers around SCons's functions, and the uses of its names that start with an underscore.
 
 SCons has no hook for the end of reading, for all builder calls or for path look-ups, so these functions
 wrap its own. Each wrapper is given the original, and hands over to it for whatever is not condbuild's.
