@@ -20,6 +20,8 @@ MISTAKES = [
     ({"a.go": go("//go:build go121")}, "unknown-tag", "a.go:1", "go1.N"),
     ({"a.c": "/* MIT */\n// condbuild: kittens\n"}, "unknown-tag", "a.c:2", "[flags]"),
     ({"a.c": "// condbuild: os == linux"}, "unknown-tag", "a.c:1", "write just 'linux'"),
+    ({"a.c": "// condbuild: arch == arm64"}, "unknown-tag", "a.c:1", "write just 'arm64'"),
+    ({"a.c": "// condbuild: linux == 1"}, "unknown-tag", "a.c:1", "the tag alone"),
     ({"a.inko": "\nimport std.foo if kittens\n"}, "unknown-tag", "a.inko:2", "Inko knows only"),
     ({"a.inko": "import std.foo if darwin\n"}, "unknown-tag", "a.inko:1", "did you mean 'mac'"),
     ({**SSL, "x_d_use_sll.c": ""}, "unknown-tag", "x_d_use_sll.c:1", "did you mean 'use_ssl'"),

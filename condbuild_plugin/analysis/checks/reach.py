@@ -12,7 +12,7 @@ from ...project.sources import Source
 from ..findings import Finding
 from ..inspection import Inspection
 from ..logic import Formula
-from .vocabulary import unknown_value
+from .vocabulary import bad_comparison
 
 _OR_HINT = "for either of two platforms write 'or' or || (in a +build line, a space); to shelve it, 'ignore'"
 
@@ -50,9 +50,9 @@ def _by_name_alone(inspection: Inspection, source: Source) -> Iterator[Finding]:
 
 
 def _excused(inspection: Inspection, source: Source) -> bool:
-    """Whether a plugin selects the file after all, or a misspelled value, reported as such, is the cause."""
+    """Whether a plugin selects the file after all, or a bad comparison, reported as such, is the cause."""
     return bool(inspection.selecting(source.path)) or any(
-        unknown_value(inspection, atom)
+        bad_comparison(inspection, atom)
         for _, condition in inspection.terms[source]
         for atom in atoms(condition)
     )

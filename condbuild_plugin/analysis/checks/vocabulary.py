@@ -56,11 +56,18 @@ def _decided_by(inspection: Inspection, dialect: Dialect, condition: Condition) 
     return inspection.where(dialect, Not(condition)) or inspection.variants
 
 
-def unknown_value(inspection: Inspection, atom: Atom) -> bool:
-    spec = inspection.project.settings.flags.get(atom.name)
-    return (
-        isinstance(atom, Equals) and spec is not None and bool(spec.values) and atom.value not in spec.values
-    )
+def bad_comparison(inspection: Inspection, atom: Atom) -> tuple[str, str] | None:
+    """The message and the hint for a comparison with something that is no flag, or no value of the flag."""
+    if not isinstance(atom, Equals):
+        return None
+    name, spec = atom.name, inspection.project.settings.flags.get(atom.name)
+    if spec is not None and spec.values and atom.value not in spec.values:
+        return f"the flag {name!r} has no value {shown(atom.value)}", f"choose from {', '.join(spec.values)}"
+    if name in AXES and name not in inspection.selector.context.flags:
+        return f"{name!r} is not a flag, so it equals nothing", f"write just {shown(atom.value)}"
+    if name in inspection.project.platforms.words:
+        return f"{name!r} is not a flag, so it equals nothing", "write the tag alone"
+    return None
 
 
 class _Vocabulary:
@@ -76,9 +83,8 @@ class _Vocabulary:
     def explain(self, dialect: Dialect, atom: Atom) -> tuple[str, str, bool] | None:
         """For an unknown word: the message, the hint, and whether it is only worth a note."""
         name, words = atom.name, self._inspection.project.platforms.words
-        if isinstance(atom, Equals) and unknown_value(self._inspection, atom):
-            values = ", ".join(self._declared[name].values)
-            return f"the flag {name!r} has no value {shown(atom.value)}", f"choose from {values}", False
+        if problem := bad_comparison(self._inspection, atom):
+            return *problem, False
         if not isinstance(atom, Tag):
             return self._flag(dialect, atom)
         known = self._known(dialect) | (frozenset() if dialect.name == "inko" else self._given)
@@ -101,10 +107,6 @@ class _Vocabulary:
     def _flag(self, dialect: Dialect, atom: Atom) -> tuple[str, str, bool] | None:
         name = atom.name
         is_flag = name in self._inspection.selector.context.flags
-        if isinstance(atom, Equals) and not is_flag and name in AXES:
-            return f"{name!r} is not a flag, so it equals nothing", f"write just {shown(atom.value)}", False
-        if isinstance(atom, Equals) and name in self._inspection.project.platforms.words:
-            return f"{name!r} is not a flag, so it equals nothing", "write the tag alone", False
         built_in = dialect.name == "v" and name in self._known(dialect)
         if not self._declared or is_flag or built_in:
             return None
