@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import inspect
 import os
 from collections.abc import Callable, Iterator
@@ -25,6 +26,7 @@ from .internals import Env
 from .messages import calling_line, complain, stops_build, warn
 
 _FLAG_LISTS = ("CCFLAGS", "CFLAGS", "CXXFLAGS", "CPPDEFINES", "LIBS", "LIBPATH", "LINKFLAGS", "FRAMEWORKS")
+_ALLOCATIONS_PER_COLLECTION = 50_000
 
 
 def bind(env: Env, build: Build, selector: Selector, origin: Env | None = None) -> None:
@@ -66,6 +68,7 @@ def matrix(env: Env, script: Any, **arguments: Any) -> dict[str, Any]:
     )
     variants = _plan(setup, selector, axes)
     setup.has_matrix = True
+    _collect_garbage_seldom()
     return {
         variant.name: _read(env, setup.session.build(setup, variant), selector, script)
         for variant in variants
@@ -87,6 +90,12 @@ def for_host(env: Env) -> Env:
     bind(clone, setup.session.build(setup, setup.host, is_helper=True), binding.selector, binding.origin)
     configure(clone)
     return clone
+
+
+def _collect_garbage_seldom() -> None:
+    """Nodes live to the end of the run, and walking them again and again costs a large matrix a sixth."""
+    if 0 < gc.get_threshold()[0] < _ALLOCATIONS_PER_COLLECTION:
+        gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
 
 
 def _plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:

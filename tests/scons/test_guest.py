@@ -164,3 +164,11 @@ def test_the_evaluator_imports_neither_scons_nor_the_command_line(tree):
     modules = tree.run(sys.executable, "-c", code).out
     assert "SCons" not in modules
     assert "condbuild_plugin.cli" not in modules
+
+
+@pytest.mark.parametrize(("before", "after"), [(0, 0), (700, 50_000), (900_000, 900_000)])
+def test_only_a_matrix_slows_the_garbage_collector_and_none_speeds_it_up(tree, before, after):
+    show = "print(gc.get_threshold()[0])\n"
+    script = f"import gc\ngc.set_threshold({before})\n{TOOL}{show}env.Matrix(lambda env: None)\n{show}"
+    tree.write({"SConstruct": script})
+    assert [line for line in tree.scons().lines if line.isdigit()] == [str(before), str(after)]
