@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from .measure import Cost, Row, environment, measure, row
+from .measure import Cost, Row, best, environment, measure, row
 
 _SUFFIXES = ("", "", "", "_linux", "_windows", "_darwin_arm64", "_default", "_d_trace")
 _HEADERS = ("", "", "//go:build unix && !arm\n\n", "// +build linux darwin\n\n")
@@ -26,8 +26,8 @@ def _standard_library() -> list[Row]:
     ports = [port.split("/") for port in _output(go, "tool", "dist", "list")]
     peer = [go, "list", "-find", "std"]
 
-    ours = _list([*folders, "--dialect=go", "os=linux", "arch=amd64"], src, 9)
-    theirs = measure(peer, src, env={"GOOS": "linux", "GOARCH": "amd64"}, repeat=9)
+    one, port = [*folders, "--dialect=go", "os=linux", "arch=amd64"], {"GOOS": "linux", "GOARCH": "amd64"}
+    ours, theirs = best([[_list(one, src, 1), measure(peer, src, env=port)] for _ in range(9)])
     names = ",".join("-".join(port) for port in ports)
     ours_all = _list([*folders, "--dialect=go", f"variant={names}"], src, 9)
     each = [measure(peer, src, env={"GOOS": system, "GOARCH": arch}) for system, arch in ports]

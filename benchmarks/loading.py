@@ -5,7 +5,7 @@ from __future__ import annotations
 import tempfile
 from pathlib import Path
 
-from .measure import Row, measure, row, scons
+from .measure import Row, best, measure, row, scons
 
 _ROUNDS = 15
 
@@ -18,5 +18,5 @@ def run() -> list[Row]:
         costs = [
             [measure([*scons(), "-f", name], root) for name in ("with", "without")] for _ in range(_ROUNDS)
         ]
-    loaded, plain = (min(column) for column in zip(*costs, strict=True))
+    loaded, plain = best(costs)
     return [row("An empty build that loads the tool", "SCons without it", loaded, plain)]

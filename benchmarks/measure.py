@@ -36,6 +36,11 @@ def row(work: str, peer: str, ours: Cost, theirs: Cost) -> Row:
     return work, peer, ours.seconds, theirs.seconds, ours.megabytes, theirs.megabytes
 
 
+def best(rounds: Sequence[Sequence[Cost]]) -> list[Cost]:
+    """Each contender's quickest run, from rounds in which they took turns."""
+    return [min(costs) for costs in zip(*rounds, strict=True)]
+
+
 def scons() -> list[str]:
     return [sys.executable, "-m", "SCons", "-Q", f"-j{JOBS}"]
 

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from . import workloads
-from .measure import JOBS, Cost, Row, measure, row, scons
+from .measure import JOBS, Row, best, measure, row, scons
 
 VARIANTS, FILES = 4, 500
 _ROUNDS = 5
@@ -15,7 +15,9 @@ _ROUNDS = 5
 def run() -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
-        ours, by_hand = side_by_side(root, VARIANTS, FILES, _ROUNDS)
+        projects = [build_ours(root / "ours"), build_by_hand(root / "by-hand")]
+        rounds = [[measure(scons(), project) for project in projects] for _ in range(_ROUNDS)]
+        ours, by_hand = best(rounds)
         (root / "ours/CMakeLists.txt").write_text(
             workloads.cmake_script([[f"l{n}"] for n in range(VARIANTS)])
         )
@@ -29,16 +31,17 @@ def describe(variants: int, files: int) -> str:
     return f"No-op build, {variants} variants of {files:,} files"
 
 
-def side_by_side(root: Path, variants: int, files: int, rounds: int) -> tuple[Cost, Cost]:
-    """Our cost and that of the script by hand: the best of some rounds, taken in turns."""
+def build_ours(folder: Path, variants: int = VARIANTS, files: int = FILES) -> Path:
     flag_sets = [[f"level={level}"] for level in range(variants)]
-    scripts = {
-        root / "ours": workloads.condbuild_script(f"flags={flag_sets}", ""),
-        root / "by-hand": workloads.handwritten_script(variants),
-    }
-    for folder, script in scripts.items():
-        workloads.write_sources(folder, files, functions=0)
-        (folder / "SConstruct").write_text(script)
-        measure(scons(), folder)
-    costs = [[measure(scons(), folder) for folder in scripts] for _ in range(rounds)]
-    return min(ours for ours, _ in costs), min(by_hand for _, by_hand in costs)
+    return _build(folder, files, workloads.condbuild_script(f"flags={flag_sets}", ""))
+
+
+def build_by_hand(folder: Path, variants: int = VARIANTS, files: int = FILES) -> Path:
+    return _build(folder, files, workloads.handwritten_script(variants))
+
+
+def _build(folder: Path, files: int, script: str) -> Path:
+    workloads.write_sources(folder, files, functions=0)
+    (folder / "SConstruct").write_text(script)
+    measure(scons(), folder)
+    return folder
