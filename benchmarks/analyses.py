@@ -7,14 +7,14 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from .measure import environment, measure
+from .measure import Row, environment, measure
 
 _MEGABYTES = 300.0
 _SYSTEMS = ("linux", "darwin", "windows")
 _ARCHES = ("amd64", "arm64")
 
 
-def run() -> list[tuple[str, str, float, float, float, float]]:
+def run() -> list[Row]:
     goroot = subprocess.check_output(["go", "env", "GOROOT"], env=environment(), text=True).strip()
     check = measure(["condbuild", "check"], Path(goroot, "src"), repeat=3, statuses=(0, 1))
     with tempfile.TemporaryDirectory() as scratch:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
@@ -141,13 +141,7 @@ def _trials(
     alone = ({name: value} for name, values in {**declared, **free}.items() for value in values)
     flag_sets = [{}, *(axes.flags or ()), *alone]
     variants = (with_flags(base, {**flags, **request.flags}) for flags in flag_sets for base in bases)
-    return [
-        variant for variant in dict.fromkeys(variants) if not is_excluded(selector, variant, axes.exclude)
-    ]
-
-
-def is_excluded(selector: Selector, variant: Variant, exclude: Iterable[str]) -> bool:
-    return any(selector.facts(variant).satisfy(grammar.parse(text)) for text in exclude)
+    return [variant for variant in dict.fromkeys(variants) if not matrix.is_excluded(selector, variant, axes)]
 
 
 def _by_trial(selector: Selector, sources: Sequence[Source], trials: Sequence[Variant]) -> list[Variant]:

@@ -12,7 +12,6 @@ from ..project import matrix
 from ..project.request import AXES, Request
 from ..project.selector import Selector
 from ..project.settings import Axes
-from .cover import is_excluded
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ def of_all_platforms(selector: Selector, axes: Axes, request: Request) -> Scope:
         axes, os=tuple(table.ports), arch=tuple(sorted(table.arches)), flags=None, exclude=()
     )
     planned = matrix.plan(selector, everywhere, replace(request, cover=False))
-    return Scope([variant for variant in planned if not is_excluded(selector, variant, axes.exclude)])
+    return Scope([variant for variant in planned if not matrix.is_excluded(selector, variant, axes)])
 
 
 def every_base(selector: Selector, *, backends: bool) -> list[Variant]:

@@ -8,7 +8,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from ..core.errors import CondbuildError
+from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
 from ..core.variant import Variant
 from ..project import matrix, paths, request, settings
@@ -39,6 +39,17 @@ def add_selection(parser: argparse.ArgumentParser) -> None:
 
 def add_matrix(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--matrix", action="store_true", help="start from the settings' matrix, not the host")
+
+
+def add_module_folders(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-I",
+        dest="folders",
+        action="append",
+        default=[],
+        metavar="DIR",
+        help="look for Inko modules here too",
+    )
 
 
 def add_format(parser: argparse.ArgumentParser, formats: Sequence[str]) -> None:
@@ -85,6 +96,13 @@ class Invocation:
     def sources(self) -> list[Source]:
         dialect, tests = getattr(self.options, "dialect", None), getattr(self.options, "tests", False)
         return self.selector.sources.read(self.files(), dialect=dialect, tests=tests)
+
+    def module_folders(self) -> list[str]:
+        """The folders of `-I`, with `/`."""
+        for folder in self.options.folders:
+            if not os.path.isdir(folder):
+                raise CondbuildError(f"no such folder: {shown(folder)}", hint="-I takes a folder of modules")
+        return [folder.replace(os.sep, "/") for folder in self.options.folders]
 
     def warn_of_accidents(self, sources: Sequence[Source], variants: Sequence[Variant]) -> None:
         Accidents(warn).in_sources(self.selector, sources, variants)

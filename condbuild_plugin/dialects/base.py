@@ -53,6 +53,7 @@ class Header:
 
 ORDINARY = Naming()
 NO_HEADER = Header()
+UTF_16_MARKS = (b"\xff\xfe", b"\xfe\xff")
 
 
 class Head(Protocol):
@@ -120,7 +121,7 @@ class Dialect:
 
 def decode(data: bytes) -> str:
     """The start of a file as text with `\\n` line ends, whatever it was saved as. Binary data gives ""."""
-    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
+    if data[:2] in UTF_16_MARKS:
         encoding = "utf-32" if data[2:4] == b"\0\0" else "utf-16"
     elif data[:4] == b"\0\0\xfe\xff":
         encoding = "utf-32"

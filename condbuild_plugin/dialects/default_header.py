@@ -9,7 +9,7 @@ from functools import cache
 from ..core import grammar
 from ..core.condition import Condition
 from ..core.decision import Requirement
-from ..core.errors import CondbuildError, Note, shown
+from ..core.errors import Note
 from . import go_constraint, kinds
 from .base import NO_HEADER, Head, Header, decode
 
@@ -139,9 +139,4 @@ class _Reader:
 
 
 def _requirement(parse: Callable[[str], Condition], text: str, line: int) -> Requirement:
-    text = text.rstrip()
-    try:
-        return Requirement(parse(text), shown(text.lstrip("/*#;!- \t")), line)
-    except CondbuildError as error:
-        error.line = line
-        raise
+    return go_constraint.requirement(parse, text.rstrip(), line)

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache, lru_cache
 
-from ..core.condition import Condition, atoms
+from ..core.condition import atoms
 from ..core.decision import Requirement
-from ..core.errors import CondbuildError, Note, shown
+from ..core.errors import Note
 from . import go_constraint
 from .base import NO_HEADER, Header
 
@@ -29,6 +29,7 @@ _SPACED_GO_BUILD = r"//[ \t]+go:build(?!\S)"
 _MOST_PLUS_TERMS = 101
 
 _compiled = cache(re.compile)
+_requirement = lru_cache(maxsize=4096)(go_constraint.requirement)
 
 
 def read_comments(data: bytes, code: int, leading: bytes) -> Header:
@@ -130,12 +131,3 @@ def _last_blank_line(leading: bytes) -> int:
     match = _compiled(_PARAGRAPHS).match(leading)
     assert match is not None
     return match.end()
-
-
-@lru_cache(maxsize=4096)
-def _requirement(parse: Callable[[str], Condition], text: str, line: int) -> Requirement:
-    try:
-        return Requirement(parse(text), shown(text.lstrip("/").strip()), line)
-    except CondbuildError as error:
-        error.line = line
-        raise

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from functools import lru_cache
 
 from ..core.condition import MAX_DEPTH, MAX_TERMS, Condition, Not, Tag, all_of, any_of
+from ..core.decision import Requirement
 from ..core.errors import CondbuildError, Note, shown
 
 # Go's white space is Python's without four control characters.
@@ -42,6 +44,15 @@ def parse_plus_build(line: str) -> Condition:
     if sum(map(len, options)) > MAX_TERMS:
         raise CondbuildError(f"bad +build line: it has more than {MAX_TERMS} terms", text=line)
     return any_of(all_of(map(_plus_term, terms)) for terms in options)
+
+
+def requirement(parse: Callable[[str], Condition], text: str, line: int) -> Requirement:
+    """What the comment on a line asks. Its origin is the comment without its marker."""
+    try:
+        return Requirement(parse(text), shown(text.lstrip("/*#;!- \t").strip()), line)
+    except CondbuildError as error:
+        error.line = line
+        raise
 
 
 def second_go_build(text: str, line: int, first: int | None) -> CondbuildError:

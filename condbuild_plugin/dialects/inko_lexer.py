@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ..core.errors import CondbuildError
-from .base import decode
+from .base import UTF_16_MARKS, decode
 
 _TOKEN = re.compile(r"(?>(?:[ \t\r\n]+|#[^\n]*)*)(@?[A-Za-z0-9_][A-Za-z0-9_$]*\??|.|\Z)", re.DOTALL)
 # For each opener, the next thing that matters inside it. Strings hold code in ${...}, and that holds strings.
@@ -88,6 +88,6 @@ class Lexer:
 
 def _as_text(data: bytes) -> str:
     # `decode` would turn a lone CR into a line end, and in Inko that ends no comment.
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+    if data.startswith(UTF_16_MARKS):
         return decode(data)
     return data.decode("utf-8-sig", "replace")

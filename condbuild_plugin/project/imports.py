@@ -13,6 +13,7 @@ from ..core.spelling import nearest
 from ..dialects import inko_imports
 from ..dialects.inko_imports import Import
 from .project import Project
+from .sources import Disk
 
 EXTENSION = ".inko"
 #: The compiler adds this module to every program.
@@ -39,13 +40,6 @@ def read(project: Project, file: str, *, again: bool = False) -> tuple[Import, .
     return parsed[key]
 
 
-def _names(folder: str) -> list[str]:
-    try:
-        return os.listdir(folder or ".")
-    except OSError:
-        return []
-
-
 @dataclass(frozen=True)
 class SearchPath:
     """Where modules are looked for: the importing file's own `src` folder, if it has one, then `folders`.
@@ -55,9 +49,9 @@ class SearchPath:
 
     folders: Sequence[str]
     #: SCons has its own idea of these, with generated files and variant folders.
-    is_file: Callable[[str], bool] = os.path.isfile
-    is_folder: Callable[[str], bool] = os.path.isdir
-    names: Callable[[str], Iterable[str]] = _names
+    is_file: Callable[[str], bool]
+    is_folder: Callable[[str], bool]
+    names: Callable[[str], Iterable[str]] = Disk.names
     #: A path as messages give it.
     spell: Callable[[str], str] = str
 

@@ -36,6 +36,10 @@ def plan(selector: Selector, axes: Axes, request: Request, host: Variant | None 
     return planner.by_name(axes, request)
 
 
+def is_excluded(selector: Selector, variant: Variant, axes: Axes) -> bool:
+    return any(selector.facts(variant).satisfy(grammar.parse(text)) for text in axes.exclude)
+
+
 def shard(variants: Sequence[Variant], part: tuple[int, int] | None) -> list[Variant]:
     """One of N parts whose sizes differ by one at most.
 
@@ -82,7 +86,7 @@ class _Planner:
             variant
             for group in (multiplied, kept)
             for variant in (with_flags(each, request.flags) for each in group)
-            if not self._excluded(variant, axes)
+            if not is_excluded(self.selector, variant, axes)
         )
         # Narrowing the matrix on the command line may leave some of its own values unused.
         wanted = request.axes if request.axes or request.flags else own
@@ -150,9 +154,6 @@ class _Planner:
     def _check_flags(self, flag_set: Mapping[str, str]) -> None:
         for name, value in flag_set.items():
             flags.check(name, value, self.project.platforms, self.project.settings.flags)
-
-    def _excluded(self, variant: Variant, axes: Axes) -> bool:
-        return any(self.selector.facts(variant).satisfy(grammar.parse(text)) for text in axes.exclude)
 
     def _has(self, variant: Variant, axis: str, value: str) -> bool:
         return bool(getattr(variant, axis) == (getattr(self.host, axis) if value == "host" else value))

@@ -57,7 +57,8 @@ class Disk:
     def __init__(self, project: Project) -> None:
         self.relative = project.relative
 
-    def names(self, folder: str) -> Iterable[str]:
+    @staticmethod
+    def names(folder: str) -> Iterable[str]:
         try:
             return os.listdir(folder or ".")
         except OSError:

@@ -120,6 +120,10 @@ class Binding:
     def found_toolchain(self) -> Toolchain | None:
         return self.toolchain if isinstance(self.toolchain, Toolchain) else None
 
+    def twin_folder(self, folder: Node) -> Node:
+        """The variant's own folder for one of the tree; in a build in place, that folder itself."""
+        return self.build.placement.twin_folder(folder) if self.build.placement else folder
+
     def __repr__(self) -> str:
         return f"<condbuild {self.variant.name}>"
 

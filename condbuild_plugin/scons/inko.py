@@ -138,7 +138,7 @@ def reached(env: Env, entry: Any, paths: Any = ()) -> list[Node]:
     with working_folder(binding):
         try:
             path = _entry(env, files, entry)
-            folders = [_twin(binding, _named(folder, env.Dir)) for folder in flatten(paths)]
+            folders = [binding.twin_folder(_named(folder, env.Dir)) for folder in flatten(paths)]
         except CondbuildError as error:
             raise error.at(*calling_line()) from None
         _modules_of(env).paths[files.node(path)] = folders
@@ -155,7 +155,7 @@ def _entry(env: Env, files: _Nodes, entry: Any) -> str:
     node = _named(entries[0], env.Entry)
     if not node.name.endswith(EXTENSION):
         raise CondbuildError(f"{shown(node.name)} is not an {EXTENSION} file", hint=hint)
-    path: str = os.path.join(_twin(bound(env), node.dir).abspath, node.name)
+    path: str = os.path.join(bound(env).twin_folder(node.dir).abspath, node.name)
     if not files.is_file(path):
         raise CondbuildError(f"no such file: {shown(files.spell(path))}", hint=hint)
     return path
@@ -168,11 +168,6 @@ def _named(name: Any, factory: Any) -> Node:
         raise CondbuildError(
             f"env.Imports cannot use {shown(str(name))}", hint="it takes a file, and a list of folders"
         ) from None
-
-
-def _twin(binding: Binding, folder: Node) -> Node:
-    placement = binding.build.placement
-    return placement.twin_folder(folder) if placement else folder
 
 
 def _facts(binding: Binding) -> Facts:
@@ -189,7 +184,7 @@ def _plan(env: Env, cwd: Node, targets: Sequence[Node], sources: Sequence[Node])
     paths = _modules_of(env).paths
     entries = [node for node in modules if node in paths] or modules
     own = sorted(
-        {_twin(bound(env), node.dir).abspath for node in entries}, key=lambda path: (len(path), path)
+        {bound(env).twin_folder(node.dir).abspath for node in entries}, key=lambda path: (len(path), path)
     )
     given = [folder for node in entries for folder in paths.get(node, ())]
     more = (folder.abspath for folder in (*given, *_INKOPATH(env, cwd, targets, sources)))

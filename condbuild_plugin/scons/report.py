@@ -26,14 +26,13 @@ def finish(builds: Sequence[Build]) -> None:
     failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
     cut_short = bool(SCons.Script.Main.this_build_status) and not SCons.Script.GetOption("keep_going")
     results = {build: _result(build, failed, cut_short) for build in builds}
+    matrix = [build for build in builds if build.placement and not build.is_helper]
     for build in builds:
         if any(build.targets.get(node) in LINKED for node in failed):
             _hint_at_left_out(build)
     reached = any(build.abandoned or any(node.get_state() for node in build.targets) for build in builds)
     if (reached or not failed) and not SCons.Script.GetOption("silent"):
-        _print_table(
-            [(b, result) for b, result in results.items() if result and b.placement and not b.is_helper]
-        )
+        _print_table([(build, result) for build in matrix if (result := results[build])], failed)
     for build in builds:
         if _count_runs(build, runnable=False):
             sys.stderr.write(
@@ -44,7 +43,6 @@ def finish(builds: Sequence[Build]) -> None:
         if build.started:
             ok = result not in ("failed", "not finished")
             build.setup.project.plugins.call("condbuild_post_build", variant=build.variant, ok=ok)
-    matrix = [build for build in builds if build.placement and not build.is_helper]
     asked = any(build.setup.request.axes or build.setup.request.variants for build in matrix)
     narrowed = (
         SCons.Script.COMMAND_LINE_TARGETS
@@ -83,11 +81,17 @@ def _hint_at_left_out(build: Build) -> None:
         )
 
 
-def _print_table(results: Sequence[tuple[Build, str]]) -> None:
+def _print_table(results: Sequence[tuple[Build, str]], failed: set[Node]) -> None:
     if not results:
         return
     rows = [
-        [build.variant.name, ", ".join(build.toolchains) or "-", result, _runs(build), _outputs(build)]
+        [
+            build.variant.name,
+            ", ".join(build.toolchains) or "-",
+            result,
+            _runs(build, failed),
+            _outputs(build),
+        ]
         for build, result in results
     ]
     table = [["variant", "toolchain", "result", "runs", "outputs"], *rows]
@@ -100,14 +104,11 @@ def _count_runs(build: Build, *, runnable: bool) -> int:
     return sum(has_runner == runnable and log.get_state() in _DONE for log, has_runner in build.runs.items())
 
 
-def _runs(build: Build) -> str:
-    failures = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
-    failed = len(failures & build.runs.keys())
+def _runs(build: Build, failed: set[Node]) -> str:
+    failed_logs = failed & build.runs.keys()
     # Under -i a failed run counts as executed.
-    passed = _count_runs(build, runnable=True) - sum(
-        log.get_state() in _DONE for log in failures & build.runs.keys()
-    )
-    counts = {"passed": passed, "failed": failed, "not run": _count_runs(build, runnable=False)}
+    passed = _count_runs(build, runnable=True) - sum(log.get_state() in _DONE for log in failed_logs)
+    counts = {"passed": passed, "failed": len(failed_logs), "not run": _count_runs(build, runnable=False)}
     return ", ".join(f"{count} {word}" for word, count in counts.items() if count) or "-"
 
 

@@ -16,7 +16,7 @@ from SCons.Node.FS import Base, find_file
 from SCons.Util import is_String
 
 from ..core.decision import Decision
-from ..dialects.base import decode
+from ..dialects.base import UTF_16_MARKS, decode
 from ..toolchains.finder import HOST
 from ..toolchains.zig import Zig
 from . import selection
@@ -27,7 +27,6 @@ from .words import Word
 
 _FILE_NAME = re.compile(r'"([^"\n]+\.\w+)"|<([^>\n]+\.\w+)>|[ \t]([\w./\\-]+\.\w+)[ \t]*$', re.MULTILINE)
 _SCANNED = (".rc", ".rc2", ".h", ".dlg")
-_UTF_16 = (b"\xff\xfe", b"\xfe\xff")
 _FLAGS = "$_CONDBUILD_RC_FOLDERS $_CPPINCFLAGS $_CPPDEFFLAGS $RCFLAGS"
 
 
@@ -54,8 +53,7 @@ def is_resource(node: Node) -> bool:
 
 
 def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
-    placement = binding.build.placement
-    folder = placement.twin_folder(script.dir) if placement else script.dir
+    folder = binding.twin_folder(script.dir)
     if binding.toolchain is HOST:
         return list(env.RES(folder.File(f"./{script.name}{env.subst('$RCSUFFIX') or '.o'}"), script))
     # The whole name is kept, so that app.rc does not collide with app.c.
@@ -118,7 +116,7 @@ def _is_utf_16(script: Node) -> bool:
     if script.is_derived() or not os.path.isfile(path):
         return False
     with open(path, "rb") as file:
-        return file.read(2) in _UTF_16
+        return file.read(2) in UTF_16_MARKS
 
 
 def _to_utf_8(target: list[Node], source: list[Node], env: Env) -> None:

@@ -116,13 +116,13 @@ def drop_globbed(binding: Binding, sources: Any) -> list[Any]:
     items = list(binding.session.provenance.items(sources))
     globbed = [item for item, was_globbed in items if was_globbed]
     dropped = _left_out(binding, globbed, None, False, must_exist=True) if globbed else set()
-    kept = [(item, was_globbed) for item, was_globbed in items if not (was_globbed and item in dropped)]
+    kept = [item for item, was_globbed in items if not (was_globbed and item in dropped)]
     # A file that is left out, globbed and also named, is now there once too often.
-    rescued = {item for item, _ in kept if isinstance(item, Base)} & binding.session.provenance.globbed
+    rescued = {item for item in kept if isinstance(item, Base)} & binding.session.provenance.globbed
     rescued &= binding.session.provenance.named
     seen: set[Node] = set()
     unique = []
-    for item, _ in kept:
+    for item in kept:
         if isinstance(item, Base) and item in rescued:
             if item in seen:
                 continue
@@ -139,10 +139,9 @@ def working_folder(binding: Binding) -> AbstractContextManager[None]:
 def _left_out(
     binding: Binding, nodes: Sequence[Any], dialect: str | None, tests: bool, *, must_exist: bool = False
 ) -> set[Node]:
-    placement = binding.build.placement
     tree = NodeTree(binding.setup.project)
     files = {
-        node: (placement.twin_folder(node.dir) if placement else node.dir, node.name)
+        node: (binding.twin_folder(node.dir), node.name)
         for node in nodes
         if isinstance(node, Base) and not isinstance(node, Dir)
     }
@@ -188,10 +187,9 @@ def _matches(env: Env, tree: NodeTree, pattern: Any) -> Iterator[Entry]:
         parts[:1] = ["#", parts[0][1:]]
     fixed = next((i for i, part in enumerate(parts) if patterns.has_magic(part)), len(parts) - 1)
     start = env.fs.Dir("".join(part + "/" for part in parts[:fixed]) or ".")
-    placement = bound(env).build.placement
     rest = [part for part in parts[fixed:] if part]
     if rest:
-        yield from tree.glob(placement.twin_folder(start) if placement else start, rest)
+        yield from tree.glob(bound(env).twin_folder(start), rest)
 
 
 def _is_folder(tree: NodeTree, folder: Node, name: str) -> bool:

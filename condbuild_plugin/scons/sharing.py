@@ -19,7 +19,6 @@ from pathlib import Path
 from typing import Any
 
 import SCons.Action
-import SCons.Subst
 
 from . import preprocess
 from .internals import Node

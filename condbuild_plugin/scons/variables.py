@@ -14,7 +14,7 @@ from ..core.errors import CondbuildError
 from ..core.toolchain import Toolchain
 from ..core.variant import flags_on, platform_of
 from ..toolchains import programs, tools
-from ..toolchains.finder import HOST
+from ..toolchains.finder import HOST, HOST_COMPILERS
 from . import changes, launcher, targets, words
 from .binding import KEY, Binding, bound
 from .internals import Env
@@ -28,7 +28,6 @@ _ROLES = {"CC": "cc", "CXX": "cxx", "AR": "ar", "RANLIB": "ranlib"}
 _DRIVERS = {"SHCC": "$CC", "SHCXX": "$CXX", "LINK": "$SMARTLINK", "SHLINK": "$LINK"}
 _MODE_FLAGS = {"debug": ("-O0", "-g"), "release": ("-O2", "-DNDEBUG")}
 _MSVC_MODE_FLAGS = {"debug": ("/Od", "/Z7"), "release": ("/O2", "/DNDEBUG")}
-_SCONS_COMPILERS = ("gcc", "cc", "cl")
 
 _COMPILER = re.compile(r"\$(?:SH)?(?:CC|CXX)\b")
 _LAUNCHED = r"$( $_CONDBUILD_LAUNCHER $) \g<0> $_CONDBUILD_CCFLAGS"
@@ -47,7 +46,7 @@ _ROUTES = {
 def has_own_compiler(env: Env) -> bool:
     """Whether the environment has a compiler, or at least one that the script chose and has to answer for."""
     compiler = env.subst("$CC")
-    return bool(compiler) and (compiler not in _SCONS_COMPILERS or env.WhereIs(compiler) is not None)
+    return bool(compiler) and (compiler not in HOST_COMPILERS or env.WhereIs(compiler) is not None)
 
 
 def is_plain(binding: Binding) -> bool:

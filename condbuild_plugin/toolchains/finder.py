@@ -14,6 +14,8 @@ from .programs import which
 
 #: Stands for whatever compiler the SCons environment has.
 HOST = Toolchain(name="host")
+#: The names that SCons gives CC by itself.
+HOST_COMPILERS = ("gcc", "cc", "cl")
 
 
 class MissingToolchainError(CondbuildError):

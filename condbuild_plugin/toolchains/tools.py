@@ -49,7 +49,7 @@ def missing(toolchain: Toolchain, role: str, root: str) -> CondbuildError | None
 def identity(toolchain: Toolchain, root: str) -> str:
     """A word that changes when the compiler is upgraded, and not when it only moves."""
     if isinstance(toolchain, Zig):
-        return "zig-" + programs.output((toolchain.program, "version"))
+        return "zig-" + toolchain.version()
     parts = [repr(sorted(toolchain.env.items()))]
     for program, *arguments in (command(toolchain, role) for role in ("cc", "cxx")):
         if path := locate(program, root):

@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from ..core.toolchain import Toolchain
 from ..core.variant import Variant
 from ..hookspecs import hookimpl
-from .programs import which
+from .programs import output, which
 
 INSTALL = "install condbuild with its 'zig' extra, or: pip install 'ziglang>=0.15.2,<0.16'"
 
@@ -43,7 +43,9 @@ _LIKE_GCC = ("-fno-sanitize=undefined", "-UNDEBUG", "-Wno-error=date-time")
 @dataclass(frozen=True, kw_only=True)
 class Zig(Toolchain):
     program: str
-    target: str
+
+    def version(self) -> str:
+        return output((self.program, "version"))
 
 
 @hookimpl(trylast=True)
@@ -57,7 +59,6 @@ def condbuild_toolchain(variant: Variant) -> Toolchain | None:
     return Zig(
         name="zig",
         program=program,
-        target=triple,
         cc=(program, "cc", *driver),
         cxx=(program, "c++", *driver),
         ar=(program, "ar"),

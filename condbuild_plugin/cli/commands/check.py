@@ -7,13 +7,11 @@ The exit status is 1 if there is an error, and 0 if there are only notes.
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 
 from ...analysis import check, scope
 from ...analysis.go_module import GoModules
 from ...analysis.inspection import Inspection
-from ...core.errors import CondbuildError, shown
 from .. import invocation, reports
 from ..invocation import Invocation
 
@@ -23,14 +21,7 @@ _NOTES = {"none": 0, "few": 5, "all": sys.maxsize}
 def configure(parser: argparse.ArgumentParser) -> None:
     invocation.add_words(parser)
     parser.add_argument("--dialect", metavar="NAME", help="judge every file by this dialect")
-    parser.add_argument(
-        "-I",
-        dest="folders",
-        action="append",
-        default=[],
-        metavar="DIR",
-        help="look for Inko modules here too",
-    )
+    invocation.add_module_folders(parser)
     parser.add_argument(
         "--notes",
         choices=list(_NOTES),
@@ -41,9 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     call = Invocation(options)
-    for folder in options.folders:
-        if not os.path.isdir(folder):
-            raise CondbuildError(f"no such folder: {shown(folder)}", hint="-I takes a folder of modules")
+    module_folders = call.module_folders()
     axes = call.project.settings.matrix
     if scope.names_platforms(axes, call.request):
         judged = scope.of_matrix(call.variants(use_matrix=True), axes, call.request)
@@ -55,7 +44,7 @@ def run(options: argparse.Namespace) -> int:
     def dialect(path: str) -> str | None:
         return options.dialect or ("go" if go.owns(path) else None)
 
-    inspection = Inspection(call.selector, paths, judged, dialect, options.folders)
+    inspection = Inspection(call.selector, paths, judged, dialect, module_folders)
     found = check.run(inspection)
     listed = reports.with_few_notes(
         found, _NOTES[options.notes or ("all" if options.format == "json" else "few")]

@@ -16,14 +16,13 @@ from ...core.errors import CondbuildError
 from ...core.toolchain import Toolchain
 from ...core.variant import Variant, platform_of
 from ...project.settings import Axes
-from ...toolchains import programs, runners, tools
-from ...toolchains.finder import HOST, Finder, MissingToolchainError
+from ...toolchains import runners, tools
+from ...toolchains.finder import HOST, HOST_COMPILERS, Finder, MissingToolchainError
 from ...toolchains.zig import Zig
 from .. import invocation
 from ..invocation import Invocation
 
 _COMMON = "linux-amd64 linux-arm64 linux-amd64-musl darwin-arm64 darwin-amd64 windows-amd64 wasip1-wasm"
-_HOST_COMPILERS = ("gcc", "cc", "cl")
 _ENTRY_POINT = os.path.join("site_scons", "site_tools", "condbuild.py")
 
 
@@ -56,7 +55,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _host_compiler() -> str | None:
-    return next(filter(shutil.which, _HOST_COMPILERS), None)
+    return next(filter(shutil.which, HOST_COMPILERS), None)
 
 
 def _toolchain(call: Invocation, finder: Finder, variant: Variant) -> Toolchain:
@@ -72,7 +71,7 @@ def _describe(toolchain: Toolchain | None) -> str:
     if toolchain is HOST:
         return f"{_host_compiler() or 'Visual Studio, if SCons finds it'} (the host's)"
     if isinstance(toolchain, Zig):
-        return "zig " + programs.output((toolchain.program, "version"))
+        return "zig " + toolchain.version()
     return toolchain.name if toolchain else "missing"
 
 

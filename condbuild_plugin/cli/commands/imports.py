@@ -16,9 +16,7 @@ from ..invocation import Invocation
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s ENTRY [-I DIR]... [WORD=VALUE...] [options]"
     invocation.add_words(parser)
-    parser.add_argument(
-        "-I", dest="folders", action="append", default=[], metavar="DIR", help="look for modules here too"
-    )
+    invocation.add_module_folders(parser)
     invocation.add_matrix(parser)
     invocation.add_format(parser, ["text", "json"])
 
@@ -26,10 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     call = Invocation(options)
     entry = _entry(call.paths)
-    for folder in options.folders:
-        if not os.path.isdir(folder):
-            raise CondbuildError(f"no such folder: {shown(folder)}", hint="-I takes a folder of modules")
-    folders = [os.path.dirname(entry), *(folder.replace(os.sep, "/") for folder in options.folders)]
+    folders = [os.path.dirname(entry), *call.module_folders()]
     search = imports.SearchPath(folders, cache(os.path.isfile), cache(os.path.isdir))
     inko, read = call.project.dialect("inko"), partial(imports.read, call.project)
     reached = {
