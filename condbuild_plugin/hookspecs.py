@@ -48,8 +48,11 @@ def condbuild_defines(variant: Variant) -> Mapping[str, str | int] | None:
 
 
 @_hookspec(firstresult=True)
-def condbuild_toolchain(variant: Variant) -> Toolchain | None:
-    """The toolchain for this variant, or None to leave the choice to others."""
+def condbuild_toolchain(variant: Variant, host: Variant, configured: Sequence[Toolchain]) -> Toolchain | None:
+    """The toolchain for this variant, or None to leave the choice to others.
+
+    `host` is the platform that builds. `configured` are the `[toolchains]` tables whose `when` holds.
+    """
 
 
 @_hookspec(firstresult=True)

@@ -12,7 +12,6 @@ from ..core.variant import Variant
 from ..project import settings
 from ..project.plugins import failure
 from ..project.project import Project
-from . import checks as built_in
 from .findings import Check, Finding
 from .inspection import Inspection
 
@@ -33,7 +32,6 @@ def run(inspection: Inspection) -> list[tuple[str, Finding]]:
 
 
 def _checks(project: Project) -> list[Check]:
-    project.plugins.add(built_in)
     checks: list[Check] = project.plugins.collect("condbuild_checks", Check)
     for check in checks:
         if not isinstance(check.code, str) or not _CODE.fullmatch(check.code):

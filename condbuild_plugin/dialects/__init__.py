@@ -10,6 +10,6 @@ from .inko import InkoDialect
 from .v import VDialect
 
 
-@hookimpl
+@hookimpl(trylast=True)
 def condbuild_dialects() -> list[Dialect]:
     return [DefaultDialect(), GoDialect(), VDialect(), InkoDialect()]

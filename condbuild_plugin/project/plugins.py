@@ -12,7 +12,7 @@ from typing import Any
 
 import pluggy
 
-from .. import hookspecs
+from .. import built_in, hookspecs
 from ..core.errors import CondbuildError
 from ..core.spelling import suggestion
 
@@ -35,6 +35,7 @@ class Plugins:
     def __init__(self) -> None:
         self._manager = _Manager(_GROUP)
         self._manager.add_hookspecs(hookspecs)
+        self._not_loaded = dict(built_in.PLUGINS)
 
     def add_installed(self) -> None:
         for name, plugin in _installed():
@@ -110,6 +111,8 @@ class Plugins:
         return [item for result in results for item in result]
 
     def _caller(self, hook: str) -> pluggy.HookCaller:
+        for module in self._not_loaded.pop(hook, ()):
+            self.add(importlib.import_module(f"{built_in.__package__}.{module}"))
         caller: pluggy.HookCaller = getattr(self._manager.hook, hook)
         return caller
 

@@ -7,7 +7,6 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from .. import dialects as built_in_dialects
 from ..core import flags
 from ..core.errors import CondbuildError, shown
 from ..core.platforms import Platform, Platforms
@@ -34,7 +33,6 @@ class Project:
                 hint='set build_dir to a folder of its own, such as "build"',
             )
         self.plugins = Plugins()
-        self.plugins.add(built_in_dialects)
         self.plugins.add_installed()
         self.plugins.add_named(settings.plugins, self.root)
         self.platforms = Platforms(self.plugins.collect("condbuild_platforms", Platform))

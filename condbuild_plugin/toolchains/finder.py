@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ..core import grammar
 from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
@@ -9,7 +11,7 @@ from ..core.toolchain import Toolchain, words
 from ..core.variant import Variant, platform_of
 from ..hookspecs import hookimpl
 from ..project.selector import Selector
-from . import gcc, runners, zig
+from . import gcc, zig
 from .programs import which
 
 #: Stands for whatever compiler the SCons environment has.
@@ -22,39 +24,21 @@ class MissingToolchainError(CondbuildError):
     """Nothing on this machine builds for a variant. That matters only once something is compiled."""
 
 
-class _Configured:
-    """The `[toolchains]` tables, as a plugin. One with no `when` is used only by name."""
-
-    def __init__(self, selector: Selector) -> None:
-        self.selector = selector
-
-    def applies(self, toolchain: Toolchain, variant: Variant) -> bool:
-        return toolchain.when is None or self.selector.facts(variant).satisfy(grammar.parse(toolchain.when))
-
-    @hookimpl
-    def condbuild_toolchain(self, variant: Variant) -> Toolchain | None:
-        tables = self.selector.project.settings.toolchains.values()
-        return next((table for table in tables if table.when and self.applies(table, variant)), None)
+@hookimpl(specname="condbuild_toolchain")
+def first_configured(configured: Sequence[Toolchain]) -> Toolchain | None:
+    return configured[0] if configured else None
 
 
-class _Host:
-    def __init__(self, host: Variant) -> None:
-        self.host = host
-
-    @hookimpl(trylast=True)
-    def condbuild_toolchain(self, variant: Variant) -> Toolchain | None:
-        return HOST if platform_of(variant) == self.host else None
+@hookimpl(specname="condbuild_toolchain", trylast=True)
+def hosts_own(variant: Variant, host: Variant) -> Toolchain | None:
+    return HOST if platform_of(variant) == host else None
 
 
 class Finder:
-    """Registers the built-in toolchains and runners with a project's plugins, so make one a project."""
-
     def __init__(self, selector: Selector, host: Variant) -> None:
+        self._selector = selector
         self._project = selector.project
         self._host = host
-        self._configured = _Configured(selector)
-        for plugin in (_Host(host), gcc, zig, runners, self._configured):
-            self._project.plugins.add(plugin)
 
     def toolchain(self, variant: Variant, forced: str | None, *, host_has_compiler: bool) -> Toolchain:
         found = self._named(variant, forced) if forced else self._first(variant)
@@ -80,14 +64,21 @@ class Finder:
         )
         return None if found is None else list(found)
 
+    def _applies(self, toolchain: Toolchain, variant: Variant) -> bool:
+        return toolchain.when is None or self._selector.facts(variant).satisfy(grammar.parse(toolchain.when))
+
     def _first(self, variant: Variant) -> Toolchain | None:
+        tables = self._project.settings.toolchains.values()
         found: Toolchain | None = self._project.plugins.first(
             "condbuild_toolchain",
             "a Toolchain",
             lambda result: isinstance(result, Toolchain),
             variant=variant,
+            host=self._host,
+            # A table with no `when` is used only by name.
+            configured=[table for table in tables if table.when and self._applies(table, variant)],
         )
-        if found and not self._configured.applies(found, variant):
+        if found and not self._applies(found, variant):
             raise CondbuildError(
                 f"a plugin offers {variant.name} the toolchain {found.name!r}, which is for {found.when!r}",
                 hint="return None from condbuild_toolchain for other variants",
@@ -97,7 +88,7 @@ class Finder:
     def _named(self, variant: Variant, name: str) -> Toolchain | None:
         tables = self._project.settings.toolchains
         if name in tables:
-            if not self._configured.applies(tables[name], variant):
+            if not self._applies(tables[name], variant):
                 raise MissingToolchainError(
                     f"the toolchain {name!r} is for {tables[name].when!r}, which {variant.name} is not",
                     hint="ask only for the variants that it builds, with os= and arch=",

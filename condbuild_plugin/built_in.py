@@ -1,0 +1,10 @@
+"""The one list of the built-in plugins. Each is a module with the hooks that any plugin may have."""
+
+#: For each hook, the modules that implement it. They are imported when the hook is first called, so that
+#: `condbuild list` does not pay for toolchains and checks. Those that are `trylast` are asked in this order.
+PLUGINS = {
+    "condbuild_dialects": ("dialects",),
+    "condbuild_toolchain": ("toolchains.finder", "toolchains.gcc", "toolchains.zig"),
+    "condbuild_runner": ("toolchains.runners",),
+    "condbuild_checks": ("analysis.checks",),
+}
