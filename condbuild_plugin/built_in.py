@@ -3,8 +3,8 @@
 #: For each hook, the modules that implement it. They are imported when the hook is first called, so that
 #: `condbuild list` does not pay for toolchains and checks. Those that are `trylast` are asked in this order.
 PLUGINS = {
-    "condbuild_dialects": ("dialects",),
+    "condbuild_dialects": ("dialects.default", "dialects.go", "dialects.v", "dialects.inko"),
     "condbuild_toolchain": ("toolchains.finder", "toolchains.gcc", "toolchains.zig"),
     "condbuild_runner": ("toolchains.runners",),
-    "condbuild_checks": ("analysis.checks",),
+    "condbuild_checks": ("analysis.checks", "dialects.go.checks", "dialects.inko.checks"),
 }

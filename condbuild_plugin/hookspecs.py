@@ -11,12 +11,12 @@ import pluggy
 if TYPE_CHECKING:
     from pathlib import Path
 
-    from .analysis.findings import Check
+    from .analysis.check import Check
     from .core.decision import Decision
+    from .core.dialect import Dialect
     from .core.platforms import Platform
     from .core.toolchain import Toolchain
     from .core.variant import Variant
-    from .dialects.base import Dialect
 
 hookimpl = pluggy.HookimplMarker("condbuild")
 _hookspec = pluggy.HookspecMarker("condbuild")

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 
 from ..core import patterns
 from ..core.errors import CondbuildError, shown
@@ -12,20 +13,28 @@ from ..core.variant import Variant
 from ..project import settings
 from ..project.plugins import failure
 from ..project.project import Project
-from .findings import Check, Finding
-from .inspection import Inspection
+from .findings import Finding
+from .survey import Survey
 
 _CODE = re.compile(r"[a-z0-9]+(-[a-z0-9]+)*")
 
 
-def run(inspection: Inspection) -> list[tuple[str, Finding]]:
+@dataclass(frozen=True)
+class Check:
+    """One kind of mistake: its code, such as "no-licence", and the function that finds it."""
+
+    code: str
+    find: Callable[[Survey], Iterable[Finding]]
+
+
+def run(survey: Survey) -> list[tuple[str, Finding]]:
     """Each finding with its code, in the order of the files and their lines."""
-    project = inspection.project
+    project = survey.project
     checks = _checks(project)
     found = [
         (check.code, finding)
         for check in checks
-        for finding in _findings(check, inspection)
+        for finding in _findings(check, survey)
         if not is_silenced(project, check.code, finding.path)
     ]
     return sorted(found, key=lambda pair: (pair[1].path, pair[1].line, pair[0], pair[1].message))
@@ -50,9 +59,9 @@ def _checks(project: Project) -> list[Check]:
     return checks
 
 
-def _findings(check: Check, inspection: Inspection) -> Iterator[Finding]:
+def _findings(check: Check, survey: Survey) -> Iterator[Finding]:
     try:
-        findings = list(check.find(inspection))
+        findings = list(check.find(survey))
     except CondbuildError:
         raise
     except Exception as error:

@@ -12,7 +12,7 @@ from ..core.condition import Condition
 from ..core.decision import Requirement, is_never
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, with_flags
-from ..project import imports, matrix
+from ..project import matrix
 from ..project.request import Request
 from ..project.selector import Selector
 from ..project.settings import Axes
@@ -74,7 +74,7 @@ def cover(
     goals: dict[Formula, Goal] = {}
     for source in sources:
         selects = space.selects(source, header)
-        imported = (space.holds(source.dialect, each) for each in _import_conditions(selector, source))
+        imported = (space.holds(source.dialect, each) for each in _import_conditions(source))
         for formula in (selects, *(space.logic.all_of([selects, each]) for each in imported)):
             if formula not in goals:
                 try:
@@ -92,12 +92,12 @@ def cover(
     return Cover(chosen, [source.path for source in missed if not _on_purpose(source, asked[source])])
 
 
-def _import_conditions(selector: Selector, source: Source) -> list[Condition]:
+def _import_conditions(source: Source) -> list[Condition]:
     """Every variant selects an Inko module, but compiles it only where an import of it holds."""
-    if source.dialect.name != "inko" or source.file is None:
+    if source.file is None:
         return []
     try:
-        return [each.condition for each in imports.read(selector.project, source.file)]
+        return [each.condition for each in source.dialect.read_imports(source.file)]
     except CondbuildError:
         # The build reports it if it reaches the module, and `check` does in any case.
         return []

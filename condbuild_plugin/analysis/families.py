@@ -7,11 +7,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ..core import platforms
+from ..core.dialect import Dialect
 from ..core.variant import Variant
-from ..dialects.base import Dialect
 from ..project.sources import Source
-from .go_names import GoNames
-from .inspection import Inspection
+from .survey import Survey
 
 _FALLBACKS = frozenset({"generic", "other", "others", "stub", "stubs", "fallback", "portable", "unsupported"})
 
@@ -28,7 +27,7 @@ class Family:
 class Gap:
     family: Family
     variants: Sequence[Variant]
-    #: Whether the rest of the package seems to need none of the family there. Only Go's can tell.
+    #: Whether the rest of the package seems to need none of the family there.
     harmless: bool
 
 
@@ -36,74 +35,72 @@ def stem(source: Source) -> str:
     return (source.naming.family or "").partition(".")[0]
 
 
-def families(inspection: Inspection) -> Iterator[Family]:
+def families(survey: Survey) -> Iterator[Family]:
     """The families with two or more platform files, of which one at least is checked."""
-    for sources in inspection.folders.values():
+    for sources in survey.folders.values():
         named, others = defaultdict(list), defaultdict(list)
         for source in sources:
             shorter, _, word = stem(source).rpartition("_")
             if source.naming.platform:
                 named[_key(source, stem(source))].append(source)
-            elif word in platforms.GROUPS and inspection.requirements(source):
+            elif word in platforms.GROUPS and survey.requirements(source):
                 # Go reads no group in a name, so x_unix.go says it again in a constraint.
                 named[_key(source, shorter)].append(source)
-            elif source.by_name or source.by_rule or word in _FALLBACKS or inspection.requirements(source):
+            elif source.by_name or source.by_rule or word in _FALLBACKS or survey.requirements(source):
                 for name in {stem(source), shorter}:
                     others[source.dialect, name].append(source)
         for (dialect, name, kind), all_named in named.items():
-            members = [source for source in all_named if not inspection.is_shelved(source)]
-            if len(members) > 1 and any(map(inspection.is_checked, members)):
-                # What a Go package has in assembly for some, it has in Go for the rest.
-                kinds = {kind, "go"} if dialect.name == "go" else {kind}
+            members = [source for source in all_named if not survey.is_shelved(source)]
+            if len(members) > 1 and any(map(survey.is_checked, members)):
+                kinds = {kind, dialect.advice.portable_kind or kind}
                 stand_ins = [source for source in others[dialect, name] if _kind(source) in kinds]
                 stand_ins += [s for each in kinds - {kind} for s in named.get((dialect, name, each), ())]
                 yield Family(members, stand_ins)
 
 
-def gaps(inspection: Inspection) -> Iterator[Gap]:
+def gaps(survey: Survey) -> Iterator[Gap]:
     """The variants that select no file of a family, although another platform does with the same flags."""
-    variants = inspection.variants
-    go = GoNames()
-    for family in families(inspection):
+    variants = survey.variants
+    for family in families(survey):
         files = [*family.members, *family.stand_ins]
-        if _kind(family.members[0]).startswith("test.") or not all(map(inspection.is_sound, files)):
+        if _kind(family.members[0]).startswith("test.") or not all(map(survey.is_sound, files)):
             continue
         served = 0
-        for bits in inspection.bits(files):
+        for bits in survey.bits(files):
             served |= bits
         wanted: dict[Variant, bool] = {}
         lacking = []
         for bit, variant in enumerate(variants):
-            if served >> bit & 1 or _is_ruled_out(inspection, family, variant):
+            if served >> bit & 1 or _is_ruled_out(survey, family, variant):
                 continue
             setup = replace(variant, os="none", arch="", abi=None)
             if setup not in wanted:
-                wanted[setup] = any(inspection.bits(family.members, inspection.on_every_platform(setup)))
+                wanted[setup] = any(survey.bits(family.members, survey.on_every_platform(setup)))
             if wanted[setup]:
                 lacking.append(variant)
         if lacking:
-            yield Gap(family, lacking, _is_harmless(inspection, go, family.members, lacking))
+            yield Gap(family, lacking, _is_harmless(survey, family.members, lacking))
 
 
-def _is_harmless(
-    inspection: Inspection, go: GoNames, members: Sequence[Source], variants: Sequence[Variant]
-) -> bool:
-    """Go packages are full of helpers for some platforms only, whose callers are left out with them."""
+def _is_harmless(survey: Survey, members: Sequence[Source], variants: Sequence[Variant]) -> bool:
     first = members[0]
-    if first.dialect.name != "go":
+    if not first.dialect.advice.reads_declarations:
         return False
-    rest = [s for s in inspection.beside(first) if s.dialect is first.dialect and s not in members]
+    family = [source.path for source in members]
+    rest = [s for s in survey.beside(first) if s.dialect is first.dialect and s not in members]
     rest = [source for source in rest if not source.naming.test]
-    judged = list(zip(rest, inspection.bits(rest, variants), strict=True))
+    judged = list(zip(rest, survey.bits(rest, variants), strict=True))
     return bool(rest) and all(
-        go.unmissed(members, [source for source, bits in judged if bits >> bit & 1])
+        first.dialect.advice.can_do_without(
+            family, [source.path for source, bits in judged if bits >> bit & 1]
+        )
         for bit in range(len(variants))
     )
 
 
-def _is_ruled_out(inspection: Inspection, family: Family, variant: Variant) -> bool:
+def _is_ruled_out(survey: Survey, family: Family, variant: Variant) -> bool:
     """Whether `[rules]` say that the family's place in the tree is not for this variant."""
-    facts = inspection.selector.facts(variant)
+    facts = survey.selector.facts(variant)
     first, *rest = family.members
     shared = (rule for rule in first.by_rule if all(rule in source.by_rule for source in rest))
     return not all(facts.satisfy(rule.condition) for rule in shared)

@@ -10,7 +10,7 @@ from ..core.variant import Variant
 from ..project.sources import Source
 from .check import is_silenced
 from .families import gaps
-from .inspection import Inspection
+from .survey import Survey
 
 
 @dataclass(frozen=True)
@@ -34,15 +34,15 @@ class Grid:
         return row.selected.bit_count() == len(self.variants)
 
 
-def grid(inspection: Inspection, *, tests: bool) -> Grid:
-    variants = inspection.variants
+def grid(survey: Survey, *, tests: bool) -> Grid:
+    variants = survey.variants
     bit = {variant: 1 << index for index, variant in enumerate(variants)}
     lacking: dict[Source, int] = defaultdict(int)
-    for gap in gaps(inspection):
-        members = list(filter(inspection.is_checked, gap.family.members))
-        if not gap.harmless and not is_silenced(inspection.project, "gap", members[0].path):
+    for gap in gaps(survey):
+        members = list(filter(survey.is_checked, gap.family.members))
+        if not gap.harmless and not is_silenced(survey.project, "gap", members[0].path):
             for source in members:
                 lacking[source] |= sum(bit[variant] for variant in gap.variants)
-    sources = [source for source in inspection.sources if tests or not source.naming.test]
-    selected = inspection.selector.selected(sources, variants)
+    sources = [source for source in survey.sources if tests or not source.naming.test]
+    selected = survey.selector.selected(sources, variants)
     return Grid(variants, [Row(s, bits, lacking[s]) for s, bits in zip(sources, selected, strict=True)])

@@ -9,9 +9,9 @@ from itertools import count
 from ..core import flags, grammar
 from ..core.condition import And, Atom, Condition, Equals, Facts, Not, Or, Tag, atoms
 from ..core.decision import Requirement
+from ..core.dialect import Dialect
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, with_flags
-from ..dialects.base import Dialect
 from ..project.selector import Selector
 from ..project.sources import Source
 from .logic import Formula, Logic

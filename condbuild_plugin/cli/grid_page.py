@@ -7,15 +7,15 @@ import os
 from importlib.resources import files
 
 from ..analysis.grid import Grid, Row
-from ..analysis.inspection import Inspection
+from ..analysis.survey import Survey
 from ..core.errors import CondbuildError
 
 
-def render(grid: Grid, inspection: Inspection) -> str:
+def render(grid: Grid, survey: Survey) -> str:
     data = {
-        "project": os.path.basename(inspection.project.root),
+        "project": os.path.basename(survey.project.root),
         "variants": [variant.name for variant in grid.variants],
-        "rows": [_row(grid, row, inspection) for row in grid.rows],
+        "rows": [_row(grid, row, survey) for row in grid.rows],
     }
     # With no '<' in it, the data cannot end its script element.
     text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
@@ -42,9 +42,9 @@ def write(path: str, page: str) -> None:
         ) from None
 
 
-def _row(grid: Grid, row: Row, inspection: Inspection) -> dict[str, object]:
-    source, selector = row.source, inspection.selector
-    asked = [each.origin for each in (*source.by_name, *source.by_rule, *inspection.requirements(source))]
+def _row(grid: Grid, row: Row, survey: Survey) -> dict[str, object]:
+    source, selector = row.source, survey.selector
+    asked = [each.origin for each in (*source.by_name, *source.by_rule, *survey.requirements(source))]
     if source.rivals:
         asked.append("unless a sibling replaces it")
     same_for_all = not asked and not selector.overruled

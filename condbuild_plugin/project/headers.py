@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 
+from ..core.dialect import Dialect, Header
 from ..core.errors import CondbuildError
-from ..dialects.base import Dialect, Header
 from .plugins import failure
 
 FIRST_READ = 4096
 LIMIT = 1 << 20
+#: How much of a file `check` looks at.
+LONGEST_READ = 1 << 24
 
 # Without O_NONBLOCK, opening a named pipe would wait for a writer for ever.
 _OPEN = os.O_RDONLY | getattr(os, "O_BINARY", 0) | getattr(os, "O_NONBLOCK", 0)
@@ -78,3 +80,14 @@ class Headers:
 
     def already_read(self, dialect: Dialect, file: str | None) -> Header | None:
         return None if file is None else self._read.get((dialect, file))
+
+
+def start_of(path: str, size: int = LONGEST_READ) -> bytes:
+    """The first bytes of a file; none of anything else, which could be a pipe that never answers."""
+    try:
+        if os.path.isfile(path):
+            with open(path, "rb", buffering=0) as file:
+                return file.read(min(size, os.path.getsize(path)))
+    except OSError:
+        pass
+    return b""

@@ -6,9 +6,8 @@ import os
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from ..core import patterns
+from ..core import kinds, patterns
 from ..core.errors import CondbuildError, shown
-from ..dialects import kinds
 from .project import Project
 
 

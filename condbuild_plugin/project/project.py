@@ -8,11 +8,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..core import flags
+from ..core.dialect import Dialect
 from ..core.errors import CondbuildError, shown
 from ..core.platforms import Platform, Platforms
 from ..core.spelling import suggestion
 from ..core.variant import Variant
-from ..dialects.base import Dialect
 from . import settings as settings_file
 from .headers import Headers
 from .plugins import Plugins

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable, Sequence
 from ..core import grammar
 from ..core.condition import Atom, Condition, Facts, evaluate
 from ..core.decision import Decision, Requirement, is_never
+from ..core.dialect import Context, Dialect
 from ..core.errors import located
 from ..core.variant import Variant
-from ..dialects.base import Context, Dialect
 from .project import Project
 from .sources import Source, SourceReader
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..core import flags
+from ..core.dialect import decode
 from ..core.errors import CondbuildError
 from ..core.flags import FlagSpec
 from ..core.toolchain import Toolchain
-from ..dialects.base import decode
 from . import schema
 from .schema import Reader, list_of, table_of
 

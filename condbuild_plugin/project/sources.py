@@ -10,8 +10,8 @@ from typing import Protocol
 
 from ..core import grammar, patterns
 from ..core.decision import Requirement, never
+from ..core.dialect import ORDINARY, Context, Dialect, Header, Naming
 from ..core.errors import CondbuildError
-from ..dialects.base import ORDINARY, Context, Dialect, Header, Naming
 from .project import Project
 
 _TEST = (never("it is a test file, and tests were not asked for"),)

@@ -9,7 +9,7 @@ from SCons.Node.FS import Base, find_file
 from SCons.Scanner import FindPathDirs
 from SCons.Util import flatten, is_String
 
-from ..dialects import kinds
+from ..core import kinds
 from . import internals, targets
 from .internals import Node
 from .placement import Placement, child, generated_below, is_generated, source_folder

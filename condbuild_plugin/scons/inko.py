@@ -15,10 +15,10 @@ from SCons.Node.FS import Base, Dir
 from SCons.Util import flatten
 
 from ..core.condition import Facts
+from ..core.dialect import Import
 from ..core.errors import CondbuildError, shown
-from ..dialects.inko_imports import Import
-from ..project import imports
-from ..project.imports import EXTENSION, SearchPath
+from ..dialects.inko import modules as imports
+from ..dialects.inko.modules import EXTENSION, SearchPath
 from ..project.project import Project
 from .binding import Binding, Build, bound
 from .internals import Env, Node

@@ -16,7 +16,7 @@ from SCons.Node.FS import Base, find_file
 from SCons.Util import is_String
 
 from ..core.decision import Decision
-from ..dialects.base import UTF_16_MARKS, decode
+from ..core.dialect import UTF_16_MARKS, decode
 from ..toolchains.finder import HOST
 from ..toolchains.zig import Zig
 from . import selection

@@ -1,7 +1,7 @@
 import pytest
 
 from condbuild_plugin.cli.main import main
-from condbuild_plugin.dialects import inko_imports
+from condbuild_plugin.dialects.inko import imports as inko_imports
 
 PROGRAM = {
     "app/main.inko": """\

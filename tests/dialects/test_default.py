@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from condbuild_plugin import CondbuildError, select
-from condbuild_plugin.dialects.default_names import name_reader
+from condbuild_plugin.dialects.default.names import name_reader
 from condbuild_plugin.project.project import Project
 from condbuild_plugin.project.selector import Selector
 from tests.harness import REPOSITORY

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from condbuild_plugin import CondbuildError, select
+from condbuild_plugin.core.dialect import Context
 from condbuild_plugin.core.platforms import BUILT_IN
-from condbuild_plugin.dialects.base import Context
 from condbuild_plugin.dialects.go import GoDialect
 
 GO = GoDialect()

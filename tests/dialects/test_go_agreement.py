@@ -12,7 +12,7 @@ import pytest
 
 from condbuild_plugin import CondbuildError, select
 from condbuild_plugin.core import platforms
-from condbuild_plugin.dialects import go_tags
+from condbuild_plugin.dialects.go import tags as go_tags
 from tests.harness import environment, need
 
 GO_FILES = ("GoFiles", "CgoFiles", "SFiles", "CFiles", "CXXFiles", "MFiles")

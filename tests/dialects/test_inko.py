@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from condbuild_plugin import CondbuildError, Variant, select
 from condbuild_plugin.core.condition import atoms
-from condbuild_plugin.dialects.inko_imports import parse
+from condbuild_plugin.dialects.inko.imports import parse
 from condbuild_plugin.project.project import Project
 from condbuild_plugin.project.selector import Selector
 

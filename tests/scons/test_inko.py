@@ -122,7 +122,7 @@ def test_a_target_may_be_named_like_a_package(tree):
 def test_each_file_is_parsed_once_for_all_variants(tree):
     matrix(tree, BY_IMPORTS)
     counting = """\
-        from condbuild_plugin.dialects import inko_imports
+        from condbuild_plugin.dialects.inko import imports as inko_imports
         parse = inko_imports.parse
         inko_imports.parse = lambda data: print("parsed") or parse(data)
         """

@@ -7,12 +7,12 @@ from functools import cache
 
 from ...core import platforms
 from ...core.condition import atoms
+from ...core.dialect import Dialect
 from ...core.spelling import near_miss
-from ...dialects.base import Dialect
 from ...project.sources import Source
 from ..families import stem
 from ..findings import Finding
-from ..inspection import Inspection
+from ..survey import Survey
 
 # Each is one slip from a suffix, or is one in other projects, and yet ends many an ordinary name.
 _ORDINARY = {
@@ -32,21 +32,21 @@ _ORDINARY = {
 }
 
 
-def suspicious(inspection: Inspection) -> Iterator[Finding]:
-    yield from inspection.notes("suspicious-name")
-    names = _Names(inspection)
-    for source in inspection.live:
+def suspicious(survey: Survey) -> Iterator[Finding]:
+    yield from survey.notes("suspicious-name")
+    names = _Names(survey)
+    for source in survey.live:
         if "_" in stem(source).strip("_") and (problem := names.problem(source)):
             message, hint = problem
-            if source.dialect is inspection.selector.default:
+            if source.dialect is survey.selector.default:
                 hint += " (list an ordinary name under `plain`)"
-            yield Finding(source.path, message, hint, variants=inspection.selecting(source.path))
+            yield Finding(source.path, message, hint, variants=survey.selecting(source.path))
 
 
 class _Names:
-    def __init__(self, inspection: Inspection) -> None:
-        self._inspection = inspection
-        table = inspection.project.platforms
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
+        table = survey.project.platforms
         self._arches = {*table.arches, *platforms.ARCH_ALIASES}
         self._words = {*table.ports, *platforms.OS_ALIASES, *platforms.GROUPS, *self._arches}
         self._reads = cache(self._is_suffix)
@@ -70,12 +70,10 @@ class _Names:
         known = platforms.OS_ALIASES.get(meant) or platforms.ARCH_ALIASES.get(meant) or meant
         if suffix := next((each for each in (meant, known) if self._reads(dialect, each)), None):
             return f"_{word} is not a suffix, so it {effect}", f"did you mean _{suffix}?"
-        if dialect.name == "go" and meant in platforms.GROUPS:
-            tags = " || ".join(sorted(platforms.BSD)) if meant == "bsd" else "unix"
-            return f"Go has no suffix _{word}, so it {effect}", f"add the line //go:build {tags}"
-        if dialect.name == "v" and self._has_platform_sibling(source, start):
-            hint = f"end the name with .{word}.v" if meant in self._arches else "did you mean _nix?"
-            return f"V has no suffix _{word}, so it {effect}", hint
+        has_siblings = self._has_platform_sibling(source, start)
+        if advice := dialect.advice.missing_suffix(word, meant, has_siblings=has_siblings):
+            language, hint = advice
+            return f"{language} has no suffix _{word}, so it {effect}", hint
         return None
 
     def _out_of_order(self, word: str, platform: str) -> tuple[str, str] | None:
@@ -87,8 +85,8 @@ class _Names:
         return message, "for either of two platforms, drop both suffixes and write a constraint"
 
     def _is_suffix(self, dialect: Dialect, word: str) -> bool:
-        name = f"x_{word}{'.c.v' if dialect.name == 'v' else '.c'}"
-        return bool(dialect.read_name(name, self._inspection.selector.context).platform)
+        name = f"x_{word}{dialect.advice.suffix_ending}"
+        return bool(dialect.read_name(name, self._survey.selector.context).platform)
 
     def _misspelled(self, dialect: Dialect, word: str) -> str | None:
         # near_miss passes over slips among digits, because numbered names differ so by design.
@@ -102,10 +100,10 @@ class _Names:
         """Whether a header or a rule speaks of platforms, which shows that the name is not relied on."""
         return bool(source.by_rule) or any(
             atom.name in self._words
-            for requirement in self._inspection.requirements(source)
+            for requirement in self._survey.requirements(source)
             for atom in atoms(requirement.condition)
         )
 
     def _has_platform_sibling(self, source: Source, start: str) -> bool:
-        siblings = self._inspection.beside(source)
+        siblings = self._survey.beside(source)
         return any(sibling.naming.platform and stem(sibling) == start for sibling in siblings)

@@ -7,107 +7,103 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from ...core import flags, patterns, platforms
+from ...core import flags, kinds, patterns, platforms
 from ...core.condition import Atom, Condition, Equals, Not, Tag, atoms
+from ...core.dialect import Dialect, decode
 from ...core.errors import shown
 from ...core.spelling import near_miss, nearest
 from ...core.variant import Variant
-from ...dialects import kinds
-from ...dialects.base import Dialect, decode
 from ...project import paths, settings
+from ...project.headers import start_of
 from ...project.request import AXES
 from ...project.sources import Source
 from ..findings import Finding
-from ..inspection import Inspection, start_of
+from ..survey import Survey
 
-_GO_RELEASE = re.compile(r"go1.*|(?:go\.|g1\.|go)[0-9]+")
 _PROSE = frozenset({".md", ".rst", ".adoc", ".html", ".json", ".log", ".toml", ".yaml", ".yml"})
 
 
-def unknown_tags(inspection: Inspection) -> Iterator[Finding]:
-    explain = cache(_Vocabulary(inspection).explain)
-    for source in inspection.sources:
-        for line, condition in () if inspection.is_shelved(source) else _conditions(inspection, source):
+def unknown_tags(survey: Survey) -> Iterator[Finding]:
+    explain = cache(_Vocabulary(survey).explain)
+    for source in survey.sources:
+        for line, condition in () if survey.is_shelved(source) else _conditions(survey, source):
             for atom in dict.fromkeys(atoms(condition)):
                 if problem := explain(source.dialect, atom):
                     message, hint, note = problem
-                    variants = _decided_by(inspection, source.dialect, condition)
+                    variants = _decided_by(survey, source.dialect, condition)
                     yield Finding(source.path, message, hint, line, variants, note)
-    default = inspection.selector.default
-    for text, condition in inspection.in_settings.items():
+    default = survey.selector.default
+    for text, condition in survey.in_settings.items():
         for atom in dict.fromkeys(atoms(condition)):
             if problem := explain(default, atom):
-                path, line = _in_settings(inspection, rf"[\"']{re.escape(text)}[\"']")
-                yield Finding(path, problem[0], problem[1], line, _decided_by(inspection, default, condition))
+                path, line = _in_settings(survey, rf"[\"']{re.escape(text)}[\"']")
+                yield Finding(path, problem[0], problem[1], line, _decided_by(survey, default, condition))
 
 
-def _conditions(inspection: Inspection, source: Source) -> Iterator[tuple[int, Condition]]:
+def _conditions(survey: Survey, source: Source) -> Iterator[tuple[int, Condition]]:
     # What [suffixes] say is judged once, in the settings.
-    suffixes = inspection.selector.context.suffixes.values()
+    suffixes = survey.selector.context.suffixes.values()
     from_settings = {atom for condition in suffixes for atom in atoms(condition)}
     for requirement in source.by_name:
         yield from ((1, atom) for atom in atoms(requirement.condition) if atom not in from_settings)
-    yield from ((each.line or 1, each.condition) for each in inspection.requirements(source))
-    yield from ((each.line, each.condition) for each in inspection.imports(source))
+    yield from ((each.line or 1, each.condition) for each in survey.requirements(source))
+    yield from ((each.line, each.condition) for each in survey.imports(source))
 
 
-def _decided_by(inspection: Inspection, dialect: Dialect, condition: Condition) -> Sequence[Variant]:
+def _decided_by(survey: Survey, dialect: Dialect, condition: Condition) -> Sequence[Variant]:
     """The variants on which a condition fails; if it fails on none, all of them."""
-    return inspection.where(dialect, Not(condition)) or inspection.variants
+    return survey.where(dialect, Not(condition)) or survey.variants
 
 
-def bad_comparison(inspection: Inspection, atom: Atom) -> tuple[str, str] | None:
+def bad_comparison(survey: Survey, atom: Atom) -> tuple[str, str] | None:
     """The message and the hint for a comparison with something that is no flag, or no value of the flag."""
     if not isinstance(atom, Equals):
         return None
-    name, spec = atom.name, inspection.project.settings.flags.get(atom.name)
+    name, spec = atom.name, survey.project.settings.flags.get(atom.name)
     if spec is not None and spec.values and atom.value not in spec.values:
         return f"the flag {name!r} has no value {shown(atom.value)}", f"choose from {', '.join(spec.values)}"
-    if name in AXES and name not in inspection.selector.context.flags:
+    if name in AXES and name not in survey.selector.context.flags:
         return f"{name!r} is not a flag, so it equals nothing", f"write just {shown(atom.value)}"
-    if name in inspection.project.platforms.words:
+    if name in survey.project.platforms.words:
         return f"{name!r} is not a flag, so it equals nothing", "write the tag alone"
     return None
 
 
 class _Vocabulary:
-    def __init__(self, inspection: Inspection) -> None:
-        self._inspection = inspection
-        self._declared = inspection.project.settings.flags
-        selector = inspection.selector
-        self._given = frozenset[str]().union(*map(selector.extra_tags, inspection.space.bases))
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
+        self._declared = survey.project.settings.flags
+        selector = survey.selector
+        self._given = frozenset[str]().union(*map(selector.extra_tags, survey.space.bases))
         if not self._declared:
-            self._given |= {atom.name for atom in inspection.mentioned if not isinstance(atom, Tag)}
+            self._given |= {atom.name for atom in survey.mentioned if not isinstance(atom, Tag)}
         self._known = cache(lambda dialect: dialect.vocabulary(selector.context))
 
     def explain(self, dialect: Dialect, atom: Atom) -> tuple[str, str, bool] | None:
         """For an unknown word: the message, the hint, and whether it is only worth a note."""
-        name, words = atom.name, self._inspection.project.platforms.words
-        if problem := bad_comparison(self._inspection, atom):
+        name, words = atom.name, self._survey.project.platforms.words
+        if problem := bad_comparison(self._survey, atom):
             return *problem, False
         if not isinstance(atom, Tag):
             return self._flag(dialect, atom)
-        known = self._known(dialect) | (frozenset() if dialect.name == "inko" else self._given)
-        if name in known or (dialect.name == "default" and platforms.has_abi("linux", name)):
+        advice = dialect.advice
+        known = self._known(dialect) | (self._given if advice.takes_tags else frozenset())
+        if name in known or (dialect is self._survey.selector.default and platforms.has_abi("linux", name)):
             return None
         message = f"the tag {name!r} is unknown, and so false"
-        if dialect.name == "go" and _GO_RELEASE.fullmatch(name):
-            return message, "write a release as go1.N, as in go1.21", False
         meant = _synonym(name, known) or near_miss(name, known)
-        if meant:
-            return message, f"did you mean {meant!r}?", False
-        if dialect.name == "inko":
-            return message, f"Inko knows only {', '.join(sorted(known))}", False
+        if hint := advice.tag_hint(name, known, meant) or (meant and f"did you mean {meant!r}?"):
+            return message, hint, False
         hint = "if it is the project's own, declare it under [flags] or pass it with tags="
         if guess := nearest(name, (each for each in known if each in words or each in self._declared)):
             hint = f"did you mean {guess!r}? {hint.capitalize()}"
-        # Go has nowhere to declare a tag, so one that is like no other is most likely meant.
-        return message, hint, dialect.name == "go" and not self._declared and name not in words
+        # Where tags go undeclared, one that is like no other is most likely meant.
+        return message, hint, advice.has_undeclared_tags and not self._declared and name not in words
 
     def _flag(self, dialect: Dialect, atom: Atom) -> tuple[str, str, bool] | None:
         name = atom.name
-        is_flag = name in self._inspection.selector.context.flags
-        built_in = dialect.name == "v" and name in self._known(dialect)
+        is_flag = name in self._survey.selector.context.flags
+        built_in = name in dialect.advice.own_flags
         if not self._declared or is_flag or built_in:
             return None
         meant = nearest(name, self._declared)
@@ -122,9 +118,9 @@ def _synonym(name: str, known: frozenset[str]) -> str | None:
     return next((word for word in sorted(known) if aliases.get(word, word) == canonical), None)
 
 
-def unused_flags(inspection: Inspection) -> Iterator[Finding]:
-    project = inspection.project
-    mentioned = {atom.name for atom in inspection.mentioned}
+def unused_flags(survey: Survey) -> Iterator[Finding]:
+    project = survey.project
+    mentioned = {atom.name for atom in survey.mentioned}
     unused = {
         name: re.compile(rf"(?<![A-Za-z0-9])(?:{name}|{macro})(?![A-Za-z0-9])|-D{macro}\b")
         for name in project.settings.flags
@@ -133,42 +129,42 @@ def unused_flags(inspection: Inspection) -> Iterator[Finding]:
     }
     # Headers and build scripts count too, and so do the files that were not asked about.
     everything = paths.glob(project, paths.from_here(project, "**")) if unused else []
-    for path in dict.fromkeys([*inspection.paths, *everything]) if unused else ():
+    for path in dict.fromkeys([*survey.paths, *everything]) if unused else ():
         if kinds.extension(path) not in _PROSE and not os.path.basename(path).startswith("README"):
             text = f"{os.path.basename(path)}\n{decode(start_of(path))}"
             unused = {name: pattern for name, pattern in unused.items() if not pattern.search(text)}
             if not unused:
                 break
     for name in unused:
-        path, line = _in_settings(inspection, rf"^[ \t]*(?:\[?flags\.)?[\"']?{name}[\"']?[ \t]*[=.\]]")
+        path, line = _in_settings(survey, rf"^[ \t]*(?:\[?flags\.)?[\"']?{name}[\"']?[ \t]*[=.\]]")
         yield Finding(
             path,
             f"the flag {name!r} is declared, but no name, condition or source mentions it",
             "use it, or take it out of [flags]",
             line,
-            [variant for variant in inspection.variants if name in variant.flags],
+            [variant for variant in survey.variants if name in variant.flags],
         )
 
 
-def unused_patterns(inspection: Inspection) -> Iterator[Finding]:
+def unused_patterns(survey: Survey) -> Iterator[Finding]:
     """A note, since the pattern may be for generated files."""
-    project = inspection.project
+    project = survey.project
     unused = [*project.settings.rules, *project.settings.plain]
     for path in paths.glob(project, paths.from_here(project, "**")) if unused else ():
         unused = [pattern for pattern in unused if not patterns.matches(pattern, project.relative(path))]
         if not unused:
             break
     for pattern in unused:
-        path, line = _in_settings(inspection, re.escape(pattern))
+        path, line = _in_settings(survey, re.escape(pattern))
         message = f"the pattern {pattern!r} matches no file"
         yield Finding(
             path, message, "write it from the folder of the settings, or take it out", line, note=True
         )
 
 
-def _in_settings(inspection: Inspection, pattern: str) -> tuple[str, int]:
+def _in_settings(survey: Survey, pattern: str) -> tuple[str, int]:
     """The settings file, and the first line of it that matches: the TOML parser keeps no places."""
-    path = paths.from_here(inspection.project, settings.FILE_NAME)
+    path = paths.from_here(survey.project, settings.FILE_NAME)
     text = decode(start_of(path))
     match = re.search(pattern, text, re.MULTILINE)
     return path, text.count("\n", 0, match.start()) + 1 if match else 1

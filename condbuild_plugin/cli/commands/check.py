@@ -10,8 +10,8 @@ import argparse
 import sys
 
 from ...analysis import check, scope
-from ...analysis.go_module import GoModules
-from ...analysis.inspection import Inspection
+from ...analysis.survey import Survey
+from ...dialects.go.module import GoModules
 from .. import invocation, reports
 from ..invocation import Invocation
 
@@ -44,8 +44,8 @@ def run(options: argparse.Namespace) -> int:
     def dialect(path: str) -> str | None:
         return options.dialect or ("go" if go.owns(path) else None)
 
-    inspection = Inspection(call.selector, paths, judged, dialect, module_folders)
-    found = check.run(inspection)
+    survey = Survey(call.selector, paths, judged, dialect, module_folders)
+    found = check.run(survey)
     listed = reports.with_few_notes(
         found, _NOTES[options.notes or ("all" if options.format == "json" else "few")]
     )

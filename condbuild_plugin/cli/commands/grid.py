@@ -10,10 +10,10 @@ import shutil
 from dataclasses import replace
 
 from ...analysis.grid import grid
-from ...analysis.inspection import Inspection
 from ...analysis.scope import Scope, names_platforms
+from ...analysis.survey import Survey
+from ...core import kinds
 from ...core.errors import CondbuildError, shown
-from ...dialects import kinds
 from ...project import paths
 from .. import grid_page, grid_text, invocation
 from ..invocation import Invocation
@@ -38,10 +38,10 @@ def run(options: argparse.Namespace) -> int:
     if not names_platforms(axes, call.request):
         axes = replace(axes, os=("linux", "darwin", "windows"), arch=("amd64", "arm64"))
     variants = call.variants(use_matrix=True, instead=axes)
-    inspection = Inspection(call.selector, call.files(), Scope(variants), lambda _: options.dialect)
-    facts = grid(inspection, tests=options.tests)
+    survey = Survey(call.selector, call.files(), Scope(variants), lambda _: options.dialect)
+    facts = grid(survey, tests=options.tests)
     if page is None:
         print(grid_text.render(facts, shutil.get_terminal_size().columns, everything=options.all), end="")
     else:
-        grid_page.write(page, grid_page.render(facts, inspection))
+        grid_page.write(page, grid_page.render(facts, survey))
     return 0

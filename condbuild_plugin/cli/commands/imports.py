@@ -8,7 +8,7 @@ import sys
 from functools import cache, partial
 
 from ...core.errors import CondbuildError, shown
-from ...project import imports
+from ...dialects.inko import modules
 from .. import invocation
 from ..invocation import Invocation
 
@@ -25,10 +25,10 @@ def run(options: argparse.Namespace) -> int:
     call = Invocation(options)
     entry = _entry(call.paths)
     folders = [os.path.dirname(entry), *call.module_folders()]
-    search = imports.SearchPath(folders, cache(os.path.isfile), cache(os.path.isdir))
-    inko, read = call.project.dialect("inko"), partial(imports.read, call.project)
+    search = modules.SearchPath(folders, cache(os.path.isfile), cache(os.path.isdir))
+    inko, read = call.project.dialect("inko"), partial(modules.read, call.project)
     reached = {
-        variant.name: sorted(imports.reached(entry, search, call.selector.facts(variant, inko), read))
+        variant.name: sorted(modules.reached(entry, search, call.selector.facts(variant, inko), read))
         for variant in call.variants(use_matrix=options.matrix)
     }
     if options.format == "json":
@@ -44,6 +44,6 @@ def _entry(paths: list[str]) -> str:
     hint = "name the program's main module, as in: condbuild imports src/main.inko"
     if len(paths) != 1:
         raise CondbuildError(f"this command takes one entry module, but was given {len(paths)}", hint=hint)
-    if not paths[0].endswith(imports.EXTENSION):
-        raise CondbuildError(f"{shown(paths[0])} is not an {imports.EXTENSION} file", hint=hint)
+    if not paths[0].endswith(modules.EXTENSION):
+        raise CondbuildError(f"{shown(paths[0])} is not an {modules.EXTENSION} file", hint=hint)
     return paths[0].replace(os.sep, "/")

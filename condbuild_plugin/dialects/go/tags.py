@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import cache
 
-from ..core import platforms
-from ..core.variant import Variant
-from .base import Context
+from ...core import platforms
+from ...core.dialect import Context
+from ...core.variant import Variant
 
 #: The newest Go that we are tested against.
 NEWEST = "1.27"

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterator
 from functools import cache, lru_cache
 
-from ..core.condition import atoms
-from ..core.decision import Requirement
-from ..core.errors import Note
-from . import go_constraint
-from .base import NO_HEADER, Header
+from ...core.condition import atoms
+from ...core.decision import Requirement
+from ...core.dialect import NO_HEADER, Header
+from ...core.errors import Note
+from . import constraint
 
 BLOCK = rb"(?>/\*[^*]*+\*++(?:[^/*][^*]*+\*++)*/)"
 
@@ -29,7 +29,7 @@ _SPACED_GO_BUILD = r"//[ \t]+go:build(?!\S)"
 _MOST_PLUS_TERMS = 101
 
 _compiled = cache(re.compile)
-_requirement = lru_cache(maxsize=4096)(go_constraint.requirement)
+_requirement = lru_cache(maxsize=4096)(constraint.requirement)
 
 
 def read_comments(data: bytes, code: int, leading: bytes) -> Header:
@@ -41,7 +41,7 @@ def read_comments(data: bytes, code: int, leading: bytes) -> Header:
     before, found, after = (b"\n" + leading).partition(b"\n//go:build ")
     if found and not below and b"/*" not in before and b"build" not in before + after:
         text = "//go:build " + after.partition(b"\n")[0].decode("utf-8", "replace")
-        return Header((_requirement(go_constraint.parse_go_build, text, before.count(b"\n") + 1),))
+        return Header((_requirement(constraint.parse_go_build, text, before.count(b"\n") + 1),))
     reader = _Reader(data)
     reader.above_code(leading)
     if below:
@@ -68,9 +68,9 @@ class _Reader:
             first_block = next(blocks, len(leading))
         for text, start in self._mentions(_COMMENT.finditer(leading)):
             line = self._line_at(start)
-            if go_constraint.is_go_build(text):
+            if constraint.is_go_build(text):
                 self._go_build(text, start, line)
-            elif not go_constraint.is_plus_build(text):
+            elif not constraint.is_plus_build(text):
                 if _compiled(_SPACED_GO_BUILD).match(text):
                     self._misplaced(line, text, "it has a space after //", "write //go:build")
             elif start < plus_end:
@@ -82,13 +82,13 @@ class _Reader:
 
     def below_code(self, code: int) -> None:
         for text, start in self._mentions(_compiled(_COMMENT_OR_STRING).finditer(self.data, code)):
-            if go_constraint.is_go_build(text) or go_constraint.is_plus_build(text):
+            if constraint.is_go_build(text) or constraint.is_plus_build(text):
                 line = self._line_at(start)
                 self._misplaced(line, text, "it comes after code", "move it above the first line of code")
 
     def plus_requirements(self) -> Iterator[Requirement]:
         for text, line in self.plus_build:
-            requirement = _requirement(go_constraint.parse_plus_build, text, line)
+            requirement = _requirement(constraint.parse_plus_build, text, line)
             if len(list(atoms(requirement.condition))) <= _MOST_PLUS_TERMS:
                 yield requirement
             else:
@@ -113,12 +113,12 @@ class _Reader:
         if before.removeprefix(b"\xef\xbb\xbf").strip(_INDENT):
             self._misplaced(line, text, "it does not start its line", "give it a line of its own")
         elif self.go_build:
-            raise go_constraint.second_go_build(text.rstrip(), line, self.go_build.line)
+            raise constraint.second_go_build(text.rstrip(), line, self.go_build.line)
         else:
-            self.go_build = _requirement(go_constraint.parse_go_build, text, line)
+            self.go_build = _requirement(constraint.parse_go_build, text, line)
 
     def _misplaced(self, line: int, text: str, why: str, hint: str) -> None:
-        self.notes.append(go_constraint.misplaced(text, line, why, hint))
+        self.notes.append(constraint.misplaced(text, line, why, hint))
 
     def _line_at(self, offset: int) -> int:
         self.line += self.data.count(b"\n", self.counted, offset)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 from functools import cache
 
-from ..core.condition import Tag
-from ..core.decision import Requirement, never
-from .base import NO_HEADER, Head, Header
-from .go_comments import BLOCK, read_comments
+from ...core.condition import Tag
+from ...core.decision import Requirement, never
+from ...core.dialect import NO_HEADER, Head, Header
+from .comments import BLOCK, read_comments
 
 # Atomic groups stand where possessive repeats of a group would do: before 3.11.5 those end at the wrong
 # place when their last round fails half way.

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from ..core.errors import CondbuildError
-from .base import UTF_16_MARKS, decode
+from ...core.dialect import UTF_16_MARKS, decode
+from ...core.errors import CondbuildError
 
 _TOKEN = re.compile(r"(?>(?:[ \t\r\n]+|#[^\n]*)*)(@?[A-Za-z0-9_][A-Za-z0-9_$]*\??|.|\Z)", re.DOTALL)
 # For each opener, the next thing that matters inside it. Strings hold code in ${...}, and that holds strings.

@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable
 from functools import lru_cache
 
-from ..core.condition import MAX_DEPTH, MAX_TERMS, Condition, Not, Tag, all_of, any_of
-from ..core.decision import Requirement
-from ..core.errors import CondbuildError, Note, shown
+from ...core.condition import MAX_DEPTH, MAX_TERMS, Condition, Not, Tag, all_of, any_of
+from ...core.decision import Requirement
+from ...core.errors import CondbuildError, Note, shown
 
 # Go's white space is Python's without four control characters.
 _SPACE = r"[^\S\x1c-\x1f]"

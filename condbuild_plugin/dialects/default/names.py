@@ -5,12 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..core import platforms
-from ..core.condition import Condition, FlagOn, Not, Tag, all_of, atoms
-from ..core.decision import Requirement, never
-from ..core.errors import Note
-from . import kinds
-from .base import Context, Naming
+from ...core import kinds, platforms
+from ...core.condition import Condition, FlagOn, Not, Tag, all_of, atoms
+from ...core.decision import Requirement, never
+from ...core.dialect import Context, Naming
+from ...core.errors import Note
 
 # These end too many ordinary names: cbc_mac.c, auth_none.c.
 NOT_SUFFIXES = frozenset({"mac", "win", "x86", "js", "none"})

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
-from ..core.condition import Facts
-from ..core.errors import CondbuildError, shown
-from ..core.spelling import nearest
-from ..dialects import inko_imports
-from ..dialects.inko_imports import Import
-from .project import Project
-from .sources import Disk
+from ...core.condition import Facts
+from ...core.dialect import Import
+from ...core.errors import CondbuildError, shown
+from ...core.spelling import nearest
+from ...project.project import Project
+from ...project.sources import Disk
+from . import imports
 
 EXTENSION = ".inko"
 #: The compiler adds this module to every program.
@@ -27,16 +27,7 @@ def read(project: Project, file: str, *, again: bool = False) -> tuple[Import, .
     parsed = _parsed.setdefault(project, {})
     key = os.path.abspath(file)
     if again or key not in parsed:
-        # Opening a named pipe would wait for ever.
-        if not os.path.isfile(file):
-            raise CondbuildError("no such file", path=file)
-        try:
-            with open(file, "rb") as stream:
-                parsed[key] = inko_imports.parse(stream.read())
-        except OSError as error:
-            raise CondbuildError(f"cannot be read: {error.strerror}", path=file) from None
-        except CondbuildError as error:
-            raise error.at(file) from None
+        parsed[key] = imports.read(file)
     return parsed[key]
 
 
@@ -100,16 +91,16 @@ class SearchPath:
 
 
 def reached(
-    entry: str, search: SearchPath, facts: Facts, imports: Callable[[str], Sequence[Import]]
+    entry: str, search: SearchPath, facts: Facts, imports_of: Callable[[str], Sequence[Import]]
 ) -> list[str]:
-    """The entry, then the other files that it reaches, sorted. `imports` is asked about those files only."""
+    """The entry, then the other files that it reaches, sorted. Only those files are read."""
     files: dict[str, str] = {}
     pending = [*search.prelude(), entry]
     while pending:
         file = pending.pop()
         if (key := os.path.abspath(file)) not in files:
             files[key] = file
-            found = [search.resolve(i, file) for i in imports(file) if facts.satisfy(i.condition)]
+            found = [search.resolve(i, file) for i in imports_of(file) if facts.satisfy(i.condition)]
             pending.extend(filter(None, reversed(found)))
     return [entry, *sorted(list(files.values())[1:])]
 

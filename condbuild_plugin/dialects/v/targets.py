@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..core import platforms
-from ..core.condition import Condition, Or, Tag
+from ...core import platforms
+from ...core.condition import Condition, Or, Tag
 
 #: Tags that only this dialect holds true. `js` and `wasm` alone are an OS and an architecture.
 BACKENDS = {name: Tag(f"{name}_backend") for name in platforms.V_BACKENDS}

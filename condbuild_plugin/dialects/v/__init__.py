@@ -5,24 +5,39 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 
-from ..core import platforms
-from ..core.condition import Condition, Facts, FlagOn, Not, Or, Tag, any_of
-from ..core.decision import Requirement, never
-from ..core.errors import Note
-from ..core.variant import Variant
-from . import v_platforms
-from .base import NO_HEADER, ORDINARY, Context, Dialect, Head, Header, Naming
-from .v_platforms import ARCHES, BACKENDS, SUFFIXES, TARGET_FLAGS
+from ...core import platforms
+from ...core.advice import Advice
+from ...core.condition import Condition, Facts, FlagOn, Not, Or, Tag, any_of
+from ...core.decision import Requirement, never
+from ...core.dialect import NO_HEADER, ORDINARY, Context, Dialect, Head, Header, Naming
+from ...core.errors import Note
+from ...core.variant import Variant
+from ...hookspecs import hookimpl
+from . import targets
+from .targets import ARCHES, BACKENDS, SUFFIXES, TARGET_FLAGS
 
 # The endings that V ties to its options -prealloc and -nofloat, for which flags of those names stand.
 _BY_OPTION: dict[str, Condition] = {"prealloc.c.v": FlagOn("prealloc"), "float.c.v": Not(FlagOn("nofloat"))}
 _C_OR_NATIVE = Or((BACKENDS["c"], BACKENDS["native"]))
 
 
+@hookimpl(trylast=True)
+def condbuild_dialects() -> list[Dialect]:
+    return [VDialect()]
+
+
 class VDialect(Dialect):
     name = "v"
     extensions = (".v",)
+    has_backends = True
+
+    @cached_property
+    def advice(self) -> Advice:
+        from .checks import VAdvice
+
+        return VAdvice()
 
     def read_name(self, name: str, context: Context) -> Naming:
         if not name.endswith(".v"):
@@ -53,14 +68,14 @@ class VDialect(Dialect):
         if naming.platform == "nix":
             return sibling.platform == "bsd"
         if naming.platform == "bsd":
-            return sibling.platform in v_platforms.BSD
+            return sibling.platform in targets.BSD
         return super().replaces(sibling, naming)
 
     def facts(self, variant: Variant, tags: frozenset[str], context: Context) -> Facts:
         # To V, Android is not Linux and iOS is not macOS; illumos has no name but Solaris.
         os = "solaris" if variant.os == "illumos" else variant.os
         arch = "wasm" if variant.v_backend == "wasm" else variant.arch
-        groups = {"nix": os != "windows", "bsd": os in v_platforms.BSD, "musl": variant.abi == "musl"}
+        groups = {"nix": os != "windows", "bsd": os in targets.BSD, "musl": variant.abi == "musl"}
         true = {os, arch, BACKENDS[variant.v_backend].name, *(tag for tag, holds in groups.items() if holds)}
         # Any value turns a flag on, 0 too.
         return Facts(frozenset(true), frozenset(variant.flags), variant.flags)
@@ -98,7 +113,7 @@ def _by_system(stem: str, kind: str) -> Naming:
     if not word:
         return Naming(family=stem + ".v")
     notes = []
-    if not kind and word in v_platforms.C_ONLY:
+    if not kind and word in targets.C_ONLY:
         message = f"V reads _{word} only before .c.v, so it compiles this file for every OS"
         notes.append(Note("suspicious-name", message, f"name it {stem}.c.v"))
     return Naming(
@@ -116,7 +131,7 @@ def _by_architecture(stem: str, kind: str) -> Naming:
         return ORDINARY
     rest, _, word = stem.rpartition("_")
     arch = ARCHES.get(kind, "")
-    condition = v_platforms.OS_OPTIONS.get(word.lower())
+    condition = targets.OS_OPTIONS.get(word.lower())
     if condition is None:
         return Naming(family=f"{stem}.ARCH.v", platform=arch) if arch else ORDINARY
     requirements = (Requirement(condition, f"the word {word} before .{kind}.v"),)
@@ -129,9 +144,9 @@ def _test(stem: str, kind: str) -> Naming:
     """`v test` reads the ending, and an OS before a plain `_test.v`. It reads no flags."""
     if kind and kind not in BACKENDS and kind not in ARCHES:
         return Naming((never(f"V neither compiles nor tests a name that ends in _test.{kind}.v"),), test=True)
-    word = "" if kind else _suffix(stem.removesuffix("_test"), v_platforms.TEST_SUFFIXES)
+    word = "" if kind else _suffix(stem.removesuffix("_test"), targets.TEST_SUFFIXES)
     if word:
-        return Naming((Requirement(v_platforms.TEST_SUFFIXES[word], f"the suffix _{word}"),), test=True)
+        return Naming((Requirement(targets.TEST_SUFFIXES[word], f"the suffix _{word}"),), test=True)
     return Naming(tuple(_ending(stem, kind)), test=True)
 
 

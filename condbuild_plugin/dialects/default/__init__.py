@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from .base import Context, Dialect, Head, Header, Naming
-from .default_header import read_header
-from .default_names import name_reader
+from ...core.dialect import Context, Dialect, Head, Header, Naming
+from ...hookspecs import hookimpl
+from .header import read_header
+from .names import name_reader
+
+
+@hookimpl(trylast=True)
+def condbuild_dialects() -> list[Dialect]:
+    return [DefaultDialect()]
 
 
 class DefaultDialect(Dialect):
     name = "default"
+    reads_comments = True
 
     def read_name(self, name: str, context: Context) -> Naming:
         return name_reader(context).read(name)

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable
 from functools import cache
 
-from ..dialects import kinds
+from ...core import kinds
 
 _BESIDE_GO = kinds.C | kinds.C_HEADERS | kinds.ASSEMBLY
 

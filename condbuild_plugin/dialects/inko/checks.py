@@ -1,36 +1,60 @@
-"""Inko imports of modules that do not exist, whatever their conditions."""
+"""What `check` finds in Inko: imports that are never followed, and those of modules that do not exist."""
 
 from __future__ import annotations
 
 import glob
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 
+from ...analysis.check import Check
+from ...analysis.findings import Finding
+from ...analysis.survey import Survey
+from ...core.advice import Advice
 from ...core.errors import CondbuildError
-from ...project.imports import EXTENSION, SearchPath
-from ..findings import Finding
-from ..inspection import Inspection
+from ...hookspecs import hookimpl
+from .modules import EXTENSION, SearchPath
 
 
-def missing(inspection: Inspection) -> Iterator[Finding]:
+@hookimpl
+def condbuild_checks() -> list[Check]:
+    return [Check("never-built", _never_followed), Check("missing-module", _missing)]
+
+
+class InkoAdvice(Advice):
+    takes_tags = False
+
+    def tag_hint(self, tag: str, known: Collection[str], meant: str | None) -> str | None:
+        return None if meant else f"Inko knows only {', '.join(sorted(known))}"
+
+
+def _never_followed(survey: Survey) -> Iterator[Finding]:
+    for source in survey.sources:
+        for imported in survey.imports(source):
+            if not survey.possible(source, survey.space.holds(source.dialect, imported.condition)):
+                message = f"the tags on the import of {imported.module!r} never hold together"
+                hint = "for either of two platforms, write two imports"
+                yield Finding(source.path, message, hint, imported.line, survey.variants)
+
+
+def _missing(survey: Survey) -> Iterator[Finding]:
     is_file, is_folder = cache(os.path.isfile), cache(_holds_modules)
     packages = cache(_packages)
-    for source in inspection.sources:
-        if not inspection.imports(source):
+    for source in survey.sources:
+        if not survey.imports(source):
             continue
-        above = list(_up_to_root(source.path, inspection.project.root))
+        above = list(_up_to_root(source.path, survey.project.root))
         folders = [
             *above,
             *(each for folder in above for each in packages(folder)),
-            *inspection.module_folders,
+            *survey.module_folders,
         ]
         search = SearchPath(folders, is_file, is_folder)
-        for imported in inspection.imports(source):
+        for imported in survey.imports(source):
             try:
                 search.resolve(imported, source.path)
             except CondbuildError as error:
-                variants = inspection.where(source.dialect, imported.condition)
+                variants = survey.where(source.dialect, imported.condition)
                 yield Finding(source.path, error.message, error.hint or "", imported.line, variants)
 
 

@@ -1,4 +1,4 @@
-"""All that the built-in checks share. Plugins see the part of it that `Survey` describes."""
+"""What every check is shown."""
 
 from __future__ import annotations
 
@@ -11,11 +11,10 @@ from functools import cached_property
 from ..core import grammar
 from ..core.condition import Atom, Condition, Tag
 from ..core.decision import Requirement
+from ..core.dialect import NO_HEADER, Dialect, Header, Import
 from ..core.errors import CondbuildError
 from ..core.variant import Variant
-from ..dialects.base import NO_HEADER, Dialect, Header
-from ..dialects.inko_imports import Import
-from ..project import headers, imports, paths
+from ..project import headers, paths
 from ..project.selector import Selector
 from ..project.sources import Disk, Source
 from .findings import Finding
@@ -23,12 +22,13 @@ from .logic import Formula
 from .scope import Scope, every_base
 from .space import IGNORE, Space, Term, flag_values, is_shelved, mentions, terms
 
-#: The dialects that say which constraints below the first code are ignored, if shown the whole file.
-COMMENTED = ("default", "go")
-_LONGEST_READ = 1 << 24
 
+class Survey:
+    """The files that are checked, and the variants that they are judged against.
 
-class Inspection:
+    `paths`, `variants` and `selecting` stay as they are. The rest may change between releases.
+    """
+
     def __init__(
         self,
         selector: Selector,
@@ -40,9 +40,11 @@ class Inspection:
         """`dialect` names a path's dialect, if its kind is not to decide. `module_folders` are Inko's."""
         self.selector = selector
         self.project = selector.project
-        self.paths = tuple(found)
+        #: Sorted, with `/`, from the current folder.
+        self.paths: Sequence[str] = tuple(found)
         self.scope = scope
-        self.variants = tuple(scope.variants)
+        #: The matrix, or else one for each known platform.
+        self.variants: Sequence[Variant] = tuple(scope.variants)
         self.module_folders = module_folders
         self._dialect = dialect
         self._headers: dict[Source, Header] = {}
@@ -60,6 +62,7 @@ class Inspection:
         }
 
     def selecting(self, path: str) -> Sequence[Variant]:
+        """The variants that select one of `paths`. None does if its header cannot be parsed."""
         if path not in self._by_path:
             raise CondbuildError(f"a check asked about {path!r}, which is not among its survey's paths")
         return self.among(self.bits([self._by_path[path]])[0])
@@ -86,8 +89,10 @@ class Inspection:
     def header(self, source: Source) -> Header:
         """The header, with the notes on the whole file. A broken one is empty, and is kept in `broken`."""
         if source not in self._headers:
-            whole = source.dialect.name in COMMENTED and os.path.isfile(source.path)
-            size = min(os.path.getsize(source.path) + 1, _LONGEST_READ) if whole else headers.FIRST_READ
+            whole = source.dialect.reads_comments and os.path.isfile(source.path)
+            size = (
+                min(os.path.getsize(source.path) + 1, headers.LONGEST_READ) if whole else headers.FIRST_READ
+            )
             try:
                 self._headers[source] = headers.read_header(source.dialect, source.name, source.file, size)
             except CondbuildError as error:
@@ -99,12 +104,9 @@ class Inspection:
         return self.header(source).requirements
 
     def imports(self, source: Source) -> Sequence[Import]:
-        """The imports of an Inko module; none for any other file."""
-        if source.dialect.name != "inko":
-            return ()
         if source not in self._imports:
             try:
-                self._imports[source] = imports.read(self.project, source.path)
+                self._imports[source] = source.dialect.read_imports(source.path)
             except CondbuildError as error:
                 self._keep(source, error)
                 self._imports[source] = ()
@@ -174,7 +176,9 @@ class Inspection:
         """All that anybody could ask for: any platform, any flags, and any tags but `ignore`."""
         values = flag_values(self.selector, self.mentioned, (), any_name=True)
         tags = {atom.name for atom in self.mentioned - {IGNORE} if isinstance(atom, Tag)} - set(values)
-        bases = every_base(self.selector, backends=any(source.dialect.name == "v" for source in self.sources))
+        bases = every_base(
+            self.selector, backends=any(source.dialect.has_backends for source in self.sources)
+        )
         own = (replace(variant, flags={}) for variant in self.variants)
         return Space(self.selector, list(dict.fromkeys([*own, *bases])), values, tags)
 
@@ -212,14 +216,3 @@ class Inspection:
         if error.path not in (None, source.path) or (error.line is None and error.text is None):
             raise error.at(source.path)
         self.broken[source] = error
-
-
-def start_of(path: str, size: int = _LONGEST_READ) -> bytes:
-    """The first bytes of a file; none of anything else, which could be a pipe that never answers."""
-    try:
-        if os.path.isfile(path):
-            with open(path, "rb", buffering=0) as file:
-                return file.read(min(size, os.path.getsize(path)))
-    except OSError:
-        pass
-    return b""

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, cached_property
 
-from ..core.condition import Facts, Tag, all_of
-from ..core.decision import Requirement, never
-from ..core.platforms import GO_ARCHES, GO_OSES
-from ..core.variant import Variant, flags_on
-from . import go_tags
-from .base import Context, Dialect, Head, Header, Naming
-from .go_header import read_header
+from ...core.advice import Advice
+from ...core.condition import Facts, Tag, all_of
+from ...core.decision import Requirement, never
+from ...core.dialect import Context, Dialect, Head, Header, Naming
+from ...core.platforms import GO_ARCHES, GO_OSES
+from ...core.variant import Variant, flags_on
+from ...hookspecs import hookimpl
+from .header import read_header
+from .tags import known_tags, true_tags
 
 _IGNORED = {
     "_": Naming((never("its name starts with an underscore"),)),
@@ -21,9 +23,21 @@ _CGO_ASSEMBLY = (".S", ".sx")
 _NEEDS_CGO = Requirement(Tag("cgo"), "the tag cgo, which Go asks of .S and .sx files,")
 
 
+@hookimpl(trylast=True)
+def condbuild_dialects() -> list[Dialect]:
+    return [GoDialect()]
+
+
 class GoDialect(Dialect):
     name = "go"
     extensions = (".go",)
+    reads_comments = True
+
+    @cached_property
+    def advice(self) -> Advice:
+        from .checks import GoAdvice
+
+        return GoAdvice()
 
     def read_name(self, name: str, context: Context) -> Naming:
         if name[:1] in _IGNORED:
@@ -42,10 +56,10 @@ class GoDialect(Dialect):
 
     def facts(self, variant: Variant, tags: frozenset[str], context: Context) -> Facts:
         on = frozenset(flags_on(variant))
-        return Facts(go_tags.true_tags(variant, on | tags, context), on, variant.flags)
+        return Facts(true_tags(variant, on | tags, context), on, variant.flags)
 
     def vocabulary(self, context: Context) -> frozenset[str]:
-        return go_tags.known_tags(context)
+        return known_tags(context)
 
 
 def _split_platform(base: str) -> tuple[str, str]:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
-from ..core import grammar, platforms
-from ..core.condition import Condition, Facts
-from ..core.decision import Requirement
-from ..core.errors import Note
-from ..core.platforms import Platforms
-from ..core.variant import Variant, flags_on
+from . import grammar, platforms
+from .advice import Advice
+from .condition import Condition, Facts
+from .decision import Requirement
+from .errors import Note
+from .platforms import Platforms
+from .variant import Variant, flags_on
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,18 @@ class Header:
     notes: tuple[Note, ...] = ()
 
 
+@dataclass(frozen=True, slots=True)
+class Import:
+    """One import of a module. Its condition is in its dialect's tags, and TRUE where it has none."""
+
+    module: str
+    condition: Condition
+    #: Where the module's name starts, and the text of that line.
+    line: int
+    column: int
+    text: str
+
+
 ORDINARY = Naming()
 NO_HEADER = Header()
 UTF_16_MARKS = (b"\xff\xfe", b"\xfe\xff")
@@ -74,6 +88,15 @@ class Dialect:
 
     name: str = ""
     extensions: Sequence[str] = ()
+    #: Whether `read_header` notes the constraints that are ignored further down, if it is shown a whole file.
+    reads_comments = False
+    #: Whether `v_backend` makes a difference to its files.
+    has_backends = False
+
+    @cached_property
+    def advice(self) -> Advice:
+        """What `check` should know of the language."""
+        return Advice()
 
     def condition(self, name: str, text: str) -> str | None:
         """The condition of the file with this name and these first 4 KiB, or None if it has none."""
@@ -89,6 +112,10 @@ class Dialect:
         if text is None:
             return NO_HEADER
         return Header((Requirement(grammar.parse(text), f"the {self.name} condition '{text}'"),))
+
+    def read_imports(self, file: str) -> Sequence[Import]:
+        """A file's imports, in a language where those carry conditions."""
+        return ()
 
     def replaces(self, sibling: Naming, naming: Naming) -> bool:
         """Whether a sibling of the same family, where its own conditions hold, replaces this file."""

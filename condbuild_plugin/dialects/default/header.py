@@ -6,12 +6,12 @@ import re
 from collections.abc import Callable
 from functools import cache
 
-from ..core import grammar
-from ..core.condition import Condition
-from ..core.decision import Requirement
-from ..core.errors import Note
-from . import go_constraint, kinds
-from .base import NO_HEADER, Head, Header, decode
+from ...core import grammar, kinds
+from ...core.condition import Condition
+from ...core.decision import Requirement
+from ...core.dialect import NO_HEADER, Head, Header, decode
+from ...core.errors import Note
+from ..go import constraint as go_constraint
 
 # In these, a line that starts with '#', ';' or '--' is code or prose. Kinds that we do not know may
 # comment in any way.

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import re
-from dataclasses import dataclass
 
-from ..core.condition import MAX_TERMS, Condition, Tag, all_of
-from ..core.errors import CondbuildError, shown
-from .inko_lexer import Lexer
+from ...core.condition import MAX_TERMS, Tag, all_of
+from ...core.dialect import Import
+from ...core.errors import CondbuildError, shown
+from .lexer import Lexer
 
 _DEFINITIONS = frozenset({"import", "type", "impl", "trait", "fn", "let"})
 # After one of these, `import` is the name of a method.
@@ -26,16 +27,18 @@ _NO_OR = "Inko has no 'or': write one import for each alternative"
 _HINTS = {"not": _NO_NOT, "!": _NO_NOT, "or": _NO_OR, "|": _NO_OR}
 
 
-@dataclass(frozen=True, slots=True)
-class Import:
-    """One import of a module. Its condition is in the inko dialect's words, and TRUE where it has none."""
-
-    module: str
-    condition: Condition
-    #: Where the module's name starts, and the text of that line.
-    line: int
-    column: int
-    text: str
+def read(file: str) -> tuple[Import, ...]:
+    """All the imports of a file, whatever their conditions."""
+    # Opening a named pipe would wait for ever.
+    if not os.path.isfile(file):
+        raise CondbuildError("no such file", path=file)
+    try:
+        with open(file, "rb") as stream:
+            return parse(stream.read())
+    except OSError as error:
+        raise CondbuildError(f"cannot be read: {error.strerror}", path=file) from None
+    except CondbuildError as error:
+        raise error.at(file) from None
 
 
 def parse(data: bytes) -> tuple[Import, ...]:
