@@ -104,6 +104,18 @@ def test_a_module_looks_in_its_own_src_first(tree, imports, monkeypatch):
     assert imports("cli.inko") == ["../util.inko", "cli.inko"]
 
 
+@pytest.mark.parametrize("entry", ["src/main.inko", "app/main.inko", "main.inko"])
+def test_a_library_never_gets_the_programs_module_of_the_same_name(tree, imports, entry):
+    tree.write({entry: "import lib", entry.replace("main", "util"): ""})
+    tree.write({"inc/lib.inko": "import util", "inc/util.inko": ""})
+    assert imports(entry, "-Iinc") == sorted(["inc/lib.inko", "inc/util.inko", entry])
+
+
+def test_inside_src_the_search_path_comes_before_the_entrys_folder(tree, imports):
+    tree.write({"src/tool/cli.inko": "import util", "src/tool/util.inko": "", "inc/util.inko": ""})
+    assert imports("src/tool/cli.inko", "-Iinc") == ["inc/util.inko", "src/tool/cli.inko"]
+
+
 def test_the_standard_library_counts_once_a_path_holds_it(tree, imports):
     tree.write({"main.inko": "import std.io\nimport std.gone if mac\n", "lib/std/io.inko": ""})
     tree.write({"lib/std/init.inko": "import std.int", "lib/std/int.inko": ""})

@@ -60,6 +60,8 @@ def test_names_and_headers_mean_nothing(tree):
         ("fn f { # don't }\n}\nimport a", ["a"]),
         ("fn import {}\nfn pub import(a: Int) {}\nfn extern import\nimport a", ["a"]),
         ("type T { fn import { @import.import(import: 1) } }", []),
+        ("fn extern move\nimport a\nfn pub extern pub\nimport b\nfn extern fn\nimport c", ["a", "b", "c"]),
+        ("fn extern f -> fn\nimport a\nfn extern g -> ref fn\nimport b", ["a", "b"]),
         ("fn important {}\nfn import? {}", []),
     ],
 )

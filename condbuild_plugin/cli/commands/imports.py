@@ -24,8 +24,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     call = Invocation(options)
     entry = _entry(call.paths)
-    folders = [os.path.dirname(entry), *call.module_folders()]
-    search = modules.SearchPath(folders, cache(os.path.isfile), cache(os.path.isdir))
+    search = modules.SearchPath(
+        call.module_folders(),
+        cache(os.path.isfile),
+        cache(os.path.isdir),
+        entry_folders=[os.path.dirname(entry)],
+    )
     inko, read = call.project.dialect("inko"), partial(modules.read, call.project)
     reached = {
         variant.name: sorted(modules.reached(entry, search, call.selector.facts(variant, inko), read))

@@ -11,9 +11,13 @@ from ...core.errors import CondbuildError, shown
 from .lexer import Lexer
 
 _DEFINITIONS = frozenset({"import", "type", "impl", "trait", "fn", "let"})
-# After one of these, `import` is the name of a method.
-_BEFORE_NAME = frozenset({"fn", "pub", "inline", "noinline", "extern", "mut", "move", "static", "async", "."})
-_KEYWORDS = (_DEFINITIONS | _BEFORE_NAME).union(
+#: What may stand between `fn` and a name, in this order.
+_MODIFIERS = ("pub", "inline", "noinline", "extern")
+# After one of these `fn` is the type of a closure, and no name follows. ">" ends "->".
+_BEFORE_TYPE = frozenset({">", "ref", "mut", "uni", "move"})
+_KEYWORDS = _DEFINITIONS.union(
+    _MODIFIERS,
+    ("mut", "move", "static", "async"),
     ("and", "or", "if", "else", "as", "in", "for", "while", "loop", "next", "break", "match", "case"),
     ("try", "throw", "return", "await", "recover", "builtin", "ref", "uni", "copy", "enum"),
     ("self", "nil", "true", "false"),
@@ -47,16 +51,26 @@ def parse(data: bytes) -> tuple[Import, ...]:
     imports = []
     previous = ""
     while tokens.token:
-        if tokens.token != "import" or previous in _BEFORE_NAME:
-            previous = tokens.advance()
-            continue
-        tokens.advance()
-        if tokens.accept("extern"):
-            _library(tokens)
+        if previous not in _BEFORE_TYPE and tokens.accept("fn"):
+            _skip_name(tokens)
+            previous = ""
+        elif previous != "." and tokens.accept("import"):
+            if tokens.accept("extern"):
+                _library(tokens)
+            else:
+                imports.append(_module(tokens))
+            _end(tokens)
+            previous = ""
         else:
-            imports.append(_module(tokens))
-        _end(tokens)
+            previous = tokens.advance()
     return tuple(imports)
+
+
+def _skip_name(tokens: Lexer) -> None:
+    """Any keyword can name a function, `import` too. An `extern` one may end with its name."""
+    for modifier in _MODIFIERS:
+        tokens.accept(modifier)
+    tokens.advance()
 
 
 def _library(tokens: Lexer) -> None:

@@ -45,6 +45,8 @@ class SearchPath:
     names: Callable[[str], Iterable[str]] = Disk.names
     #: A path as messages give it.
     spell: Callable[[str], str] = str
+    #: The folders of the entry modules. The compiler does not look there, so they hide nothing that it finds.
+    entry_folders: Sequence[str] = ()
 
     def find(self, module: str, importer: str) -> str | None:
         """The file of a module such as `a.b`, if there is one."""
@@ -59,15 +61,24 @@ class SearchPath:
 
     def prelude(self) -> list[str]:
         """The module that every program imports without saying so, if a folder holds it."""
-        paths = (_file(folder, _PRELUDE) for folder in self.folders)
+        paths = (_file(folder, _PRELUDE) for folder in (*self.folders, *self.entry_folders))
         return [path for path in paths if self.is_file(path)][:1]
 
     def _holds_std(self) -> bool:
-        return any(self.is_folder(os.path.join(folder, "std")) for folder in self.folders)
+        return any(
+            self.is_folder(os.path.join(folder, "std")) for folder in (*self.folders, *self.entry_folders)
+        )
 
     def _candidates(self, module: str, importer: str) -> list[str]:
-        folders = (*_source_folder(importer, self.is_folder), *self.folders)
+        own = list(_source_folder(importer, self.is_folder)) or self._instead_of_src(importer)
+        folders = (*own, *self.folders, *self.entry_folders)
         return list(dict.fromkeys(_file(folder, module) for folder in folders))
+
+    def _instead_of_src(self, importer: str) -> list[str]:
+        """For a program that has no `src`, its entry's folder serves as one."""
+        above = (folder for folder in (*self.entry_folders, *self.folders) if _holds(folder, importer))
+        nearest_above = max(above, key=lambda folder: len(os.path.abspath(folder)), default=None)
+        return list(self.entry_folders) if nearest_above in self.entry_folders else []
 
     def _missing(self, imported: Import, importer: str) -> CondbuildError:
         candidates = self._candidates(imported.module, importer)
@@ -103,6 +114,10 @@ def reached(
             found = [search.resolve(i, file) for i in imports_of(file) if facts.satisfy(i.condition)]
             pending.extend(filter(None, reversed(found)))
     return [entry, *sorted(list(files.values())[1:])]
+
+
+def _holds(folder: str, file: str) -> bool:
+    return os.path.abspath(file).startswith(os.path.join(os.path.abspath(folder), ""))
 
 
 def _file(folder: str, module: str) -> str:

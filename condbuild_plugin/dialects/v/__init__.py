@@ -9,7 +9,7 @@ from functools import cached_property
 
 from ...core import platforms
 from ...core.advice import Advice
-from ...core.condition import Condition, Facts, FlagOn, Not, Or, Tag, any_of
+from ...core.condition import FALSE, Condition, Facts, FlagOn, Not, Or, Tag, any_of
 from ...core.decision import Requirement, never
 from ...core.dialect import NO_HEADER, ORDINARY, Context, Dialect, Head, Header, Naming
 from ...core.errors import Note
@@ -52,14 +52,17 @@ class VDialect(Dialect):
             return _test(stem, kind)
         if "_d_" in name or "_notd_" in name:
             naming = _flagged(base, context)
-        elif kind in ("", "c"):
+        elif kind == "c":
             naming = _by_system(stem, kind)
+        elif not kind or _suffix(base, SUFFIXES) or base.endswith("_native"):
+            naming = _by_system(base, "")
         else:
             naming = _by_architecture(stem, kind)
         by_option = (
             Requirement(c, f"the ending {end}") for end, c in _BY_OPTION.items() if name.endswith(end)
         )
-        return replace(naming, requirements=(*_ending(stem, kind), *naming.requirements, *by_option))
+        own = (*naming.requirements, *_system_in_two_dots(base), *by_option)
+        return replace(naming, requirements=(*_ending(stem, kind), *own))
 
     def read_header(self, name: str, head: Head) -> Header:
         return NO_HEADER
@@ -81,7 +84,15 @@ class VDialect(Dialect):
         return Facts(frozenset(true), frozenset(variant.flags), variant.flags)
 
     def vocabulary(self, context: Context) -> frozenset[str]:
-        built_in = {"nix", "bsd", "musl", "prealloc", "nofloat", *(tag.name for tag in BACKENDS.values())}
+        built_in = {
+            "nix",
+            "bsd",
+            "musl",
+            "prealloc",
+            "nofloat",
+            *TARGET_FLAGS,
+            *(tag.name for tag in BACKENDS.values()),
+        }
         return context.flags.union(built_in, context.platforms.ports, context.platforms.arches)
 
 
@@ -90,6 +101,8 @@ def _ending(stem: str, kind: str) -> Iterator[Requirement]:
     origin = f"the ending .{kind}.v"
     if kind in BACKENDS:
         yield Requirement(BACKENDS[kind], origin)
+    elif kind in targets.JS_ARCHES and "." not in stem:
+        yield never(f"V reads {origin} as an architecture, and its JavaScript backend takes only .js.v")
     elif kind:
         if kind in ARCHES and "." not in stem:
             yield Requirement(Tag(ARCHES[kind]), origin)
@@ -113,7 +126,7 @@ def _by_system(stem: str, kind: str) -> Naming:
     if not word:
         return Naming(family=stem + ".v")
     notes = []
-    if not kind and word in targets.C_ONLY:
+    if not kind and word in targets.C_ONLY and not _system_word(stem):
         message = f"V reads _{word} only before .c.v, so it compiles this file for every OS"
         notes.append(Note("suspicious-name", message, f"name it {stem}.c.v"))
     return Naming(
@@ -127,17 +140,31 @@ def _by_system(stem: str, kind: str) -> Naming:
 
 def _by_architecture(stem: str, kind: str) -> Naming:
     """Such files replace no `_default`, so they are a family of their own."""
-    if kind == "js" or "." in stem:
+    arch = ARCHES.get(kind)
+    if arch is None or "." in stem:
         return ORDINARY
-    rest, _, word = stem.rpartition("_")
-    arch = ARCHES.get(kind, "")
-    condition = targets.OS_OPTIONS.get(word.lower())
-    if condition is None:
-        return Naming(family=f"{stem}.ARCH.v", platform=arch) if arch else ORDINARY
-    requirements = (Requirement(condition, f"the word {word} before .{kind}.v"),)
-    if not arch:
-        return Naming(requirements)
-    return Naming(requirements, family=f"{rest}.ARCH.v", platform=f"{_platform(word.lower())}_{arch}")
+    word = _system_word(f"{stem}.{kind}")
+    if word is None:
+        return Naming(family=f"{stem}.ARCH.v", platform=arch)
+    return Naming(family=f"{stem.rpartition('_')[0]}.ARCH.v", platform=f"{_platform(word.lower())}_{arch}")
+
+
+def _system_word(base: str) -> str | None:
+    """In a name with two dots, V takes what follows the last `_` for an OS, if it has one of that name."""
+    # V means to pass over `.c.v` and `.js.v`, but does not look for their dot: `.static.v` will do.
+    if base.count(".") != 1 or base.endswith(("c", "js")):
+        return None
+    word = base.rpartition("_")[2].partition(".")[0]
+    return word if word.lower() in targets.OS_OPTIONS else None
+
+
+def _system_in_two_dots(base: str) -> Iterator[Requirement]:
+    if word := _system_word(base):
+        condition = targets.OS_OPTIONS[word.lower()]
+        if condition == FALSE:
+            yield never(f"V reads the word {word} as an OS that is no target here")
+        else:
+            yield Requirement(condition, f"the word {word}, which V reads as an OS,")
 
 
 def _test(stem: str, kind: str) -> Naming:

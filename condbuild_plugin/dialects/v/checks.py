@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from ...core import platforms
 from ...core.advice import Advice
+from .targets import TARGET_FLAGS
 
 
 class VAdvice(Advice):
     gap_hint = "add a file for each; a _default.c.v stands in for an OS, but not for an architecture"
     suffix_ending = ".c.v"
-    own_flags = ("prealloc", "nofloat")
+    own_flags = ("prealloc", "nofloat", *TARGET_FLAGS)
 
     def missing_suffix(self, word: str, meant: str, *, has_siblings: bool) -> tuple[str, str] | None:
         if not has_siblings:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...core import platforms
-from ...core.condition import Condition, Or, Tag
+from ...core.condition import FALSE, And, Condition, FlagOn, Not, Or, Tag
 
 #: Tags that only this dialect holds true. `js` and `wasm` alone are an OS and an architecture.
 BACKENDS = {name: Tag(f"{name}_backend") for name in platforms.V_BACKENDS}
@@ -38,15 +38,16 @@ TEST_SUFFIXES: dict[str, Condition] = {
     "mac": Tag("darwin"),
 }
 
-#: Before `.ARCH.v`, where V takes the values of its `-os` option, and so reads `nix` as Linux.
+#: In a name with two dots, where V takes the values of its `-os` option, and so reads `nix` as Linux.
 OS_OPTIONS: dict[str, Condition] = {
     **_BY_NAME,
     "nix": Tag("linux"),
     "mac": Tag("darwin"),
-    "js": Tag("js"),
-    "browser": Tag("js"),
-    "wasi": Tag("wasip1"),
+    "browser": And((Tag("js"), BACKENDS["wasm"])),
+    "wasi": And((Tag("wasip1"), BACKENDS["wasm"])),
     "raw": Tag("none"),
+    "js": FALSE,
+    "wasm32": FALSE,
 }
 
 _ARCH_SPELLINGS = {
@@ -64,5 +65,26 @@ _ARCH_SPELLINGS = {
 #: From the ARCH of `x.ARCH.v` to our name for it.
 ARCHES = {spelling: arch for arch, spellings in _ARCH_SPELLINGS.items() for spelling in spellings}
 
-#: V defines these by itself for a target, and they are platform words, which no flag of ours may be.
-TARGET_FLAGS: dict[str, Condition] = {"musl": Tag("musl"), "wasm": BACKENDS["wasm"]}
+#: V's other architectures. Only its JavaScript backend has them.
+JS_ARCHES = frozenset({"js_node", "js_browser", "js_freestanding"})
+
+_EMSCRIPTEN = And((Tag("js"), Not(BACKENDS["js"]), Not(BACKENDS["wasm"])))
+#: V defines these by itself for a target. They are platform words, which no flag of ours may be.
+TARGET_FLAGS: dict[str, Condition] = {
+    **{name: condition for name, condition in _BY_NAME.items() if name != "darwin"},
+    "js": And((Tag("js"), BACKENDS["js"])),
+    "wasi": OS_OPTIONS["wasi"],
+    "musl": Tag("musl"),
+    "wasm": BACKENDS["wasm"],
+}
+#: It defines these too, but a project may also pass them.
+_ALSO_DEFINED: dict[str, Condition] = {
+    "emscripten": _EMSCRIPTEN,
+    "wasm32_emscripten": _EMSCRIPTEN,
+    "wasm32_wasi": And((Tag("wasip1"), Not(BACKENDS["wasm"]))),
+    "browser": OS_OPTIONS["browser"],
+    "raw": OS_OPTIONS["raw"],
+    "cross": BACKENDS["js"],
+    "no_backtrace": BACKENDS["js"],
+}
+TARGET_FLAGS |= {name: Or((condition, FlagOn(name))) for name, condition in _ALSO_DEFINED.items()}
