@@ -183,8 +183,8 @@ def _renumber(project, code):
         code.recipe.number = project.fresh_number()
 
 
-def change(project, random):
-    path = random.choice(list(project.code))
+def change(project, random, path=None):
+    path = path or random.choice(list(project.code))
     _renumber(project, project.code[path])
     return path
 

@@ -112,6 +112,8 @@ class History:
         self._matrix(self.random.choice([[], ["-k"]]), fails=True)
         self.steps.append("repair it")
         self._save(working)
+        # With its old command and inputs back, SCons would trust what the failed run wrote.
+        self._try("change", partial(generator.change, path=path))
         if self.random.random() < 0.6:
             self._try("check_in", partial(generator.check_in, path=path))
 

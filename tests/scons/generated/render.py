@@ -25,8 +25,8 @@ def fill(target, source, env):
 """
 GENERATOR = """\
 #include "mark.h"
-int getchar(void), putchar(int), puts(const char *);
-int main(void) { for (int c; (c = getchar()) >= 0;) putchar(c); puts(MARK); return 0; }
+int getchar(void), putchar(int), printf(const char *, ...);
+int main(void) { for (int c; (c = getchar()) >= 0;) c == '%' ? printf("%d", MARK) : putchar(c); return 0; }
 """
 
 
@@ -163,7 +163,7 @@ class _Scripts:
     def _generate(self, path, folder, random):
         recipe = self.project.code[path].recipe
         label = f"generated {path} {recipe.number}" + (" for @V@" if recipe.names_variant else "")
-        text = _c_text(self.project, path, label)
+        text = _c_text(self.project, path, label + (" by generator %" if recipe.method == "ForHost" else ""))
         # Textfile and Substfile would add a suffix to a name that has none.
         target = self._name(path, folder, random, nodes_only="." not in basename(path))
         if recipe.method == "Textfile" and not recipe.fails:
@@ -194,7 +194,7 @@ class _Scripts:
         if "generator" in self.declared:
             return ""
         self.files["tools/generator.c"] = GENERATOR
-        self.files["tools/mark.h"] = f'#define MARK "puts(\\"generator {self.project.tool}\\");"\n'
+        self.files["tools/mark.h"] = f"#define MARK {self.project.tool}\n"
         source = _relative("tools/generator.c", folder)
         return self._declare("generator", f'env.ForHost().Program("#tools/generator", {source!r})') + "\n"
 
