@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..core import patterns
+from ..core.arguments import ArgumentError
 from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
 from ..core.variant import Variant
@@ -15,6 +15,8 @@ from ..project.plugins import failure
 from ..project.project import Project
 from .findings import Finding
 from .survey import Survey
+
+Found = Sequence[tuple[str, Finding]]
 
 _CODE = re.compile(r"[a-z0-9]+(-[a-z0-9]+)*")
 
@@ -26,17 +28,40 @@ class Check:
     code: str
     find: Callable[[Survey], Iterable[Finding]]
 
+    def __post_init__(self) -> None:
+        if not callable(self.find):
+            raise ArgumentError(f"'find' must be a function, not {self.find!r:.60}")
 
-def run(survey: Survey) -> list[tuple[str, Finding]]:
+
+def run(survey: Survey) -> Found:
     """Each finding with its code, in the order of the files and their lines."""
+    return _run(_checks(survey.project), survey)
+
+
+def with_notes(found: Found, survey: Survey, where: str) -> Found:
+    """Add, as notes, what the platforms of another survey bring to light."""
+    checks = [check for check in _checks(survey.project) if check.code in ("gap", "never-built")]
+    known = {(code, finding.path, finding.line) for code, finding in found}
+    more = [
+        (code, replace(finding, message=f"{finding.message} ({where})", note=True))
+        for code, finding in _run(checks, survey)
+        if (code, finding.path, finding.line) not in known
+    ]
+    return _in_order([*found, *more])
+
+
+def _run(checks: Sequence[Check], survey: Survey) -> Found:
     project = survey.project
-    checks = _checks(project)
     found = [
         (check.code, finding)
         for check in checks
         for finding in _findings(check, survey)
         if not is_silenced(project, check.code, finding.path)
     ]
+    return _in_order(found)
+
+
+def _in_order(found: Found) -> Found:
     return sorted(found, key=lambda pair: (pair[1].path, pair[1].line, pair[0], pair[1].message))
 
 
@@ -88,6 +113,6 @@ def _is_well_formed(finding: object) -> bool:
 
 def is_silenced(project: Project, code: str, path: str) -> bool:
     return any(
-        code in codes and patterns.matches(pattern, project.relative(path))
+        code in codes and project.matches(pattern, project.relative(path))
         for pattern, codes in project.settings.silence.items()
     )

@@ -14,7 +14,7 @@ from ..core.decision import Requirement
 from ..core.dialect import NO_HEADER, Dialect, Header, Import
 from ..core.errors import CondbuildError
 from ..core.variant import Variant
-from ..project import headers, paths
+from ..project import headers, paths, tags
 from ..project.selector import Selector
 from ..project.sources import Disk, Source
 from .findings import Finding
@@ -149,17 +149,18 @@ class Survey:
         for source in self.sources:
             # A rule shows that somebody has thought about the name.
             for note in (*(() if source.by_rule else source.naming.notes), *self.header(source).notes):
-                if note.code == code:
+                if note.code == code and note.counts(self._known_tags):
                     variants = self.selecting(source.path) or self.variants
                     yield Finding(source.path, note.message, note.hint, note.line or 1, variants)
 
     @cached_property
+    def _known_tags(self) -> frozenset[str]:
+        return tags.known(self.selector, self.variants)
+
+    @cached_property
     def in_settings(self) -> dict[str, Condition]:
         """The conditions in the settings, by their text."""
-        settings = self.project.settings
-        texts = [*settings.rules.values(), *settings.suffixes.values(), *settings.matrix.exclude]
-        texts += [toolchain.when for toolchain in settings.toolchains.values() if toolchain.when]
-        return {text: grammar.parse(text) for text in texts}
+        return {text: grammar.parse(text) for text in self.project.settings.conditions()}
 
     @cached_property
     def mentioned(self) -> set[Atom]:
@@ -175,12 +176,12 @@ class Survey:
     def space(self) -> Space:
         """All that anybody could ask for: any platform, any flags, and any tags but `ignore`."""
         values = flag_values(self.selector, self.mentioned, (), any_name=True)
-        tags = {atom.name for atom in self.mentioned - {IGNORE} if isinstance(atom, Tag)} - set(values)
+        bare = {atom.name for atom in self.mentioned - {IGNORE} if isinstance(atom, Tag)} - set(values)
         bases = every_base(
             self.selector, backends=any(source.dialect.has_backends for source in self.sources)
         )
         own = (replace(variant, flags={}) for variant in self.variants)
-        return Space(self.selector, list(dict.fromkeys([*own, *bases])), values, tags)
+        return Space(self.selector, list(dict.fromkeys([*own, *bases])), values, bare)
 
     @cached_property
     def region(self) -> Formula:

@@ -1,4 +1,4 @@
-"""What the commands have in common: paths, words and flags, and the project that they are about."""
+"""What the commands have in common: paths, variables and flags, and the project that they are about."""
 
 from __future__ import annotations
 
@@ -11,24 +11,25 @@ from collections.abc import Sequence
 from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
 from ..core.variant import Variant
-from ..project import matrix, paths, request, settings
+from ..project import habits, matrix, paths, request, settings
 from ..project.accidents import Accidents
 from ..project.project import Project
 from ..project.selector import Selector
 from ..project.sources import Source
 
-_WORD = re.compile(r"(\w+)=(.*)", re.DOTALL)
+_VARIABLE = re.compile(r"(\w+)=(.*)", re.DOTALL)
 
 
 def add_words(parser: argparse.ArgumentParser, *, takes_paths: bool = True) -> None:
     parser.add_argument(
         "arguments",
         nargs="*",
-        metavar="PATH|WORD=VALUE" if takes_paths else "WORD=VALUE",
-        help=("files, folders or patterns, and " if takes_paths else "") + "words such as os=linux,windows",
+        metavar="PATH|NAME=VALUE" if takes_paths else "NAME=VALUE",
+        help=("files, folders or patterns, and " if takes_paths else "")
+        + "variables such as os=linux,windows or d=FLAG",
     )
     parser.add_argument(
-        "-d", dest="flags", action="append", default=[], metavar="FLAG[=VALUE]", help="set a flag"
+        "-d", dest="flags", action="append", default=[], metavar="FLAG[=VALUE]", help="the same as d=FLAG"
     )
 
 
@@ -60,6 +61,21 @@ def warn(message: str) -> None:
     print(f"condbuild: warning: {message}", file=sys.stderr)
 
 
+def note(message: str, hint: str) -> None:
+    print(f"condbuild: note: {message}\n  hint: {hint}", file=sys.stderr)
+
+
+def refuse_option(option: str, following: str) -> CondbuildError:
+    """The error for an option that no command has, with our spelling if it is another tool's."""
+    project = Project.at(settings.find_root("."))
+    hint = habits.for_option(project, option, following, _known_flags(project))
+    return CondbuildError(f"unknown option {shown(option)}", hint=hint or "-h lists a command's options")
+
+
+def _known_flags(project: Project) -> set[str]:
+    return {*project.settings.flags, *matrix.flags_in_play(project.settings.matrix, request.Request())}
+
+
 def print_json(value: object) -> None:
     import json
 
@@ -72,11 +88,12 @@ class Invocation:
     def __init__(self, options: argparse.Namespace, *, takes_paths: bool = True) -> None:
         self.options = options
         self.project = Project.at(settings.find_root("."))
+        self._warnings = Accidents(warn)
         self.paths, words = self._split(options.arguments)
         if self.paths and not takes_paths:
             raise CondbuildError(
                 f"this command takes no path, but was given {self.paths[0]!r}",
-                hint="name platforms with words, as in os=linux arch=arm64",
+                hint="name platforms with variables, as in os=linux arch=arm64",
             )
         self.request = request.parse(self.project, [*words, *(("-d", flag) for flag in options.flags)])
         flags = matrix.flags_in_play(self.project.settings.matrix, self.request)
@@ -104,8 +121,26 @@ class Invocation:
                 raise CondbuildError(f"no such folder: {shown(folder)}", hint="-I takes a folder of modules")
         return [folder.replace(os.sep, "/") for folder in self.options.folders]
 
-    def warn_of_accidents(self, sources: Sequence[Source], variants: Sequence[Variant]) -> None:
-        Accidents(warn).in_sources(self.selector, sources, variants)
+    def warn_of_mistakes(self, sources: Sequence[Source], variants: Sequence[Variant]) -> None:
+        self._warnings.in_sources(self.selector, sources, variants)
+        self._warnings.in_matrix(self.selector, self.project.settings.matrix, variants)
+        self.warn_of_flags(sources, variants)
+
+    def warn_of_flags(self, sources: Sequence[Source], variants: Sequence[Variant]) -> None:
+        """Flags become macros, which Go, V and Inko do not have."""
+        if not sources or any(source.dialect is self.selector.default for source in sources):
+            self._warnings.in_flags(self.project, variants)
+
+    def note_script_matrix(self) -> None:
+        """Say so if `scons` builds another matrix than the settings'."""
+        from ..project.scripts import matrix_in
+
+        found = None if self.request.variants else matrix_in(self.project.root)
+        if found and found.axes != self.project.settings.matrix:
+            note(
+                f"{found.place} has a matrix of its own, which this command does not use",
+                "move the arguments of env.Matrix to [matrix] in condbuild.toml, where both see them",
+            )
 
     def _cover(self, axes: settings.Axes) -> list[Variant]:
         from ..analysis.cover import candidates, cover
@@ -120,11 +155,14 @@ class Invocation:
         known = request.spellings(self.project.settings)
         found, words = [], []
         for argument in arguments:
-            match = _WORD.fullmatch(argument)
+            match = _VARIABLE.fullmatch(argument)
             if match and match[1] in known:
                 words.append((match[1], match[2]))
             elif match and not os.path.exists(argument):
-                raise CondbuildError(f"unknown word '{match[1]}='", hint=suggestion(match[1], known))
+                hint = habits.for_variable(self.project, match[1], match[2], _known_flags(self.project))
+                raise CondbuildError(
+                    f"unknown variable '{match[1]}='", hint=hint or suggestion(match[1], known)
+                )
             else:
                 found.append(argument)
         return found, words

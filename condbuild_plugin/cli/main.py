@@ -20,6 +20,9 @@ from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
 from ..project.request import HELP
 from . import commands
+from .invocation import refuse_option
+
+_FOR_SCONS = {"build": "run scons", "clean": "run scons -c"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -61,7 +64,9 @@ def _run(argv: list[str]) -> int:
         return 0
     name, *rest = argv
     if name not in _names():
-        raise CondbuildError(f"unknown command {shown(name)}", hint=suggestion(name, _names()))
+        raise CondbuildError(
+            f"unknown command {shown(name)}", hint=_FOR_SCONS.get(name) or suggestion(name, _names())
+        )
     command = _command(name)
     parser = argparse.ArgumentParser(
         prog=f"condbuild {name}",
@@ -70,7 +75,12 @@ def _run(argv: list[str]) -> int:
         allow_abbrev=False,
     )
     command.configure(parser)
-    status: int = command.run(parser.parse_intermixed_args(rest))
+    options, unknown = parser.parse_known_intermixed_args(rest)
+    if option := next((each for each in unknown if each.startswith("-") and each in rest), None):
+        raise refuse_option(option, [*rest, ""][rest.index(option) + 1])
+    if unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    status: int = command.run(options)
     return status
 
 
@@ -88,7 +98,7 @@ def _overview() -> str:
     summaries = [(name, (_command(name).__doc__ or "").partition("\n")[0]) for name in _names()]
     words = [(f"{word}={value}", text) for word, (value, text) in HELP.items()]
     return (
-        "usage: condbuild COMMAND [PATH...] [word=value...] [-d FLAG]...\n\n"
-        f"commands:\n{columns(summaries, '  ')}\nwords:\n{columns(words, '  ')}\n"
+        "usage: condbuild COMMAND [PATH...] [NAME=VALUE...]\n\n"
+        f"commands:\n{columns(summaries, '  ')}\nvariables:\n{columns(words, '  ')}\n"
         "A path is a file, a folder, or a pattern with **. `condbuild COMMAND -h` lists its options.\n"
     )

@@ -6,11 +6,10 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 
+from ..analysis.check import Found
 from ..analysis.findings import Finding
 from ..analysis.wording import LISTED, abridged, counted, printable
 from ..core.variant import Variant
-
-Found = Sequence[tuple[str, Finding]]
 
 
 def with_few_notes(found: Found, most: int) -> Found:

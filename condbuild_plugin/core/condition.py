@@ -110,3 +110,14 @@ def all_of(conditions: Iterable[Condition]) -> Condition:
 def any_of(conditions: Iterable[Condition]) -> Condition:
     operands = tuple(conditions)
     return operands[0] if len(operands) == 1 else Or(operands)
+
+
+def signed_atoms(condition: Condition, wanted: bool = True) -> Iterator[tuple[Atom, bool]]:
+    """The leaves of a condition, each with whether it is wanted true."""
+    if isinstance(condition, Not):
+        yield from signed_atoms(condition.operand, not wanted)
+    elif isinstance(condition, And | Or):
+        for operand in condition.operands:
+            yield from signed_atoms(operand, wanted)
+    else:
+        yield condition, wanted

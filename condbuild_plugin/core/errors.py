@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from dataclasses import dataclass
 
 _EXCERPT_WIDTH = 100
@@ -52,6 +53,11 @@ class Note:
     message: str
     hint: str
     line: int | None = None
+    #: If any are given, the note counts only where one of these tags is known. Otherwise the text is prose.
+    if_known: frozenset[str] = frozenset()
+
+    def counts(self, known: Set[str]) -> bool:
+        return not self.if_known or not self.if_known.isdisjoint(known)
 
 
 def located(path: str | None, line: int | None, message: str) -> str:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .errors import CondbuildError, shown
+from .errors import CondbuildError, Note, shown
 from .platforms import Platforms
 from .spelling import suggestion
 
@@ -14,6 +14,7 @@ ON = "1"
 C_IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 
 _OFF = frozenset({"0", "false", "no", "off"})
+_ON = frozenset({"true", "yes", "on"})
 _NAME = re.compile(r"[a-z0-9_]+")
 _GRAMMAR_WORDS = frozenset({"and", "or", "not", "true", "false"})
 
@@ -33,6 +34,11 @@ def is_on(value: str) -> bool:
     return value.lower() not in _OFF
 
 
+def is_switch(value: str) -> bool:
+    """Whether a value says no more than on or off."""
+    return value.lower() in {ON, *_ON, *_OFF}
+
+
 def split(word: str) -> tuple[str, str]:
     """The name and value of `name` or `name=value`."""
     name, equals, value = word.partition("=")
@@ -50,7 +56,7 @@ def check_name(name: str, platforms: Platforms) -> None:
         snake = re.sub(r"[^a-z0-9]+", "_", re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower()).strip("_")
         raise CondbuildError(
             f"bad flag name {shown(name)}: a name is lower-case letters, digits and '_'",
-            hint=f"write it as {shown(snake)}" if snake else "name the flag, as in -d use_ssl",
+            hint=f"write it as {shown(snake)}" if snake else "name the flag, as in d=use_ssl",
         )
     if name in platforms.words or name in ("os", "arch"):
         raise CondbuildError(
@@ -89,6 +95,24 @@ def macros(flags: Mapping[str, str], declared: Mapping[str, FlagSpec]) -> dict[s
         if C_IDENTIFIER.fullmatch(macro):
             defined[macro] = c_string(value) if spec.string else value
     return defined
+
+
+def surprise(name: str, value: str, declared: Mapping[str, FlagSpec], variable: str) -> Note | None:
+    """The note on a value that means on or off to us and the opposite to the preprocessor."""
+    spec = declared.get(name, FlagSpec())
+    macro = next(iter(macros({name: value}, declared)), None)
+    if macro is None or spec.string or value in spec.values:
+        return None
+    start = f"{name}={value} defines {macro} as the word {value!r}"
+    otherwise = "if the word is meant, list it in the flag's `values` under [flags]"
+    if value.lower() in _ON:
+        message = f"{start}, so '#if {macro}' is false in C although the flag is on"
+        return Note("flag-value", message, f"write {variable}={name}, which defines {macro}=1; {otherwise}")
+    if value.lower() in _OFF - {"0"}:
+        message = f"{start}, so '#ifdef {macro}' is true although the flag is off"
+        hint = f"leave the flag out, or write {variable}={name}= to take it out of a matrix; {otherwise}"
+        return Note("flag-value", message, hint)
+    return None
 
 
 def c_string(text: str) -> str:

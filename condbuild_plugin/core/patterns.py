@@ -1,4 +1,4 @@
-"""Path patterns with `*`, `?`, `[...]` and `**`; those of the settings also with `{a,b}`."""
+"""Path patterns with `*`, `?`, `[...]`, `**` and `{a,b}`."""
 
 from __future__ import annotations
 
@@ -40,6 +40,11 @@ def alternatives(pattern: str) -> tuple[str, ...]:
     if math.prod(map(len, choices)) > _MOST_ALTERNATIVES:
         raise CondbuildError(f"the pattern {shown(pattern)} has over {_MOST_ALTERNATIVES} alternatives")
     return tuple(map("".join, product(*choices)))
+
+
+def with_literal(pattern: str) -> tuple[str, ...]:
+    """The alternatives, and the pattern itself: a file's name may have braces too."""
+    return tuple(dict.fromkeys((*alternatives(pattern), pattern)))
 
 
 def _matches(wanted: tuple[str, ...], path: str) -> bool:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from .arguments import require, require_items
 from .errors import CondbuildError, shown
 from .spelling import suggestion
 
@@ -17,6 +18,10 @@ class Platform:
     os: str
     arches: Sequence[str]
     unix: bool = False
+
+    def __post_init__(self) -> None:
+        require(str, os=self.os)
+        require_items(str, arches=self.arches)
 
 
 # What `go tool dist list` prints.
@@ -158,7 +163,7 @@ def _canonical(what: str, word: str, names: Iterable[str], aliases: dict[str, st
 
 
 def _checked(platform: Platform) -> Platform:
-    if isinstance(platform.arches, str) or not platform.arches:
+    if not platform.arches:
         raise CondbuildError(f"the platform {platform.os!r} needs a list of architectures")
     for name in (platform.os, *platform.arches):
         if not _NAME.fullmatch(name) or name in {"host", *OS_ALIASES, *ARCH_ALIASES, *GROUPS}:

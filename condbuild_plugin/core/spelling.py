@@ -23,17 +23,15 @@ def near_miss(word: str, known: Iterable[str]) -> str | None:
     for candidate in candidates:
         if candidate.lower() == folded:
             return candidate
-    # Short words and numbered ones are one slip from each other by design: bsd and ssd, go1.9 and go1.8.
-    return next(
-        (
-            candidate
-            for candidate in candidates
-            if len(candidate) >= 5
-            and _letters(candidate) != _letters(folded)
-            and _one_slip(folded, candidate)
-        ),
-        None,
-    )
+    return next((candidate for candidate in candidates if _is_slip_for(folded, candidate)), None)
+
+
+def resembling(word: str, known: Iterable[str]) -> str | None:
+    """A known word that is more like `word` than chance would have it: amd63, windwso."""
+    import difflib
+
+    matches = difflib.get_close_matches(word[:100].lower(), sorted(known), n=1, cutoff=0.8)
+    return matches[0] if matches else None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
@@ -43,6 +41,14 @@ def suggestion(word: str, known: Iterable[str]) -> str:
         return f"did you mean {match!r}?"
     more = ", ..." if len(choices) > 4 * _LISTED else ""
     return "choose from " + ", ".join(choices[: _LISTED if more else None]) + more
+
+
+def _is_slip_for(word: str, known: str) -> bool:
+    if len(known) < 4 or not _one_slip(word, known):
+        return False
+    # Short words and numbered ones are one slip from each other by design: musl and must, go1.9 and go1.8.
+    # They are not made by swapping, as unxi and amd46 are.
+    return sorted(word) == sorted(known) or (len(known) > 4 and _letters(known) != _letters(word))
 
 
 def _letters(word: str) -> str:

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from os import PathLike
+
+from .arguments import require, require_items
 
 Command = str | Sequence[str]
 
@@ -28,6 +31,15 @@ class Toolchain:
     linkflags: Sequence[str] = ()
     runner: Command | None = None
     env: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        require(str, name=self.name, prefix=self.prefix)
+        require(str | None, when=self.when)
+        require(Mapping, env=self.env)
+        require_items(str | PathLike, ccflags=self.ccflags, linkflags=self.linkflags)
+        for name in ("cc", "cxx", "ar", "ranlib", "rc", "runner"):
+            if not isinstance(command := getattr(self, name), str | None):
+                require_items(str | PathLike, **{name: command})
 
 
 def words(command: Command) -> list[str]:

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from . import flags as flag_rules
-from . import host, platforms
+from . import foreign_names, host, platforms
+from .arguments import require, require_items
 from .errors import CondbuildError, shown
 from .platforms import BUILT_IN, Platforms
 from .spelling import suggestion
@@ -54,6 +55,10 @@ class Variant:
     v_backend: str = "c"
 
     def __post_init__(self) -> None:
+        require(str, os=self.os, arch=self.arch, v_backend=self.v_backend)
+        require(str | None, abi=self.abi, mode=self.mode)
+        require(Mapping, flags=self.flags)
+        require_items(str, flags=self.flags)
         object.__setattr__(self, "flags", _Flags(self.flags))
         if self.abi is None and self.os in platforms.ABIS:
             object.__setattr__(self, "abi", "gnu")
@@ -66,6 +71,7 @@ class Variant:
     @classmethod
     def parse(cls, name: str) -> Variant:
         """The variant that a name stands for."""
+        require(str, name=name)
         return parse_name(name, BUILT_IN)
 
     @cached_property
@@ -108,7 +114,21 @@ def parse_name(name: str, table: Platforms, values: Sequence[str] = ()) -> Varia
             _parse_platform(platform, table), dict(_parse_flag(w, table, values) for w in flag_words)
         )
     except CondbuildError as error:
-        raise CondbuildError(f"bad variant {shown(name)}: {error.message}", hint=error.hint) from None
+        # Only a name that goes wrong in its OS or its architecture is taken for another tool's.
+        ours = foreign_names.variant_name(platform, table)
+        is_foreign = ours and not _starts_well(platform, table)
+        hint = f"write {'+'.join([str(ours), *flag_words])}" if is_foreign else error.hint
+        raise CondbuildError(f"bad variant {shown(name)}: {error.message}", hint=hint) from None
+
+
+def _starts_well(platform: str, table: Platforms) -> bool:
+    os, _, rest = platform.lower().partition("-")
+    arch = rest.partition("-")[0]
+    return (
+        platforms.OS_ALIASES.get(os, os) in {*table.ports, "host"}
+        and platforms.ARCH_ALIASES.get(arch, arch) in table.arches
+        and not rest.startswith("x86-64")
+    )
 
 
 def _parse_platform(text: str, table: Platforms) -> Variant:
@@ -148,7 +168,7 @@ def _parse_flag(word: str, table: Platforms, values: Sequence[str]) -> tuple[str
                 return name, known
         raise CondbuildError(
             f"the value of {name!r} is a hash, and the matrix has no value with that hash",
-            hint=f"pass the value itself, with -d {name}=VALUE",
+            hint=f"pass the value itself, with d={name}=VALUE or -d {name}=VALUE",
         )
     return name, value or flag_rules.ON
 

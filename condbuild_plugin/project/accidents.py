@@ -1,64 +1,86 @@
-"""The warnings of a build: files that are probably left out, or in, by accident."""
+"""The warnings of a build: what a user wrote that probably does not do what was meant."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from ..core.condition import Condition, FlagOn, atoms
+from ..core import flags, grammar
+from ..core.condition import Atom, Condition, Equals, FlagOn, signed_atoms
 from ..core.errors import CondbuildError, Note
-from ..core.spelling import near_miss
 from ..core.variant import Variant
+from . import tags
+from .project import Project
 from .selector import Selector
+from .settings import Axes
 from .sources import Source
 
 
 class Accidents:
-    """Reports each likely accident once, however many variants meet it."""
+    """Reports each likely mistake once, however many variants meet it."""
 
     def __init__(self, report: Callable[[str], None]) -> None:
         self._report = report
         self._said: set[str] = set()
-        self._seen: set[object] = set()
+        self._seen: set[str] = set()
 
     def in_sources(self, selector: Selector, sources: Iterable[Source], variants: Iterable[Variant]) -> None:
         """Look at files that have been judged. It opens none: only headers that were needed count."""
-        known = _known_tags(selector, variants)
+        known = tags.known(selector, variants)
         for source in sources:
+            for rule in source.by_rule:
+                self._in_condition(selector, rule.condition, known)
             if source.dialect is not selector.default:
                 continue
             if not source.by_rule:
                 for note in (*source.naming.notes, *_undeclared_flags(selector, source)):
-                    self._warn(note, source.path)
-            for rule in source.by_rule:
-                self._near_misses(rule.condition, known, None, None)
+                    self.warn(note, source.path)
             if header := selector.project.headers.already_read(source.dialect, source.file):
                 for note in header.notes:
-                    self._warn(note, source.path)
+                    if note.counts(known):
+                        self.warn(note, source.path)
                 for requirement in header.requirements:
-                    self._near_misses(requirement.condition, known, source.path, requirement.line)
+                    self._in_condition(selector, requirement.condition, known, source.path, requirement.line)
 
     def in_condition(self, selector: Selector, condition: Condition, variants: Iterable[Variant]) -> None:
-        self._near_misses(condition, _known_tags(selector, variants), None, None)
+        self._in_condition(selector, condition, tags.known(selector, variants))
 
-    def _near_misses(
-        self, condition: Condition, known: frozenset[str], path: str | None, line: int | None
-    ) -> None:
-        for atom in atoms(condition):
-            if atom.name not in known and atom.name not in self._seen:
-                self._seen.add(atom.name)
-                if meant := near_miss(atom.name, known):
-                    message = f"the tag {atom.name!r} is unknown, and so false"
-                    self._warn(Note("unknown-tag", message, f"did you mean {meant!r}?", line), path)
+    def in_matrix(self, selector: Selector, axes: Axes, variants: Sequence[Variant]) -> None:
+        for text in axes.exclude:
+            self.in_condition(selector, grammar.parse(text), variants)
 
-    def _warn(self, note: Note, path: str | None) -> None:
-        text = str(CondbuildError(note.message, hint=note.hint, path=path, line=note.line))
+    def in_flags(self, project: Project, variants: Iterable[Variant]) -> None:
+        for name, value in dict.fromkeys(pair for variant in variants for pair in variant.flags.items()):
+            if note := flags.surprise(name, value, project.settings.flags, project.spelled("d")):
+                self.warn(note)
+
+    def warn(self, note: Note, path: str | None = None, line: int | None = None) -> None:
+        text = str(CondbuildError(note.message, hint=note.hint, path=path, line=note.line or line))
         if text not in self._said:
             self._said.add(text)
             self._report(text)
 
+    def _in_condition(
+        self,
+        selector: Selector,
+        condition: Condition,
+        known: frozenset[str],
+        path: str | None = None,
+        line: int | None = None,
+    ) -> None:
+        for atom, wanted in signed_atoms(condition):
+            for message, hint in self._problems(selector, atom, wanted, known):
+                self.warn(Note("unknown-tag", message, hint), path, line)
 
-def _known_tags(selector: Selector, variants: Iterable[Variant]) -> frozenset[str]:
-    return selector.default.vocabulary(selector.context).union(*map(selector.extra_tags, variants))
+    def _problems(
+        self, selector: Selector, atom: Atom, wanted: bool, known: frozenset[str]
+    ) -> Iterator[tuple[str, str]]:
+        if isinstance(atom, Equals) and (problem := tags.bad_comparison(selector, atom, wanted)):
+            if not tags.may_be_a_flag(selector, atom):
+                yield problem
+        elif atom.name not in known and atom.name not in self._seen:
+            self._seen.add(atom.name)
+            if meant := tags.meant(atom.name, known):
+                yield f"the tag {atom.name!r} is unknown, and so false", f"did you mean {meant!r}?"
 
 
 def _undeclared_flags(selector: Selector, source: Source) -> Iterable[Note]:

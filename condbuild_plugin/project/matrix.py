@@ -66,7 +66,7 @@ class _Planner:
                 words = " ".join(f"{axis}={','.join(values)}" for axis, values in request.axes.items())
                 raise CondbuildError(
                     f"variant={variant.name} contradicts {words}",
-                    hint="a variant's name says everything: put it all there, or use only the other words",
+                    hint="a variant's name says everything: put it all there, or do without variant=",
                 )
         return self._limited(with_flags(variant, request.flags) for variant in named)
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from ..core import kinds, patterns
 from ..core.errors import CondbuildError, shown
 from .project import Project
+
+_MOST_WAYS = 1000
 
 
 def expand(project: Project, arguments: Iterable[str]) -> list[str]:
@@ -20,9 +23,9 @@ def expand(project: Project, arguments: Iterable[str]) -> list[str]:
             found.update(_sources_in(project, path))
         elif os.path.exists(path):
             found.add(path)
-        elif not patterns.has_magic(path):
+        elif not patterns.has_magic(path) and len(patterns.alternatives(path)) == 1:
             raise CondbuildError(f"no such file or folder: {shown(argument)}")
-        elif matched := glob(project, path):
+        elif matched := [file for each in patterns.with_literal(path) for file in glob(project, each)]:
             found.update(matched)
         else:
             raise CondbuildError(f"no file matches {shown(argument)}")
@@ -64,12 +67,44 @@ def is_walked(project: Project, folder: str) -> bool:
     )
 
 
+class Links:
+    """Decides which symbolic links one walk through the folders follows."""
+
+    def __init__(self) -> None:
+        self._real: dict[str, str] = {}
+        self._ways: dict[str, set[str]] = defaultdict(set)
+
+    def leads_on(self, folder: str, trail: tuple[str, ...]) -> bool:
+        """False for a link back to, or to above, one of the folders that led to it."""
+        if not os.path.islink(folder):
+            return True
+        target = os.path.join(self._resolved(folder), "")
+        if any(os.path.join(self._resolved(passed), "").startswith(target) for passed in trail):
+            return False
+        # Links that branch and meet again double the number of paths each time.
+        above, name = os.path.split(folder)
+        link = os.path.join(self._resolved(above), name)
+        self._ways[link].add(folder)
+        if len(self._ways[link]) > _MOST_WAYS:
+            raise CondbuildError(
+                f"other links lead to this link in over {_MOST_WAYS:,} ways, and each repeats its files",
+                hint="remove some links, or name the sources' folders, in the pattern or under `sources`",
+                path=link,
+            )
+        return True
+
+    def _resolved(self, folder: str) -> str:
+        """As `realpath`, which would follow all the links above each folder again."""
+        folder = folder.rstrip("/") or folder
+        if folder not in self._real:
+            above, name = os.path.split(folder)
+            path = os.path.join(self._resolved(above), name) if above and name else folder
+            self._real[folder] = os.path.realpath(path)
+        return self._real[folder]
+
+
 def loops(folder: str, trail: tuple[str, ...]) -> bool:
-    """Whether a folder is a link back to, or to above, one of those that led to it."""
-    if not os.path.islink(folder):
-        return False
-    target = os.path.join(os.path.realpath(folder), "")
-    return any(os.path.join(os.path.realpath(passed), "").startswith(target) for passed in trail)
+    return not Links().leads_on(folder, trail)
 
 
 def glob(project: Project, pattern: str) -> list[str]:
@@ -78,18 +113,20 @@ def glob(project: Project, pattern: str) -> list[str]:
     fixed = next((i for i, part in enumerate(parts) if patterns.has_magic(part)), len(parts) - 1)
     start = "".join(part + "/" for part in parts[:fixed])
     rest = [part for part in parts[fixed:] if part] or ["*"]
-    return list(_walk(project, start, [*rest, "*"] if rest[-1] == "**" else rest, ()))
+    return list(_walk(project, start, [*rest, "*"] if rest[-1] == "**" else rest, (), Links()))
 
 
-def _walk(project: Project, folder: str, parts: list[str], trail: tuple[str, ...]) -> Iterator[str]:
+def _walk(
+    project: Project, folder: str, parts: list[str], trail: tuple[str, ...], links: Links
+) -> Iterator[str]:
     listed = entries(folder)
     trail = (*trail, folder or ".")
     while parts[0] == "**":
         if parts[1] != "**":
             for entry in listed:
                 path = folder + entry.name
-                if is_folder(entry) and is_walked(project, path) and not loops(path, trail):
-                    yield from _walk(project, path + "/", parts, trail)
+                if is_folder(entry) and is_walked(project, path) and links.leads_on(path, trail):
+                    yield from _walk(project, path + "/", parts, trail, links)
         parts = parts[1:]
     part, match = parts[0], patterns.name_matcher(parts[0])
     for entry in listed:
@@ -99,7 +136,7 @@ def _walk(project: Project, folder: str, parts: list[str], trail: tuple[str, ...
                 if is_file(entry):
                     yield path
             elif is_folder(entry) and (not patterns.has_magic(part) or is_walked(project, path)):
-                yield from _walk(project, path + "/", parts[1:], trail)
+                yield from _walk(project, path + "/", parts[1:], trail, links)
 
 
 def _sources_in(project: Project, folder: str) -> Iterator[str]:

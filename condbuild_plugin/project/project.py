@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
-from ..core import flags
+from ..core import flags, patterns
 from ..core.dialect import Dialect
 from ..core.errors import CondbuildError, shown
 from ..core.platforms import Platform, Platforms
@@ -67,6 +68,24 @@ class Project:
             return os.path.relpath(absolute, self.root).replace(os.sep, "/")
         except ValueError:  # on another drive
             return absolute.replace(os.sep, "/")
+
+    def matches(self, pattern: str, path: str) -> bool:
+        """Whether a pattern of the settings matches a path that `relative` gave."""
+        if self._ignores_case:
+            pattern, path = pattern.lower(), path.lower()
+        return patterns.matches(pattern, path)
+
+    @cached_property
+    def _ignores_case(self) -> bool:
+        """Whether the project's file system does. On macOS and Linux that differs from disk to disk."""
+        names = set(os.listdir(self.root)) if os.access(self.root, os.R_OK) else set()
+        others = (name.swapcase() for name in names if name.isascii() and name.swapcase() not in names)
+        other = next(others, None)
+        return other is not None and os.path.lexists(os.path.join(self.root, other))
+
+    def spelled(self, variable: str) -> str:
+        """One of our command-line variables as this project spells it, for a hint."""
+        return self.settings.words.get(variable) or variable
 
     def defines(self, variant: Variant) -> dict[str, str]:
         """The macros of a variant's flags and of plugins."""

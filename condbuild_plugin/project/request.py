@@ -1,4 +1,4 @@
-"""The words of a command line: `os=linux,windows`, `d=use_ssl` and the rest."""
+"""The variables of a command line: `os=linux,windows`, `d=use_ssl` and the rest."""
 
 from __future__ import annotations
 
@@ -6,10 +6,10 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from ..core import flags, platforms
+from ..core import flags, foreign_names, platforms
 from ..core.errors import CondbuildError, shown
 from .project import Project
-from .settings import WORDS, Settings
+from .settings import VARIABLES, Settings
 
 AXES = ("os", "arch", "abi", "mode", "v_backend")
 
@@ -24,7 +24,7 @@ HELP = {
     "tags": ("TAG,...", "tags that are true in every variant and define no macro"),
     "toolchain": ("NAME", "zig, gcc, or a name from [toolchains]"),
     "launcher": ("PROGRAM", "ccache, sccache or distcc; empty for none"),
-    "d": ("FLAG,...", "turn flags on; with FLAG=VALUE, set one. The same as -d FLAG"),
+    "d": ("FLAG,...", "turn flags on; with FLAG=VALUE, set one. -d FLAG does the same"),
 }
 
 
@@ -44,12 +44,12 @@ class Request:
 
 
 def spellings(settings: Settings) -> dict[str, str]:
-    """From each word as this project spells it to our name for it."""
-    return {spelled: word for word in WORDS if (spelled := settings.words.get(word, word))}
+    """From each variable as this project spells it to our name for it."""
+    return {spelled: word for word in VARIABLES if (spelled := settings.words.get(word, word))}
 
 
 def parse(project: Project, words: Iterable[tuple[str, str]]) -> Request:
-    """Read `(word, value)` pairs, in order, passing over others' words. `-d x` is `("-d", "x")`."""
+    """Read `(name, value)` pairs, in order, passing over others' variables. `-d x` is `("-d", "x")`."""
     ours = spellings(project.settings) | {"-d": "d"}
     lists: dict[str, list[str]] = {}
     last: dict[str, str] = {}
@@ -88,7 +88,12 @@ def canonical(project: Project, axis: str, value: str) -> str:
         "mode": platforms.mode,
         "v_backend": platforms.v_backend,
     }
-    return readers[axis](value)
+    try:
+        return readers[axis](value)
+    except CondbuildError as error:
+        if spelling := spelling_of(project, value):
+            error.hint = f"write {spelling}"
+        raise
 
 
 def parse_shard(text: str) -> tuple[int, int]:
@@ -112,7 +117,12 @@ def _values(project: Project, word: str, spelled: str, text: str) -> list[str]:
     try:
         return [canonical(project, word, value) for value in values]
     except CondbuildError as error:
-        error.hint = (
-            f"{error.hint}\nif {spelled}= is the project's own word, set words = {{ {word} = false }}"
-        )
+        own = f"if {spelled}= is the project's own variable, set words = {{ {word} = false }}"
+        error.hint = f"{error.hint}\n{own}"
         raise
+
+
+def spelling_of(project: Project, text: str) -> str | None:
+    """The variables that ask for a platform or a mode which is written in another tool's way."""
+    axes = foreign_names.axes_in(text, project.platforms)
+    return " ".join(f"{project.spelled(axis)}={value}" for axis, value in axes.items()) or None

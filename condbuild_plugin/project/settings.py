@@ -17,7 +17,28 @@ from . import schema
 from .schema import Reader, list_of, table_of
 
 FILE_NAME = "condbuild.toml"
-WORDS = ("os", "arch", "abi", "mode", "v_backend", "variant", "shard", "tags", "toolchain", "launcher", "d")
+#: In the order in which SCons looks for them.
+SCONSTRUCT_NAMES = (
+    "SConstruct",
+    "Sconstruct",
+    "sconstruct",
+    "SConstruct.py",
+    "Sconstruct.py",
+    "sconstruct.py",
+)
+VARIABLES = (
+    "os",
+    "arch",
+    "abi",
+    "mode",
+    "v_backend",
+    "variant",
+    "shard",
+    "tags",
+    "toolchain",
+    "launcher",
+    "d",
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +65,7 @@ class Settings:
     share_objects: bool = True
     max_variants: int = 4096
     plugins: tuple[object, ...] = ()
-    #: Our word, and what the project calls it instead; None where it is given up.
+    #: Our command-line variable, and what the project calls it instead; None where it is given up.
     words: Mapping[str, str | None] = field(default_factory=dict)
     flags: Mapping[str, FlagSpec] = field(default_factory=dict)
     matrix: Axes = Axes()
@@ -54,15 +75,20 @@ class Settings:
     #: Path patterns, and the codes of `check` that are not reported under them.
     silence: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
+    def conditions(self) -> list[str]:
+        """Every condition that the settings hold."""
+        whens = (toolchain.when for toolchain in self.toolchains.values() if toolchain.when)
+        return [*self.rules.values(), *self.suffixes.values(), *self.matrix.exclude, *whens]
+
 
 def find_root(start: str) -> str:
     """The nearest folder from `start` upwards that has the settings, else an SConstruct, else `start`."""
     folders = [os.path.abspath(start)]
     while (parent := os.path.dirname(folders[-1])) != folders[-1]:
         folders.append(parent)
-    for marker in (FILE_NAME, "SConstruct"):
+    for markers in ([FILE_NAME], SCONSTRUCT_NAMES):
         for folder in folders:
-            if os.path.lexists(os.path.join(folder, marker)):
+            if any(os.path.lexists(os.path.join(folder, marker)) for marker in markers):
                 return folder
     return folders[0]
 
@@ -178,10 +204,10 @@ def _toolchains(value: Any, key: str) -> dict[str, Toolchain]:
 
 
 def _words(value: Any, key: str) -> dict[str, str | None]:
-    spelling = _matching(r"[A-Za-z_]\w*", "a new name for the word, or false")
-    readers = dict.fromkeys(WORDS, lambda new, at: None if new is False else spelling(new, at))
+    spelling = _matching(r"[A-Za-z_]\w*", "a new name for the variable, or false")
+    readers = dict.fromkeys(VARIABLES, lambda new, at: None if new is False else spelling(new, at))
     words = schema.fields(value, key, readers)
-    spelled = [new for word in WORDS if (new := words.get(word, word))]
+    spelled = [new for word in VARIABLES if (new := words.get(word, word))]
     if len(set(spelled)) < len(spelled):
         raise CondbuildError(f"'{key}' gives two words the same name", hint="rename one, or set it to false")
     return words

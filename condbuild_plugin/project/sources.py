@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..core import grammar, patterns
+from ..core import grammar
 from ..core.decision import Requirement, never
 from ..core.dialect import ORDINARY, Context, Dialect, Header, Naming
 from ..core.errors import CondbuildError
@@ -142,8 +142,8 @@ class SourceReader:
     def _settings_for(self, path: str) -> tuple[bool, tuple[Requirement, ...]]:
         if path not in self._by_settings:
             self._by_settings[path] = (
-                any(patterns.matches(pattern, path) for pattern in self._project.settings.plain),
-                tuple(rule for pattern, rule in self._rules.items() if patterns.matches(pattern, path)),
+                any(self._project.matches(pattern, path) for pattern in self._project.settings.plain),
+                tuple(rule for pattern, rule in self._rules.items() if self._project.matches(pattern, path)),
             )
         return self._by_settings[path]
 

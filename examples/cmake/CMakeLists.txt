@@ -1,10 +1,10 @@
-# cmake -B build -DWORDS="-d;use_ssl"
+# cmake -B build -DWORDS=d=use_ssl
 # cmake --build build
 
 cmake_minimum_required(VERSION 3.19)
 project(hello C)
 
-set(WORDS "" CACHE STRING "Words and flags for condbuild, as a list")
+set(WORDS "" CACHE STRING "Variables and flags for condbuild, as a list")
 find_program(CONDBUILD condbuild REQUIRED)
 
 # Configure again when a file comes or goes, and when one is edited, since its header may have changed.

@@ -4,7 +4,7 @@
 #include "hello.h"
 
 #ifndef SHOUT
-#error "-d shout both selects this file and defines SHOUT"
+#error "d=shout both selects this file and defines SHOUT"
 #endif
 
 void say(const char *text)

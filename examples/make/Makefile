@@ -1,5 +1,5 @@
 # make
-# make WORDS="-d use_ssl"
+# make WORDS=d=use_ssl
 # make WORDS="os=windows arch=amd64" CC=x86_64-w64-mingw32-gcc PROGRAM=build/hello.exe
 
 PROGRAM = build/hello

@@ -3,7 +3,17 @@ import os
 import pytest
 
 import condbuild_plugin
-from condbuild_plugin import CondbuildError, Decision, Dialect, Platform, Variant, hookimpl, select
+from condbuild_plugin import (
+    Check,
+    CondbuildError,
+    Decision,
+    Dialect,
+    Platform,
+    Toolchain,
+    Variant,
+    hookimpl,
+    select,
+)
 from condbuild_plugin.project.project import Project
 from condbuild_plugin.project.selector import Selector
 
@@ -76,3 +86,33 @@ def test_a_header_is_read_once_and_only_as_far_as_needed(tree, monkeypatch):
         assert selector.selected(sources, variants) == [0b101, 0]
         assert [selector.decide(sources[0], variant).selected for variant in variants] == [True, False, True]
     assert sizes == [4096]
+
+
+@pytest.mark.parametrize(
+    ("call", "name"),
+    [
+        (lambda: select(None, "linux-amd64"), "'paths'"),
+        (lambda: select([3], "linux-amd64"), "'paths'"),
+        (lambda: select(iter([None]), "linux-amd64"), "'paths'"),
+        (lambda: select(["a\0.c"], "linux-amd64"), "'paths'"),
+        (lambda: select(["a.c"], None), "'variant'"),
+        (lambda: select(["a.c"], Variant("macos", "arm64")), "write 'darwin'"),
+        (lambda: select(["a.c"], Variant("linux", "amd64", mode="Release")), "mode 'Release'"),
+        (lambda: select(["a.v"], Variant("linux", "amd64", v_backend="go")), "v_backend 'go'"),
+        (lambda: select(["a.c"], "linux-amd64", tags=[1]), "'tags'"),
+        (lambda: select(["a.c"], "linux-amd64", dialect=["go"]), "'dialect'"),
+        (lambda: select(["a.c"], "linux-amd64", tests="no"), "'tests'"),
+        (lambda: select(["a.c"], "linux-amd64", settings=3), "'settings'"),
+        (lambda: Variant.parse(None), "'name'"),
+        (lambda: Variant("linux", 386), "'arch'"),
+        (lambda: Variant("linux", "amd64", flags=["ssl"]), "'flags'"),
+        (lambda: Platform("zephyr", "arm"), "'arches'"),
+        (lambda: Toolchain(ccflags="-O2"), "'ccflags'"),
+        (lambda: Toolchain(cc=3), "'cc'"),
+        (lambda: Check("code", None), "'find'"),
+    ],
+)
+def test_a_wrong_argument_is_named(tree, call, name):
+    with pytest.raises(CondbuildError) as caught:
+        call()
+    assert name in str(caught.value)

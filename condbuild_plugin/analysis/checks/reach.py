@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ...core.condition import And, Atom, Condition, Not, Or, all_of, atoms
+from ...core.condition import And, Atom, Condition, Not, Or, all_of, atoms, signed_atoms
 from ...core.decision import Requirement, is_never
 from ...core.platforms import ARCH_ALIASES
 from ...project.sources import Source
+from ...project.tags import bad_comparison
 from ..findings import Finding
 from ..logic import Formula
 from ..survey import Survey
-from .vocabulary import bad_comparison
 
 _OR_HINT = "for either of two platforms write 'or' or || (in a +build line, a space); to shelve it, 'ignore'"
 
@@ -45,7 +45,9 @@ def _by_name_alone(survey: Survey, source: Source) -> Iterator[Finding]:
 def _excused(survey: Survey, source: Source) -> bool:
     """Whether a plugin selects the file after all, or a bad comparison, reported as such, is the cause."""
     return bool(survey.selecting(source.path)) or any(
-        bad_comparison(survey, atom) for _, condition in survey.terms[source] for atom in atoms(condition)
+        bad_comparison(survey.selector, atom)
+        for _, condition in survey.terms[source]
+        for atom in atoms(condition)
     )
 
 
@@ -124,8 +126,9 @@ def _ruled_out(
         parts[_axes(survey, part)].append(part)
     return tuple(
         atom
-        for atom in dict.fromkeys(_asked_for(constraint.condition))
-        if not _together(survey, source, atom, *parts[_axes(survey, atom)])
+        for atom, wanted in dict.fromkeys(signed_atoms(constraint.condition))
+        if wanted
+        and not _together(survey, source, atom, *parts[_axes(survey, atom)])
         and _together(survey, source, atom, constraint.condition)
     )
 
@@ -157,14 +160,3 @@ def _suffixes_with_constraints(survey: Survey) -> Iterator[tuple[Source, Require
                 # Where they cannot hold together at all, the file is never built, and is reported as that.
                 if _together(survey, source, condition, constraint.condition):
                     yield source, whole, constraint
-
-
-def _asked_for(condition: Condition, wanted: bool = True) -> Iterator[Atom]:
-    """The atoms that a condition wants to be true."""
-    if isinstance(condition, Not):
-        yield from _asked_for(condition.operand, not wanted)
-    elif isinstance(condition, And | Or):
-        for operand in condition.operands:
-            yield from _asked_for(operand, wanted)
-    elif wanted:
-        yield condition

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from ...core import platforms
-from ...core.condition import atoms
+from ...core.condition import FlagOn, atoms
 from ...core.variant import Variant
 from ...project.sources import Source
 from ..families import families, gaps
@@ -31,6 +31,7 @@ def gap(survey: Survey) -> Iterator[Finding]:
 
 
 def overlap(survey: Survey) -> Iterator[Finding]:
+    yield from _defaults_beside_flags(survey)
     for family in families(survey):
         members = [s for s in family.members if survey.is_checked(s) and survey.is_sound(s)]
         selects = {source: survey.space.selects(source, survey.requirements) for source in members}
@@ -38,6 +39,29 @@ def overlap(survey: Survey) -> Iterator[Finding]:
             example = survey.example(a, selects[a], selects[b], survey.region)
             if example and _are_alternatives(survey, a, b) and not a.dialect.advice.add_up(a.path, b.path):
                 yield _overlap(survey, a, b, example)
+
+
+def _defaults_beside_flags(survey: Survey) -> Iterator[Finding]:
+    """Only a platform's file replaces a `_default` one. A flag's file looks as if it did."""
+    for default in (source for source in survey.live if source.naming.platform == "default"):
+        for sibling in survey.beside(default):
+            if sibling.naming.family != default.naming.family or sibling.naming.platform:
+                continue
+            flag = next((r.condition for r in sibling.by_name if isinstance(r.condition, FlagOn)), None)
+            if flag is None or not survey.is_checked(sibling):
+                continue
+            both = (survey.space.selects(source, survey.requirements) for source in (default, sibling))
+            if survey.possible(default, *both, survey.region):
+                start, _, end = default.name.rpartition("_default")
+                opposite = f"_notd_{flag.name}"
+                name = start + (f"_default{opposite}" if default.rivals else opposite) + end
+                yield Finding(
+                    default.path,
+                    f"both it and {sibling.name} are built where {flag.name} is on",
+                    f"only a platform's file replaces a _default one: for one or the other, name it {name}",
+                    variants=survey.where(sibling.dialect, flag),
+                    note=True,
+                )
 
 
 def _overlap(survey: Survey, a: Source, b: Source, example: Variant) -> Finding:

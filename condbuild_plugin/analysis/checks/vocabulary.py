@@ -5,17 +5,15 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, partial
 
-from ...core import flags, kinds, patterns, platforms
-from ...core.condition import Atom, Condition, Equals, Not, Tag, atoms
+from ...core import flags, kinds, platforms
+from ...core.condition import Atom, Condition, Not, Tag, atoms, signed_atoms
 from ...core.dialect import Dialect, decode
-from ...core.errors import shown
-from ...core.spelling import near_miss, nearest
+from ...core.spelling import nearest, resembling
 from ...core.variant import Variant
-from ...project import paths, settings
+from ...project import paths, settings, tags
 from ...project.headers import start_of
-from ...project.request import AXES
 from ...project.sources import Source
 from ..findings import Finding
 from ..survey import Survey
@@ -25,19 +23,21 @@ _PROSE = frozenset({".md", ".rst", ".adoc", ".html", ".json", ".log", ".toml", "
 
 def unknown_tags(survey: Survey) -> Iterator[Finding]:
     explain = cache(_Vocabulary(survey).explain)
+    decided_by = cache(partial(_decided_by, survey))
     for source in survey.sources:
         for line, condition in () if survey.is_shelved(source) else _conditions(survey, source):
-            for atom in dict.fromkeys(atoms(condition)):
-                if problem := explain(source.dialect, atom):
+            for atom, wanted in dict(signed_atoms(condition)).items():
+                if problem := explain(source.dialect, atom, wanted):
                     message, hint, note = problem
-                    variants = _decided_by(survey, source.dialect, condition)
-                    yield Finding(source.path, message, hint, line, variants, note)
+                    yield Finding(
+                        source.path, message, hint, line, decided_by(source.dialect, condition), note
+                    )
     default = survey.selector.default
     for text, condition in survey.in_settings.items():
-        for atom in dict.fromkeys(atoms(condition)):
-            if problem := explain(default, atom):
+        for atom, wanted in dict(signed_atoms(condition)).items():
+            if problem := explain(default, atom, wanted):
                 path, line = _in_settings(survey, rf"[\"']{re.escape(text)}[\"']")
-                yield Finding(path, problem[0], problem[1], line, _decided_by(survey, default, condition))
+                yield Finding(path, problem[0], problem[1], line, decided_by(default, condition))
 
 
 def _conditions(survey: Survey, source: Source) -> Iterator[tuple[int, Condition]]:
@@ -55,20 +55,6 @@ def _decided_by(survey: Survey, dialect: Dialect, condition: Condition) -> Seque
     return survey.where(dialect, Not(condition)) or survey.variants
 
 
-def bad_comparison(survey: Survey, atom: Atom) -> tuple[str, str] | None:
-    """The message and the hint for a comparison with something that is no flag, or no value of the flag."""
-    if not isinstance(atom, Equals):
-        return None
-    name, spec = atom.name, survey.project.settings.flags.get(atom.name)
-    if spec is not None and spec.values and atom.value not in spec.values:
-        return f"the flag {name!r} has no value {shown(atom.value)}", f"choose from {', '.join(spec.values)}"
-    if name in AXES and name not in survey.selector.context.flags:
-        return f"{name!r} is not a flag, so it equals nothing", f"write just {shown(atom.value)}"
-    if name in survey.project.platforms.words:
-        return f"{name!r} is not a flag, so it equals nothing", "write the tag alone"
-    return None
-
-
 class _Vocabulary:
     def __init__(self, survey: Survey) -> None:
         self._survey = survey
@@ -79,10 +65,10 @@ class _Vocabulary:
             self._given |= {atom.name for atom in survey.mentioned if not isinstance(atom, Tag)}
         self._known = cache(lambda dialect: dialect.vocabulary(selector.context))
 
-    def explain(self, dialect: Dialect, atom: Atom) -> tuple[str, str, bool] | None:
+    def explain(self, dialect: Dialect, atom: Atom, wanted: bool) -> tuple[str, str, bool] | None:
         """For an unknown word: the message, the hint, and whether it is only worth a note."""
         name, words = atom.name, self._survey.project.platforms.words
-        if problem := bad_comparison(self._survey, atom):
+        if problem := tags.bad_comparison(self._survey.selector, atom, wanted):
             return *problem, False
         if not isinstance(atom, Tag):
             return self._flag(dialect, atom)
@@ -91,7 +77,7 @@ class _Vocabulary:
         if name in known or (dialect is self._survey.selector.default and platforms.has_abi("linux", name)):
             return None
         message = f"the tag {name!r} is unknown, and so false"
-        meant = _synonym(name, known) or near_miss(name, known)
+        meant = _synonym(name, known) or tags.meant(name, known) or self._like_a_platform(name, known)
         if hint := advice.tag_hint(name, known, meant) or (meant and f"did you mean {meant!r}?"):
             return message, hint, False
         hint = "if it is the project's own, declare it under [flags] or pass it with tags="
@@ -99,6 +85,14 @@ class _Vocabulary:
             hint = f"did you mean {guess!r}? {hint.capitalize()}"
         # Where tags go undeclared, one that is like no other is most likely meant.
         return message, hint, advice.has_undeclared_tags and not self._declared and name not in words
+
+    def _like_a_platform(self, name: str, known: frozenset[str]) -> str | None:
+        table = self._survey.project.platforms
+        # A system with another number is another system, as wasip2 is.
+        systems = (os for os in table.ports if not (os[-1].isdigit() and os[:-1] == name[:-1]))
+        return resembling(
+            name, (word for word in (*systems, *table.arches) if word in known and len(word) > 4)
+        )
 
     def _flag(self, dialect: Dialect, atom: Atom) -> tuple[str, str, bool] | None:
         name = atom.name
@@ -151,7 +145,7 @@ def unused_patterns(survey: Survey) -> Iterator[Finding]:
     project = survey.project
     unused = [*project.settings.rules, *project.settings.plain]
     for path in paths.glob(project, paths.from_here(project, "**")) if unused else ():
-        unused = [pattern for pattern in unused if not patterns.matches(pattern, project.relative(path))]
+        unused = [pattern for pattern in unused if not project.matches(pattern, project.relative(path))]
         if not unused:
             break
     for pattern in unused:

@@ -1,6 +1,7 @@
 """Find mistakes in names and conditions, across the matrix.
 
-It judges against the declared matrix or the platforms given; with neither, against all known platforms.
+It judges against [matrix] or the platforms given. With neither it judges against all known platforms,
+and notes the gaps in a matrix that the SConstruct spells out.
 The exit status is 1 if there is an error, and 0 if there are only notes.
 """
 
@@ -10,9 +11,10 @@ import argparse
 import sys
 
 from ...analysis import check, scope
+from ...analysis.families import families
 from ...analysis.survey import Survey
 from ...dialects.go.module import GoModules
-from .. import invocation, reports
+from .. import invocation, reports, script_matrix
 from ..invocation import Invocation
 
 _NOTES = {"none": 0, "few": 5, "all": sys.maxsize}
@@ -34,9 +36,11 @@ def run(options: argparse.Namespace) -> int:
     call = Invocation(options)
     module_folders = call.module_folders()
     axes = call.project.settings.matrix
+    script = script_matrix.Reading()
     if scope.names_platforms(axes, call.request):
         judged = scope.of_matrix(call.variants(use_matrix=True), axes, call.request)
     else:
+        script = script_matrix.adopt(call)
         judged = scope.of_all_platforms(call.selector, axes, call.request)
     go = GoModules()
     paths = go.visited(call.files(), call.paths or call.project.settings.sources)
@@ -46,6 +50,13 @@ def run(options: argparse.Namespace) -> int:
 
     survey = Survey(call.selector, paths, judged, dialect, module_folders)
     found = check.run(survey)
+    if script.scope:
+        in_script = Survey(call.selector, paths, script.scope, dialect, module_folders)
+        found = check.with_notes(found, in_script, f"in the matrix of {script.place}")
+    elif not judged.has_platforms and (script.obstacle or any(families(survey))):
+        why = script.obstacle or "neither [matrix] nor the SConstruct names platforms"
+        invocation.note(f"gaps were not checked: {why}", script_matrix.WAY_OUT)
+    call.warn_of_flags(survey.sources, (script.scope or judged).variants)
     listed = reports.with_few_notes(
         found, _NOTES[options.notes or ("all" if options.format == "json" else "few")]
     )

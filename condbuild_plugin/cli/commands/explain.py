@@ -19,11 +19,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     call = Invocation(options)
     variants = call.variants(use_matrix=options.matrix)
+    if options.matrix:
+        call.note_script_matrix()
     sources = call.sources()
     decided = {
         variant.name: [call.selector.decide(source, variant) for source in sources] for variant in variants
     }
-    call.warn_of_accidents(sources, variants)
+    call.warn_of_mistakes(sources, variants)
     if options.format == "json":
         invocation.print_json(
             [

@@ -1,12 +1,14 @@
 """Show which files each variant selects.
 
-With no matrix and no platform given, it shows Linux, macOS and Windows on amd64 and arm64.
+With no [matrix] and no platform given, it shows the matrix that the SConstruct spells out, or else
+Linux, macOS and Windows on amd64 and arm64.
 """
 
 from __future__ import annotations
 
 import argparse
 import shutil
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ...analysis.grid import grid
@@ -14,8 +16,9 @@ from ...analysis.scope import Scope, names_platforms
 from ...analysis.survey import Survey
 from ...core import kinds
 from ...core.errors import CondbuildError, shown
+from ...core.variant import Variant
 from ...project import paths
-from .. import grid_page, grid_text, invocation
+from .. import grid_page, grid_text, invocation, script_matrix
 from ..invocation import Invocation
 
 
@@ -34,10 +37,7 @@ def run(options: argparse.Namespace) -> int:
         raise CondbuildError(
             f"--html would write over the source {shown(page)}", hint="write --html grid.html"
         )
-    axes = call.project.settings.matrix
-    if not names_platforms(axes, call.request):
-        axes = replace(axes, os=("linux", "darwin", "windows"), arch=("amd64", "arm64"))
-    variants = call.variants(use_matrix=True, instead=axes)
+    variants = _variants(call)
     survey = Survey(call.selector, call.files(), Scope(variants), lambda _: options.dialect)
     facts = grid(survey, tests=options.tests)
     if page is None:
@@ -45,3 +45,17 @@ def run(options: argparse.Namespace) -> int:
     else:
         grid_page.write(page, grid_page.render(facts, survey))
     return 0
+
+
+def _variants(call: Invocation) -> Sequence[Variant]:
+    axes = call.project.settings.matrix
+    if names_platforms(axes, call.request):
+        return call.variants(use_matrix=True)
+    script = script_matrix.adopt(call)
+    if script.scope:
+        return script.scope.variants
+    if script.obstacle:
+        message = f"gaps were not checked in the script's matrix: {script.obstacle}"
+        invocation.note(f"{message}; these are the usual platforms", script_matrix.WAY_OUT)
+    usual = replace(axes, os=("linux", "darwin", "windows"), arch=("amd64", "arm64"))
+    return call.variants(use_matrix=True, instead=usual)

@@ -14,7 +14,7 @@ from ..invocation import Invocation
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s ENTRY [-I DIR]... [WORD=VALUE...] [options]"
+    parser.usage = "%(prog)s ENTRY [-I DIR]... [NAME=VALUE...] [options]"
     invocation.add_words(parser)
     invocation.add_module_folders(parser)
     invocation.add_matrix(parser)

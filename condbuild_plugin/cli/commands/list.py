@@ -36,9 +36,11 @@ def run(options: argparse.Namespace) -> int:
             f"--format {options.format} takes one variant, but {len(variants)} were asked for",
             hint="run it once for each, with variant=NAME; or use --format json",
         )
+    if options.matrix:
+        call.note_script_matrix()
     sources = call.sources()
     bits = call.selector.selected(sources, variants)
-    call.warn_of_accidents(sources, variants)
+    call.warn_of_mistakes(sources, variants)
     paths, bits = [source.path for source in compress(sources, bits)], list(filter(None, bits))
     if options.format == "text":
         sys.stdout.writelines(_text(paths, bits, variants))

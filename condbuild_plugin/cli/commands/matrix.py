@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import argparse
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ...core.variant import Variant
 from ...project.request import parse_shard
 from .. import invocation
 from ..invocation import Invocation
+
+_MOST_JOBS = 256
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,14 +33,28 @@ def run(options: argparse.Namespace) -> int:
     if options.shard is not None:
         call.request = replace(call.request, shard=parse_shard(options.shard))
     variants = call.variants(use_matrix=True)
+    call.note_script_matrix()
     if options.format == "json":
         invocation.print_json([variant.name for variant in variants])
     elif options.format == "github":
+        _warn_of_github_limits(variants)
         # One line, because that is what $GITHUB_OUTPUT takes.
         print(json.dumps({"include": [_job(variant) for variant in variants]}, separators=(",", ":")))
     else:
         print("".join(f"{variant.name}\n" for variant in variants), end="")
     return 0
+
+
+def _warn_of_github_limits(variants: Sequence[Variant]) -> None:
+    if not variants:
+        invocation.warn(
+            "the matrix is empty, which GitHub refuses\n  hint: cut fewer shards, or skip the job"
+        )
+    elif len(variants) > _MOST_JOBS:
+        invocation.warn(
+            f"the matrix has {len(variants):,} jobs, and GitHub refuses more than {_MOST_JOBS}\n"
+            "  hint: use --cover or --shard, or let each job build several variants, with scons shard=I/N"
+        )
 
 
 def _job(variant: Variant) -> dict[str, str]:

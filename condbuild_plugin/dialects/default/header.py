@@ -12,6 +12,7 @@ from ...core.decision import Requirement
 from ...core.dialect import NO_HEADER, Head, Header, decode
 from ...core.errors import Note
 from ..go import constraint as go_constraint
+from .near_misses import near_misses
 
 # In these, a line that starts with '#', ';' or '--' is code or prose. Kinds that we do not know may
 # comment in any way.
@@ -44,11 +45,13 @@ def read_header(name: str, head: Head) -> Header:
             break
         if not head.more():
             break
+    misspelled = tuple(near_misses(text, code))
     if not _MENTION.search(text):
-        return NO_HEADER
+        return Header(notes=misspelled) if misspelled else NO_HEADER
     reader = _Reader(text)
     for found in comment.finditer(text, 0, code):
         reader.comment(found)
+    reader.notes += misspelled
     return reader.finish(code)
 
 

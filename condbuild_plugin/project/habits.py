@@ -1,0 +1,94 @@
+"""What somebody meant by a variable or an option that is not ours, from the habits of other build tools."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Collection
+
+from ..core import flags, platforms
+from ..core.spelling import near_miss
+from . import request
+from .project import Project
+
+# In lower case. Their values are platforms or modes.
+_FOR_AXES = frozenset(
+    {
+        "goos",
+        "goarch",
+        "target",
+        "targets",
+        "triple",
+        "host",
+        "platform",
+        "system",
+        "target_os",
+        "target_arch",
+    }
+    | {"cmake_system_name", "cmake_system_processor", "cross_compile", "cpu", "architecture"}
+    | {"cmake_build_type", "build_type", "build", "config", "configuration", "profile"}
+)
+_FOR_FLAGS = frozenset({"flag", "flags", "feature", "features", "define", "defines"})
+_FOR_COMPILERS = frozenset({"cc", "cxx", "cmake_c_compiler", "cmake_cxx_compiler"})
+_FOR_THE_SCRIPT = frozenset({"cflags", "cxxflags", "cppflags", "ccflags", "ldflags", "linkflags"})
+
+
+def for_variable(project: Project, name: str, value: str, known_flags: Collection[str]) -> str | None:
+    """The way to get what `name=value` was probably meant to do; None if it is nothing of ours."""
+    folded, ours = name.lower(), request.spellings(project.settings)
+    # A variable that the project has renamed or given up is the project's own.
+    if name in ours or name in project.settings.words:
+        return None
+    if flag := _flag_named(project, name, known_flags):
+        return _set_flag(project, flag, value)
+    numbered = {form: each for each in ours for form in (f"{each}s", f"{each}es")} | {"tag": "tags"}
+    meant = near_miss(name, ours) or numbered.get(folded, "")
+    # One slip also makes `shared=` of `shard=`, so a shard has to look like one.
+    if meant in ours and (ours[meant] != "shard" or folded == meant or re.fullmatch(r"\d+/\d+", value)):
+        return f"did you mean {meant!r}? Then {_write(meant, value)}"
+    if folded in _FOR_FLAGS:
+        return _write(project.spelled("d"), value.replace(" ", ",") or "FLAG")
+    if folded in _FOR_AXES and (spelling := request.spelling_of(project, value)):
+        return f"write {spelling}"
+    if folded in platforms.MODES and flags.is_on(value):
+        return _write(project.spelled("mode"), folded)
+    if folded in _FOR_COMPILERS:
+        toolchain = project.spelled("toolchain")
+        return f"name the compiler under [toolchains.NAME] in condbuild.toml, and pass {toolchain}=NAME"
+    if folded in _FOR_THE_SCRIPT:
+        variable = {"ldflags": "LINKFLAGS"}.get(folded, name.upper())
+        return f'in the script, write env.Append({variable}=ARGUMENTS.get("{name}", "").split())'
+    return None
+
+
+def for_option(project: Project, option: str, following: str, known_flags: Collection[str]) -> str | None:
+    """The same for an option such as `-DSSL` or `--target x86_64-linux-gnu`, and the argument after it."""
+    if option.startswith("-D"):
+        name, value = flags.split(option[2:] or following)
+        hint = for_variable(project, name, value, known_flags)
+        return hint or _set_flag(project, name.lower() or "FLAG", value)
+    name, equals, value = option.lstrip("-").replace("-", "_").partition("=")
+    value = option.partition("=")[2] if equals else flags.ON if name in platforms.MODES else following
+    if name in request.spellings(project.settings):
+        return _write(name, value)
+    return for_variable(project, name, value, known_flags)
+
+
+def _flag_named(project: Project, name: str, known_flags: Collection[str]) -> str | None:
+    """The flag that has this name in any letter case, or this macro."""
+    by_macro = {spec.macro: flag for flag, spec in project.settings.flags.items()}
+    plain = re.sub(r"^(with|enable|use)_", "", name.lower())
+    return by_macro.get(name) or next((each for each in (name.lower(), plain) if each in known_flags), None)
+
+
+def _set_flag(project: Project, flag: str, value: str) -> str:
+    variable, spec = project.spelled("d"), project.settings.flags.get(flag, flags.FlagSpec())
+    if spec.values or spec.string or not flags.is_switch(value):
+        return _write(variable, f"{flag}={value}")
+    if flags.is_on(value):
+        return _write(variable, flag)
+    return f"a flag is off unless it is passed; to take it out of a matrix, write {variable}={flag}="
+
+
+def _write(variable: str, value: str) -> str:
+    return f"write {shlex.quote(f'{variable}={value}')}"

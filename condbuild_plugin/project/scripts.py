@@ -1,0 +1,154 @@
+"""What the text of a build script says, without running it."""
+
+from __future__ import annotations
+
+import ast
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ..core.errors import CondbuildError
+from .headers import start_of
+from .settings import SCONSTRUCT_NAMES, Axes, read_axes
+
+#: The arguments of `env.Tool("condbuild", ...)` that change which variants there are, or what they select.
+_SELECTING = frozenset({"matrix", "rules", "plain", "suffixes", "plugins"})
+_OUR_METHODS = frozenset({"Matrix", "Match", "When"})
+_COMMAND_LINE = frozenset({"ARGUMENTS", "ARGLIST"})
+
+
+@dataclass(frozen=True)
+class ScriptMatrix:
+    """A matrix that the SConstruct gives itself: its axes, or else why they cannot be read."""
+
+    #: As in "SConstruct:7".
+    place: str
+    axes: Axes | None = None
+    obstacle: str = ""
+
+
+def sconstruct(folder: str) -> str | None:
+    """The file that SCons would read there."""
+    paths = (os.path.join(folder, name) for name in SCONSTRUCT_NAMES)
+    return next(filter(os.path.lexists, paths), None)
+
+
+def matrix_in(root: str) -> ScriptMatrix | None:
+    """None if there is no SConstruct, or it leaves the matrix to the settings."""
+    path = sconstruct(root)
+    if path is None:
+        return None
+    name, tree = os.path.relpath(path).replace(os.sep, "/"), _parse(path)
+    if tree is None:
+        return ScriptMatrix(name, obstacle="it cannot be read as Python")
+    calls = sorted(
+        (node for node in ast.walk(tree) if isinstance(node, ast.Call)), key=lambda node: node.lineno
+    )
+    matrices = [call for call in calls if _called(call) == "Matrix"]
+    own = [call for call in matrices if _axes_given(call)]
+    for call in filter(_loads_tool, calls):
+        for keyword in call.keywords:
+            if keyword.arg == "matrix" or (own and keyword.arg in _SELECTING):
+                return ScriptMatrix(f"{name}:{call.lineno}", obstacle=f"env.Tool is given '{keyword.arg}'")
+    found = [_read_call(call, f"{name}:{call.lineno}") for call in own]
+    if unread := next((each for each in found if each.axes is None), None):
+        return unread
+    if found and (len(own) < len(matrices) or any(each.axes != found[0].axes for each in found)):
+        return ScriptMatrix(found[0].place, obstacle="env.Matrix is called with several matrices")
+    return found[0] if found else None
+
+
+def read_by_name(files: Iterable[str], names: Iterable[str]) -> set[str]:
+    """The command-line variables among `names` that the scripts may read: those that they quote.
+
+    That is all of them if a script goes through the whole command line, or works a name out.
+    """
+    wanted, read = set(names), set()
+    for tree in filter(None, map(_parse, files)):
+        if _reads_any_variable(tree):
+            return wanted
+        read |= wanted & {text.partition("=")[0] for text in _strings(tree)}
+    return read
+
+
+def _parse(path: str) -> ast.Module | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return ast.parse(start_of(path))
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+
+
+def _called(call: ast.Call) -> str:
+    return _name(call.func)
+
+
+def _name(node: ast.AST) -> str:
+    return node.attr if isinstance(node, ast.Attribute) else node.id if isinstance(node, ast.Name) else ""
+
+
+def _is_text(node: ast.AST) -> bool:
+    return isinstance(node, ast.Constant) and isinstance(node.value, str)
+
+
+def _loads_tool(call: ast.Call) -> bool:
+    return _called(call) == "Tool" and any(
+        getattr(first, "value", "") == "condbuild" for first in call.args[:1]
+    )
+
+
+def _axes_given(call: ast.Call) -> list[ast.keyword]:
+    return [keyword for keyword in call.keywords if keyword.arg != "script"]
+
+
+def _read_call(call: ast.Call, place: str) -> ScriptMatrix:
+    arguments = {}
+    for keyword in _axes_given(call):
+        if keyword.arg is None:
+            return ScriptMatrix(place, obstacle="env.Matrix is given its arguments with **")
+        try:
+            arguments[keyword.arg] = ast.literal_eval(keyword.value)
+        except (ValueError, TypeError):
+            return ScriptMatrix(place, obstacle=f"the '{keyword.arg}' of env.Matrix is not a literal")
+    try:
+        return ScriptMatrix(place, read_axes(arguments, ""))
+    except CondbuildError as error:
+        return ScriptMatrix(place, obstacle=error.message)
+
+
+def _strings(tree: ast.AST) -> Iterator[str]:
+    """Not those that are given to our own methods: `env.When("ssl", ...)` reads no variable."""
+    pending = [(tree, False)]
+    while pending:
+        node, is_ours = pending.pop()
+        if isinstance(node, ast.Call):
+            is_ours = _called(node) in _OUR_METHODS or _loads_tool(node)
+        elif isinstance(node, ast.Subscript | ast.Compare):
+            is_ours = False
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str) and not is_ours:
+            yield node.value
+        pending += ((child, is_ours) for child in ast.iter_child_nodes(node))
+
+
+def _reads_any_variable(tree: ast.AST) -> bool:
+    nodes = list(ast.walk(tree))
+    by_name = {use for node in nodes for use in _uses_by_name(node)}
+    return any(_name(node) in _COMMAND_LINE and node not in by_name for node in nodes)
+
+
+def _uses_by_name(node: ast.AST) -> list[ast.expr]:
+    """The parts of a node in which `ARGUMENTS` would be asked only for names that can be known."""
+    if isinstance(node, ast.Subscript) and _is_text(node.slice):
+        return [node.value]
+    if isinstance(node, ast.Compare) and _is_text(node.left):
+        return node.comparators
+    if isinstance(node, ast.Call) and _called(node) in ("Variables", "Update"):
+        return [*node.args, *(keyword.value for keyword in node.keywords)]
+    if (
+        isinstance(node, ast.Call)
+        and isinstance(node.func, ast.Attribute)
+        and any(map(_is_text, node.args[:1]))
+    ):
+        return [node.func.value]
+    return []

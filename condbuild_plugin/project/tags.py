@@ -1,0 +1,56 @@
+"""The tags that a project knows, and the conditions that cannot mean what they say."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..core import platforms
+from ..core.condition import Atom, Equals
+from ..core.errors import shown
+from ..core.spelling import near_miss
+from ..core.variant import Variant
+from .request import AXES
+from .selector import Selector
+
+# What Go and Cargo compare with.
+_OTHER_AXES = frozenset({"goos", "goarch", "target_os", "target_arch", "target_env", "target_family"})
+# What C compilers and CMake call a platform, in lower case and with no underscores around it.
+_OTHER_NAMES = {"apple": "darwin", "win64": "windows", "mingw": "windows", "msc_ver": "msvc"}
+
+
+def known(selector: Selector, variants: Iterable[Variant]) -> frozenset[str]:
+    """The tags that mean something in the default dialect."""
+    return selector.default.vocabulary(selector.context).union(*map(selector.extra_tags, variants))
+
+
+def meant(tag: str, known: frozenset[str]) -> str | None:
+    """The known tag that an unknown one all but certainly stands for."""
+    bare = tag.strip("_")
+    if bare != tag or tag.isupper():
+        bare = _OTHER_NAMES.get(bare.lower(), bare)
+    return near_miss(bare, known)
+
+
+def bad_comparison(selector: Selector, atom: Atom, wanted: bool = True) -> tuple[str, str] | None:
+    """The message and the hint for a comparison with something that is no flag, or no value of the flag."""
+    if not isinstance(atom, Equals):
+        return None
+    name, spec = atom.name, selector.project.settings.flags.get(atom.name)
+    if spec is not None and spec.values and atom.value not in spec.values:
+        return f"the flag {name!r} has no value {shown(atom.value)}", f"choose from {', '.join(spec.values)}"
+    message = f"{name!r} is not a flag, so it equals nothing"
+    if name.lower() in {*AXES, *_OTHER_AXES} and name not in selector.context.flags:
+        return message, f"write just {shown(atom.value if wanted else f'not {atom.value}')}"
+    if name in selector.project.platforms.words:
+        return message, "write the tag alone"
+    return None
+
+
+def may_be_a_flag(selector: Selector, comparison: Equals) -> bool:
+    """Whether another build may pass what is compared, as `d=mode=fast` would for `mode == fast`."""
+    words = selector.project.platforms.words
+    return not (
+        selector.project.settings.flags
+        or comparison.name in {"os", "arch", *words}
+        or comparison.value.lower() in {*words, *platforms.MODES}
+    )
