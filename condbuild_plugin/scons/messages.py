@@ -68,6 +68,6 @@ def complain(error: CondbuildError) -> None:
     sys.stderr.write(f"scons: *** {stop(error)}")
 
 
-def only_looking() -> bool:
+def builds_nothing() -> bool:
     """Whether this run builds nothing: `-n`, `-q`, `-c` or `-h`."""
     return any(map(SCons.Script.GetOption, ("no_exec", "question", "clean", "help")))

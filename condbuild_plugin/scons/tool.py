@@ -8,11 +8,12 @@ from ..core.errors import CondbuildError
 from ..core.variant import Variant, with_flags
 from ..project import matrix as planning
 from ..project.settings import Axes
-from . import matrix, methods
-from .binding import Setup
+from . import methods
 from .internals import Env
 from .messages import calling_line, stops_build
-from .session import session_of
+from .methods import matrix
+from .state import Setup
+from .steps.session import session_of
 
 _USE_MATRIX = """\
 move the builder calls into a function, and pass it to env.Matrix:
@@ -28,7 +29,7 @@ def exists(env: Env) -> bool:
 @stops_build
 def generate(env: Env, **settings: Any) -> None:
     session = session_of(env)
-    if reading := session.builders.reading:
+    if reading := session.run.reading:
         # A script of a matrix may make an environment of its own, which then builds for the same variant.
         if settings and session.setup(env, settings) is not reading.setup:
             raise CondbuildError(
@@ -38,7 +39,7 @@ def generate(env: Env, **settings: Any) -> None:
         matrix.bind(env, reading.build, reading.selector, reading.origin)
     else:
         setup = session.setup(env, settings)
-        matrix.bind(env, session.build_in_place(setup, _variant_in_place(setup)), setup.selector)
+        matrix.bind(env, session.run.build_in_place(setup, _variant_in_place(setup)), setup.selector)
     methods.install(env)
     matrix.configure(env)
 

@@ -6,7 +6,7 @@ import pytest
 
 from condbuild_plugin import CondbuildError
 from condbuild_plugin.core import host
-from condbuild_plugin.scons.words import Escape
+from condbuild_plugin.scons.environment.literals import Escape
 from tests.harness import need
 from tests.scons.projects import ARM64, MAIN, MINGW, commands, word
 

@@ -1,0 +1,1 @@
+"""What the tool adds to compiles and links."""

@@ -1,0 +1,126 @@
+"""A digest of all that the compiler sees of a source, from the preprocessor's output.
+
+That output is not quite everything. clang expands macros in pragmas only while compiling, and debug
+information has the columns at which macros stood. Where either matters, definitions are hashed as well.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import subprocess
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from SCons.Subst import CmdStringHolder, escape_list
+
+from ..environment.spawn import environment_of
+from ..internals.patches import Node
+from .recipe import SOURCE, TARGET, Recipe
+
+# The assembler and the compiler read these files themselves, after the preprocessor.
+_READS_MORE = (b"incbin", b".include", b"pch_preprocess")
+_ACTIVE_PRAGMA = re.compile(
+    rb"\n[ \t]*#pragma (?!once|(?:GCC|clang) (?:diagnostic|visibility|system_header|(?:push|pop)_options))"
+)
+_DIRECTIVE = re.compile(rb"^[ \t]*#(?:(?:define|undef) (\w+)|pragma ).*", re.MULTILINE)
+_MARKER = re.compile(rb'^# \d+ "(.*)".*\n', re.MULTILINE)
+_TEST = re.compile(rb"^[ \t]*#[ \t]*(?:el)?if.*", re.MULTILINE)
+_PLAIN = re.compile(r"[\w@%+=:,./-]+")
+_WORD = re.compile(rb"\w+")
+
+
+def digest(recipe: Recipe, source: Node, *, debugs: bool) -> bytes | None:
+    """None if the object may depend on more than can be seen here."""
+    result = _run(recipe, source, "-dD") if debugs else _run(recipe, source)
+    if result is None or any(map(result.stdout.lower().__contains__, _READS_MORE)):
+        return None
+    parts = [result.stderr, *(_with_used_definitions(result.stdout) if debugs else [result.stdout])]
+    if b"#pragma" in result.stdout and _ACTIVE_PRAGMA.search(result.stdout):
+        defining = result if debugs else _run(recipe, source, "-dD")
+        lines = defining and _pragmas_and_their_macros(defining.stdout)
+        if not lines:
+            return None
+        parts += lines
+    return hashlib.sha256(b"\0".join(parts)).digest()
+
+
+def _run(recipe: Recipe, source: Node, *options: str) -> subprocess.CompletedProcess[bytes] | None:
+    line: list[Any] = []
+    for word in recipe.line:
+        if word == "-c":
+            # With -fpch-preprocess, GCC says so where it would load a precompiled header.
+            line += map(CmdStringHolder, ("-E", "-fpch-preprocess", *options))
+        elif word == SOURCE:
+            line.append(CmdStringHolder(source.rfile().get_internal_path(), literal=True))
+        elif word not in ("-o", TARGET):
+            line.append(word)
+    # Most commands have nothing for a shell to do, and starting one is a tenth of the cost.
+    is_plain = (
+        os.name == "posix"
+        and "=" not in line[0]
+        and all(w.is_literal() or _PLAIN.fullmatch(str(w)) for w in line)
+    )
+    command = list(map(str, line)) if is_plain else " ".join(escape_list(line, recipe.env["ESCAPE"]))
+    environ = environment_of(recipe.env)
+    try:
+        process = subprocess.run(
+            command,
+            shell=not is_plain,
+            env=environ,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            check=True,
+        )
+    except (OSError, subprocess.CalledProcessError):
+        return None
+    return process
+
+
+def _with_used_definitions(output: bytes) -> Iterator[bytes]:
+    """The output of -dD, without the command line's macros that are at most tested."""
+    markers = list(_MARKER.finditer(output))
+    files = {marker[1] for marker in markers if not marker[1].startswith(b"<")}
+    given: list[re.Match[bytes]] = []
+    for marker, end in zip(markers, [*(m.start() for m in markers[1:]), len(output)], strict=True):
+        if marker[1].startswith(b"<command"):
+            given += _DIRECTIVE.finditer(output, marker.end(), end)
+        elif marker[1].startswith(b"<"):
+            # The built-in macros follow from the command; their line numbers, from how many were given.
+            yield output[marker.end() : end]
+        else:
+            yield output[marker.start() : end]
+    in_values = {word for line in given for word in _WORD.findall(line[0])[2:]}
+    for line in given:
+        if line[1] in in_values or any(words is None or line[1] in words for words in map(_words_in, files)):
+            yield line[0]
+
+
+@cache
+def _words_in(path: bytes) -> frozenset[bytes] | None:
+    """The words of a file outside its #if lines; None if it cannot be read."""
+    if os.path.isdir(path):  # GCC names the working folder
+        return frozenset()
+    try:
+        with open(path, "rb") as file:
+            return frozenset(_WORD.findall(_TEST.sub(b"", file.read())))
+    except OSError:
+        return None
+
+
+def _pragmas_and_their_macros(output: bytes) -> list[bytes] | None:
+    """The pragmas and the definitions that they reach, in order. None if one of those pastes names."""
+    lines = [(match[1], match[0]) for match in _DIRECTIVE.finditer(output)]
+    definitions: dict[bytes | None, list[bytes]] = {}
+    for name, line in lines:
+        definitions.setdefault(name, []).append(line)
+    reached: set[bytes | None] = set()
+    pending: list[bytes | None] = [None]
+    while pending:
+        if (name := pending.pop()) not in reached:
+            reached.add(name)
+            pending += [word for line in definitions.get(name, ()) for word in _WORD.findall(line)]
+    kept = [line for name, line in lines if name in reached]
+    return None if any(b"##" in line for line in kept) else kept

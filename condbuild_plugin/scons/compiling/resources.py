@@ -1,0 +1,131 @@
+"""Windows resources: an `.rc` file among the sources is compiled for Windows, and left out elsewhere."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import SCons.Action
+import SCons.Builder
+import SCons.Scanner
+from SCons.Node.FS import Base
+from SCons.Util import is_String
+
+from ...core.decision import Decision
+from ...core.dialect import UTF_16_MARKS, decode
+from ...toolchains.finder import HOST
+from ...toolchains.zig import Zig
+from ..environment.literals import Argument
+from ..internals import Builder, Env, Node, nodes
+from ..internals.nodes import find_file, source_folder
+from ..state import Binding
+
+_FILE_NAME = re.compile(r'"([^"\n]+\.\w+)"|<([^>\n]+\.\w+)>|[ \t]([\w./\\-]+\.\w+)[ \t]*$', re.MULTILINE)
+_SCANNED = (".rc", ".rc2", ".h", ".dlg")
+_FLAGS = "$_CONDBUILD_RC_FOLDERS $_CPPINCFLAGS $_CPPDEFFLAGS $RCFLAGS"
+
+
+def compile_apart(env: Env, binding: Binding, sources: Sequence[Any]) -> tuple[list[Any], list[Node]]:
+    """The sources that are not resources, and the objects of those that are."""
+    others: list[Any] = []
+    objects: list[Node] = []
+    for source in sources:
+        name = source.name if isinstance(source, Base) else source if is_String(source) else ""
+        if not name.lower().endswith(".rc"):
+            others.append(source)
+            continue
+        node = nodes.to_files(env, [source])[0]
+        if binding.variant.os == "windows":
+            objects += _compile(env, binding, node)
+        else:
+            path = binding.setup.project.relative(os.path.join(source_folder(node.dir).abspath, node.name))
+            binding.record(Decision(path, False, "resources are linked only on Windows"))
+    return others, objects
+
+
+def is_resource(node: Node) -> bool:
+    return bool(node.name.endswith(".rc.o"))
+
+
+def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
+    folder = binding.twin_folder(script.dir)
+    if binding.toolchain is HOST:
+        return list(
+            env["BUILDERS"]["RES"](
+                env, folder.File(f"./{script.name}{env.subst('$RCSUFFIX') or '.o'}"), script
+            )
+        )
+    # The whole name is kept, so that app.rc does not collide with app.c.
+    target = folder.File(f"./{script.name}.o")
+    if target.has_builder():
+        return [target]
+    beside = dict.fromkeys(nodes.repositories(folder))
+    if isinstance(binding.toolchain, Zig):
+        command = f"$_CONDBUILD_RC {_FLAGS} /fo $TARGET -- $SOURCE"
+    else:
+        command = f"$_CONDBUILD_RC {_FLAGS} -i $SOURCE -o $TARGET"
+    if _is_utf_16(script):
+        script = env.Command(f"./{script.name}.utf8", script, SCons.Action.Action(_to_utf_8, None))[0]
+    folders = [Argument("-I" + layer.path) for layer in beside]
+    return list(
+        _builder()(
+            env,
+            [target],
+            [script],
+            _CONDBUILD_RCCOM=command,
+            _CONDBUILD_RC_FOLDERS=folders,
+            _BESIDE=tuple(beside),
+        )
+    )
+
+
+@cache
+def _builder() -> Builder:
+    scanner = SCons.Scanner.ScannerBase(
+        _scan,
+        "resources",
+        path_function=SCons.Scanner.FindPathDirs("CPPPATH"),
+        recursive=lambda nodes: [node for node in nodes if node.name.lower().endswith(_SCANNED)],
+    )
+    action = SCons.Action.Action("$_CONDBUILD_RCCOM", "$RCCOMSTR")
+    builder: Builder = SCons.Builder.Builder(
+        action=action, source_scanner=scanner, emitter=_usable_in_any_link
+    )
+    return builder
+
+
+def _usable_in_any_link(target: list[Node], source: list[Node], env: Env) -> tuple[list[Node], list[Node]]:
+    target[0].attributes.shared = True
+    return target, source
+
+
+def _scan(node: Node, env: Env, path: Sequence[Node]) -> list[Node]:
+    """Every file that a script names: a resource may be of any type, so there is no list of keywords."""
+    if not node.rexists():
+        return []
+    names = ("".join(groups) for groups in _FILE_NAME.findall(decode(node.rfile().get_contents())))
+    folders = (node.dir, *env["_BESIDE"], *path)
+    found = (find_file(re.sub(r"\\+", "/", name), folders) for name in dict.fromkeys(names))
+    return [
+        file
+        for file in found
+        if file is not None and not (file.is_derived() and file.name.endswith((".exe", ".dll")))
+    ]
+
+
+def _is_utf_16(script: Node) -> bool:
+    path = os.path.join(source_folder(script.dir).abspath, script.name)
+    if script.is_derived() or not os.path.isfile(path):
+        return False
+    with open(path, "rb") as file:
+        return file.read(2) in UTF_16_MARKS
+
+
+def _to_utf_8(target: list[Node], source: list[Node], env: Env) -> None:
+    """Visual Studio saves resource scripts as UTF-16, which neither windres nor zig reads."""
+    text = re.sub(r"#\s*pragma\s+code_page\(\w+\)", "", decode(source[0].get_contents()))
+    Path(target[0].abspath).write_text("#pragma code_page(65001)\n#line 1\n" + text, encoding="utf-8")

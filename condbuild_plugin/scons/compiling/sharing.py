@@ -1,0 +1,143 @@
+"""Compiles once what several variants have in common.
+
+Two compiles give the same object if the preprocessor's output is the same, line markers included, and so is
+the rest of the command. That holds only for options that are known to look at nothing else.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import sys
+import threading
+from collections import Counter
+from collections.abc import Callable, Hashable
+from concurrent.futures import Future
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import SCons.Action
+
+from ..environment.spawn import environment_of, starts_commands_plainly
+from ..internals.patches import Node
+from . import preprocess
+from .recipe import SOURCE, TARGET, Recipe
+
+_SOURCES = (".c", ".cc", ".cpp", ".cxx", ".c++", ".C")
+_PREPROCESSOR_OPTION = re.compile(r"-(?:[DUI]|isystem|iquote|idirafter)(.*)", re.DOTALL)
+_SAFE_FEATURES = (
+    "pic|PIC|pie|PIE|plt|common|builtin[-\\w]*|inline[-\\w]*|wrapv|trapv|exceptions|rtti|asm|freestanding|openmp"
+    "|visibility[-=\\w]*|stack-protector[-\\w]*|stack-clash-protection|cf-protection[=\\w]*|strict-[-\\w]+"
+    "|(?:function|data)-sections|omit-frame-pointer|fast-math|math-errno|unroll-loops|tree-vectorize"
+    "|(?:un)?signed-char|short-enums|(?:asynchronous-)?unwind-tables|threadsafe-statics|permissive|ident"
+    "|semantic-interposition|fp-contract=\\w+|diagnostics-color[=\\w]*|color-diagnostics|message-length=\\d+"
+    "|(?:file|debug|macro)-prefix-map=.*|delete-null-pointer-checks"
+)
+# Not here, among others: -g3 (records macros), coverage and LTO (record the output's name), -M (more files).
+_SAFE_OPTION = re.compile(
+    rf"-(?:c|o|w|pipe|pthread|ansi|pedantic[-\w]*|O\w*|g(?:gdb)?[0-2]?|gdwarf(?:-\d)?|std=[\w+]+|W[\w=+-]+"
+    rf"|m(?!llvm)[\w=.+,-]+|-target=[\w.-]+|fno-sanitize=[\w,]+|f(?:no-)?(?:{_SAFE_FEATURES}))"
+)
+
+
+#: An object, and its checksum as the compiler left it.
+_Made = tuple[Node, bytes]
+
+
+class Sharing:
+    def __init__(self) -> None:
+        self._expected: dict[Node, list[Recipe]] = {}
+        self._commands: dict[Recipe, Hashable | None] = {}
+        self._peers: dict[Node, Counter[Hashable | None]] = {}
+        self._objects: dict[Hashable, Future[_Made | None]] = {}
+        self._lock = threading.Lock()
+
+    def expect(self, target: Node, recipe: Recipe) -> None:
+        if target.sources[0].suffix in _SOURCES:
+            self._expected.setdefault(target.sources[0], []).append(recipe)
+
+    def build(self, target: Node, recipe: Recipe, compile_: Callable[[], Any]) -> Any:
+        """Make an object, by copying an equal one or else by compiling it."""
+        source = target.sources[0]
+        with self._lock:
+            command = self._shared_command(source, recipe)
+        digest = command and preprocess.digest(recipe, source, debugs=_debugs(recipe))
+        if not digest:
+            return compile_()
+        mine: Future[_Made | None] = Future()
+        first = self._objects.setdefault((source, command, digest), mine)
+        if first is not mine:
+            return 0 if _copy(first.result(), target) else compile_()
+        made = None
+        try:
+            status = compile_()
+            with suppress(OSError):
+                made = target, _checksum(Path(target.abspath).read_bytes())
+        finally:
+            mine.set_result(made)
+        return status
+
+    def _shared_command(self, source: Node, recipe: Recipe) -> Hashable | None:
+        """The command without its preprocessor options, if another variant compiles the source with it."""
+        recipes = self._expected.get(source, ())
+        if len(recipes) < 2:
+            return None
+        if source not in self._peers:
+            for other in recipes:
+                if other not in self._commands:
+                    self._commands[other] = _compile_only(other)
+            self._peers[source] = Counter(self._commands[other] for other in recipes)
+        command = self._commands[recipe]
+        return command if self._peers[source][command] > 1 else None
+
+
+def _copy(made: _Made | None, target: Node) -> bool:
+    """Copy an object, unless a later step such as strip has changed it."""
+    if made is None or not os.path.exists(made[0].abspath):
+        return False
+    data = Path(made[0].abspath).read_bytes()
+    if _checksum(data) != made[1]:
+        return False
+    if SCons.Action.print_actions:
+        sys.stdout.write(f"Sharing {made[0]} as {target}\n")
+    Path(target.abspath).write_bytes(data)
+    return True
+
+
+def _compile_only(recipe: Recipe) -> Hashable | None:
+    argv = recipe.argv
+    driver = next((i for i, word in enumerate(argv) if word.startswith("-")), len(argv))
+    if (
+        not starts_commands_plainly(recipe.env)
+        or "-c" not in argv
+        or SOURCE not in argv
+        or TARGET not in argv
+    ):
+        return None
+    kept = argv[:driver]
+    options = iter(argv[driver:])
+    for word in options:
+        if option := _PREPROCESSOR_OPTION.fullmatch(word):
+            if not option[1]:
+                next(options, None)
+        elif word == "-target":
+            kept += [word, next(options, "")]
+        elif word in (SOURCE, TARGET) or _SAFE_OPTION.fullmatch(word):
+            kept.append(word)
+        else:
+            return None
+    # clang's debug information for Windows holds the object's name and the whole command.
+    is_gcc = re.search(r"(^|-)(gcc|g\+\+)", os.path.basename(argv[driver - 1]))
+    if _debugs(recipe) and recipe.env["CONDBUILD"].os == "windows" and not is_gcc:
+        return None
+    return tuple(kept), tuple(sorted(environment_of(recipe.env).items()))
+
+
+def _debugs(recipe: Recipe) -> bool:
+    return any(word.startswith("-g") and word != "-g0" for word in recipe.argv)
+
+
+def _checksum(data: bytes) -> bytes:
+    return hashlib.sha256(data).digest()

@@ -1,0 +1,1 @@
+"""Sets a construction environment up for a variant and its toolchain."""

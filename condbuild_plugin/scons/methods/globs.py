@@ -1,0 +1,161 @@
+"""`env.Glob` and `env.Filter`, and the filtering of bare `Glob` results by the builders."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from SCons.Node.FS import Base, Dir
+from SCons.Util import flatten, is_String
+
+from ...core import patterns
+from ..checkout.listing import NodeTree
+from ..checkout.placement import source_folder
+from ..internals.nodes import variant_dir_sources
+from ..internals.patches import Env, Node
+from ..messages import stops_build
+from ..state import Binding, bound
+
+Entry = tuple[Node, str]
+
+
+@stops_build
+def glob(
+    env: Env,
+    pattern: str,
+    ondisk: bool = True,
+    source: bool = False,
+    strings: bool = False,
+    exclude: Any = None,
+    *,
+    filter: bool = True,
+    tests: bool = False,
+    dialect: str | None = None,
+) -> list[Any]:
+    binding = bound(env)
+    binding.build.start()
+    tree = NodeTree(binding.setup.project)
+    with working_folder(binding):
+        found = dict.fromkeys(_matches(env, tree, pattern))
+        for unwanted in flatten(exclude or []):
+            for entry in _matches(env, tree, unwanted):
+                found.pop(entry, None)
+        entries = sorted(found, key=lambda entry: os.path.join(entry[0].abspath, entry[1]))
+        if not ondisk:
+            entries = [
+                (f, name) for f, name in entries if name in f.entries or name in tree.folder(f).generated
+            ]
+        if filter:
+            kept = _judge(binding, tree, entries, dialect, tests)
+            entries = [entry for entry, keep in zip(entries, kept, strict=True) if keep]
+        if strings:
+            return [os.path.normpath(os.path.join(folder.get_path(), name)) for folder, name in entries]
+        nodes = [_node(binding, tree, *entry) for entry in entries]
+        if not filter or dialect:
+            binding.run.provenance.named.update(nodes)
+        return nodes
+
+
+@stops_build
+def filter_(env: Env, sources: Any, *, tests: bool = False, dialect: str | None = None) -> list[Any]:
+    binding = bound(env)
+    binding.build.start()
+    items = flatten(sources)
+    with working_folder(binding):
+        nodes = [env.Entry(os.fspath(i)) if is_String(i) or isinstance(i, os.PathLike) else i for i in items]
+    dropped = _left_out(binding, nodes, dialect, tests)
+    return [item for item, node in zip(items, nodes, strict=True) if node not in dropped]
+
+
+def drop_globbed(binding: Binding, sources: Any) -> list[Any]:
+    """A builder's sources, without those that a bare `Glob` found and the variant leaves out."""
+    items = list(binding.run.provenance.items(sources))
+    globbed = [item for item, was_globbed in items if was_globbed]
+    dropped = _left_out(binding, globbed, None, False, must_exist=True) if globbed else set()
+    kept = [item for item, was_globbed in items if not (was_globbed and item in dropped)]
+    # A file that is left out, globbed and also named, is now there once too often.
+    rescued = {item for item in kept if isinstance(item, Base)} & binding.run.provenance.globbed
+    rescued &= binding.run.provenance.named
+    seen: set[Node] = set()
+    unique = []
+    for item in kept:
+        if isinstance(item, Base) and item in rescued:
+            if item in seen:
+                continue
+            seen.add(item)
+        unique.append(item)
+    return unique
+
+
+def working_folder(binding: Binding) -> AbstractContextManager[None]:
+    placement = binding.build.placement
+    return placement.entered() if placement else nullcontext()
+
+
+def _left_out(
+    binding: Binding, nodes: Sequence[Any], dialect: str | None, tests: bool, *, must_exist: bool = False
+) -> set[Node]:
+    tree = NodeTree(binding.setup.project)
+    files = {
+        node: (binding.twin_folder(node.dir), node.name)
+        for node in nodes
+        if isinstance(node, Base) and not isinstance(node, Dir)
+    }
+    stale = {
+        node
+        for node, (folder, name) in files.items()
+        if must_exist
+        and variant_dir_sources(folder)
+        and not node.is_derived()
+        and not tree.folder(folder).has(name)
+    }
+    judged = [node for node in files if node not in stale]
+    kept = _judge(binding, tree, [files[node] for node in judged], dialect, tests)
+    return stale | {node for node, keep in zip(judged, kept, strict=True) if not keep}
+
+
+def _judge(
+    binding: Binding, tree: NodeTree, entries: Sequence[Entry], dialect: str | None, tests: bool
+) -> list[bool]:
+    selector, variant = binding.selector, binding.variant
+    paths = [None if _is_folder(tree, *entry) else tree.path(*entry) for entry in entries]
+    sources = selector.sources.read(filter(None, paths), dialect=dialect, tests=tests, tree=tree)
+    selected = dict(
+        zip((source.path for source in sources), selector.selected(sources, [variant]), strict=True)
+    )
+    binding.run.accidents.in_sources(selector, sources, [variant])
+    for source in sources:
+        if binding.run.explains or not selected[source.path]:
+            binding.record(selector.decide(source, variant))
+    return [path is None or bool(selected[path]) for path in paths]
+
+
+def _matches(env: Env, tree: NodeTree, pattern: Any) -> Iterator[Entry]:
+    text = env.subst(os.fspath(pattern) if isinstance(pattern, os.PathLike) else str(pattern))
+    parts = text.replace(os.sep, "/").split("/")
+    if parts[0].startswith("#"):
+        parts[:1] = ["#", parts[0][1:]]
+    fixed = next((i for i, part in enumerate(parts) if patterns.has_magic(part)), len(parts) - 1)
+    start = env.fs.Dir("".join(part + "/" for part in parts[:fixed]) or ".")
+    rest = [part for part in parts[fixed:] if part]
+    if rest:
+        yield from tree.glob(bound(env).twin_folder(start), rest)
+
+
+def _is_folder(tree: NodeTree, folder: Node, name: str) -> bool:
+    return name in tree.folder(folder).subfolders
+
+
+def _node(binding: Binding, tree: NodeTree, folder: Node, name: str) -> Node:
+    if _is_folder(tree, folder, name):
+        return folder.Dir("./" + name)
+    listing, placement = tree.folder(folder), binding.build.placement
+    if name in listing.generated and not folder.duplicate:
+        return listing.generated[name]
+    # All variants share the node of a file in the source tree; a twin in each would only cost time.
+    source = source_folder(folder)
+    if placement and placement.twin_folder(source) is folder and listing.is_in(source, name):
+        return source.File("./" + name)
+    return folder.File("./" + name)

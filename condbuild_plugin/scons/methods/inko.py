@@ -1,0 +1,215 @@
+"""`env.Imports`, and the scanner that makes a target depend on the Inko modules that its variant reaches."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import SCons.Scanner
+from SCons.Node.FS import Base, Dir
+from SCons.Util import flatten
+
+from ...core.condition import Facts
+from ...core.dialect import Import
+from ...core.errors import CondbuildError, shown
+from ...dialects.inko import modules as imports
+from ...dialects.inko.modules import EXTENSION, SearchPath
+from ...project.project import Project
+from ..checkout.listing import NodeTree
+from ..checkout.placement import child
+from ..internals.patches import Env, Node
+from ..messages import calling_line, stops_build
+from ..state import Binding, Build, bound
+from .globs import working_folder
+
+_INKOPATH = SCons.Scanner.FindPathDirs("INKOPATH")
+
+
+class _Nodes:
+    """SCons's files, by their absolute paths. It makes no node for a path that is only tried."""
+
+    def __init__(self, project: Project, fs: Any) -> None:
+        self._project = project
+        self._fs = fs
+        self._tree = NodeTree(project)
+        self._folders: dict[str, Node | None] = {}
+
+    def search(self, folders: Sequence[str]) -> SearchPath:
+        return SearchPath(folders, self.is_file, self.is_folder, self.names, self.spell)
+
+    def is_file(self, path: str) -> bool:
+        folder, name = self._split(path)
+        return folder is not None and self._tree.folder(folder).has(name)
+
+    def is_folder(self, path: str) -> bool:
+        return self._folder(path) is not None
+
+    def names(self, folder: str) -> Iterable[str]:
+        node = self._folder(folder)
+        return () if node is None else self._tree.folder(node).names()
+
+    def spell(self, path: str) -> str:
+        above, rest = os.path.split(path)
+        while (folder := self._folder(above)) is None:
+            above, name = os.path.split(above)
+            rest = f"{name}/{rest}"
+        return self._tree.path(folder, rest)
+
+    def node(self, path: str) -> Node:
+        folder, name = self._split(path)
+        return self._tree.folder(folder).generated.get(name) or folder.File("./" + name)
+
+    def imports(self, path: str) -> Sequence[Import]:
+        """The imports of a source. A generated module has none until it is built."""
+        folder, name = self._split(path)
+        file = self._tree.folder(folder).file(name)
+        try:
+            return () if file is None else imports.read(self._project, file)
+        except CondbuildError as error:
+            error.path = self.spell(path)
+            raise
+
+    def _split(self, path: str) -> tuple[Node, str]:
+        above, name = os.path.split(path)
+        return self._folder(above), name
+
+    def _folder(self, path: str) -> Node | None:
+        if path not in self._folders:
+            above, name = os.path.split(path)
+            self._folders[path] = self._subfolder(self._folder(above), name) if name else self._fs.Dir(above)
+        return self._folders[path]
+
+    def _subfolder(self, parent: Node | None, name: str) -> Node | None:
+        if parent is None:
+            return None
+        known = child(parent, name)
+        if isinstance(known, Dir):
+            return known
+        layer = self._tree.folder(parent).subfolders.get(name)
+        # A variant's target may have the name of a source folder, as `app` beside app/.
+        return None if layer is None else (parent if known is None else layer).Dir("./" + name)
+
+
+@dataclass
+class _Modules:
+    """What the scanner knows of one variant."""
+
+    project: Project
+    fs: Any
+    #: The `paths` that `env.Imports` was given for each entry.
+    paths: dict[Node, list[Node]] = field(default_factory=dict)
+
+    @cached_property
+    def files(self) -> _Nodes:
+        """Made at the first scan, when the scripts have declared all that is generated."""
+        return _Nodes(self.project, self.fs)
+
+
+@dataclass(frozen=True)
+class _Scan:
+    """How one target's sources are scanned. SCons keeps a file's result for as long as this is equal."""
+
+    folders: tuple[str, ...]
+    #: Whether the target is built from one entry module, so that a mistake in its imports stops the build.
+    strict: bool
+
+
+_modules: WeakKeyDictionary[Build, _Modules] = WeakKeyDictionary()
+
+
+def install(env: Env) -> None:
+    # A project's own method or scanner stays.
+    if not hasattr(env, "Imports"):
+        env.AddMethod(reached, "Imports")
+    if env.get_scanner(EXTENSION) is None:
+        env.Append(SCANNERS=[_SCANNER])
+
+
+@stops_build
+def reached(env: Env, entry: Any, paths: Any = ()) -> list[Node]:
+    binding = bound(env)
+    binding.build.start()
+    files = _Nodes(binding.setup.project, env.fs)
+    with working_folder(binding):
+        try:
+            path = _entry(env, files, entry)
+            folders = [binding.twin_folder(_named(folder, env.Dir)) for folder in flatten(paths)]
+        except CondbuildError as error:
+            raise error.at(*calling_line()) from None
+        _modules_of(env).paths[files.node(path)] = folders
+        folders = [*folders, *_INKOPATH(env, env.fs.getcwd())]
+    search = files.search([os.path.dirname(path), *(folder.abspath for folder in folders)])
+    return [files.node(file) for file in imports.reached(path, search, _facts(binding), files.imports)]
+
+
+def _entry(env: Env, files: _Nodes, entry: Any) -> str:
+    hint = 'name the main module, as in env.Imports("src/main.inko", paths=["lib"])'
+    entries = flatten(entry)
+    if len(entries) != 1:
+        raise CondbuildError(f"env.Imports takes one entry module, but was given {len(entries)}", hint=hint)
+    node = _named(entries[0], env.Entry)
+    if not node.name.endswith(EXTENSION):
+        raise CondbuildError(f"{shown(node.name)} is not an {EXTENSION} file", hint=hint)
+    path: str = os.path.join(bound(env).twin_folder(node.dir).abspath, node.name)
+    if not files.is_file(path):
+        raise CondbuildError(f"no such file: {shown(files.spell(path))}", hint=hint)
+    return path
+
+
+def _named(name: Any, factory: Any) -> Node:
+    try:
+        return factory(name if isinstance(name, Base) else os.fspath(name))
+    except TypeError:
+        raise CondbuildError(
+            f"env.Imports cannot use {shown(str(name))}", hint="it takes a file, and a list of folders"
+        ) from None
+
+
+def _facts(binding: Binding) -> Facts:
+    return binding.selector.facts(binding.variant, binding.setup.project.dialect("inko"))
+
+
+def _modules_of(env: Env) -> _Modules:
+    build = bound(env).build
+    return _modules.setdefault(build, _Modules(build.setup.project, env.fs))
+
+
+def _plan(env: Env, cwd: Node, targets: Sequence[Node], sources: Sequence[Node]) -> _Scan:
+    modules = [node for node in sources if isinstance(node, Base) and node.name.endswith(EXTENSION)]
+    paths = _modules_of(env).paths
+    entries = [node for node in modules if node in paths] or modules
+    own = sorted(
+        {bound(env).twin_folder(node.dir).abspath for node in entries}, key=lambda path: (len(path), path)
+    )
+    given = [folder for node in entries for folder in paths.get(node, ())]
+    more = (folder.abspath for folder in (*given, *_INKOPATH(env, cwd, targets, sources)))
+    copies = any(target.builder.get_name(env).startswith("Install") for target in targets)
+    return _Scan((*own, *more), strict=len(entries) == 1 and not copies)
+
+
+@stops_build
+def _scan(node: Node, env: Env, scan: _Scan) -> list[Node]:
+    """One module's imports. SCons follows them, and comes back to a generated module once it is built."""
+    binding, files = bound(env), _modules_of(env).files
+    search, facts = files.search(scan.folders), _facts(binding)
+    path = node.abspath
+    # A generated module's text may be that of an earlier build, whose mistakes must not stop its repair.
+    generated = node.is_derived()
+    forgiving = nullcontext() if scan.strict and not generated else suppress(CondbuildError)
+    imported: Sequence[Import] = ()
+    with forgiving:
+        imported = imports.read(binding.setup.project, path, again=True) if generated else files.imports(path)
+    found: list[str | None] = [*search.prelude()]
+    for each in imported:
+        if facts.satisfy(each.condition):
+            with forgiving:
+                found.append(search.resolve(each, path))
+    return [files.node(file) for file in found if file]
+
+
+_SCANNER = SCons.Scanner.ScannerBase(_scan, "inko", skeys=[EXTENSION], path_function=_plan, recursive=True)

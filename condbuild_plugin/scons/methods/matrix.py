@@ -1,0 +1,180 @@
+"""`env.Matrix` and `env.ForHost`: clones of an environment, each with a variant and a folder."""
+
+from __future__ import annotations
+
+import gc
+import inspect
+import os
+from collections.abc import Callable, Iterator
+from contextlib import chdir, contextmanager
+from typing import Any
+
+import SCons.Script
+from SCons.Node.FS import Base
+from SCons.Util import flatten, is_List
+
+from ...core.errors import CondbuildError
+from ...core.variant import Variant
+from ...project import matrix as planning
+from ...project import paths
+from ...project.selector import Selector
+from ...project.settings import Axes, read_axes
+from ...toolchains.finder import MissingToolchainError
+from ..environment import changes, variables
+from ..internals import patches
+from ..internals.patches import Env
+from ..internals.script import exported_variables
+from ..messages import calling_line, complain, stops_build, warn
+from ..state import Binding, Build, Setup, bound
+
+_FLAG_LISTS = ("CCFLAGS", "CFLAGS", "CXXFLAGS", "CPPDEFINES", "LIBS", "LIBPATH", "LINKFLAGS", "FRAMEWORKS")
+_ALLOCATIONS_PER_COLLECTION = 50_000
+
+
+def bind(env: Env, build: Build, selector: Selector, origin: Env | None = None) -> None:
+    """Make an environment build for one variant, in place of any other."""
+    changes.undo(env)
+    setup = build.setup
+    forced = None if build.is_helper else setup.request.toolchain
+    try:
+        toolchain: Any = setup.finder.toolchain(
+            build.variant, forced, host_has_compiler=variables.has_own_compiler(env)
+        )
+    except MissingToolchainError as error:
+        toolchain = error
+    variables.apply(env, Binding(build, selector, toolchain, origin))
+
+
+def configure(env: Env) -> None:
+    binding = bound(env)
+    plugins = binding.setup.project.plugins
+    if plugins.implement("condbuild_configure"):
+        with changes.recorded(env):
+            plugins.call("condbuild_configure", env=env, variant=binding.variant)
+
+
+@stops_build
+def matrix(env: Env, script: Any, **arguments: Any) -> dict[str, Any]:
+    setup = bound(env).setup
+    try:
+        if setup.run.reading:
+            raise CondbuildError(
+                "env.Matrix cannot be called inside a matrix", hint="call it once, at the top"
+            )
+        axes = read_axes(arguments, "") if arguments else setup.project.settings.matrix
+        script = _function(script) if callable(script) else _script(env, script)
+    except CondbuildError as error:
+        raise error.at(*calling_line()) from None
+    selector = Selector(
+        setup.project, tags=setup.request.tags, flags=planning.flags_in_play(axes, setup.request)
+    )
+    variants = _plan(setup, selector, axes)
+    setup.has_matrix = True
+    _collect_garbage_seldom()
+    return {
+        variant.name: _read(env, setup.run.build(setup, variant), selector, script) for variant in variants
+    }
+
+
+@stops_build
+def for_host(env: Env) -> Env:
+    binding = bound(env)
+    setup = binding.setup
+    # What a script adds for its variant, such as LIBS, would be wrong here and differ between variants.
+    clone = (binding.origin or env).Clone()
+    if "CPPPATH" in env:
+        clone["CPPPATH"] = flatten(env["CPPPATH"])
+    if binding.origin is None:
+        for name in _FLAG_LISTS:
+            if is_List(clone.get(name)):
+                clone[name] = [item for item in clone[name] if item not in binding.build.not_for_host]
+    bind(clone, setup.run.build(setup, setup.host, is_helper=True), binding.selector, binding.origin)
+    configure(clone)
+    return clone
+
+
+def _collect_garbage_seldom() -> None:
+    """Nodes live to the end of the run, and walking them again and again costs a large matrix a sixth."""
+    if 0 < gc.get_threshold()[0] < _ALLOCATIONS_PER_COLLECTION:
+        gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+
+
+def _plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
+    request = setup.request
+    if not request.cover:
+        return planning.shard(planning.plan(selector, axes, request, setup.host), request.shard)
+    from ...analysis.cover import candidates, cover
+
+    with chdir(setup.project.root):
+        sources = selector.sources.read(paths.configured(setup.project))
+        chosen = cover(selector, sources, candidates(selector, axes, request, setup.host), request, axes)
+    if chosen.warning:
+        warn(chosen.warning)
+    return planning.shard(chosen.variants, request.shard)
+
+
+def _function(function: Callable[..., Any]) -> Callable[..., Any]:
+    try:
+        inspect.signature(function, follow_wrapped=False).bind("env")
+    except TypeError as error:
+        message = f"env.Matrix cannot call this function with an environment: {error}"
+        raise CondbuildError(message, hint="give it one parameter, as in def build(env)") from None
+    except ValueError:  # it is not written in Python
+        pass
+    return function
+
+
+def _script(env: Env, script: Any) -> Any:
+    if not isinstance(script, str | os.PathLike | Base):
+        hint = "for several scripts, give it a function that calls SConscript"
+        raise CondbuildError(f"env.Matrix takes one script or one function, not {script!r}", hint=hint)
+    node = env.fs.Entry(script if isinstance(script, Base) else env.subst(os.fspath(script))).disambiguate()
+    if node.isdir():
+        node = node.File("SConscript")
+    if not node.rexists() and not node.srcnode().rexists():
+        raise CondbuildError(
+            f"env.Matrix cannot find the script {node}",
+            hint="give it an SConscript, or a function that takes env",
+        )
+    return node
+
+
+def _read(origin: Env, build: Build, selector: Selector, script: Any) -> Any:
+    placement = build.placement
+    assert placement is not None
+    env = origin.Clone()
+    bind(env, build, selector, origin)
+    configure(env)
+    build.start()
+    result = None
+    run = build.setup.run
+    run.reading = bound(env)
+    try:
+        with _exported_as(origin, env), placement.entered():
+            if callable(script):
+                result = script(env)
+            else:
+                result = env.SConscript(placement.twin(script).disambiguate(), exports={"env": env})
+    except CondbuildError as error:
+        if not (build.abandoned and SCons.Script.GetOption("keep_going")):
+            raise
+        patches.open_configure_context().Finish()
+        complain(error)
+    finally:
+        run.reading = None
+    build.results += [node for node in flatten([result]) if isinstance(node, Base)]
+    origin.Alias(build.variant.name, [placement.root, *build.results])
+    return result
+
+
+@contextmanager
+def _exported_as(origin: Env, env: Env) -> Iterator[None]:
+    """Let nested scripts import the variant's environment, under `env` and under its origin's names."""
+    exports = exported_variables()
+    before = {name: value for name, value in exports.items() if name == "env" or value is origin}
+    exports.update(dict.fromkeys(("env", *before), env))
+    try:
+        yield
+    finally:
+        exports.pop("env", None)
+        exports.update(before)

@@ -1,0 +1,135 @@
+"""`env.Run`: runs a program of any variant, and keeps its output."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import SCons.Action
+import SCons.Builder
+import SCons.Errors
+import SCons.Scanner
+from SCons.Node.FS import Base, File
+from SCons.Util import flatten
+
+from ...core.errors import CondbuildError
+from ...toolchains import runners
+from ...toolchains.launch import Launch
+from ..environment.spawn import environment_of
+from ..internals.patches import Env, Node
+from ..messages import calling_line, stops_build
+from ..state import Binding, bound
+from . import globs
+
+_SHOWN_LINES = 40
+_LINKED = (".so", ".dylib", ".dll")
+
+
+@stops_build
+def run(env: Env, log: Any, program: Any, args: Sequence[Any] = ()) -> list[Node]:
+    binding = bound(env)
+    if isinstance(args, str) or not flatten(program):
+        problem = "a list of arguments" if isinstance(args, str) else "a program"
+        raise CondbuildError(f"env.Run needs {problem}", hint='env.Run("x.log", program, ["-v"])').at(
+            *calling_line()
+        )
+    program = flatten(program)[0]
+    with globs.working_folder(binding):
+        if not isinstance(program, Base):
+            suffix = env.subst("$PROGSUFFIX")
+            program = env.File(env.subst(os.fspath(program)).removesuffix(suffix) + suffix)
+        launch = launch_for(binding)
+        logs = declare(env, log, program, flatten(args), launch)
+    env.NoCache(logs)
+    binding.build.runs[logs[0]] = launch is not None
+    return logs
+
+
+def launch_for(binding: Binding) -> Launch | None:
+    runner = binding.setup.finder.runner(binding.variant, binding.found_toolchain)
+    return None if runner is None else Launch(binding.variant, runner, binding.found_toolchain)
+
+
+def no_runner(binding: Binding) -> str:
+    return f"nothing here runs {binding.variant.name} programs ({runners.how_to_get(binding.variant)})"
+
+
+def declare(
+    env: Env, log: Any, program: Node, args: Sequence[Any], launch: Launch | None, *, is_check: bool = False
+) -> list[Node]:
+    files = [arg for arg in args if isinstance(arg, Base)]
+    # Arguments that are files are given by their place among the sources, which the variant may move.
+    words = [files.index(arg) + 1 if isinstance(arg, Base) else (str(arg),) for arg in args]
+    action = _Run(launch, words, no_runner(bound(env)), keeps_errors=not is_check)
+    builder = SCons.Builder.Builder(
+        action=SCons.Action.Action(action, action.describe),
+        source_factory=env.fs.Entry,
+        target_scanner=SCons.Scanner.ScannerBase(lambda node, *_: _shared_libraries(node.sources[0])),
+    )
+    logs: list[Node] = builder(env, [log], [program, *files], **({"SCONF_NODE": True} if is_check else {}))
+    env.Depends(logs, env.Value(ascii((launch and launch.runner, words))))
+    return logs
+
+
+class _Run:
+    def __init__(
+        self, launch: Launch | None, words: Sequence[int | tuple[str]], excuse: str, *, keeps_errors: bool
+    ) -> None:
+        self._launch, self._words, self._excuse, self._keeps_errors = launch, words, excuse, keeps_errors
+
+    def describe(self, target: list[Node], source: list[Node], env: Env) -> str:
+        if self._launch is None:
+            return ""
+        return f"{shlex.join([*self._launch.runner, *self._argv(source)])} > {shlex.quote(str(target[0]))}"
+
+    def __call__(self, target: list[Node], source: list[Node], env: Env) -> None:
+        log = Path(target[0].abspath)
+        if self._launch is None:
+            log.write_text(f"not run: {self._excuse}\n", encoding="utf-8")
+            return
+        folders = list(dict.fromkeys(library.dir.abspath for library in _shared_libraries(source[0])))
+        environ = environment_of(env)
+        errors = subprocess.STDOUT if self._keeps_errors else subprocess.DEVNULL
+        try:
+            with log.open("wb") as output:
+                status = self._launch.run(self._argv(source), environ, folders, output, errors)
+        except CondbuildError as error:
+            raise SCons.Errors.StopError(str(error)) from None
+        if status:
+            tail = log.read_text(encoding="utf-8", errors="replace").splitlines()[-_SHOWN_LINES:]
+            sys.stderr.write("".join(f"{line}\n" for line in tail))
+            how = f"was killed by signal {-status}" if status < 0 else f"failed with exit status {status}"
+            raise SCons.Errors.StopError(f"{source[0]} {how}")
+
+    def _argv(self, source: list[Node]) -> list[str]:
+        paths = [
+            (node.rfile() if isinstance(node, File) else node.srcnode()).get_internal_path()
+            for node in source
+        ]
+        return [os.path.join(".", paths[0]), *(paths[w] if isinstance(w, int) else w[0] for w in self._words)]
+
+
+def _shared_libraries(program: Node) -> list[Node]:
+    """The shared libraries that a program loads. A change to one may leave the program itself as it was."""
+    found: dict[Node, None] = {}
+    pending = [program]
+    while pending:
+        for library in _linked_to(pending.pop()):
+            if library not in found:
+                found[library] = None
+                pending.append(library)
+    return list(found)
+
+
+def _linked_to(node: Node) -> Iterator[Node]:
+    for dependency in node.children() if node.has_builder() else ():
+        if isinstance(dependency, File) and dependency.suffix not in (".o", ".os", ".obj"):
+            # On Windows the dependency is the import library, which is made together with the DLL.
+            for file in getattr(dependency, "target_peers", None) or [dependency]:
+                if file.name.endswith(_LINKED) or ".so." in file.name:
+                    yield file.rfile()

@@ -1,0 +1,64 @@
+"""The words and flags on the `scons` command line, and their help."""
+
+from __future__ import annotations
+
+import os
+import re
+import sys
+from collections.abc import Sequence
+
+import SCons.Script
+
+from ...core.columns import columns
+from ...core.errors import CondbuildError
+from ...project import request
+from ...project.settings import Settings
+from ..internals import script
+from ..messages import say
+
+# -d may end a cluster of the short options that take no value, as in -Qd.
+_DASH_D = re.compile(r"-[bcDehHikmnqQsStuUw]*d")
+
+
+def take() -> list[tuple[str, str]]:
+    """The command line's `(word, value)` pairs, with `-d x` as `("-d", "x")`.
+
+    SCons ignores `-d`, and has read what follows it as a target or a variable; this takes that back.
+    """
+    flags = _after_dash_d([*os.environ.get("SCONSFLAGS", "").split(), *sys.argv[1:]])
+    script.take_back_targets(flag for flag in flags if "=" not in flag)
+    pairs, by_name = SCons.Script.ARGLIST, SCons.Script.ARGUMENTS
+    for name, equals, value in (flag.partition("=") for flag in flags):
+        if equals and (name, value) in pairs:
+            pairs.remove((name, value))
+            by_name.pop(name, None)
+            by_name.update(pair for pair in pairs if pair[0] == name)
+    if flags:
+        say("-d was applied, in spite of SCons's warning; to avoid the warning, write d=FLAG")
+    return [*pairs, *(("-d", flag) for flag in flags)]
+
+
+def _after_dash_d(argv: Sequence[str]) -> list[str]:
+    flags = []
+    for index, word in enumerate(argv):
+        if word == "--":
+            break
+        if _DASH_D.fullmatch(word):
+            flag = argv[index + 1] if index + 1 < len(argv) else "-"
+            if flag.startswith("-"):
+                raise CondbuildError("-d needs a flag after it", hint="write -d NAME or -d NAME=VALUE")
+            flags.append(flag)
+    return flags
+
+
+def help_text(settings: Settings) -> str:
+    words = [
+        (f"{spelled}={request.HELP[word][0]}", request.HELP[word][1])
+        for spelled, word in request.spellings(settings).items()
+    ]
+    text = "\ncondbuild words:\n" + columns([*words, ("--condbuild-explain", "print each decision")], "  ")
+    flags = [
+        (f"-d {name}" + (f"={'|'.join(spec.values)}" if spec.values else "=TEXT" * spec.string), spec.help)
+        for name, spec in settings.flags.items()
+    ]
+    return text + ("\ncondbuild flags:\n" + columns(flags, "  ") if flags else "")

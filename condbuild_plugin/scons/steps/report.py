@@ -1,0 +1,132 @@
+"""The end of a build: the hint after a failed link, the table of variants, and `condbuild_post_build`."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+
+import SCons.Script
+from SCons.Node.FS import File
+from SCons.Util import flatten
+
+from ...core.columns import columns
+from ...core.errors import CondbuildError
+from ...toolchains import runners
+from ..internals import Node, script
+from ..internals.targets import State, state
+from ..state import LINKED, OBJECTS, Build
+
+_DONE = (State.BUILT, State.UP_TO_DATE)
+_SHOWN_OUTPUTS = 3
+_SHOWN_LEFT_OUT = 20
+
+
+def finish(builds: Sequence[Build]) -> None:
+    failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
+    cut_short = bool(script.has_failed()) and not SCons.Script.GetOption("keep_going")
+    results = {build: _result(build, failed, cut_short) for build in builds}
+    matrix = [build for build in builds if build.placement and not build.is_helper]
+    for build in builds:
+        if any(build.targets.get(node) in LINKED for node in failed):
+            _hint_at_left_out(build)
+    reached = any(
+        build.abandoned or any(state(node) is not State.UNREACHED for node in build.targets)
+        for build in builds
+    )
+    if (reached or not failed) and not SCons.Script.GetOption("silent"):
+        _print_table([(build, result) for build in matrix if (result := results[build])], failed)
+    for build in builds:
+        if _count_runs(build, runnable=False):
+            sys.stderr.write(
+                f"condbuild: warning: the programs of {build.variant.name} were not run:"
+                f" nothing here runs them ({runners.how_to_get(build.variant)})\n"
+            )
+    for build, result in results.items():
+        if build.started:
+            ok = result not in ("failed", "not finished")
+            build.setup.project.plugins.call("condbuild_post_build", variant=build.variant, ok=ok)
+    asked = any(build.setup.request.axes or build.setup.request.variants for build in matrix)
+    narrowed = (
+        SCons.Script.COMMAND_LINE_TARGETS
+        or SCons.Script.GetOption("climb_up")
+        or SCons.Script.GetOption("interactive")
+    )
+    if asked and not narrowed and not any(results[build] for build in matrix):
+        raise CondbuildError(
+            f"{matrix[0].variant.name} was asked for, but Default() names nothing that it builds",
+            hint="call Default() inside the matrix too, or name the variant as a target",
+        )
+
+
+def _result(build: Build, failed: set[Node], cut_short: bool) -> str | None:
+    """None for a variant that the command line's targets did not reach."""
+    states = {state(node) for node in build.targets}
+    if build.abandoned or State.FAILED in states or not failed.isdisjoint(build.targets):
+        return "failed"
+    if cut_short and not states.issubset(_DONE):
+        return "not finished"
+    if not states:
+        return "nothing to build"
+    if State.BUILT in states:
+        return "built"
+    return "up to date" if State.UP_TO_DATE in states else None
+
+
+def _hint_at_left_out(build: Build) -> None:
+    if build.left_out:
+        rows = list(build.left_out.items())
+        more = f"  and {len(rows) - _SHOWN_LEFT_OUT} more: --condbuild-explain prints all\n"
+        sys.stderr.write(
+            f"condbuild: a link failed for {build.variant.name}, which leaves out these files:\n"
+            + columns(rows[:_SHOWN_LEFT_OUT], "  ")
+            + (more if len(rows) > _SHOWN_LEFT_OUT else "")
+        )
+
+
+def _print_table(results: Sequence[tuple[Build, str]], failed: set[Node]) -> None:
+    if not results:
+        return
+    rows = [
+        [
+            build.variant.name,
+            ", ".join(build.toolchains) or "-",
+            result,
+            _runs(build, failed),
+            _outputs(build),
+        ]
+        for build, result in results
+    ]
+    table = [["variant", "toolchain", "result", "runs", "outputs"], *rows]
+    if all(row[3] == "-" for row in rows):
+        table = [[*row[:3], row[4]] for row in table]
+    sys.stdout.write("\n" + columns(table))
+
+
+def _count_runs(build: Build, *, runnable: bool) -> int:
+    return sum(has_runner == runnable and state(log) in _DONE for log, has_runner in build.runs.items())
+
+
+def _runs(build: Build, failed: set[Node]) -> str:
+    failed_logs = failed & build.runs.keys()
+    # Under -i a failed run counts as executed.
+    passed = _count_runs(build, runnable=True) - sum(state(log) in _DONE for log in failed_logs)
+    counts = {"passed": passed, "failed": len(failed_logs), "not run": _count_runs(build, runnable=False)}
+    return ", ".join(f"{count} {word}" for word, count in counts.items() if count) or "-"
+
+
+def _outputs(build: Build) -> str:
+    products = [node for node, kind in build.targets.items() if kind is not None and kind not in OBJECTS]
+    wanted = [node for node in build.results or products or build.targets if node not in build.runs]
+    made = [
+        node
+        for node in dict.fromkeys(wanted or products)
+        if isinstance(node, File)
+        and state(node) in _DONE
+        and not hasattr(node.attributes, "condbuild_side_file")
+    ]
+    more = f" and {len(made) - _SHOWN_OUTPUTS} more" if len(made) > _SHOWN_OUTPUTS else ""
+    shown = made[:_SHOWN_OUTPUTS]
+    root = build.placement and build.placement.root
+    if root and len(shown) > 1 and all(node.is_under(root) for node in shown):
+        return f"{root.path}/{{{', '.join(node.get_path(root) for node in shown)}}}{more}"
+    return (", ".join(node.path for node in shown) or "-") + more

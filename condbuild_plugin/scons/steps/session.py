@@ -1,0 +1,107 @@
+"""One run of SCons: what all its condbuild environments share, and the steps before and after the build."""
+
+from __future__ import annotations
+
+import atexit
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import SCons.Script
+
+from ...core.errors import CondbuildError
+from ...core.variant import Variant
+from ...project import matrix as planning
+from ...project import request as requests
+from ...project.accidents import Accidents
+from ...project.project import Project
+from ...project.selector import Selector
+from ...toolchains.finder import Finder
+from ..checkout.placement import Placements
+from ..environment import conventions
+from ..internals import patches
+from ..internals.patches import Env
+from ..messages import builds_nothing, complain, stops_build, warn
+from ..methods import configure
+from ..methods.builders import Builders
+from ..state import Run, Setup
+from . import arguments, report
+from .prepare import prepare
+
+_sessions: dict[object, Session] = {}
+
+
+def session_of(env: Env) -> Session:
+    if env.fs not in _sessions:
+        _sessions[env.fs] = Session(env.fs)
+    return _sessions[env.fs]
+
+
+class Session:
+    def __init__(self, fs: Any) -> None:
+        self._fs = fs
+        self._words = arguments.take()
+        self._setups: list[tuple[dict[str, Any], Setup]] = []
+        self._prepared = False
+        SCons.Script.AddOption(
+            "--condbuild-explain", action="store_true", help="print each condbuild decision"
+        )
+        self.run = Run(Placements(fs), Accidents(warn), bool(SCons.Script.GetOption("condbuild_explain")))
+        patches.blame_scripts()
+        Builders(self.run)
+        configure.install()
+        patches.around_globs(fs, self._glob)
+        patches.around_file_calls(self.run.provenance.note_file)
+        patches.around_build(self._build)
+
+    def setup(self, env: Env, settings: dict[str, Any]) -> Setup:
+        for known, setup in self._setups:
+            if known == settings:
+                return setup
+        project = Project.at(self._fs.Top.abspath, settings)
+        request = requests.parse(project, self._words)
+        host = Variant.host()
+        if host.os == "windows":
+            host = replace(host, abi="msvc" if conventions.is_msvc(env) else "gnu")
+        flags = planning.flags_in_play(project.settings.matrix, request)
+        selector = Selector(project, tags=request.tags, flags=flags)
+        setup = Setup(self.run, project, request, host, selector, Finder(selector, host))
+        if SCons.Script.GetOption("help") and not self._setups:
+            # Help() would replace SCons's own text, or be mixed into the script's.
+            atexit.register(sys.stdout.write, arguments.help_text(project.settings))
+        self._setups.append((settings, setup))
+        return setup
+
+    @stops_build
+    def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
+        self._start_in_place()
+        return self.run.provenance.note_glob(original(*args, **keywords))
+
+    def _start_in_place(self) -> None:
+        for build in self.run.builds.values():
+            if build.placement is None and not build.setup.has_matrix:
+                build.start()
+
+    def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
+        if not options.interactive:
+            # SCons made this list before the flags after -d were taken back.
+            names = [name for name in names if name in SCons.Script.COMMAND_LINE_TARGETS]
+        builds = list(self.run.builds.values())
+        try:
+            if not self._prepared:
+                self._prepared = True
+                for _, setup in self._setups:
+                    if setup.needs_matrix and not any(other.has_matrix for _, other in self._setups):
+                        raise setup.needs_matrix
+                self._start_in_place()
+                prepare(builds, builds_once=not options.interactive)
+            nodes = original(fs, options, names, top)
+            if not builds_nothing():
+                report.finish(builds)
+        except CondbuildError as error:
+            complain(error)
+            raise SystemExit(2) from None
+        if any(build.abandoned for build in builds):
+            raise SystemExit(2)
+        return nodes
