@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from SCons.Node.FS import Base
@@ -12,42 +13,78 @@ from SCons.Util import flatten, is_List
 from .internals import Node
 
 
-class Globbed(list[Any]):
-    """A result of SCons's own Glob, which remembers what it held at first."""
+class GlobResult(list[Any]):
+    """A list that remembers which glob gave which of its nodes, also when it is added to another."""
 
-    def __init__(self, nodes: Sequence[Node] = ()) -> None:
-        super().__init__(nodes)
-        self.found = Counter(nodes)
+    def __init__(self, items: Iterable[Any] = (), found: Counter[tuple[Node, bool]] | None = None) -> None:
+        super().__init__(items)
+        #: Each node, with whether a builder is to filter it.
+        self.found = found or Counter()
+
+    def __add__(self, other: Any) -> Any:
+        if not isinstance(other, list):
+            return NotImplemented
+        return GlobResult([*self, *other], self.found + _found(other))
+
+    def __radd__(self, other: Any) -> Any:
+        return GlobResult([*other, *self], self.found.copy()) if isinstance(other, list) else NotImplemented
+
+    def __iadd__(self, other: Any) -> GlobResult:
+        self.extend(other)
+        return self
+
+    def extend(self, other: Iterable[Any]) -> None:
+        super().extend(other)
+        self.found = self.found + _found(other)
+
+
+def _found(items: object) -> Counter[tuple[Node, bool]]:
+    return items.found if isinstance(items, GlobResult) else Counter()
 
 
 class Provenance:
-    """Tells globbed sources from named ones, although SCons has one node for a file either way."""
+    """What scripts have globbed and named so far."""
 
     def __init__(self) -> None:
-        self.globbed: set[Node] = set()
-        self.named: set[Node] = set()
+        #: For a node that is taken out of its list, the last glob that found it decides.
+        self._to_filter: dict[Node, bool] = {}
+        self._named: set[Node] = set()
 
-    def note_glob(self, found: list[Any]) -> list[Any]:
+    @contextmanager
+    def apart(self) -> Iterator[None]:
+        """What one variant's script names is nothing to the next."""
+        before = dict(self._to_filter), set(self._named)
+        try:
+            yield
+        finally:
+            self._to_filter, self._named = before
+
+    def note_glob(self, found: list[Any], *, to_filter: bool) -> list[Any]:
         nodes = [node for node in found if isinstance(node, Base)]
-        self.globbed.update(nodes)
-        return Globbed(nodes) if nodes else found
+        self._to_filter.update(dict.fromkeys(nodes, to_filter))
+        return GlobResult(nodes, Counter((node, to_filter) for node in nodes)) if nodes else found
 
     def note_file(self, original: Callable[..., Any], *args: Any, **keywords: Any) -> Any:
         result = original(*args, **keywords)
         if len(args) > 1 and not isinstance(args[1], Base):
-            self.named.update(flatten(result))
+            self._named.update(flatten(result))
         return result
 
+    def is_both(self, node: Node) -> bool:
+        """Whether a node has been globbed, and named too."""
+        return node in self._to_filter and node in self._named
+
     def items(self, sources: Any) -> Iterator[tuple[Any, bool]]:
-        """Each source, and whether it was globbed. Outside its own list, a node is if nobody named it."""
-        unseen = sources.found.copy() if isinstance(sources, Globbed) else Counter()
+        """Each source, and whether a builder is to filter it. A node that `File` gave is not."""
+        unseen = sources.found.copy() if isinstance(sources, GlobResult) else Counter()
         for item in sources:
             if is_List(item) or isinstance(item, tuple):
                 yield from self.items(item)
             elif not isinstance(item, Base):
                 yield item, False
-            elif unseen[item]:
-                unseen[item] -= 1
-                yield item, True
+            elif unseen[item, False] or unseen[item, True]:
+                to_filter = not unseen[item, False]
+                unseen[item, to_filter] -= 1
+                yield item, to_filter
             else:
-                yield item, item in self.globbed and item not in self.named
+                yield item, self._to_filter.get(item, False) and item not in self._named

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Collection
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
@@ -18,7 +20,8 @@ from ..project.project import Project
 from ..project.request import Request
 from ..project.selector import Selector
 from ..toolchains.finder import Finder
-from .checkout.placement import Placement, Placements
+from .checkout.checkout import Checkout, Checkouts
+from .checkout.files import Files
 from .internals import Env, Node
 from .messages import builds_nothing
 from .provenance import Provenance
@@ -45,7 +48,7 @@ LINKED = (Kind.PROGRAM, Kind.SHARED_LIBRARY, Kind.MODULE)
 class Run:
     """What all the condbuild environments of one run of SCons share."""
 
-    placements: Placements
+    checkouts: Checkouts
     accidents: Accidents
     #: Whether `--condbuild-explain` was given.
     explains: bool
@@ -58,18 +61,22 @@ class Run:
     def build_in_place(self, setup: Setup, variant: Variant) -> Build:
         return self.builds.setdefault((setup, ""), Build(setup, variant, None))
 
-    def build(self, setup: Setup, variant: Variant, *, is_helper: bool = False) -> Build:
-        name = "host" if is_helper else folder_name(variant)
-        if (setup, name) not in self.builds:
-            # A helper's targets always move: "host" in a path does not make it one variant's own.
-            placement = self.placements.get(
-                os.path.join(setup.project.build_dir, name), "\0" if is_helper else name
-            )
-            self.builds[setup, name] = Build(setup, variant, placement, is_helper)
-        return self.builds[setup, name]
+    def variant_build(self, setup: Setup, variant: Variant) -> Build:
+        name = folder_name(variant)
+        return self._in_folder(setup, variant, name, {name, variant.name})
 
-    def has_variant_with(self, target: Any, *, besides: Build) -> bool:
-        return any(b is not besides and b.placement and target in b.targets for b in self.builds.values())
+    def host_build(self, setup: Setup, only_for: Variant | None = None) -> Build:
+        """The tools that `env.ForHost` builds: for all variants, or for one that needs its own."""
+        name = f"host-for-{folder_name(only_for)}" if only_for else "host"
+        return self._in_folder(setup, setup.host, name, ())
+
+    def _in_folder(self, setup: Setup, variant: Variant, name: str, names: Collection[str]) -> Build:
+        if (setup, name) not in self.builds:
+            folder = os.path.join(setup.project.build_dir, name)
+            checkout = self.checkouts.get(folder, names, in_matrix=bool(names or self.reading))
+            checkout.files.has_hook |= bool(names) and setup.project.plugins.implement("condbuild_pre_build")
+            self.builds[setup, name] = Build(setup, variant, checkout, is_helper=not names)
+        return self.builds[setup, name]
 
     def once(self, line: str) -> None:
         """Print a line, unless it has been printed."""
@@ -100,14 +107,16 @@ class Build:
     setup: Setup
     variant: Variant
     #: None for a build in place.
-    placement: Placement | None
+    checkout: Checkout | None
     #: True for `env.ForHost()`, which is no variant that anybody asked for.
     is_helper: bool = False
     started: bool = False
     #: Each target, with the kind of its builder.
     targets: dict[Node, Kind | None] = field(default_factory=dict)
-    #: The targets outside the project that another variant builds differently.
-    conflicts: dict[Node, CondbuildError] = field(default_factory=dict)
+    #: The text of each `config_h` outside the variant's folder.
+    shared_headers: dict[Node, str] = field(default_factory=dict)
+    #: The host's tools that cannot be shared with other variants, once there are any.
+    own_tools: Build | None = None
     #: The names of the toolchains that compile something.
     toolchains: dict[str, None] = field(default_factory=dict)
     #: Each path that is left out, with the reason.
@@ -127,7 +136,7 @@ class Build:
         self.started = True
         plugins = self.setup.project.plugins
         if plugins.implement("condbuild_pre_build") and not builds_nothing():
-            folder = Path(self.placement.root.abspath if self.placement else self.setup.project.root)
+            folder = Path(self.checkout.root.abspath if self.checkout else self.setup.project.root)
             folder.mkdir(parents=True, exist_ok=True)
             plugins.call("condbuild_pre_build", variant=self.variant, build_dir=folder)
 
@@ -159,9 +168,18 @@ class Binding:
     def found_toolchain(self) -> Toolchain | None:
         return self.toolchain if isinstance(self.toolchain, Toolchain) else None
 
-    def twin_folder(self, folder: Node) -> Node:
-        """The variant's own folder for one of the tree; in a build in place, that folder itself."""
-        return self.build.placement.twin_folder(folder) if self.build.placement else folder
+    @property
+    def files(self) -> Files:
+        """The files that the environment's builders see."""
+        return self.build.checkout.files if self.build.checkout else Files()
+
+    def entered(self) -> AbstractContextManager[None]:
+        """While in this, names mean the variant's files."""
+        checkout = self.build.checkout
+        if checkout is None:
+            return nullcontext()
+        asker = self.run.reading
+        return checkout.entered(asker.build.checkout if asker and self.build.is_helper else None)
 
     def record(self, decision: Decision) -> None:
         """Keep a decision for the hint after a failed link, and print it under `--condbuild-explain`."""

@@ -1,47 +1,58 @@
-"""Files that an earlier build made in a variant's folder, and that this one does not make."""
+"""What a build in place has left among the sources. A clean checkout would not have it."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import cached_property
 
-from SCons.Node.FS import Dir
-
-from ...core.errors import CondbuildError
-from ...project import paths
-from ..internals import patches
-from ..internals.patches import Node
+from ..internals import Node, sconsign
 from ..messages import say
-from .placement import child, is_generated, source_folder
+from . import git
+from .layout import is_below
 
 
-def remove_those_that_hide_sources(root: Node) -> None:
-    """A header that was generated and is now checked in would otherwise be read in its old form for ever.
+class Leftovers:
+    """The project's files that a command made, nobody has changed since, and git does not track."""
 
-    Other leftovers stay, since a script may declare some targets only on some runs.
-    """
-    for folder, name in list(_hiding(root)):
-        if not patches.is_as_built(folder, name):
-            continue
-        path = os.path.join(folder.get_internal_path(), name)
-        try:
-            os.unlink(os.path.join(folder.abspath, name))
-        except OSError as error:
-            message = f"cannot remove {path}, which hides the project's own file: {error.strerror}"
-            raise CondbuildError(message, hint="delete it") from None
-        if node := child(folder, name):
-            node.clear_memoized_values()
-        say(f"removed {path}: it is no longer generated, and hid the project's own file")
+    def __init__(self, top: Node, is_variants: Callable[[str], bool]) -> None:
+        """`is_variants` tells whether a folder belongs to a variant, and so is none of the project's."""
+        self._top = top.abspath
+        self._is_variants = is_variants
+        self._mentioned: set[str] = set()
 
+    def has(self, folder: str, name: str) -> bool:
+        built = sconsign.history(self._top).built_in(folder).get(name)
+        if built is None or not is_below(folder, self._top):
+            return False
+        path = os.path.join(folder, name)
+        return built.is_unchanged(path) and path not in (self._checked_in or ())
 
-def _hiding(folder: Node) -> Iterator[tuple[Node, str]]:
-    tree = source_folder(folder)
-    for entry in paths.entries(folder.abspath):
-        node, in_tree = child(folder, entry.name), os.path.join(tree.abspath, entry.name)
-        if is_generated(node):
-            continue
-        if entry.is_dir(follow_symlinks=False):
-            if isinstance(node, Dir) or (node is None and os.path.isdir(in_tree)):
-                yield from _hiding(folder.Dir("./" + entry.name))
-        elif not folder.duplicate and (is_generated(child(tree, entry.name)) or os.path.isfile(in_tree)):
-            yield folder, entry.name
+    def all(self) -> list[str]:
+        history = sconsign.history(self._top)
+        return [
+            os.path.join(folder, name)
+            for folder in history.folders()
+            if is_below(folder, self._top) and not self._is_variants(folder)
+            for name in history.built_in(folder)
+            if self.has(folder, name)
+        ]
+
+    @property
+    def may_be_sources(self) -> bool:
+        """Without git, a file that was generated once and then kept on purpose looks just the same."""
+        return self._checked_in is None
+
+    def mention(self, path: str) -> None:
+        """Say that a glob or an #include has passed over a file."""
+        if path not in self._mentioned:
+            self._mentioned.add(path)
+            way_out = "touch it" if self.may_be_sources else "add it to git"
+            say(
+                f"{os.path.relpath(path, self._top)} is left over from a build in place, so the matrix"
+                f" does not use it; if it is a source, {way_out}"
+            )
+
+    @cached_property
+    def _checked_in(self) -> frozenset[str] | None:
+        return git.checked_in(self._top) or None

@@ -10,20 +10,21 @@ from SCons.Node.FS import Dir
 from ...core import patterns
 from ...project import paths
 from ...project.project import Project
-from ..internals import patches
-from ..internals.patches import Node
-from .placement import child, is_generated, source_folder
+from ..internals import Node, nodes
+from ..internals.nodes import child, source_folder
+from .files import Files
 
 
 class Folder:
-    """One folder's files, from all the layers that SCons looks through."""
+    """One folder's files, from all its layers."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, files: Files) -> None:
         self.node = node
+        self._files = files
         self.generated: dict[str, Node] = {}
         self.subfolders: dict[str, Node] = {}
         self._on_disk: dict[str, list[Node]] = {}
-        for layer in dict.fromkeys(_layers(node)):
+        for layer in files.layers(node):
             self._add(layer)
 
     def names(self) -> list[str]:
@@ -31,28 +32,48 @@ class Folder:
         return list(self.generated.keys() | self._on_disk.keys())
 
     def has(self, name: str) -> bool:
-        return name in self.generated or self.file(name) is not None
+        return self._layer(name) is not None
 
-    def is_in(self, layer: Node, name: str) -> bool:
-        return self._on_disk.get(name) == [layer]
+    def finds(self, name: str) -> bool:
+        """As `has`, for a name that a glob has matched."""
+        if not (has := self.has(name)) and name in self._on_disk:
+            self._files.passed_over(self._on_disk[name][-1], name)
+        return has
+
+    def is_known(self, name: str) -> bool:
+        """Whether SCons has a node for a file already."""
+        return any(child(layer, name) for layer in self._files.layers(self.node))
+
+    def matching(self, pattern: str) -> Iterator[str]:
+        """The files that one part of a glob finds."""
+        return filter(self.finds, _matching(pattern, self.names()))
+
+    def matching_subfolders(self, pattern: str) -> Iterator[str]:
+        return (name for name in _matching(pattern, self.subfolders) if name not in self.generated)
 
     def file(self, name: str) -> str | None:
         """Where a file's text is. A generated one has none yet, or only that of an earlier build."""
-        if name not in self.generated:
-            for layer in self._on_disk.get(name, ()):
-                # What an earlier build left in a variant folder, and this one does not make, is no source.
-                if not (layer.srcdir_list() and patches.was_built_earlier(layer, name)):
-                    return os.path.join(layer.abspath, name)
-        return None
+        layer = None if name in self.generated else self._layer(name)
+        return os.path.join(layer.abspath, name) if layer else None
+
+    def node_of(self, name: str) -> Node:
+        """The node of a file or a subfolder that is here."""
+        layer = self._layer(name)
+        return self._files.node(self.node, layer, name) if layer else nodes.node_in(self.node, name, Dir)
+
+    def _layer(self, name: str) -> Node | None:
+        if name in self.generated:
+            return self.generated[name].dir
+        return next((layer for layer in self._on_disk.get(name, ()) if self._files.counts(layer, name)), None)
 
     def _add(self, layer: Node) -> None:
-        for key, node in layer.entries.items():
-            if is_generated(node):
+        for node in nodes.children(layer):
+            if self._files.generates(node):
                 self.generated.setdefault(node.name, node)
-            elif isinstance(node, Dir) and key not in (".", ".."):
+            elif isinstance(node, Dir):
                 self.subfolders.setdefault(node.name, layer)
-        # A duplicating variant folder holds copies, among them those of files that are gone.
-        if layer.duplicate and layer.srcdir_list():
+        # A `VariantDir` with copies has those of files that are gone too.
+        if nodes.holds_duplicates(layer):
             return
         for entry in paths.entries(layer.abspath):
             if paths.is_folder(entry):
@@ -61,24 +82,19 @@ class Folder:
                 self._on_disk.setdefault(entry.name, []).append(layer)
 
 
-def _layers(folder: Node) -> Iterator[Node]:
-    yield from folder.get_all_rdirs()
-    for source in folder.srcdir_list()[:1]:
-        yield from _layers(source)
-
-
 class NodeTree:
     """The selector's view of SCons's files. Folders are listed once, so make a new one for each question."""
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, files: Files) -> None:
         self._project = project
+        self._files = files
         self._folders: dict[Node, Folder] = {}
         self._prefixes: dict[Node, str] = {}
         self._by_prefix: dict[str, Node] = {}
 
     def folder(self, node: Node) -> Folder:
         if node not in self._folders:
-            self._folders[node] = Folder(node)
+            self._folders[node] = Folder(node, self._files)
         return self._folders[node]
 
     def path(self, folder: Node, name: str) -> str:
@@ -120,10 +136,10 @@ class NodeTree:
             if rest:
                 yield from self.glob(start, rest, trail)
             else:
-                yield from ((start, name) for name in _matching("*", listing.names()) if listing.has(name))
+                yield from ((start, name) for name in listing.matching("*"))
         elif not rest:
-            yield from ((start, name) for name in _matching(part, listing.names()) if listing.has(name))
-            yield from ((start, name) for name in _matching(part, listing.subfolders))
+            yield from ((start, name) for name in listing.matching(part))
+            yield from ((start, name) for name in listing.matching_subfolders(part))
             return
         for name in _matching(part, listing.subfolders):
             if self._is_walked(listing, name, trail):
@@ -132,7 +148,7 @@ class NodeTree:
     def _is_walked(self, listing: Folder, name: str, trail: tuple[str, ...]) -> bool:
         source = source_folder(listing.node)
         for layer in (listing.node, source):
-            if getattr(child(layer, name), "srcdir", None) is not None:
+            if (known := child(layer, name)) and nodes.variant_dir_source(known):
                 return False
         path = os.path.join(source.abspath, name)
         return paths.is_walked(self._project, path) and not paths.loops(path, trail)

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import SCons.Action
 import SCons.Tool
-from SCons.Node.FS import File
 
-from ..checkout.placement import child, is_generated, source_folder
-from ..internals import patches
-from ..internals.patches import Node
+from ..checkout.checkout import Checkout
+from ..checkout.executor import VariantExecutor
+from ..internals import Node, nodes, targets
 from ..state import Build
-from .includes import Includes, VariantHeaders
+from .includes import Includes
 from .recipe import Recipe
 from .sharing import Sharing
 
@@ -26,47 +24,42 @@ class _Group:
 
     recipe: Recipe
     includes: Includes
-    headers: VariantHeaders
+    checkout: Checkout
     sharing: Sharing | None
     programs: list[Node] | None = None
     description: str | None = None
+    _project_path: list[tuple[Node, ...] | None] = field(default_factory=list)
 
-    _tree_path: list[tuple[Node, ...] | None] = field(default_factory=list)
+    def project_path(self, executor: VariantExecutor) -> tuple[Node, ...] | None:
+        """The search path without the variant's folders.
 
-    def tree_path(self, executor: Any) -> tuple[Node, ...] | None:
-        if not self._tree_path:
-            self._tree_path.append(self._without_twins(executor.get_build_scanner_path(SCons.Tool.CScanner)))
-        return self._tree_path[0]
-
-    def _without_twins(self, path: Sequence[Node]) -> tuple[Node, ...] | None:
-        """The search path without the variant's own folders; None if those are more than twins."""
-        own = [folder for folder in path if folder.is_under(self.headers.root)]
-        if any(
-            folder.duplicate or source_folder(folder) not in path
-            for folder in own
-            if folder.srcnode().exists()
-        ):
-            return None
-        return tuple(folder for folder in path if folder not in own)
+        None if a script's own `VariantDir` is among them.
+        """
+        if not self._project_path:
+            path, layout = executor.include_path(), self.checkout.layout
+            own = [folder for folder in path if nodes.variant_dir_sources(folder)]
+            is_plain = all(f.is_under(layout.root) and layout.script_source(f) is None for f in own)
+            self._project_path.append(tuple(f for f in path if f not in own) if is_plain else None)
+        return self._project_path[0]
 
 
-class _Compile(patches.Executor):
-    """SCons's executor for one object, giving the same answers from its group."""
+class _Compile(VariantExecutor):
+    """The executor of one object, which gives SCons's own answers from its group."""
 
     __slots__ = ()
 
     @property
     def _group(self) -> _Group:
-        group: _Group = self.batches[0].targets[0].attributes.condbuild_group
+        group: _Group = self.target.attributes.condbuild_group
         return group
 
     def get_contents(self) -> bytes:
         return self.remembered_contents(self._contents)
 
     def _contents(self) -> bytes:
-        recipe, batch = self._group.recipe, self.batches[0]
+        recipe = self._group.recipe
         if recipe.is_current():
-            return recipe.signature(batch.targets[0], batch.sources[0])
+            return recipe.signature(self.target, self.sources[0])
         return bytes(super().get_contents())
 
     def __str__(self) -> str:
@@ -82,96 +75,64 @@ class _Compile(patches.Executor):
         return group.programs
 
     def get_action_side_effects(self) -> list[Node]:
-        return list(self.batches[0].targets[0].side_effects)
+        return targets.side_effects(self.target)
 
     def scan_sources(self, scanner: Any) -> None:
-        group, batch = self._group, self.batches[0]
-        source, headers = batch.sources[0], None
-        in_tree = not source.is_derived() and not source.dir.srcdir_list()
+        group, source, headers = self._group, self.sources[0], None
+        in_project = not source.is_derived() and not nodes.variant_dir_sources(source.dir)
         if (
-            in_tree
+            in_project
             and scanner is SCons.Tool.SourceFileScanner
-            and (path := group.tree_path(self)) is not None
+            and (path := group.project_path(self)) is not None
         ):
-            headers = group.includes.of(source, group.recipe.env, path, group.headers)
+            headers = group.includes.of(source, group.recipe.env, path, group.checkout)
         if headers is None:
             super().scan_sources(scanner)
         else:
-            batch.targets[0].add_to_implicit([*headers, *self.get_implicit_deps()])
+            self.add_scanned([*headers, *self.get_implicit_deps()])
 
     def __call__(self, target: Node, **keywords: Any) -> Any:
         group, compile_ = self._group, super().__call__
         if group.sharing is None or not SCons.Action.execute_actions or not group.recipe.is_current():
             return compile_(target, **keywords)
-        return group.sharing.build(target, group.recipe, lambda: compile_(target, **keywords))
+        return group.sharing.build(self, group.recipe, lambda: compile_(target, **keywords))
 
 
 class Compiles:
+    """Groups each variant's objects by their command."""
+
     def __init__(self, *, builds_once: bool) -> None:
         """What is worked out here holds for one build, so `scons --interactive` does without."""
         self._builds_once = builds_once
         self._includes = Includes()
         self._sharing = Sharing()
 
-    def add(self, build: Build, objects: Sequence[tuple[Node, Node | None]]) -> list[tuple[Node, Recipe]]:
-        """Take charge of a variant's objects, and return those that a known command compiles.
-
-        Each object comes with the folder, if any, that has been added to its search path.
-        """
+    def add(self, build: Build, objects: Sequence[Node]) -> list[tuple[Node, Recipe]]:
+        """Take charge of a variant's objects, and return those that a known command compiles."""
         recipes: dict[object, Recipe] = {}
         groups: dict[Recipe, _Group] = {}
-        headers = VariantHeaders(build.placement) if build.placement and self._builds_once else None
+        checkout = build.checkout if self._builds_once else None
         sharing = self._sharing if build.setup.project.settings.share_objects else None
         compiled = []
-        for target, beside in objects:
-            executor = target.get_executor()
-            variable = _command_variable(target)
+        for target in objects:
+            variable = targets.command_variable(target)
             if variable is None:
                 continue
-            key = id(target.env), variable, target.cwd, beside
+            key = id(targets.env_of(target)), variable, targets.script_folder(target)
             if key not in recipes:
-                recipes[key] = Recipe(executor.get_build_env(), variable, target)
+                recipes[key] = Recipe(targets.build_env(target), variable, target)
             recipe = recipes[key]
             compiled.append((target, recipe))
-            if headers and recipe.is_uniform and _is_simple(target):
+            if (
+                checkout
+                and recipe.is_uniform
+                and targets.is_simple(target)
+                and target.is_under(checkout.root)
+            ):
                 if recipe not in groups:
-                    groups[recipe] = _Group(recipe, self._includes, headers, sharing)
-                _read_from_tree(target)
+                    groups[recipe] = _Group(recipe, self._includes, checkout, sharing)
                 target.attributes.condbuild_group = groups[recipe]
                 _Compile.take_over(target)
                 if sharing:
                     sharing.expect(target, recipe)
         return compiled
-
-
-def _command_variable(target: Node) -> str | None:
-    """The variable, such as CCCOM, that is the whole action of an object."""
-    source = target.sources[0]
-    actions: Any = getattr(target.builder.action, "generator", None)
-    action = actions.get(source.suffix) if isinstance(source, File) and hasattr(actions, "get") else None
-    return action.var if isinstance(action, SCons.Action.LazyAction) and not action.varlist else None
-
-
-def _is_simple(target: Node) -> bool:
-    """Whether one action makes one object, and nothing else."""
-    executor = target.get_executor()
-    return (
-        len(executor.get_action_list()) == 1
-        and len(executor.get_all_targets()) == 1
-        and not executor.builder_kw
-    )
-
-
-def _read_from_tree(target: Node) -> None:
-    """Let all variants depend on a source itself, so that SCons checks one node and no twins."""
-    twin = target.sources[0]
-    folder = twin.dir
-    if not folder.srcdir_list():
-        return
-    if twin.is_derived() or folder.duplicate or twin.depends or twin.prerequisites:
-        return
-    tree = source_folder(folder)
-    if is_generated(child(tree, twin.name)) or os.path.lexists(twin.abspath):
-        return
-    if os.path.isfile(os.path.join(tree.abspath, twin.name)):
-        patches.replace_source(target, tree.File("./" + twin.name))

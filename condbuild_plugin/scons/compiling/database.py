@@ -12,15 +12,19 @@ from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
+import SCons.Action
 import SCons.Environment
 import SCons.Script
 
 from ...core.errors import CondbuildError
 from ...toolchains.zig import Zig
-from ..internals.patches import Node
+from ..checkout.checkout import Checkout
+from ..checkout.layout import is_below
+from ..checkout.spelling import Spelling
+from ..internals import Env, Node, targets
 from ..messages import builds_nothing
 from ..state import Build, bound
-from .recipe import Recipe
+from .recipe import SOURCE, TARGET, Recipe
 
 NAME = "compile_commands.json"
 _STAMP = ".compile_commands.stamp"
@@ -32,20 +36,104 @@ def provide(build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
         return
     top = objects[0][0].fs.Top
     asked = NAME in SCons.Script.COMMAND_LINE_TARGETS and not top.File(NAME).has_builder()
-    if build.placement is None and not asked:
+    if build.checkout is None and not asked:
         return
-    folder = build.placement.root if build.placement else top
+    folder = build.checkout.root if build.checkout else top
     if folder.File(NAME).has_builder():
         return
     env = _plain_environment()
     if asked:
         env.Alias(NAME, [], [])
-    stamp = Path(folder.abspath, _STAMP) if build.placement else None
+    stamp = Path(folder.abspath, _STAMP) if build.checkout else None
     if stamp:
         made = [os.path.join(folder.abspath, NAME), str(stamp)]
         env.Clean(objects[0][0], [path.replace("$", "$$") for path in made])
     if not builds_nothing():
-        _write(Path(folder.abspath, NAME), stamp, top.abspath, objects)
+        _write(Path(folder.abspath, NAME), stamp, _Commands(build.checkout, objects), is_asked_for=asked)
+
+
+def keep_to_variant(target: Node, build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
+    """SCons's `compilation_db` tool has one list for the whole run, and knows nothing of the tree."""
+
+    def correct(target: list[Node], source: list[Node], env: Env) -> None:
+        top, path = env.fs.Top.abspath, Path(target[0].abspath)
+        variants = [
+            other for other in build.setup.run.builds.values() if other.checkout and not other.is_helper
+        ]
+        others = {node.abspath for other in variants for node in other.targets if node not in build.targets}
+        entries = {os.path.join(top, e["output"]): e for e in json.loads(path.read_text(encoding="utf-8"))}
+        commands = _Commands(build.checkout, objects)
+        if commands.folder != top:
+            commands.prepare_tree(listed := commands.listed())
+            for node, _, argv in listed:
+                if entry := entries.get(node.abspath):
+                    file = node.sources[0].rfile().abspath
+                    entry.update(
+                        directory=commands.folder, command=shlex.join(argv), file=file, output=node.abspath
+                    )
+        kept = [entry for output, entry in entries.items() if output not in others]
+        path.write_text(json.dumps(kept, sort_keys=True, indent=4) + "\n", encoding="utf-8")
+
+    targets.add_post_action(target, SCons.Action.Action(correct, None))
+
+
+class _Commands:
+    """A build's compile commands, as they are run."""
+
+    def __init__(self, checkout: Checkout | None, objects: Sequence[tuple[Node, Recipe]]) -> None:
+        self._checkout, self._objects = checkout, objects
+        self._tree = checkout.tree if checkout else None
+        self.folder = (
+            self._tree.root if self._tree else objects[0][0].fs.Top.abspath if objects else os.getcwd()
+        )
+        self._uniform: dict[Recipe, list[str]] = {}
+        self._hints: dict[Node, list[str]] = {}
+
+    def listed(self) -> list[tuple[Node, Recipe, list[str]]]:
+        return [(target, recipe, self._arguments(target, recipe)) for target, recipe in self._objects]
+
+    def prepare_tree(self, listed: Sequence[tuple[Node, Recipe, list[str]]]) -> None:
+        if self._tree:
+            self._tree.prepare(
+                ["", *{word: None for _, _, argv in listed for word in argv if ".." in word}], []
+            )
+
+    def _arguments(self, target: Node, recipe: Recipe) -> list[str]:
+        if self._checkout is None:
+            return recipe.arguments(target)
+        if not recipe.is_uniform:
+            return self._spelled(recipe.arguments(target), [target])
+        if recipe not in self._uniform:
+            self._uniform[recipe] = self._spelled(recipe.argv, [])
+        source = target.sources[0].rfile()
+        names = {TARGET: [target.path], SOURCE: [source.path]}
+        if self._tree:
+            is_plain = (
+                self._tree.has_links
+                and target.is_under(self._checkout.root)
+                and not os.path.isabs(source.path)
+            )
+            if not is_plain or source.is_under(self._checkout.root):
+                names[TARGET][0], names[SOURCE][0] = self._spelled(["", target.path, source.path], [target])[
+                    1:
+                ]
+            names[SOURCE][:0] = self._hint(source.dir)
+        return [text for word in self._uniform[recipe] for text in names.get(word, [word])]
+
+    def _hint(self, folder: Node) -> list[str]:
+        """clangd opens the real source, and would miss the generated headers that the tree has beside it."""
+        assert self._checkout is not None
+        if folder not in self._hints:
+            contents = self._checkout.contents
+            path = contents.in_place(folder.abspath)
+            has_any = is_below(path, contents.top) and contents.fills(contents.top)
+            self._hints[folder] = ["-idirafter" + os.path.relpath(path, contents.top)] * has_any
+        return self._hints[folder]
+
+    def _spelled(self, argv: list[str], outputs: list[Node]) -> list[str]:
+        assert self._checkout is not None
+        spell = Spelling(self._checkout.contents, self._tree, outputs, is_made=True)
+        return [argv[0], *(text for word in argv[1:] for text in spell(word))]
 
 
 @cache
@@ -53,19 +141,22 @@ def _plain_environment() -> SCons.Environment.Base:
     return SCons.Environment.Base(tools=[])
 
 
-def _write(path: Path, stamp: Path | None, top: str, objects: Sequence[tuple[Node, Recipe]]) -> None:
-    commands = [(target, recipe, recipe.arguments(target)) for target, recipe in objects]
-    digest = hashlib.sha256(ascii((top, [argv for _, _, argv in commands])).encode()).hexdigest()
-    if stamp and path.exists() and stamp.exists() and stamp.read_text() == digest:
+def _write(path: Path, stamp: Path | None, commands: _Commands, *, is_asked_for: bool) -> None:
+    listed = commands.listed()
+    digest = hashlib.sha256(ascii((commands.folder, [argv for _, _, argv in listed])).encode()).hexdigest()
+    is_current = stamp and path.exists() and stamp.exists() and stamp.read_text() == digest
+    if is_asked_for or not is_current or not os.path.isdir(commands.folder):
+        commands.prepare_tree(listed)
+    if is_current:
         return
     entries = [
         {
-            "directory": top,
+            "directory": commands.folder,
             "file": target.sources[0].rfile().abspath,
             "output": target.abspath,
             "arguments": _for_clangd(recipe, argv),
         }
-        for target, recipe, argv in commands
+        for target, recipe, argv in listed
     ]
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -2,40 +2,28 @@
 
 from __future__ import annotations
 
-import os
+import re
 from collections.abc import Sequence
-from functools import cached_property
-from typing import Any
 
 import SCons.Tool
 from SCons.Util import flatten
 
-from ..checkout.placement import Placement, generated_below
-from ..internals.patches import Env, Node
+from ..checkout.checkout import Checkout
+from ..internals import Env, Node, nodes
 
-
-class VariantHeaders:
-    """What could make one variant's includes differ from the source tree's."""
-
-    def __init__(self, placement: Placement) -> None:
-        self.root = placement.root
-
-    @cached_property
-    def names(self) -> frozenset[str]:
-        """The name of every file that is in the variant's folder, or will be."""
-        on_disk = (name for _, _, names in os.walk(self.root.abspath) for name in names)
-        generated = (node.name for node in generated_below(self.root))
-        return frozenset(name.lower() for names in (on_disk, generated) for name in names)
+_INCLUDE = re.compile(rb"""^[ \t]*#[ \t]*(?:include|import)[ \t]*(<|")([^>"\n]+)""", re.MULTILINE)
 
 
 class Includes:
+    """The headers that sources reach in the project itself."""
+
     def __init__(self) -> None:
         #: The headers that a source reaches through a search path, and the names that it looks up on the way.
         self._closures: dict[object, tuple[list[Node], frozenset[str]] | None] = {}
         self._names: dict[Node, frozenset[str]] = {}
 
-    def of(self, source: Node, env: Env, path: Sequence[Node], own: VariantHeaders) -> list[Node] | None:
-        """The headers of a file of the source tree, or None if only a scan of the variant can tell.
+    def of(self, source: Node, env: Env, path: Sequence[Node], checkout: Checkout) -> list[Node] | None:
+        """The headers of a file of the project, or None if only a scan of the variant can tell.
 
         `path` is the search path without the variant's own folders.
         """
@@ -44,18 +32,18 @@ class Includes:
         if key not in self._closures:
             self._closures[key] = self._follow(source, env, path)
         closure = self._closures[key]
-        return closure[0] if closure and closure[1].isdisjoint(own.names) else None
+        return closure[0] if closure and closure[1].isdisjoint(checkout.differing_names) else None
 
     def _follow(
         self, source: Node, env: Env, path: Sequence[Node]
     ) -> tuple[list[Node], frozenset[str]] | None:
         scanners = set()
 
-        def search_path(scanner: Any) -> Sequence[Node]:
+        def search_path(scanner: object) -> Sequence[Node]:
             scanners.add(scanner)
             return path
 
-        headers = source.get_implicit_deps(env, SCons.Tool.SourceFileScanner, search_path)
+        headers = nodes.headers(source, env, search_path)
         # A generated header has to be scanned again once it is built.
         if scanners != {SCons.Tool.CScanner} or any(header.is_derived() for header in headers):
             return None
@@ -63,8 +51,29 @@ class Includes:
 
     def _included_names(self, node: Node) -> frozenset[str]:
         if node not in self._names:
-            included = (name for _, name, *_ in node.rfile().includes or ())
+            names = nodes.included_names(node)
             self._names[node] = frozenset(
-                name.replace("\\", "/").rpartition("/")[2].lower() for name in included
+                name.replace("\\", "/").rpartition("/")[2].lower() for name in names
             )
         return self._names[node]
+
+
+def first_generated(checkout: Checkout, source: Node, folders: Sequence[Node]) -> Node | None:
+    """A file of the variant's folder that a source includes, if it has one so far.
+
+    This can be asked while scripts are read. SCons's own scanner would keep its answer for the build.
+    """
+    pending, seen = [source], {source}
+    while pending:
+        node = pending.pop()
+        if node.is_derived() or not node.rexists():
+            continue
+        for bracket, name in _INCLUDE.findall(node.rfile().get_contents()):
+            places = (node.dir, *folders) if bracket == b'"' else folders
+            header = checkout.files.search(name.decode(errors="replace"), places)
+            if header and header not in seen:
+                if header.is_under(checkout.root) and not nodes.holds_duplicates(header.dir):
+                    return header
+                seen.add(header)
+                pending.append(header)
+    return None

@@ -12,12 +12,11 @@ import re
 import subprocess
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
 
-from SCons.Subst import CmdStringHolder, escape_list
-
+from ..checkout.executor import VariantExecutor, split_folder
 from ..environment.spawn import environment_of
-from ..internals.patches import Node
+from ..internals import CommandWord
+from ..internals.executors import command_word, shell_line
 from .recipe import SOURCE, TARGET, Recipe
 
 # The assembler and the compiler read these files themselves, after the preprocessor.
@@ -32,14 +31,17 @@ _PLAIN = re.compile(r"[\w@%+=:,./-]+")
 _WORD = re.compile(rb"\w+")
 
 
-def digest(recipe: Recipe, source: Node, *, debugs: bool) -> bytes | None:
+def digest(recipe: Recipe, executor: VariantExecutor, *, debugs: bool) -> bytes | None:
     """None if the object may depend on more than can be seen here."""
-    result = _run(recipe, source, "-dD") if debugs else _run(recipe, source)
+    result = _run(recipe, executor, "-dD") if debugs else _run(recipe, executor)
     if result is None or any(map(result.stdout.lower().__contains__, _READS_MORE)):
         return None
-    parts = [result.stderr, *(_with_used_definitions(result.stdout) if debugs else [result.stdout])]
+    parts = [
+        result.stderr,
+        *(_with_used_definitions(result.stdout, _folder(executor)) if debugs else [result.stdout]),
+    ]
     if b"#pragma" in result.stdout and _ACTIVE_PRAGMA.search(result.stdout):
-        defining = result if debugs else _run(recipe, source, "-dD")
+        defining = result if debugs else _run(recipe, executor, "-dD")
         lines = defining and _pragmas_and_their_macros(defining.stdout)
         if not lines:
             return None
@@ -47,28 +49,33 @@ def digest(recipe: Recipe, source: Node, *, debugs: bool) -> bytes | None:
     return hashlib.sha256(b"\0".join(parts)).digest()
 
 
-def _run(recipe: Recipe, source: Node, *options: str) -> subprocess.CompletedProcess[bytes] | None:
-    line: list[Any] = []
+def _run(
+    recipe: Recipe, executor: VariantExecutor, *options: str
+) -> subprocess.CompletedProcess[bytes] | None:
+    line: list[CommandWord] = []
     for word in recipe.line:
-        if word == "-c":
+        if str(word) == "-c":
             # With -fpch-preprocess, GCC says so where it would load a precompiled header.
-            line += map(CmdStringHolder, ("-E", "-fpch-preprocess", *options))
-        elif word == SOURCE:
-            line.append(CmdStringHolder(source.rfile().get_internal_path(), literal=True))
-        elif word not in ("-o", TARGET):
+            line += map(command_word, ("-E", "-fpch-preprocess", *options))
+        elif str(word) == SOURCE:
+            line.append(command_word(executor.sources[0].rfile().path, is_literal=True))
+        elif str(word) not in ("-o", TARGET):
             line.append(word)
+    line = executor.for_compiler(line)
+    line = line[len(split_folder([str(word) for word in line])[0]) :]
     # Most commands have nothing for a shell to do, and starting one is a tenth of the cost.
     is_plain = (
         os.name == "posix"
-        and "=" not in line[0]
+        and "=" not in str(line[0])
         and all(w.is_literal() or _PLAIN.fullmatch(str(w)) for w in line)
     )
-    command = list(map(str, line)) if is_plain else " ".join(escape_list(line, recipe.env["ESCAPE"]))
+    command = list(map(str, line)) if is_plain else shell_line(line, recipe.env)
     environ = environment_of(recipe.env)
     try:
         process = subprocess.run(
             command,
             shell=not is_plain,
+            cwd=_folder(executor),
             env=environ,
             stdin=subprocess.DEVNULL,
             capture_output=True,
@@ -79,15 +86,23 @@ def _run(recipe: Recipe, source: Node, *options: str) -> subprocess.CompletedPro
     return process
 
 
-def _with_used_definitions(output: bytes) -> Iterator[bytes]:
+def _folder(executor: VariantExecutor) -> str:
+    checkout = executor.step.checkout
+    return checkout.tree.root if checkout.tree else checkout.contents.top
+
+
+def _with_used_definitions(output: bytes, folder: str) -> Iterator[bytes]:
     """The output of -dD, without the command line's macros that are at most tested."""
     markers = list(_MARKER.finditer(output))
-    files = {marker[1] for marker in markers if not marker[1].startswith(b"<")}
+    files = {
+        os.path.join(os.fsencode(folder), marker[1]) for marker in markers if not marker[1].startswith(b"<")
+    }
     given: list[re.Match[bytes]] = []
     for marker, end in zip(markers, [*(m.start() for m in markers[1:]), len(output)], strict=True):
         if marker[1].startswith(b"<command"):
             given += _DIRECTIVE.finditer(output, marker.end(), end)
-        elif marker[1].startswith(b"<"):
+        elif marker[1].startswith(b"<") or marker[1].endswith(b"//"):
+            # GCC names the working folder, which debug information has as the project's for every variant.
             # The built-in macros follow from the command; their line numbers, from how many were given.
             yield output[marker.end() : end]
         else:

@@ -13,7 +13,7 @@ import SCons.Subst
 from SCons.Util import is_Dict, is_Sequence, is_String, semi_deepcopy
 
 from ..environment import literals
-from ..internals.patches import Env, Node
+from ..internals import CommandWord, Env, Node
 
 TARGET, SOURCE = "\x01target", "\x01source"
 
@@ -51,7 +51,7 @@ class Recipe:
         return all(self.env.get(name) == value for name, value in self._values.items())
 
     @cached_property
-    def line(self) -> list[Any]:
+    def line(self) -> list[CommandWord]:
         """The words of a uniform command, with stand-ins for the two names and without the launcher."""
         return list(self._unlaunched.subst_list(self._template, SCons.Subst.SUBST_CMD, *self._files)[0])
 
@@ -63,8 +63,8 @@ class Recipe:
         """The arguments that compile one object, without the launcher."""
         if self.is_uniform:
             names = {
-                TARGET: target.get_internal_path(),
-                SOURCE: target.sources[0].rfile().get_internal_path(),
+                TARGET: target.path,
+                SOURCE: target.sources[0].rfile().path,
             }
             return [names.get(word, word) for word in self.argv]
         lines = self._unlaunched.subst_list(
@@ -83,7 +83,7 @@ class Recipe:
 
     @cached_property
     def _signature(self) -> str:
-        return str(self.env.subst_target_source(self._template, SCons.Subst.SUBST_SIG, *self._files))
+        return str(self.env.subst(self._template, SCons.Subst.SUBST_SIG, *self._files))
 
 
 def _is_uniform(value: Any, env: Env, seen: set[str]) -> bool:

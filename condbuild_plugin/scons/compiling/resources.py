@@ -52,7 +52,7 @@ def is_resource(node: Node) -> bool:
 
 
 def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
-    folder = binding.twin_folder(script.dir)
+    folder = binding.files.own_folder(script.dir)
     if binding.toolchain is HOST:
         return list(
             env["BUILDERS"]["RES"](

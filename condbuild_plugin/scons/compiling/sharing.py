@@ -20,8 +20,9 @@ from typing import Any
 
 import SCons.Action
 
+from ..checkout.executor import VariantExecutor
 from ..environment.spawn import environment_of, starts_commands_plainly
-from ..internals.patches import Node
+from ..internals import Node
 from . import preprocess
 from .recipe import SOURCE, TARGET, Recipe
 
@@ -58,12 +59,12 @@ class Sharing:
         if target.sources[0].suffix in _SOURCES:
             self._expected.setdefault(target.sources[0], []).append(recipe)
 
-    def build(self, target: Node, recipe: Recipe, compile_: Callable[[], Any]) -> Any:
+    def build(self, executor: VariantExecutor, recipe: Recipe, compile_: Callable[[], Any]) -> Any:
         """Make an object, by copying an equal one or else by compiling it."""
-        source = target.sources[0]
+        target, source = executor.target, executor.sources[0]
         with self._lock:
             command = self._shared_command(source, recipe)
-        digest = command and preprocess.digest(recipe, source, debugs=_debugs(recipe))
+        digest = command and preprocess.digest(recipe, executor, debugs=_debugs(recipe))
         if not digest:
             return compile_()
         mine: Future[_Made | None] = Future()

@@ -51,7 +51,7 @@ def has_own_compiler(env: Env) -> bool:
 
 def is_plain(binding: Binding) -> bool:
     """Whether files are named and linked just as SCons would without the tool."""
-    return binding.toolchain is HOST and binding.build.placement is None
+    return binding.toolchain is HOST and binding.build.checkout is None
 
 
 def apply(env: Env, binding: Binding) -> None:
@@ -97,9 +97,9 @@ def apply(env: Env, binding: Binding) -> None:
     )
     if env["_CONDBUILD_LAUNCHER"]:
         changes.export(env, launcher.environment())
-    if placement := binding.build.placement:
+    if checkout := binding.build.checkout:
         changes.assign(
-            env, {"CONFIGUREDIR": placement.path(".sconf_temp"), "CONFIGURELOG": placement.path("config.log")}
+            env, {"CONFIGUREDIR": checkout.path(".sconf_temp"), "CONFIGURELOG": checkout.path("config.log")}
         )
     _route(env)
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, cast
 
 import SCons.Node
 import SCons.Node.FS
-from SCons.Node.FS import Dir
+import SCons.Tool
+from SCons.Node.FS import Base, Dir, Entry, File
 
 from .protocols import Env, Node
 
@@ -17,6 +18,18 @@ def child(folder: Node, name: str) -> Node | None:
     """The node of this name in a folder, if SCons has one already."""
     node: Node | None = cast(Any, folder).entries.get(os.path.normcase(name))
     return node
+
+
+def node_in(folder: Node, name: str, kind: type = File) -> Node:
+    """The node of a name in just this folder: `#` means nothing here, and no variant has a say."""
+    raw = cast(Any, folder)
+    node: Node = raw.root._lookup_abs(f"{raw.get_labspath()}/{name}", kind)
+    return node
+
+
+def entry_in(folder: Node, name: str) -> Node:
+    """The same, for a name that may turn out to be a file or a folder."""
+    return node_in(folder, name, Entry)
 
 
 def children(folder: Node) -> list[Node]:
@@ -28,6 +41,15 @@ def parent(folder: Node) -> Node | None:
     """None above the root of a drive."""
     above: Node | None = cast(Any, folder).up()
     return above
+
+
+def is_path(node: object) -> bool:
+    """False for an alias, a value and all that is no node."""
+    return isinstance(node, Base)
+
+
+def is_folder(node: Node) -> bool:
+    return isinstance(node, Dir)
 
 
 def is_generated(node: Node | None) -> bool:
@@ -81,9 +103,11 @@ def source_folder(folder: Node) -> Node:
     return folder
 
 
-def do_not_build_along(variant_dir: Node) -> None:
-    """SCons builds a folder's `VariantDir`s whenever the folder is asked for. Leave this one out."""
-    cast(Any, variant_dir).srcdir.variant_dirs.remove(variant_dir)
+def make_variant_dir(folder: Node, source: Node, *, is_built_along: bool) -> None:
+    """A `VariantDir` without copies. If `is_built_along`, asking for `source/x` also builds `folder/x`."""
+    cast(Any, folder).link(source, False)
+    if not is_built_along:
+        cast(Any, source).variant_dirs.remove(folder)
 
 
 def show_own_path(node: Node) -> None:
@@ -102,9 +126,26 @@ def find_file(name: str, folders: Sequence[Node]) -> Node | None:
     return found
 
 
+def plain_find_file(name: str, folder: Node) -> Node | None:
+    """The same in one folder, as SCons finds it when no variant has a say."""
+    found: Node | None = cast(Any, folder).srcdir_find_file(name)[0]
+    return found
+
+
 def included_names(node: Node) -> list[str]:
     """The names in a file's #include lines, once the C scanner has read it."""
     return [name for _, name, *_ in cast(Any, node.rfile()).includes or ()]
+
+
+def headers(source: Node, env: Env, search_path: Callable[[object], Sequence[Node]]) -> list[Node]:
+    """All that a source includes. `search_path` is asked for the folders of each scanner on the way."""
+    found: list[Node] = cast(Any, source).get_implicit_deps(env, SCons.Tool.SourceFileScanner, search_path)
+    return found
+
+
+def keep_record(node: Node) -> None:
+    """Keep what `.sconsign` says of a file, which SCons would replace as soon as it meets it as a source."""
+    cast(Any, node).store_info = 0
 
 
 def forget_disk(node: Node) -> None:

@@ -1,179 +1,90 @@
-"""The wrappers around SCons's functions, and the uses of its names that start with an underscore.
+"""Every function of SCons that the tool wraps.
 
-SCons has no hook for the end of reading, for all builder calls or for path look-ups, so these functions
-wrap its own. Each wrapper is given the original, and hands over to it for whatever is not condbuild's.
+SCons has no hook for the end of reading, for all builder calls or for path look-ups. Each wrapper is given
+the original first, and hands over to it for whatever is not condbuild's.
 """
 
 from __future__ import annotations
 
 import functools
+import importlib
 import os
-from collections import defaultdict
 from collections.abc import Callable, Sequence
-from contextlib import chdir
+from enum import Enum
 from typing import Any
 
-import SCons.Builder
-import SCons.Environment
-import SCons.Executor
-import SCons.Node.FS
-import SCons.SConf
-import SCons.Script
-import SCons.Script.Main
-
-Env = Any
-Node = Any
-Builder = Any
 Wrapper = Callable[..., Any]
 
 
-def _wrap(owner: Any, name: str, wrapper: Wrapper) -> None:
-    original = getattr(owner, name)
+class Patch(Enum):
+    """A function of SCons, as its module and its name there. Each comment gives its arguments."""
 
-    @functools.wraps(original)
-    def wrapped(*args: Any, **keywords: Any) -> Any:
-        return wrapper(original, *args, **keywords)
+    # In every run:
 
-    setattr(owner, name, wrapped)
+    #: `(fs, options, targets, top)` runs once the scripts are read, and does the build.
+    BUILD = "SCons.Script.Main", "_build_targets"
+    #: `(frames)` picks the line that an error or a warning is blamed on.
+    BLAME = "SCons.Script.Main", "find_deepest_user_frame"
+    #: `(builder, env, target, source, ...)` is every builder call, those for a program's objects too.
+    BUILDER_CALL = "SCons.Builder", "BuilderBase._execute"
+    #: `(builder, env, target, source)` turns a call's names into nodes, and runs the emitters.
+    BUILDER_NODES = "SCons.Builder", "BuilderBase._create_nodes"
+    #: `(fs, pattern, ...)` is a script's `Glob`.
+    GLOB = "SCons.Node.FS", "FS.Glob"
+    #: `(env, name, ...)` is a script's `File`.
+    FILE = "SCons.Environment", "Base.File"
+    #: `(context, env, ...)` is a script's `Configure`.
+    CONFIGURE = "SCons.SConf", "SConfBase.__init__"
+    #: `(context, text, extension)`
+    TRY_RUN = "SCons.SConf", "SConfBase.TryRun"
+    #: `(context, type, includes, language, expect)`
+    CHECK_TYPE_SIZE = "SCons.SConf", "CheckTypeSize"
 
+    # Only once a variant has a folder of its own:
 
-def around_build(wrapper: Wrapper) -> None:
-    """`wrapper(original, fs, options, targets, top)` runs once the scripts are read, and does the build."""
-    _wrap(SCons.Script.Main, "_build_targets", wrapper)
+    #: `(fs, name, folder, class, create)` turns a name into a node.
+    LOOKUP = "SCons.Node.FS", "FS._lookup"
+    #: `(folder, pattern, ondisk, source, strings)` matches a glob's last part in one folder.
+    GLOB_FOLDER = "SCons.Node.FS", "Dir._glob1"
+    #: `(name, folders)` is how scanners search.
+    FIND_FILE = "SCons.Node.FS", "find_file"
+    #: `(file, env, scanner, path)` scans one file, and remembers the result.
+    SCAN_FILE = "SCons.Node.FS", "File.get_found_includes"
+    #: `(folder, paths)` turns CPPPATH or LIBPATH into folders, for commands and scanners.
+    SEARCH_PATH = "SCons.Node.FS", "Base.Rfindalldirs"
+    #: `(file)` gives the copy in a repository that stands for a file which is not there.
+    REPOSITORY_FILE = "SCons.Node.FS", "File.rfile"
+    #: `(fs, folder, change_os_dir)` enters a script's folder.
+    CHDIR = "SCons.Node.FS", "FS.chdir"
+    #: `(fs, folder, source, duplicate)`
+    VARIANT_DIR = "SCons.Node.FS", "FS.VariantDir"
+    #: `(fs, node, folder, names)` gives what `VariantDir`s build along with a target, and a message about it.
+    VARIANT_TARGETS = "SCons.Node.FS", "FS.variant_dir_target_climb"
+    #: `(action, target, source, env, executor, ...)` gives the lines that are printed and run, and two flags.
+    COMMAND_LINES = "SCons.Action", "CommandAction.process"
+
+    def locate(self) -> tuple[object, str]:
+        """The module or class that holds the function, and its name there."""
+        module, path = self.value
+        *classes, name = path.split(".")
+        return functools.reduce(getattr, classes, importlib.import_module(module)), name
+
+    def wrap(self, wrapper: Wrapper) -> None:
+        owner, name = self.locate()
+        original = getattr(owner, name)
+
+        @functools.wraps(original)
+        def wrapped(*args: Any, **keywords: Any) -> Any:
+            return wrapper(original, *args, **keywords)
+
+        setattr(owner, name, wrapped)
 
 
 def blame_scripts() -> None:
     """SCons places its errors and warnings at the deepest frame that is not its own, which would be ours."""
-    ours = os.path.join(os.path.dirname(__file__), "")
+    ours = os.path.join(os.path.dirname(os.path.dirname(__file__)), "")
 
     def deepest(original: Wrapper, frames: Sequence[Any]) -> Any:
         return original([frame for frame in frames if not frame[0].startswith(ours)])
 
-    _wrap(SCons.Script.Main, "find_deepest_user_frame", deepest)
-
-
-def around_builder_calls(wrapper: Wrapper) -> None:
-    """`wrapper(original, builder, env, target, source, ...)` sees every call, implied objects too."""
-    _wrap(SCons.Builder.BuilderBase, "_execute", wrapper)
-
-
-def around_node_creation(wrapper: Wrapper) -> None:
-    """`wrapper(original, builder, env, target, source)` turns names into nodes and runs the emitters."""
-    _wrap(SCons.Builder.BuilderBase, "_create_nodes", wrapper)
-
-
-def around_globs(fs: Any, wrapper: Wrapper) -> None:
-    _wrap(fs, "Glob", wrapper)
-
-
-def around_file_calls(wrapper: Wrapper) -> None:
-    _wrap(SCons.Environment.Base, "File", wrapper)
-
-
-def around_lookups(fs: Any, wrapper: Wrapper) -> None:
-    """`wrapper(original, name, directory, ...)` turns a name into a node."""
-    _wrap(fs, "_lookup", wrapper)
-
-
-def around_chdir(fs: Any, wrapper: Wrapper) -> None:
-    _wrap(fs, "chdir", wrapper)
-
-
-def around_variant_dirs(fs: Any, wrapper: Wrapper) -> None:
-    _wrap(fs, "VariantDir", wrapper)
-
-
-def around_variant_targets(fs: Any, wrapper: Wrapper) -> None:
-    """`wrapper(original, ...)` gives the twins to build along with a target, and a message about them."""
-    _wrap(fs, "variant_dir_target_climb", wrapper)
-
-
-def around_search_paths(wrapper: Wrapper) -> None:
-    """`wrapper(original, folder, paths)` turns CPPPATH or LIBPATH into folders, for commands and scanners."""
-    _wrap(SCons.Node.FS.Base, "Rfindalldirs", wrapper)
-
-
-def around_configure(start: Wrapper, try_run: Wrapper, type_size: Wrapper) -> None:
-    _wrap(SCons.SConf.SConfBase, "__init__", start)
-    _wrap(SCons.SConf.SConfBase, "TryRun", try_run)
-    _wrap(SCons.SConf, "CheckTypeSize", type_size)
-
-
-def open_configure_context() -> Any:
-    return SCons.SConf.sconf_global
-
-
-_check_counts: dict[object, defaultdict[str, int]] = {None: SCons.SConf._ac_build_counter}
-
-
-def deepen_configure(keywords: dict[str, Any], frames: int) -> None:
-    """Let a configure context's log name the script's line, past the frames of a wrapper."""
-    keywords["_depth"] = keywords.get("_depth", 0) + frames
-
-
-def count_checks_for(owner: object) -> None:
-    """SCons numbers equal checks across the run, which would tie one variant's cache to the others."""
-    SCons.SConf._ac_build_counter = _check_counts.setdefault(owner, defaultdict(int))
-
-
-def source_nodes(builder: Builder, env: Env, source: Any) -> list[Node]:
-    """The nodes that a builder makes of its `source` argument."""
-    names = builder._adjustixes(source, None, builder.get_src_suffix(env))
-    return list(env.arg2nodes(names, env.get_factory(builder.source_factory)))
-
-
-def target_nodes(
-    builder: Builder, env: Env, target: Any, sources: list[Node], *, force_suffix: bool
-) -> list[Node]:
-    """The nodes that a builder makes of its `target` argument."""
-    prefix, suffix = builder.get_prefix(env, sources), builder.get_suffix(env, sources)
-    names = builder._adjustixes(target, prefix, suffix, force_suffix or builder.ensure_suffix)
-    return list(env.arg2nodes(names, env.get_factory(builder.target_factory), target=names, source=sources))
-
-
-def was_built_earlier(folder: Node, name: str) -> bool:
-    """Whether a command of an earlier run made a file of this name, as far as SCons remembers."""
-    return _record_of_building(folder, name) is not None
-
-
-def is_as_built(folder: Node, name: str) -> bool:
-    """Whether a command of an earlier run made a file, and nothing has written to it since."""
-    try:
-        built, now = _record_of_building(folder, name).ninfo, os.stat(os.path.join(folder.abspath, name))
-        return (int(built.timestamp), built.size) == (int(now.st_mtime), now.st_size)
-    except (OSError, AttributeError):
-        return False
-
-
-def _record_of_building(folder: Node, name: str) -> Any:
-    try:
-        # SCons opens its database on first use, by a path from the top; scripts run in their own folders.
-        with chdir(folder.fs.Top.abspath):
-            entry = folder.sconsign().get_entry(name)
-        return entry if entry.binfo.bactsig else None
-    except (KeyError, OSError, AttributeError):
-        return None
-
-
-class Executor(SCons.Executor.Executor):  # type: ignore[misc]
-    """A base for executors that take the place of SCons's own."""
-
-    __slots__ = ()
-
-    @classmethod
-    def take_over(cls, target: Node) -> None:
-        target.get_executor().__class__ = cls
-
-    def remembered_contents(self, compute: Callable[[], bytes]) -> bytes:
-        """Keep the signature where SCons does, so that SCons forgets it when it would forget its own."""
-        if "get_contents" not in self._memo:
-            self._memo["get_contents"] = compute()
-        contents: bytes = self._memo["get_contents"]
-        return contents
-
-
-def replace_source(target: Node, source: Node) -> None:
-    """Give a target that has one source another one."""
-    target.sources, target.sources_set = [source], {source}
-    target.get_executor().batches[0].sources = [source]
-    target._children_reset()
+    Patch.BLAME.wrap(deepest)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
 from typing import Any, cast
 
+import SCons.Action
 import SCons.Node
+import SCons.Node.Alias
 
 from .protocols import Builder, Env, Node
 
@@ -53,6 +55,108 @@ def script_folder(target: Node) -> Node:
 def made_with(target: Node) -> list[Node]:
     """All the targets of the builder call that makes this one."""
     return list(getattr(target, "target_peers", None) or [target])
+
+
+def is_side_effect(target: Node) -> bool:
+    return bool(cast(Any, target).side_effect)
+
+
+def side_effects(target: Node) -> list[Node]:
+    return list(cast(Any, target).side_effects)
+
+
+def has_post_action(target: Node) -> bool:
+    return bool(cast(Any, target).get_executor().post_actions)
+
+
+def add_post_action(target: Node, action: object) -> None:
+    cast(Any, target).get_executor().add_post_action(action)
+
+
+def runs_commands(target: Node) -> bool:
+    """Whether a target's action is shell commands, rather than a Python function."""
+    action = cast(Any, target).builder.action
+    return any(isinstance(a, SCons.Action.CommandAction) for a in getattr(action, "list", [action]))
+
+
+def stated_dependencies(node: Node) -> list[Node]:
+    """What `Depends` and `Requires` were given for a node."""
+    raw = cast(Any, node)
+    return [*raw.depends, *(raw.prerequisites or ())]
+
+
+def aliases() -> list[Node]:
+    return list(SCons.Node.Alias.default_ans.values())
+
+
+def build_env(target: Node) -> Env:
+    """The environment that a target's action gets, with all overrides."""
+    env: Env = cast(Any, target).get_build_env()
+    return env
+
+
+def command_variable(target: Node) -> str | None:
+    """The variable, such as CCCOM, that is the whole action of an object."""
+    actions = getattr(cast(Any, target).builder.action, "generator", None)
+    action = actions.get(getattr(target.sources[0], "suffix", None)) if isinstance(actions, dict) else None
+    if isinstance(action, SCons.Action.LazyAction) and not action.varlist:
+        return str(action.var)
+    return None
+
+
+def is_simple(target: Node) -> bool:
+    """Whether one action makes this one target, and nothing else."""
+    executor = cast(Any, target).get_executor()
+    return len(executor.get_action_list()) == len(executor.get_all_targets()) == 1 and not executor.builder_kw
+
+
+def chdir_of(target: Node) -> object:
+    """The `chdir` argument of a target's builder call, or of its action."""
+    raw = cast(Any, target)
+    return raw.get_executor().builder_kw.get("chdir") or getattr(raw.builder.action, "chdir", None)
+
+
+def set_chdir(target: Node, folder: Node) -> None:
+    executor = cast(Any, target).get_executor()
+    executor.builder_kw = {**executor.builder_kw, "chdir": folder}
+
+
+def replace_inputs(
+    node: Node, source: Callable[[Node], Sequence[Node]], dependency: Callable[[Node], Sequence[Node]]
+) -> None:
+    """Replace each source, and each node of `Depends`, `Requires` and `Ignore`."""
+    raw = cast(Any, node)
+    for name, replace in (("sources", source), ("depends", dependency), ("ignore", dependency)):
+        before = getattr(raw, name)
+        if before and (after := [new for old in before for new in replace(old)]) != before:
+            setattr(raw, name, list(dict.fromkeys(after)))
+            setattr(raw, f"{name}_set", set(after))
+            raw._children_reset()
+            if name == "sources":
+                for batch in raw.get_executor().batches:
+                    batch.sources = [new for old in batch.sources for new in replace(old)]
+                raw.get_executor().cleanup()
+    if raw.prerequisites:
+        before, raw.prerequisites = raw.prerequisites, None
+        raw.add_prerequisite([new for old in before for new in dependency(old)])
+
+
+def move_dependencies(source: Node, target: Node, is_taken: Callable[[Node], bool]) -> None:
+    """Give a target what `Depends` said of another node.
+
+    That one keeps those for which `is_taken` is false.
+    """
+    raw = cast(Any, source)
+    target.add_dependency(raw.depends)
+    raw.depends = [node for node in raw.depends if not is_taken(node)]
+    raw.depends_set = set(raw.depends)
+
+
+def copy_marks(source: Node, target: Node) -> None:
+    """Give a target what `AlwaysBuild`, `Precious`, `NoClean` and `NoCache` said of another node."""
+    for name in ("always_build", "precious", "noclean", "nocache"):
+        if getattr(source, name):
+            setattr(target, name, True)
 
 
 def override(target: Node, variables: Mapping[str, Any]) -> None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from SCons.Node import NodeList
@@ -11,54 +12,72 @@ from SCons.Node.FS import Base, Dir
 from SCons.Util import flatten
 
 from ...core.errors import CondbuildError
-from ..checkout.placement import Placement
+from ..checkout.checkout import Checkout
 from ..compiling import guards, resources
 from ..compiling.windows import link_through_import_libraries, side_files
 from ..environment import conventions, variables
-from ..environment.variables import is_plain
-from ..internals import patches
-from ..internals.patches import Builder, Env, Node
+from ..internals import Builder, Env, Node, Patch, builders, nodes, targets
+from ..internals.configure import is_check
 from ..messages import calling_line, stop, stops_build, warn
-from ..state import LINKED, OBJECTS, Binding, Kind, Run, binding_of
+from ..state import LINKED, OBJECTS, Binding, Build, Kind, Run, binding_of
 from . import globs
+from .common_targets import Call, CommonTargets
 
 
 class _DeclaredError(Exception):
-    """An earlier variant has declared this target: a tool for the host, or a file outside the project."""
+    """An earlier call has declared these targets: a tool for the host, or a file outside the project."""
 
     def __init__(self, nodes: list[Node]) -> None:
         self.nodes = nodes
 
 
+class _NotSharedError(Exception):
+    """The variant that is being read needs a tool for the host that differs from the others'."""
+
+
 class Builders:
+    """Filters a call's sources, moves its targets into the variant's folder, and records them."""
+
     def __init__(self, run: Run) -> None:
         self._run = run
         self._warned = False
         self._kinds: dict[int, tuple[Builder, Kind | None]] = {}
         self._nested = False
-        patches.around_builder_calls(self._call)
-        patches.around_node_creation(self._create_nodes)
+        self._tools, self._outside = CommonTargets(), CommonTargets()
+        Patch.BUILDER_CALL.wrap(self._call)
+        Patch.BUILDER_NODES.wrap(self._create_nodes)
+
+    def conflicts(self) -> Iterator[tuple[Node, CondbuildError]]:
+        """The targets that cannot be built once for all the variants that have declared them."""
+        yield from self._tools.conflicts(are_tools=True)
+        yield from self._outside.conflicts(are_tools=False)
 
     def _kind(self, builder: Builder, env: Env) -> Kind | None:
         if id(builder) not in self._kinds:
-            named = ((kind, env["BUILDERS"].get(kind.value)) for kind in Kind)
-            kind = next((k for k, known in named if getattr(known, "builder", known) is builder), None)
+            kind = next((kind for kind in Kind if builders.is_named(builder, env, kind.value)), None)
             self._kinds[id(builder)] = builder, kind
         return self._kinds[id(builder)][1]
 
     def _binding(self, builder: Builder, env: Env) -> Binding | None:
         """Whose target this is. Inside a matrix, scripts also use global builders and older environments."""
-        own = binding_of(env)
-        if self._run.reading is None or (own and own.build.placement):
+        own, reading = binding_of(env), self._run.reading
+        if reading is None:
             return own
+        if own and own.build.checkout:
+            tools = reading.build.own_tools
+            return (
+                replace(own, build=tools)
+                if tools and own.build.is_helper and not is_check(builder, env)
+                else own
+            )
         if self._kind(builder, env) is None:
-            return own if _is_configure_check(builder, env) else self._run.reading
-        name = self._run.reading.variant.name
+            return own if is_check(builder, env) else reading
+        name = reading.variant.name
         if own:
             message = f"this environment was made before env.Matrix, so it does not build for {name}"
             hint = "use the env that Matrix passes, or clone that; for a tool of the build, env.ForHost()"
             raise stop(CondbuildError(message, hint=hint).at(*calling_line()))
-        if not self._warned and self._run.reading.variant != self._run.reading.setup.host:
+        if not self._warned and reading.variant != reading.setup.host:
             self._warned = True
             message = f"this environment has not loaded condbuild, so it builds for this machine, not {name}"
             hint = 'use the env that Matrix passes, or call Tool("condbuild") on this one'
@@ -69,40 +88,41 @@ class Builders:
         self, original: Callable[..., Any], builder: Builder, env: Env, target: Any, source: Any, *rest: Any
     ) -> Any:
         binding = self._binding(builder, env)
-        if binding is None:
-            return original(builder, env, target, source, *rest)
-        kind = self._kind(builder, env)
-        if _is_configure_check(builder, env):
-            if kind in OBJECTS:
-                variables.enforce(env)
-                guards.before_check(env, binding, source)
+        kind = self._kind(builder, env) if binding or self._run.reading else None
+        if binding and kind in OBJECTS and is_check(builder, env):
+            variables.enforce(env)
+            guards.before_check(env, binding, source)
+        if is_check(builder, env) or not (owner := binding or self._run.reading):
             return original(builder, env, target, source, *rest)
 
         def declare(sources: Any) -> Any:
             try:
-                nodes = original(builder, env, target, sources, *rest)
+                made = original(builder, env, target, sources, *rest)
             except _DeclaredError as declared:
-                nodes = NodeList(declared.nodes)
-            for node in nodes:
+                made = declared.nodes
+            for node in made:
                 # An alias is no variant's own: several may add to it.
                 if isinstance(node, Base):
-                    binding.build.targets.setdefault(node, kind)
+                    owner.build.targets.setdefault(node, kind)
             # Side files are targets, but `env.SharedLibrary(...)` gives one thing to link on every platform.
-            return NodeList([node for node in nodes if not hasattr(node.attributes, "condbuild_side_file")])
+            return NodeList([node for node in made if not hasattr(node.attributes, "condbuild_side_file")])
 
-        if self._nested:
+        if self._nested or binding is None:
             return declare(source)
         self._nested = True
         try:
             return self._outermost(binding, env, kind, source, declare)
+        except _NotSharedError:
+            self._build_tools_apart()
         finally:
             self._nested = False
+        return self._call(original, builder, env, target, source, *rest)
 
     @stops_build
     def _outermost(
         self, binding: Binding, env: Env, kind: Kind | None, source: Any, declare: Callable[[Any], Any]
     ) -> Any:
-        with globs.working_folder(binding):
+        with binding.entered():
             if kind is None or not source:
                 return declare(source)
             binding.build.start()
@@ -111,67 +131,101 @@ class Builders:
                 return NodeList([*(declare(source) if source else ()), *compiled])
             return declare(link_through_import_libraries([*source, *compiled]))
 
+    @stops_build
+    def _build_tools_apart(self) -> None:
+        """From here on, the variant's tools go into a folder of their own.
+
+        They see the shared ones, and its files.
+        """
+        reading = self._run.reading
+        assert reading is not None
+        shared = self._run.host_build(reading.setup)
+        tools = reading.build.own_tools = self._run.host_build(reading.setup, only_for=reading.variant)
+        assert tools.checkout and shared.checkout and reading.build.checkout
+        tools.checkout.files.others = [shared.checkout.files, reading.build.checkout.files]
+
     def _create_nodes(
         self, original: Callable[..., Any], builder: Builder, env: Env, target: Any = None, source: Any = None
     ) -> Any:
         binding = self._binding(builder, env)
-        if binding is None or is_plain(binding) or _is_configure_check(builder, env):
+        # Builders of an environment without the tool keep its names and commands, and go into the variant's
+        # folder.
+        owner = binding or self._run.reading
+        if owner is None or variables.is_plain(owner) or is_check(builder, env):
             return original(builder, env, target, source)
-        kind, placement = self._kind(builder, env), binding.build.placement
-        sources = patches.source_nodes(builder, env, source)
-        if placement:
-            for_alias = any(isinstance(node, Alias) for node in flatten([target]))
-            sources = [placement.source(node, for_alias=for_alias) for node in sources]
+        kind, checkout = self._kind(builder, env), owner.build.checkout
+        sources = builders.source_nodes(builder, env, source)
+        if checkout:
+            is_alias = any(isinstance(node, Alias) for node in flatten([target]))
+            sources = [
+                _for_alias(checkout, node) if is_alias else checkout.files.generated_for(node)
+                for node in sources
+            ]
         if target is not None:
             # SCons takes the ".2" of "app-1.2" for a suffix, and would add no ".exe".
-            named = kind is not None and kind not in OBJECTS
-            target = patches.target_nodes(builder, env, target, sources, force_suffix=named)
-            target = [placement.target(node) for node in target] if placement else target
-        elif placement and sources and _escapes(sources[0], placement):
-            target = [_named_after(builder, env, placement, sources)]
-        if placement and target and _is_anothers(target[0], binding):
-            if target[0].sources != sources:
-                binding.build.conflicts[target[0]] = CondbuildError(
-                    f"several variants would build {target[0]}",
-                    hint="ask for one variant, or put $CONDBUILD_VARIANT in the path",
+            named = binding is not None and kind is not None and kind not in OBJECTS
+            target = builders.target_nodes(builder, env, target, sources, force_suffix=named)
+            target = [_moved(checkout, node) for node in target] if checkout else target
+        elif checkout and sources and isinstance(sources[0], Base):
+            target = [
+                nodes.entry_in(
+                    checkout.layout.own_folder(sources[0].dir), builders.default_name(builder, env, sources)
                 )
-            raise _DeclaredError(target)
+            ]
         made, sources = original(builder, env, target, sources)
-        if placement:
-            made = [placement.target(node) for node in made]
-        if kind in LINKED and not conventions.is_msvc(env):
+        if checkout:
+            made = [_moved(checkout, node) for node in made]
+        if binding and kind in LINKED and not conventions.is_msvc(env):
             made = [*made, *side_files(env, binding, kind, made[0])]
-        if binding.build.is_helper and _declared_alike(builder, env, made, sources):
-            raise _DeclaredError(made)
+        if checkout and made and isinstance(made[0], Base):
+            self._share(owner.build, checkout, builder, env, made, sources)
         return made, sources
 
+    def _share(
+        self,
+        build: Build,
+        checkout: Checkout,
+        builder: Builder,
+        env: Env,
+        made: list[Node],
+        sources: list[Node],
+    ) -> None:
+        """Note a call whose targets other variants may declare too, and end it if one has."""
+        reading = self._run.reading
+        stays = not made[0].is_under(checkout.root)
+        if not stays and not build.is_helper:
+            return
+        asker = reading.build if reading else build
+        folder = asker.checkout.layout.own_folder(env.fs.getcwd()) if asker.checkout else env.fs.getcwd()
+        call = Call(asker, builder, env, self._kind(builder, env), made, sources, folder)
+        common = self._outside if stays else self._tools
+        first, is_repeated = common.first_asker(call), not stays and common.is_repeated(call)
+        if stays:
+            for node in made:
+                self._run.checkouts.declarers.setdefault(node, []).append(checkout.files)
+        elif build is asker.own_tools:
+            call = replace(call, asker=build)
+        elif reading and (call.own_input() or (first not in (None, asker) and not is_repeated)):
+            raise _NotSharedError
+        common.add(call)
+        if is_repeated or first not in (None, call.asker):
+            raise _DeclaredError(made)
 
-def _is_configure_check(builder: Builder, env: Env) -> bool:
-    return bool(env.get("SCONF_NODE")) or builder is env["BUILDERS"].get("SConfSourceBuilder")
+
+def _moved(checkout: Checkout, node: Node) -> Node:
+    """Where a target goes. What the script has said so far of the project's file holds for the variant's."""
+    target = checkout.layout.target(node)
+    if target is not node and not isinstance(node, Dir):
+        targets.copy_marks(node, target)
+        targets.move_dependencies(
+            node, target, lambda other: isinstance(other, Base) and other.is_under(checkout.root)
+        )
+    return target
 
 
-def _is_anothers(target: Node, binding: Binding) -> bool:
-    """Whether another variant has declared a target that stays outside the variants' folders."""
-    if not isinstance(target, Base) or isinstance(target, Dir) or not target.is_derived():
-        return False
-    session = binding.run
-    return session.placements.owner(target.dir) is None and session.has_variant_with(
-        target, besides=binding.build
-    )
-
-
-def _escapes(source: Node, placement: Placement) -> bool:
-    return isinstance(source, Base) and placement.twin_folder(source.dir) is not source.dir
-
-
-def _named_after(builder: Builder, env: Env, placement: Placement, sources: list[Node]) -> Node:
-    prefix, suffix = builder.get_prefix(env, sources), builder.get_suffix(env, sources)
-    stem = builder.splitext(sources[0].name, env)[0]
-    return placement.twin_folder(sources[0].dir).Entry(f"./{prefix}{stem}{suffix}")
-
-
-def _declared_alike(builder: Builder, env: Env, made: list[Node], sources: list[Node]) -> bool:
-    if not made or not all(node.has_explicit_builder() and node.sources == sources for node in made):
-        return False
-    before = made[0].builder.action.get_contents(made, sources, made[0].env)
-    return bool(before == builder.action.get_contents(made, sources, env))
+def _for_alias(checkout: Checkout, node: Node) -> Node:
+    """All variants add to one alias, so each names its own folder."""
+    files = checkout.files
+    if isinstance(node, Base) and files.is_seen(node.dir) and files.has_subfolder(node.dir, node.name):
+        return checkout.layout.own_folder(node.fs.Dir(node))
+    return files.generated_for(node)

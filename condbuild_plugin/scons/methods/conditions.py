@@ -34,7 +34,7 @@ def when(env: Env, condition: str, value: Any, otherwise: Any = _NOTHING) -> Any
     holds = match(env, condition)
     chosen = value if holds else [] if otherwise is _NOTHING else otherwise
     binding = bound(env)
-    if not binding.build.placement and holds != binding.selector.facts(binding.setup.host).satisfy(
+    if not binding.build.checkout and holds != binding.selector.facts(binding.setup.host).satisfy(
         grammar.parse(condition)
     ):
         binding.build.not_for_host += chosen if is_List(chosen) else [chosen]

@@ -9,50 +9,64 @@ from typing import Any
 import SCons.Script
 
 from ...toolchains.finder import HOST
-from ..internals import patches
-from ..internals.patches import Env
-from ..messages import stops_build, warn
-from ..state import binding_of
-from . import globs, run
+from ..checkout.checkout import reading, set_to
+from ..internals import Env, Patch, nodes
+from ..internals import configure as contexts
+from ..messages import builds_nothing, stops_build, warn
+from ..state import Build, binding_of
+from . import run
+from .common_targets import conflict
 
 _LARGEST_TYPE = 1 << 30
 
 
 def install() -> None:
-    patches.around_configure(_start, _try_run, _type_size)
+    Patch.CONFIGURE.wrap(_start)
+    Patch.TRY_RUN.wrap(_try_run)
+    Patch.CHECK_TYPE_SIZE.wrap(_type_size)
+
+
+def compare_headers(build: Build) -> None:
+    """After a variant's script: a `config_h` outside the variants' folders can have only one text."""
+    for header in build.shared_headers:
+        text = build.shared_headers[header] = contexts.header_texts().get(header, "")
+        for other in build.setup.run.builds.values():
+            if other.shared_headers.get(header, text) != text:
+                raise conflict(header, other, build)
 
 
 @stops_build
 def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **keywords: Any) -> None:
     binding = binding_of(env)
-    patches.count_checks_for(binding and binding.build)
+    contexts.count_checks_for(binding and binding.build)
     keywords |= zip(("custom_tests", "conf_dir", "log_file", "config_h"), args, strict=False)
-    patches.deepen_configure(keywords, 3)
-    placement = binding and binding.build.placement
-    if not binding or not placement:
+    contexts.skip_frames(keywords, 3)
+    checkout = binding and binding.build.checkout
+    if not binding or not checkout:
         original(context, env, **keywords)
         return
     if not SCons.Script.GetOption("silent") and not SCons.Script.GetOption("no_progress"):
         binding.run.once(f"configure checks for {binding.variant.name}")
-    keywords.setdefault("log_file", "$CONFIGURELOG")
-    with globs.working_folder(binding):
-        for name in ("conf_dir", "log_file", "config_h"):
-            if keywords.get(name) is not None:
-                node = (
-                    env.Dir(keywords[name]) if name == "conf_dir" else env.fs.File(env.subst(keywords[name]))
-                )
-                keywords[name] = placement.target(node).abspath.replace(
-                    "$", "$$" if name != "config_h" else "$"
-                )
-                if name == "log_file":
-                    # Otherwise its name is that of the source which it would stand for.
-                    env.fs.File(placement.target(node)).duplicate = True
+    with binding.entered():
+        folder = checkout.layout.target(env.Dir(keywords.get("conf_dir", "$CONFIGUREDIR")))
+        keywords["conf_dir"] = folder.abspath.replace("$", "$$")
+        if (name := keywords.get("log_file", "$CONFIGURELOG")) is not None:
+            log = checkout.layout.target(env.fs.File(env.subst(name)))
+            if not builds_nothing():
+                os.makedirs(log.dir.abspath, exist_ok=True)
+            nodes.show_own_path(log)
+            keywords["log_file"] = log.abspath.replace("$", "$$")
+        if (name := keywords.get("config_h")) is not None:
+            header = keywords["config_h"] = checkout.layout.target(env.fs.File(env.subst(name)))
+            if not header.is_under(checkout.root) and header not in binding.build.shared_headers:
+                binding.build.shared_headers[header] = contexts.header_texts()[header] = ""
     # SCons opens the log by a path that is relative to its own idea of the current folder.
     fs = env.fs
     script_folder, process_folder = fs.getcwd(), os.getcwd()
     fs.chdir(fs.Top, change_os_dir=True)
     try:
-        original(context, env, **keywords)
+        with set_to(reading, None):
+            original(context, env, **keywords)
     finally:
         fs.chdir(script_folder)
         os.chdir(process_folder)

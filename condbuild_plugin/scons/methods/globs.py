@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from SCons.Node.FS import Base, Dir
@@ -12,9 +11,8 @@ from SCons.Util import flatten, is_String
 
 from ...core import patterns
 from ..checkout.listing import NodeTree
-from ..checkout.placement import source_folder
+from ..internals import Env, Node
 from ..internals.nodes import variant_dir_sources
-from ..internals.patches import Env, Node
 from ..messages import stops_build
 from ..state import Binding, bound
 
@@ -36,26 +34,22 @@ def glob(
 ) -> list[Any]:
     binding = bound(env)
     binding.build.start()
-    tree = NodeTree(binding.setup.project)
-    with working_folder(binding):
+    tree = NodeTree(binding.setup.project, binding.files)
+    with binding.entered():
         found = dict.fromkeys(_matches(env, tree, pattern))
         for unwanted in flatten(exclude or []):
             for entry in _matches(env, tree, unwanted):
                 found.pop(entry, None)
         entries = sorted(found, key=lambda entry: os.path.join(entry[0].abspath, entry[1]))
         if not ondisk:
-            entries = [
-                (f, name) for f, name in entries if name in f.entries or name in tree.folder(f).generated
-            ]
+            entries = [(folder, name) for folder, name in entries if tree.folder(folder).is_known(name)]
         if filter:
             kept = _judge(binding, tree, entries, dialect, tests)
             entries = [entry for entry, keep in zip(entries, kept, strict=True) if keep]
         if strings:
             return [os.path.normpath(os.path.join(folder.get_path(), name)) for folder, name in entries]
-        nodes = [_node(binding, tree, *entry) for entry in entries]
-        if not filter or dialect:
-            binding.run.provenance.named.update(nodes)
-        return nodes
+        nodes = [tree.folder(folder).node_of(name) for folder, name in entries]
+        return nodes if filter and not dialect else binding.run.provenance.note_glob(nodes, to_filter=False)
 
 
 @stops_build
@@ -63,7 +57,7 @@ def filter_(env: Env, sources: Any, *, tests: bool = False, dialect: str | None 
     binding = bound(env)
     binding.build.start()
     items = flatten(sources)
-    with working_folder(binding):
+    with binding.entered():
         nodes = [env.Entry(os.fspath(i)) if is_String(i) or isinstance(i, os.PathLike) else i for i in items]
     dropped = _left_out(binding, nodes, dialect, tests)
     return [item for item, node in zip(items, nodes, strict=True) if node not in dropped]
@@ -76,12 +70,10 @@ def drop_globbed(binding: Binding, sources: Any) -> list[Any]:
     dropped = _left_out(binding, globbed, None, False, must_exist=True) if globbed else set()
     kept = [item for item, was_globbed in items if not (was_globbed and item in dropped)]
     # A file that is left out, globbed and also named, is now there once too often.
-    rescued = {item for item in kept if isinstance(item, Base)} & binding.run.provenance.globbed
-    rescued &= binding.run.provenance.named
     seen: set[Node] = set()
     unique = []
     for item in kept:
-        if isinstance(item, Base) and item in rescued:
+        if isinstance(item, Base) and binding.run.provenance.is_both(item):
             if item in seen:
                 continue
             seen.add(item)
@@ -89,17 +81,12 @@ def drop_globbed(binding: Binding, sources: Any) -> list[Any]:
     return unique
 
 
-def working_folder(binding: Binding) -> AbstractContextManager[None]:
-    placement = binding.build.placement
-    return placement.entered() if placement else nullcontext()
-
-
 def _left_out(
     binding: Binding, nodes: Sequence[Any], dialect: str | None, tests: bool, *, must_exist: bool = False
 ) -> set[Node]:
-    tree = NodeTree(binding.setup.project)
+    tree = NodeTree(binding.setup.project, binding.files)
     files = {
-        node: (binding.twin_folder(node.dir), node.name)
+        node: (binding.files.own_folder(node.dir), node.name)
         for node in nodes
         if isinstance(node, Base) and not isinstance(node, Dir)
     }
@@ -141,21 +128,9 @@ def _matches(env: Env, tree: NodeTree, pattern: Any) -> Iterator[Entry]:
     start = env.fs.Dir("".join(part + "/" for part in parts[:fixed]) or ".")
     rest = [part for part in parts[fixed:] if part]
     if rest:
-        yield from tree.glob(bound(env).twin_folder(start), rest)
+        yield from tree.glob(bound(env).files.own_folder(start), rest)
 
 
 def _is_folder(tree: NodeTree, folder: Node, name: str) -> bool:
-    return name in tree.folder(folder).subfolders
-
-
-def _node(binding: Binding, tree: NodeTree, folder: Node, name: str) -> Node:
-    if _is_folder(tree, folder, name):
-        return folder.Dir("./" + name)
-    listing, placement = tree.folder(folder), binding.build.placement
-    if name in listing.generated and not folder.duplicate:
-        return listing.generated[name]
-    # All variants share the node of a file in the source tree; a twin in each would only cost time.
-    source = source_folder(folder)
-    if placement and placement.twin_folder(source) is folder and listing.is_in(source, name):
-        return source.File("./" + name)
-    return folder.File("./" + name)
+    listing = tree.folder(folder)
+    return name in listing.subfolders and name not in listing.generated

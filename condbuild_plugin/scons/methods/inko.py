@@ -11,7 +11,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import SCons.Scanner
-from SCons.Node.FS import Base, Dir
+from SCons.Node.FS import Base
 from SCons.Util import flatten
 
 from ...core.condition import Facts
@@ -20,12 +20,13 @@ from ...core.errors import CondbuildError, shown
 from ...dialects.inko import modules as imports
 from ...dialects.inko.modules import EXTENSION, SearchPath
 from ...project.project import Project
+from ..checkout.files import Files
 from ..checkout.listing import NodeTree
-from ..checkout.placement import child
-from ..internals.patches import Env, Node
+from ..internals import Env, FileSystem, Node
+from ..internals import targets as declared
+from ..internals.nodes import child, is_folder
 from ..messages import calling_line, stops_build
 from ..state import Binding, Build, bound
-from .globs import working_folder
 
 _INKOPATH = SCons.Scanner.FindPathDirs("INKOPATH")
 
@@ -33,10 +34,10 @@ _INKOPATH = SCons.Scanner.FindPathDirs("INKOPATH")
 class _Nodes:
     """SCons's files, by their absolute paths. It makes no node for a path that is only tried."""
 
-    def __init__(self, project: Project, fs: Any) -> None:
+    def __init__(self, project: Project, fs: FileSystem, files: Files) -> None:
         self._project = project
         self._fs = fs
-        self._tree = NodeTree(project)
+        self._tree = NodeTree(project, files)
         self._folders: dict[str, Node | None] = {}
 
     def search(self, folders: Sequence[str]) -> SearchPath:
@@ -62,19 +63,20 @@ class _Nodes:
 
     def node(self, path: str) -> Node:
         folder, name = self._split(path)
-        return self._tree.folder(folder).generated.get(name) or folder.File("./" + name)
+        assert folder is not None
+        return self._tree.folder(folder).node_of(name)
 
     def imports(self, path: str) -> Sequence[Import]:
         """The imports of a source. A generated module has none until it is built."""
         folder, name = self._split(path)
-        file = self._tree.folder(folder).file(name)
+        file = self._tree.folder(folder).file(name) if folder else None
         try:
             return () if file is None else imports.read(self._project, file)
         except CondbuildError as error:
             error.path = self.spell(path)
             raise
 
-    def _split(self, path: str) -> tuple[Node, str]:
+    def _split(self, path: str) -> tuple[Node | None, str]:
         above, name = os.path.split(path)
         return self._folder(above), name
 
@@ -88,7 +90,7 @@ class _Nodes:
         if parent is None:
             return None
         known = child(parent, name)
-        if isinstance(known, Dir):
+        if known and is_folder(known):
             return known
         layer = self._tree.folder(parent).subfolders.get(name)
         # A variant's target may have the name of a source folder, as `app` beside app/.
@@ -100,14 +102,15 @@ class _Modules:
     """What the scanner knows of one variant."""
 
     project: Project
-    fs: Any
+    fs: FileSystem
+    seen: Files
     #: The `paths` that `env.Imports` was given for each entry.
     paths: dict[Node, list[Node]] = field(default_factory=dict)
 
     @cached_property
     def files(self) -> _Nodes:
         """Made at the first scan, when the scripts have declared all that is generated."""
-        return _Nodes(self.project, self.fs)
+        return _Nodes(self.project, self.fs, self.seen)
 
 
 @dataclass(frozen=True)
@@ -134,11 +137,11 @@ def install(env: Env) -> None:
 def reached(env: Env, entry: Any, paths: Any = ()) -> list[Node]:
     binding = bound(env)
     binding.build.start()
-    files = _Nodes(binding.setup.project, env.fs)
-    with working_folder(binding):
+    files = _Nodes(binding.setup.project, env.fs, binding.files)
+    with binding.entered():
         try:
             path = _entry(env, files, entry)
-            folders = [binding.twin_folder(_named(folder, env.Dir)) for folder in flatten(paths)]
+            folders = [binding.files.own_folder(_named(folder, env.Dir)) for folder in flatten(paths)]
         except CondbuildError as error:
             raise error.at(*calling_line()) from None
         _modules_of(env).paths[files.node(path)] = folders
@@ -155,7 +158,7 @@ def _entry(env: Env, files: _Nodes, entry: Any) -> str:
     node = _named(entries[0], env.Entry)
     if not node.name.endswith(EXTENSION):
         raise CondbuildError(f"{shown(node.name)} is not an {EXTENSION} file", hint=hint)
-    path: str = os.path.join(bound(env).twin_folder(node.dir).abspath, node.name)
+    path: str = os.path.join(bound(env).files.own_folder(node.dir).abspath, node.name)
     if not files.is_file(path):
         raise CondbuildError(f"no such file: {shown(files.spell(path))}", hint=hint)
     return path
@@ -163,7 +166,8 @@ def _entry(env: Env, files: _Nodes, entry: Any) -> str:
 
 def _named(name: Any, factory: Any) -> Node:
     try:
-        return factory(name if isinstance(name, Base) else os.fspath(name))
+        node: Node = factory(name if isinstance(name, Base) else os.fspath(name))
+        return node
     except TypeError:
         raise CondbuildError(
             f"env.Imports cannot use {shown(str(name))}", hint="it takes a file, and a list of folders"
@@ -176,7 +180,7 @@ def _facts(binding: Binding) -> Facts:
 
 def _modules_of(env: Env) -> _Modules:
     build = bound(env).build
-    return _modules.setdefault(build, _Modules(build.setup.project, env.fs))
+    return _modules.setdefault(build, _Modules(build.setup.project, env.fs, bound(env).files))
 
 
 def _plan(env: Env, cwd: Node, targets: Sequence[Node], sources: Sequence[Node]) -> _Scan:
@@ -184,11 +188,12 @@ def _plan(env: Env, cwd: Node, targets: Sequence[Node], sources: Sequence[Node])
     paths = _modules_of(env).paths
     entries = [node for node in modules if node in paths] or modules
     own = sorted(
-        {bound(env).twin_folder(node.dir).abspath for node in entries}, key=lambda path: (len(path), path)
+        {bound(env).files.own_folder(node.dir).abspath for node in entries},
+        key=lambda path: (len(path), path),
     )
     given = [folder for node in entries for folder in paths.get(node, ())]
     more = (folder.abspath for folder in (*given, *_INKOPATH(env, cwd, targets, sources)))
-    copies = any(target.builder.get_name(env).startswith("Install") for target in targets)
+    copies = any(declared.builder_of(target).get_name(env).startswith("Install") for target in targets)
     return _Scan((*own, *more), strict=len(entries) == 1 and not copies)
 
 

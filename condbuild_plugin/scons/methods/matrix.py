@@ -21,11 +21,12 @@ from ...project.selector import Selector
 from ...project.settings import Axes, read_axes
 from ...toolchains.finder import MissingToolchainError
 from ..environment import changes, variables
-from ..internals import patches
-from ..internals.patches import Env
+from ..internals import Env
+from ..internals.configure import finish_open_context
 from ..internals.script import exported_variables
 from ..messages import calling_line, complain, stops_build, warn
 from ..state import Binding, Build, Setup, bound
+from .configure import compare_headers
 
 _FLAG_LISTS = ("CCFLAGS", "CFLAGS", "CXXFLAGS", "CPPDEFINES", "LIBS", "LIBPATH", "LINKFLAGS", "FRAMEWORKS")
 _ALLOCATIONS_PER_COLLECTION = 50_000
@@ -72,7 +73,8 @@ def matrix(env: Env, script: Any, **arguments: Any) -> dict[str, Any]:
     setup.has_matrix = True
     _collect_garbage_seldom()
     return {
-        variant.name: _read(env, setup.run.build(setup, variant), selector, script) for variant in variants
+        variant.name: _read(env, setup.run.variant_build(setup, variant), selector, script)
+        for variant in variants
     }
 
 
@@ -88,7 +90,7 @@ def for_host(env: Env) -> Env:
         for name in _FLAG_LISTS:
             if is_List(clone.get(name)):
                 clone[name] = [item for item in clone[name] if item not in binding.build.not_for_host]
-    bind(clone, setup.run.build(setup, setup.host, is_helper=True), binding.selector, binding.origin)
+    bind(clone, setup.run.host_build(setup), binding.selector, binding.origin)
     configure(clone)
     return clone
 
@@ -140,8 +142,8 @@ def _script(env: Env, script: Any) -> Any:
 
 
 def _read(origin: Env, build: Build, selector: Selector, script: Any) -> Any:
-    placement = build.placement
-    assert placement is not None
+    checkout = build.checkout
+    assert checkout is not None
     env = origin.Clone()
     bind(env, build, selector, origin)
     configure(env)
@@ -150,20 +152,18 @@ def _read(origin: Env, build: Build, selector: Selector, script: Any) -> Any:
     run = build.setup.run
     run.reading = bound(env)
     try:
-        with _exported_as(origin, env), placement.entered():
-            if callable(script):
-                result = script(env)
-            else:
-                result = env.SConscript(placement.twin(script).disambiguate(), exports={"env": env})
+        with _exported_as(origin, env), checkout.entered(), run.provenance.apart():
+            result = script(env) if callable(script) else env.SConscript(script, exports={"env": env})
     except CondbuildError as error:
         if not (build.abandoned and SCons.Script.GetOption("keep_going")):
             raise
-        patches.open_configure_context().Finish()
+        finish_open_context()
         complain(error)
     finally:
         run.reading = None
+    compare_headers(build)
     build.results += [node for node in flatten([result]) if isinstance(node, Base)]
-    origin.Alias(build.variant.name, [placement.root, *build.results])
+    origin.Alias(build.variant.name, [checkout.root, *build.results])
     return result
 
 

@@ -21,10 +21,9 @@ from ...core.errors import CondbuildError
 from ...toolchains import runners
 from ...toolchains.launch import Launch
 from ..environment.spawn import environment_of
-from ..internals.patches import Env, Node
+from ..internals import Env, Node, targets
 from ..messages import calling_line, stops_build
 from ..state import Binding, bound
-from . import globs
 
 _SHOWN_LINES = 40
 _LINKED = (".so", ".dylib", ".dll")
@@ -39,7 +38,7 @@ def run(env: Env, log: Any, program: Any, args: Sequence[Any] = ()) -> list[Node
             *calling_line()
         )
     program = flatten(program)[0]
-    with globs.working_folder(binding):
+    with binding.entered():
         if not isinstance(program, Base):
             suffix = env.subst("$PROGSUFFIX")
             program = env.File(env.subst(os.fspath(program)).removesuffix(suffix) + suffix)
@@ -107,10 +106,7 @@ class _Run:
             raise SCons.Errors.StopError(f"{source[0]} {how}")
 
     def _argv(self, source: list[Node]) -> list[str]:
-        paths = [
-            (node.rfile() if isinstance(node, File) else node.srcnode()).get_internal_path()
-            for node in source
-        ]
+        paths = [(node.rfile() if isinstance(node, File) else node.srcnode()).path for node in source]
         return [os.path.join(".", paths[0]), *(paths[w] if isinstance(w, int) else w[0] for w in self._words)]
 
 
@@ -130,6 +126,6 @@ def _linked_to(node: Node) -> Iterator[Node]:
     for dependency in node.children() if node.has_builder() else ():
         if isinstance(dependency, File) and dependency.suffix not in (".o", ".os", ".obj"):
             # On Windows the dependency is the import library, which is made together with the DLL.
-            for file in getattr(dependency, "target_peers", None) or [dependency]:
+            for file in targets.made_with(dependency):
                 if file.name.endswith(_LINKED) or ".so." in file.name:
                     yield file.rfile()

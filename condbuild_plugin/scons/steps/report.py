@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Sequence
 
@@ -13,7 +14,7 @@ from ...core.columns import columns
 from ...core.errors import CondbuildError
 from ...toolchains import runners
 from ..internals import Node, script
-from ..internals.targets import State, state
+from ..internals.targets import State, made_with, state
 from ..state import LINKED, OBJECTS, Build
 
 _DONE = (State.BUILT, State.UP_TO_DATE)
@@ -23,11 +24,15 @@ _SHOWN_LEFT_OUT = 20
 
 def finish(builds: Sequence[Build]) -> None:
     failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
+    missing = [
+        node for build in builds if build.checkout for node in _not_written(build) if node not in failed
+    ]
+    failed.update(missing)
     cut_short = bool(script.has_failed()) and not SCons.Script.GetOption("keep_going")
     results = {build: _result(build, failed, cut_short) for build in builds}
-    matrix = [build for build in builds if build.placement and not build.is_helper]
+    matrix = [build for build in builds if build.checkout and not build.is_helper]
     for build in builds:
-        if any(build.targets.get(node) in LINKED for node in failed):
+        if any(build.targets.get(node) in LINKED for node in failed.difference(missing)):
             _hint_at_left_out(build)
     reached = any(
         build.abandoned or any(state(node) is not State.UNREACHED for node in build.targets)
@@ -45,6 +50,10 @@ def finish(builds: Sequence[Build]) -> None:
         if build.started:
             ok = result not in ("failed", "not finished")
             build.setup.project.plugins.call("condbuild_post_build", variant=build.variant, ok=ok)
+    if missing:
+        raise CondbuildError(
+            f"the command for {missing[0].path} succeeded, but did not write it", hint="make it write $TARGET"
+        )
     asked = any(build.setup.request.axes or build.setup.request.variants for build in matrix)
     narrowed = (
         SCons.Script.COMMAND_LINE_TARGETS
@@ -68,8 +77,26 @@ def _result(build: Build, failed: set[Node], cut_short: bool) -> str | None:
     if not states:
         return "nothing to build"
     if State.BUILT in states:
-        return "built"
+        # A command may be run for its effect alone, as `env.Command("test", ...)` is.
+        return "built" if any(map(_is_on_disk, build.targets)) else "ran"
     return "up to date" if State.UP_TO_DATE in states else None
+
+
+def _is_on_disk(target: Node) -> bool:
+    return state(target) in _DONE and os.path.lexists(target.abspath)
+
+
+def _not_written(build: Build) -> list[Node]:
+    """The programs and libraries whose command has succeeded, and made nothing."""
+    return [
+        node
+        for node, kind in build.targets.items()
+        if kind not in (None, *OBJECTS)
+        and node is made_with(node)[0]
+        and state(node) is State.BUILT
+        and not os.path.lexists(node.abspath)
+        and not hasattr(node.attributes, "condbuild_may_move")
+    ]
 
 
 def _hint_at_left_out(build: Build) -> None:
@@ -121,12 +148,12 @@ def _outputs(build: Build) -> str:
         node
         for node in dict.fromkeys(wanted or products)
         if isinstance(node, File)
-        and state(node) in _DONE
+        and _is_on_disk(node)
         and not hasattr(node.attributes, "condbuild_side_file")
     ]
     more = f" and {len(made) - _SHOWN_OUTPUTS} more" if len(made) > _SHOWN_OUTPUTS else ""
     shown = made[:_SHOWN_OUTPUTS]
-    root = build.placement and build.placement.root
+    root = build.checkout and build.checkout.root
     if root and len(shown) > 1 and all(node.is_under(root) for node in shown):
         return f"{root.path}/{{{', '.join(node.get_path(root) for node in shown)}}}{more}"
     return (", ".join(node.path for node in shown) or "-") + more

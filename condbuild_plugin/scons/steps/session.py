@@ -18,10 +18,10 @@ from ...project.accidents import Accidents
 from ...project.project import Project
 from ...project.selector import Selector
 from ...toolchains.finder import Finder
-from ..checkout.placement import Placements
+from ..checkout.checkout import Checkouts
+from ..checkout.lookups import Lookups
 from ..environment import conventions
-from ..internals import patches
-from ..internals.patches import Env
+from ..internals import Env, FileSystem, Patch, patches, requirements
 from ..messages import builds_nothing, complain, stops_build, warn
 from ..methods import configure
 from ..methods.builders import Builders
@@ -39,7 +39,10 @@ def session_of(env: Env) -> Session:
 
 
 class Session:
-    def __init__(self, fs: Any) -> None:
+    """Hooks the tool into one run of SCons, and takes it through the steps before and after the build."""
+
+    def __init__(self, fs: FileSystem) -> None:
+        requirements.check()
         self._fs = fs
         self._words = arguments.take()
         self._setups: list[tuple[dict[str, Any], Setup]] = []
@@ -47,13 +50,15 @@ class Session:
         SCons.Script.AddOption(
             "--condbuild-explain", action="store_true", help="print each condbuild decision"
         )
-        self.run = Run(Placements(fs), Accidents(warn), bool(SCons.Script.GetOption("condbuild_explain")))
+        self.run = Run(
+            Checkouts(fs, Lookups), Accidents(warn), bool(SCons.Script.GetOption("condbuild_explain"))
+        )
         patches.blame_scripts()
-        Builders(self.run)
+        self._builders = Builders(self.run)
         configure.install()
-        patches.around_globs(fs, self._glob)
-        patches.around_file_calls(self.run.provenance.note_file)
-        patches.around_build(self._build)
+        Patch.GLOB.wrap(self._glob)
+        Patch.FILE.wrap(self.run.provenance.note_file)
+        Patch.BUILD.wrap(self._build)
 
     def setup(self, env: Env, settings: dict[str, Any]) -> Setup:
         for known, setup in self._setups:
@@ -76,11 +81,11 @@ class Session:
     @stops_build
     def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
         self._start_in_place()
-        return self.run.provenance.note_glob(original(*args, **keywords))
+        return self.run.provenance.note_glob(original(*args, **keywords), to_filter=True)
 
     def _start_in_place(self) -> None:
         for build in self.run.builds.values():
-            if build.placement is None and not build.setup.has_matrix:
+            if build.checkout is None and not build.setup.has_matrix:
                 build.start()
 
     def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
@@ -95,8 +100,12 @@ class Session:
                     if setup.needs_matrix and not any(other.has_matrix for _, other in self._setups):
                         raise setup.needs_matrix
                 self._start_in_place()
-                prepare(builds, builds_once=not options.interactive)
-            nodes = original(fs, options, names, top)
+                prepare(self.run, self._builders.conflicts(), builds_once=not options.interactive)
+            try:
+                nodes = original(fs, options, names, top)
+            finally:
+                for checkout in self.run.checkouts:
+                    checkout.finish(has_cleaned=options.clean and not options.no_exec)
             if not builds_nothing():
                 report.finish(builds)
         except CondbuildError as error:

@@ -131,6 +131,9 @@ class _Scripts:
         """One of the ways to name `path` in the script of `folder`."""
         if folder == MODULE_OUT and dirname(path) in (MODULE, MODULE_OUT):
             text = repr(basename(path))
+        elif "$" in path:
+            # A relative name starts in the variant's folder, whatever it holds.
+            text = repr("#" + path)
         else:
             text = repr(random.choice([_relative(path, folder), "#" + path]))
         # The global File and Dir do not expand variables.

@@ -19,7 +19,6 @@ def scons():
         yield running
 
 
-@pytest.mark.xfail(strict=False, reason="a variant's folder is still an overlay on the source tree")
 @pytest.mark.parametrize("seed", range(30))
 def test_a_variant_builds_as_in_a_clean_checkout(seed, tmp_path, scons):
     if failure := check(seed, tmp_path, scons, scons):

@@ -1,0 +1,221 @@
+"""One variant's checkout, and the list of all those of a run."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cached_property
+from typing import Any
+
+from ..internals import Env, FileSystem, Node, nodes, targets
+from . import outputs
+from .contents import Contents, Item, is_object
+from .files import VariantFiles
+from .layout import Layout
+from .leftovers import Leftovers
+from .scratch import Scratch
+from .tree import Tree
+
+#: The checkout whose script is being read, and the one whose target is being scanned.
+reading: ContextVar[Checkout | None] = ContextVar("reading", default=None)
+scanning: ContextVar[Checkout | None] = ContextVar("scanning", default=None)
+
+
+@contextmanager
+def set_to(variable: ContextVar[Checkout | None], checkout: Checkout | None) -> Iterator[None]:
+    token = variable.set(checkout)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+class Checkout:
+    """All that one variant, or the host's tools, build in one folder, and the files that they see."""
+
+    #: Known once the scripts are read.
+    contents: Contents
+
+    def __init__(self, files: VariantFiles, *, is_for_host: bool) -> None:
+        self.is_for_host = is_for_host
+        self.files, self.layout, self.root = files, files.layout, files.layout.root
+        #: Where compilers run. None if the project's own folders give them the right files.
+        self.tree: Tree | None = None
+        self._is_closed = False
+        self._found: dict[tuple[str, tuple[Node, ...]], Node | None] = {}
+        self._scanners: dict[int, Callable[..., list[Node]]] = {}
+
+    def path(self, name: str) -> str:
+        """A file in the variant's folder, spelled for a construction variable."""
+        return os.path.join(self.root.abspath, name).replace("$", "$$")
+
+    @cached_property
+    def scratch(self) -> Scratch:
+        return Scratch(self.root.abspath)
+
+    @contextmanager
+    def entered(self, asker: Checkout | None = None) -> Iterator[None]:
+        """Make names mean this checkout's files. Relative ones start in its folder for the current script.
+
+        `asker` is the variant whose script is declaring a tool for the host.
+        """
+        fs, others = self.layout.fs, self.files.others
+        before = fs.getcwd()
+        fs.chdir(self.layout.own_folder(before))
+        self.files.others = others or ([asker.files] if asker else [])
+        try:
+            with set_to(reading, self):
+                yield
+        finally:
+            self.files.others = others
+            fs.chdir(before)
+
+    def search(self, name: str, folders: Sequence[Node]) -> Node | None:
+        if not self._is_closed:
+            return self.files.search(name, folders)
+        key = name, tuple(folders)
+        if key not in self._found:
+            self._found[key] = self.files.search(name, folders)
+        return self._found[key]
+
+    def settled(self, node: Node) -> Node:
+        """As `VariantFiles.settled`, and quick for the many sources that no variant has its own of."""
+        if self._is_closed and nodes.is_path(node) and not nodes.variant_dir_sources(node.dir):
+            name = node.name.lower()
+            if name not in self.differing_names and not is_object(name):
+                return node
+        return self.files.settled(node)
+
+    def scanner(self, scanner: Callable[..., Iterable[Node]]) -> Callable[..., list[Node]]:
+        """A scanner that gives this checkout's files.
+
+        SCons remembers results by scanner, so variants stay apart.
+        """
+
+        def scan(node: Node, env: Env, path: Any) -> list[Node]:
+            return [self.settled(found) for found in scanner(node, env, path)]
+
+        return self._scanners.setdefault(id(scanner), scan)
+
+    @cached_property
+    def differing_names(self) -> frozenset[str]:
+        return self.contents.differing_names()
+
+    def finish(self, *, has_cleaned: bool) -> None:
+        """After each build, and after `scons -c`."""
+        self._found.clear()
+        if self.tree:
+            self.tree.finish()
+        if has_cleaned and not any(map(os.path.isfile, self.contents.declared)):
+            self.scratch.remove()
+            self.files.outputs.forget_if_empty()
+
+    def close(self, in_place: Sequence[Node], leftovers: Collection[str], *, needs_tree: bool) -> None:
+        """Decide where compilers run. `in_place` are the targets in the project's own folders."""
+        contents = self.contents
+        own = [node for node in in_place if self.files.generates(node)]
+        for node in own:
+            contents.declare(node.abspath, Item(node.abspath, node.isdir()))
+        contents.hidden = frozenset(
+            (*leftovers, *(node.abspath for node in in_place if not self.files.generates(node)))
+        )
+        if needs_tree or contents.differs:
+            watched = [*own, *(node for each in contents.builds for node in each.readable)]
+            self.tree = Tree(contents, self.scratch, watched)
+        self._is_closed = True
+
+
+class Checkouts:
+    """The checkouts of one run."""
+
+    def __init__(self, fs: FileSystem, on_first: Callable[[Checkouts], object]) -> None:
+        self.fs = fs
+        self._on_first = on_first
+        self._by_root: dict[Node, Checkout] = {}
+        self._owners: dict[Node, Checkout | None] = {}
+        #: The variants that have declared each target which stays outside their folders.
+        self.declarers: dict[Node, list[VariantFiles]] = {}
+        self._leftovers = Leftovers(fs.Top, self._is_variants)
+
+    def __iter__(self) -> Iterator[Checkout]:
+        return iter(self._by_root.values())
+
+    def get(self, folder: str, names: Collection[str], *, in_matrix: bool) -> Checkout:
+        """`names` are the variant's; the host's tools have none. Outside a matrix, nothing is a leftover."""
+        outputs.check_usable(folder, self.fs.Top.abspath)
+        root = self.fs.Dir(folder)
+        if root not in self._by_root:
+            if not self._by_root:
+                self._on_first(self)
+            leftovers = self._leftovers if in_matrix else None
+            files = VariantFiles(Layout(root, names), leftovers, self._files_of, self.declarers)
+            self._by_root[root] = Checkout(files, is_for_host=not names)
+            self._owners.clear()
+            nodes.make_variant_dir(root, self.fs.Top, is_built_along=True)
+        return self._by_root[root]
+
+    def owner(self, folder: Node | None) -> Checkout | None:
+        """The checkout whose folder this one lies in."""
+        if folder is None:
+            return None
+        if folder not in self._owners:
+            self._owners[folder] = self._by_root.get(folder) or self.owner(nodes.parent(folder))
+        return self._owners[folder]
+
+    def close(self, binaries: Collection[Node], objects: Iterable[Node]) -> None:
+        """Take stock, once the scripts are read. See `Contents` for `binaries`."""
+        if not self._by_root:
+            return
+        for checkout in self:
+            checkout.contents = Contents(checkout.files, binaries)
+        in_place = [node for node in self._in_place(self.fs.Top) if not is_object(node.name)]
+        leftovers = self._find_leftovers()
+        # An object that depends on a program may hold it, through `.incbin`.
+        embedding = {
+            self.owner(target.dir)
+            for target in objects
+            if any(map(binaries.__contains__, targets.stated_dependencies(target)))
+        }
+        for checkout in self:
+            checkout.contents.others = [
+                self._by_root[other.layout.root].contents for other in checkout.files.others
+            ]
+        for checkout in self:
+            checkout.close(
+                in_place, leftovers if checkout.files.leftovers else (), needs_tree=checkout in embedding
+            )
+
+    def _find_leftovers(self) -> list[str]:
+        found = []
+        for path in self._leftovers.all() if any(checkout.files.leftovers for checkout in self) else ():
+            folder, name = self.fs.Dir(os.path.dirname(path)), os.path.basename(path)
+            known = nodes.child(folder, name)
+            if not nodes.is_generated(known):
+                found.append(path)
+                if known or not is_object(name):
+                    nodes.keep_record(nodes.node_in(folder, name))
+        return found
+
+    def _in_place(self, folder: Node) -> Iterator[Node]:
+        for node in nodes.children(folder):
+            if nodes.is_generated(node):
+                yield node
+            elif nodes.is_folder(node) and node not in self._by_root and not node.name.startswith(".sconf"):
+                yield from self._in_place(node)
+
+    def _files_of(self, folder: Node) -> VariantFiles | None:
+        owner = self.owner(folder)
+        return owner.files if owner else None
+
+    def _is_variants(self, folder: str) -> bool:
+        """By path, since the variant may be none of this run's."""
+        return any(
+            folder.startswith(root.dir.abspath + os.sep) and self._is_built_in(root.dir.abspath, folder)
+            for root in self._by_root
+        )
+
+    def _is_built_in(self, build_dir: str, folder: str) -> bool:
+        first = os.path.join(build_dir, os.path.relpath(folder, build_dir).split(os.sep)[0])
+        return outputs.has_signs_of_a_variant(first) or any(first == root.abspath for root in self._by_root)

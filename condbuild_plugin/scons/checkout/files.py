@@ -1,0 +1,260 @@
+"""Which file a name means, to a build in place and to a variant."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+
+from SCons.Node.FS import Base, Dir, Entry
+
+from ..internals import Node, nodes, sconsign, targets
+from . import outputs
+from .layout import Layout
+from .leftovers import Leftovers
+
+
+class Files:
+    """A build in place. A folder's files come from its layers: itself, repositories and `VariantDir` sources.
+
+    A file that is generated in any layer wins. Then comes the first that is on disk.
+    """
+
+    def own_folder(self, folder: Node) -> Node:
+        """The folder that this build's targets go to."""
+        return folder
+
+    def layers(self, folder: Node) -> list[Node]:
+        return list(dict.fromkeys(_layers(folder)))
+
+    def generates(self, node: Node | None) -> bool:
+        return nodes.is_generated(node)
+
+    def counts(self, layer: Node, name: str) -> bool:
+        """Whether a file on disk is a source. What an earlier build made in a `VariantDir` is none."""
+        if not nodes.variant_dir_sources(layer):
+            return True
+        built = sconsign.history(layer.fs.Top.abspath).built_in(layer.abspath)
+        return not nodes.holds_duplicates(layer) and name not in built
+
+    def passed_over(self, layer: Node, name: str) -> None:
+        """A search has met a file on disk that does not count."""
+
+    def node(self, folder: Node, layer: Node, name: str) -> Node:
+        """The node by which a folder has a file of one of its layers."""
+        known = nodes.child(layer, name)
+        if known and self.generates(known) and not nodes.holds_duplicates(folder):
+            return known
+        return nodes.node_in(folder, name)
+
+
+class VariantFiles(Files):
+    """A variant. Its own folder is the first layer, and the project's the last."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        leftovers: Leftovers | None,
+        owner: Callable[[Node], VariantFiles | None],
+        declarers: Mapping[Node, Collection[VariantFiles]],
+    ) -> None:
+        """`owner` says whose folder a folder lies in.
+
+        `declarers` says whose the targets outside those are.
+        """
+        self._owner = owner
+        self.layout = layout
+        self.outputs = outputs.Outputs(layout.root.abspath, layout.top.abspath)
+        self.leftovers = leftovers
+        self._declarers = declarers
+        #: For the host's tools: the builds whose generated files they see as well.
+        self.others: Sequence[VariantFiles] = ()
+        #: Whether a `condbuild_pre_build` hook may have written into the folder.
+        self.has_hook = False
+
+    def own_folder(self, folder: Node) -> Node:
+        return self.layout.own_folder(folder)
+
+    def layers(self, folder: Node) -> list[Node]:
+        if not self.is_seen(folder):
+            return super().layers(folder)
+        own = self.own_folder(folder)
+        if source := self.layout.script_source(own):
+            return [own, *self.layers(source)]
+        original = self.layout.original(own)
+        # A `VariantDir` from outside the matrix has the same folder here as its source.
+        named = [] if folder in (own, original) or self._holder(folder) else _layers(folder)
+        others = (other.own_folder(original) for other in self.others)
+        return list(dict.fromkeys([own, *others, *named, *_layers(original)]))
+
+    def generates(self, node: Node | None) -> bool:
+        if node is None or not nodes.is_generated(node):
+            return False
+        declarers = self._declarers.get(node)
+        return declarers is None or any(each in declarers for each in (self, *self.others))
+
+    def counts(self, layer: Node, name: str) -> bool:
+        if holder := self._holder(layer):
+            return not nodes.holds_duplicates(layer) and holder.is_written(os.path.join(layer.abspath, name))
+        if nodes.is_generated(nodes.child(layer, name)):  # by another variant
+            return False
+        return super().counts(layer, name) and not (
+            self.leftovers and self.leftovers.has(layer.abspath, name)
+        )
+
+    def passed_over(self, layer: Node, name: str) -> None:
+        if self.leftovers and not self._holder(layer) and self.leftovers.has(layer.abspath, name):
+            self.leftovers.mention(os.path.join(layer.abspath, name))
+
+    def is_written(self, path: str) -> bool:
+        """Whether a file in the variant's folder that is no target belongs to this build.
+
+        It does if a hook or a script wrote it, or a command did besides its targets. Of such files nothing
+        keeps a record, so where the project has one of that name, there must be a writer that could still
+        mean it.
+        """
+        if self.outputs.was_declared(path):
+            return False
+        if self.has_hook or not os.path.lexists(self.layout.in_place(path) or path):
+            return True
+        folder = self.layout.fs.Dir(os.path.dirname(path))
+        return self.outputs.is_from_this_run(path) or any(map(_has_own_command, nodes.children(folder)))
+
+    def node(self, folder: Node, layer: Node, name: str) -> Node:
+        """All variants share the node of a source.
+
+        Only in a `VariantDir` does it have one there, as in place.
+        """
+        if not self.is_seen(folder):
+            return super().node(folder, layer, name)
+        own = self.own_folder(folder)
+        if self.layout.script_source(own):
+            return super().node(own, layer, name)
+        if self._holder(layer):
+            return nodes.child(layer, name) or nodes.node_in(layer, name)
+        return super().node(self.layout.original(own) if self._holder(folder) else folder, layer, name)
+
+    def locate(self, folder: Node, name: str, *, is_search: bool = False) -> Node | None:
+        """The layer that has a folder's file, if one has."""
+        layers = self.layers(folder)
+        for layer in layers:
+            if self.generates(nodes.child(layer, name)):
+                return layer
+        for layer in layers:
+            if os.path.isfile(os.path.join(layer.abspath, name)):
+                if self.counts(layer, name):
+                    return layer
+                if is_search:
+                    self.passed_over(layer, name)
+        return None
+
+    def read(self, folder: Node, layer: Node, name: str) -> Node:
+        """The node that commands read: a `VariantDir` has none of its own unless it holds copies."""
+        own = self.own_folder(folder)
+        while (
+            (source := self.layout.script_source(own))
+            and layer is not own
+            and not nodes.holds_duplicates(own)
+        ):
+            folder = own = source
+        return self.node(folder, layer, name)
+
+    def search(self, name: str, folders: Sequence[Node]) -> Node | None:
+        """What an `#include` or a `-l` finds."""
+        above, base = os.path.split(name)
+        places = [place for folder in folders if (place := self._below(folder, above))]
+        for place in places:
+            if not self.is_seen(place):
+                if found := nodes.plain_find_file(base, place):
+                    return found
+            elif layer := self.locate(place, base, is_search=True):
+                return self.read(place, layer, base)
+        if self.leftovers:
+            for place in map(self.layout.original, filter(self.is_seen, places)):
+                if self.leftovers.has(place.abspath, base) and self.leftovers.may_be_sources:
+                    return nodes.node_in(place, base)
+        return None
+
+    def generated_for(self, node: Node) -> Node:
+        """The variant's target for a node of the project, if it has declared one; else that node."""
+        if (
+            not isinstance(node, Base)
+            or isinstance(node, Dir)
+            or node.is_derived()
+            or not self.is_seen(node.dir)
+        ):
+            return node
+        own = nodes.child(self.own_folder(node.dir), node.name)
+        return own if own and nodes.is_generated(own) else node
+
+    def has_subfolder(self, folder: Node, name: str) -> bool:
+        layers = self.layers(folder)
+        return not self.generates(nodes.child(layers[0], name)) and any(
+            isinstance(nodes.child(layer, name), Dir) or os.path.isdir(os.path.join(layer.abspath, name))
+            for layer in layers
+        )
+
+    def settled(self, node: Node) -> Node:
+        """The file that a node stands for, now that more may be known than when a script named it."""
+        if (
+            not isinstance(node, Base)
+            or isinstance(node, Dir)
+            or node.is_derived()
+            or not self.is_seen(node.dir)
+        ):
+            return node
+        if layer := self.locate(node.dir, node.name):
+            return self.read(node.dir, layer, node.name)
+        # A file that is named is used, even if a build in place left it.
+        original = self.layout.original(self.own_folder(node.dir))
+        return (
+            nodes.node_in(original, node.name)
+            if os.path.isfile(os.path.join(original.abspath, node.name))
+            else node
+        )
+
+    def is_seen(self, folder: Node) -> bool:
+        """Whether this build may have files of its own for a folder. It has none for another build's."""
+        if self._owner(folder):
+            return self._holder(folder) is not None
+        is_inside = folder.is_under(self.layout.top) or self.layout.in_variant_dir(folder)
+        if not (is_inside or self.layout.own_path(folder.abspath)):
+            return False
+        try:
+            own = self.own_folder(folder)
+        except TypeError:  # a target has the folder's name, as the program `app` beside app/
+            return False
+        return bool(is_inside or os.path.isdir(own.abspath) or nodes.children(own))
+
+    def _holder(self, folder: Node) -> VariantFiles | None:
+        owner = self._owner(folder)
+        return owner if owner is self or owner in self.others else None
+
+    def _below(self, folder: Node, path: str) -> Node | None:
+        """The folder that a path leads to. No node is made for one that is only tried."""
+        if os.path.isabs(path):
+            return self.layout.fs.Dir(path) if os.path.isdir(path) else None
+        for part in filter(None, path.replace(os.sep, "/").split("/")):
+            if part == "..":
+                holder = self._holder(folder)
+                folder = holder.layout.mirrors.get(folder, folder) if holder else folder
+                folder = nodes.parent(folder) or folder
+            elif part != ".":
+                if not self.has_subfolder(folder, part):
+                    return None
+                known = nodes.child(folder, part)
+                if not isinstance(known, Dir | Entry | None) or os.path.isfile(
+                    os.path.join(folder.abspath, part)
+                ):
+                    return None
+                folder = nodes.node_in(folder, part, Dir)
+        return folder
+
+
+def _layers(folder: Node) -> Iterator[Node]:
+    yield from nodes.repositories(folder)
+    for source in nodes.variant_dir_sources(folder)[:1]:
+        yield from _layers(source)
+
+
+def _has_own_command(node: Node) -> bool:
+    return nodes.is_generated(node) and node.has_builder() and targets.runs_commands(node)

@@ -1,0 +1,87 @@
+"""SCons gives each builder call an executor, which scans its sources and runs its actions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, cast
+
+import SCons.Executor
+import SCons.Subst
+import SCons.Tool
+
+from .protocols import CommandWord, Env, Node
+
+
+class Executor(SCons.Executor.Executor):  # type: ignore[misc]
+    """A base for executors that take the place of SCons's own.
+
+    They keep their data in the target's `attributes`.
+
+    A subclass may override `scan`, `scan_sources`, `get_contents`, `get_implicit_deps`, `__str__` and
+    `__call__`.
+    """
+
+    __slots__ = ()
+
+    @classmethod
+    def take_over(cls, target: Node) -> None:
+        cast(Any, target).get_executor().__class__ = cls
+
+    @property
+    def target(self) -> Node:
+        target: Node = self.batches[0].targets[0]
+        return target
+
+    @property
+    def targets(self) -> list[Node]:
+        return list(self.get_all_targets())
+
+    @property
+    def sources(self) -> list[Node]:
+        sources: list[Node] = self.batches[0].sources
+        return sources
+
+    def include_path(self) -> tuple[Node, ...]:
+        """The folders that the C scanner searches."""
+        return tuple(self.get_build_scanner_path(SCons.Tool.CScanner))
+
+    def add_scanned(self, nodes: Sequence[Node]) -> None:
+        cast(Any, self.target).add_to_implicit(nodes)
+
+    def is_added(self, action: object) -> bool:
+        """Whether an action is one of those that `AddPreAction` or `AddPostAction` gave."""
+        added = (*self.pre_actions, *self.post_actions)
+        return any(action is each for outer in added for each in getattr(outer, "list", [outer]))
+
+    def is_only(self, action: object) -> bool:
+        return [a is action for a in self.get_action_list()] == [True]
+
+    def remembered_contents(self, compute: Callable[[], bytes]) -> bytes:
+        """Keep the signature where SCons does, so that SCons forgets it when it would forget its own."""
+        if "get_contents" not in self._memo:
+            self._memo["get_contents"] = compute()
+        contents: bytes = self._memo["get_contents"]
+        return contents
+
+    @contextmanager
+    def replaced(self, sources: Sequence[Node], variables: dict[str, Any]) -> Iterator[None]:
+        """Give the actions other sources and variables, and leave the signature as it is."""
+        env: Env = self.get_build_env()
+        before, self.batches[0].sources = self.batches[0].sources, list(sources)
+        self._memo["get_build_env"] = env.Override(variables)
+        try:
+            yield
+        finally:
+            self.batches[0].sources, self._memo["get_build_env"] = before, env
+
+
+def command_word(text: str, *, is_literal: bool = False) -> CommandWord:
+    """A word for a command line. SCons quotes it for the shell if it is literal, or has a space."""
+    word: CommandWord = SCons.Subst.CmdStringHolder(text, literal=is_literal)
+    return word
+
+
+def shell_line(words: Sequence[CommandWord], env: Env) -> str:
+    """A command line as SCons hands it to the shell."""
+    return " ".join(SCons.Subst.escape_list(words, env["ESCAPE"]))

@@ -1,0 +1,62 @@
+"""What `.sconsign` remembers of earlier builds.
+
+This reads the file apart from SCons. Once SCons has opened it, a later `SConsignFile` has no effect.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+
+import SCons.SConsign
+
+
+@dataclass(frozen=True)
+class Built:
+    """A file as a command of an earlier run left it."""
+
+    size: int
+    time: int
+
+    def is_unchanged(self, path: str) -> bool:
+        try:
+            now = os.stat(path)
+        except OSError:
+            return False
+        return (self.size, self.time) == (now.st_size, int(now.st_mtime))
+
+
+class History:
+    """The files that commands have made, by their folders' absolute paths."""
+
+    def __init__(self, top: str, name: str) -> None:
+        self._pickles: dict[str, bytes] = {}
+        self._folders: dict[str, dict[str, Built]] = {}
+        # A database that is missing or damaged remembers nothing, and SCons says so where it matters.
+        with suppress(Exception):
+            database = SCons.SConsign.DB_Module.open(os.path.join(top, name), "r")
+            for folder in database.keys():  # noqa: SIM118 (it is no dict)
+                self._pickles[os.path.normpath(os.path.join(top, os.fsdecode(folder)))] = database[folder]
+
+    def folders(self) -> list[str]:
+        return list(self._pickles)
+
+    def built_in(self, folder: str) -> dict[str, Built]:
+        if folder not in self._folders:
+            built = self._folders[folder] = {}
+            with suppress(Exception):
+                pickled = self._pickles.get(folder) or self._pickles[os.path.normcase(folder)]
+                for name, entry in pickle.loads(pickled).items():
+                    if getattr(entry.binfo, "bactsig", None) and hasattr(entry.ninfo, "size"):
+                        built[name] = Built(entry.ninfo.size, int(entry.ninfo.timestamp))
+        return self._folders[folder]
+
+
+def history(top: str) -> History:
+    return _history(top, SCons.SConsign.DB_Name or SCons.SConsign.current_sconsign_filename())
+
+
+_history = cache(History)

@@ -1,0 +1,134 @@
+"""Targets that several variants declare: the host's tools, and files outside the variants' folders.
+
+SCons builds each once, as the first variant declared it. That is right only where the others mean the same.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from SCons.Node.FS import Base
+from SCons.Scanner import FindPathDirs
+
+from ...core.errors import CondbuildError
+from ..compiling.includes import first_generated
+from ..internals import Builder, Env, Node, builders
+from ..state import LINKED, OBJECTS, Build, Kind
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """One builder call."""
+
+    #: The variant whose script made it, or the build in place.
+    asker: Build
+    builder: Builder
+    env: Env
+    kind: Kind | None
+    made: list[Node]
+    sources: list[Node]
+    #: The script's folder in the asker's.
+    folder: Node
+
+    def recipe(self) -> object:
+        """All that decides what the call makes, but for the contents of files."""
+        env, files = self.env, (self.made, self.sources)
+        read = {name: str(env[name]) for name in builders.names_in_functions(self.builder) if name in env}
+        searched = (
+            [env.subst(f"${name}", 0, *files) for name in ("_CPPINCFLAGS", "_LIBDIRFLAGS")]
+            if self.kind
+            else []
+        )
+        return self.sources, builders.signature(self.builder, env, *files), read, searched, env["ENV"]
+
+    def own_input(self) -> Node | None:
+        """A file that the call reads, and that its variant generates for itself."""
+        checkout = self.asker.checkout
+        if checkout is None or self.asker.is_helper:
+            return None
+        sources = [checkout.files.settled(node) for node in self.sources if isinstance(node, Base)]
+        if own := next(
+            (node for node in sources if node.is_under(checkout.root) and node.rfile() is node), None
+        ):
+            return own
+        if self.kind not in OBJECTS or not sources:
+            return None
+        folders = FindPathDirs("CPPPATH")(self.env, self.folder, self.made, self.sources)
+        return first_generated(checkout, sources[0], folders)
+
+
+class CommonTargets:
+    """The calls for each such target, by its first node."""
+
+    def __init__(self) -> None:
+        self._calls: dict[Node, list[Call]] = {}
+
+    def first_asker(self, call: Call) -> Build | None:
+        calls = self._calls.get(call.made[0])
+        return calls[0].asker if calls else None
+
+    def is_repeated(self, call: Call) -> bool:
+        """Whether an earlier call makes the same in the same way."""
+        earlier = self._calls.get(call.made[0], ())
+        return bool(earlier) and call.recipe() in [other.recipe() for other in earlier]
+
+    def add(self, call: Call) -> None:
+        self._calls.setdefault(call.made[0], []).append(call)
+
+    def conflicts(self, *, are_tools: bool) -> Iterator[tuple[Node, CondbuildError]]:
+        """Once the scripts are read.
+
+        They may have changed an environment, or generated a header, after a call.
+        """
+        for target, calls in self._calls.items():
+            recipes: dict[Build, list[object]] = {}
+            for call in calls if are_tools or len({call.asker for call in calls}) > 1 else ():
+                if own := call.own_input() or (are_tools and _later_library(call)):
+                    other = next((c.asker for c in calls if c.asker is not call.asker), call.asker)
+                    yield (
+                        target,
+                        _too_late(target, own)
+                        if are_tools
+                        else conflict(target, *_in_order(calls, other, call.asker)),
+                    )
+                    break
+                if (recipe := call.recipe()) not in recipes.setdefault(call.asker, []):
+                    recipes[call.asker].append(recipe)
+            else:
+                first, *others = recipes or [calls[0].asker]
+                if differing := [build for build in others if recipes[build] != recipes[first]]:
+                    yield target, conflict(target, first, differing[0], are_tools=are_tools)
+
+
+def conflict(target: Node, one: Build, other: Build, *, are_tools: bool = False) -> CondbuildError:
+    return CondbuildError(
+        f"several variants would build {target.path}, and differently:"
+        f" {one.variant.name} and {other.variant.name}",
+        hint="set up the environment of env.ForHost() before its builders are called"
+        if are_tools
+        else "ask for one variant, or put $CONDBUILD_VARIANT in the path",
+    )
+
+
+def _in_order(calls: list[Call], *builds: Build) -> list[Build]:
+    return sorted(builds, key=[call.asker for call in calls].index)
+
+
+def _later_library(call: Call) -> Node | None:
+    """A library that a shared tool may link, and that its variant has had to build for itself."""
+    tools = call.asker.own_tools
+    if tools is None or call.kind not in LINKED:
+        return None
+    libs = call.env.subst("$LIBS").split()
+    built = (
+        node for node, kind in tools.targets.items() if kind in (Kind.STATIC_LIBRARY, Kind.SHARED_LIBRARY)
+    )
+    return next((node for node in built if any(name in node.name for name in libs)), None)
+
+
+def _too_late(tool: Node, needed: Node) -> CondbuildError:
+    return CondbuildError(
+        f"{tool.path} is built once for all variants, but needs {needed.path}, which is one variant's",
+        hint=f"call the builder of {needed.name} first: then each variant gets a tool of its own",
+    )
