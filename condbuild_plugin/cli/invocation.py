@@ -12,10 +12,10 @@ from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
 from ..core.variant import Variant
 from ..project import habits, matrix, paths, request, settings
-from ..project.accidents import Accidents
 from ..project.project import Project
 from ..project.selector import Selector
 from ..project.sources import Source
+from ..project.warnings import Warnings
 
 _VARIABLE = re.compile(r"(\w+)=(.*)", re.DOTALL)
 
@@ -88,7 +88,7 @@ class Invocation:
     def __init__(self, options: argparse.Namespace, *, takes_paths: bool = True) -> None:
         self.options = options
         self.project = Project.at(settings.find_root("."))
-        self._warnings = Accidents(warn)
+        self._warnings = Warnings(warn)
         self.paths, words = self._split(options.arguments)
         if self.paths and not takes_paths:
             raise CondbuildError(

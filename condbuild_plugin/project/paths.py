@@ -104,6 +104,7 @@ class Links:
 
 
 def loops(folder: str, trail: tuple[str, ...]) -> bool:
+    """For one folder, outside a walk."""
     return not Links().leads_on(folder, trail)
 
 

@@ -15,10 +15,11 @@ from ..core.decision import Decision
 from ..core.errors import CondbuildError
 from ..core.toolchain import Toolchain
 from ..core.variant import Variant, folder_name
-from ..project.accidents import Accidents
+from ..project.globs import EmptyGlob
 from ..project.project import Project
 from ..project.request import Request
 from ..project.selector import Selector
+from ..project.warnings import Warnings
 from ..toolchains.finder import Finder
 from .checkout.checkout import Checkout, Checkouts
 from .checkout.files import Files
@@ -49,13 +50,15 @@ class Run:
     """What all the condbuild environments of one run of SCons share."""
 
     checkouts: Checkouts
-    accidents: Accidents
+    warnings: Warnings
     #: Whether `--condbuild-explain` was given.
     explains: bool
     provenance: Provenance = field(default_factory=Provenance)
     builds: dict[tuple[Setup, str], Build] = field(default_factory=dict)
     #: The variant whose script is being read, inside `env.Matrix`.
     reading: Binding | None = None
+    #: The globs that gave nothing, for each variant of a matrix, and under None for the rest of the scripts.
+    _empty_globs: dict[Build | None, list[EmptyGlob]] = field(default_factory=dict)
     _said: set[str] = field(default_factory=set)
 
     def build_in_place(self, setup: Setup, variant: Variant) -> Build:
@@ -78,6 +81,11 @@ class Run:
             self.builds[setup, name] = Build(setup, variant, checkout, is_helper=not names)
         return self.builds[setup, name]
 
+    @property
+    def empty_globs(self) -> list[EmptyGlob]:
+        """Those of the variant that is being read, or those outside a matrix."""
+        return self._empty_globs.setdefault(self.reading.build if self.reading else None, [])
+
     def once(self, line: str) -> None:
         """Print a line, unless it has been printed."""
         if line not in self._said:
@@ -96,6 +104,8 @@ class Setup:
     selector: Selector
     finder: Finder
     has_matrix: bool = False
+    #: The flags that the calls of `env.Matrix` name.
+    matrix_flags: set[str] = field(default_factory=set)
     #: Why the command line cannot be built in place. It is an error unless the script has a matrix.
     needs_matrix: CondbuildError | None = None
 

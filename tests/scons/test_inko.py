@@ -147,3 +147,10 @@ def test_bad_arguments(tree, arguments, words):
 def test_other_environments_are_untouched(tree):
     script = 'Environment(tools=[]).Command("out", "app/unused.inko", WRITE)'
     assert made(tree.write({**MODULES, "SConstruct": PRELUDE + script})) == {"out"}
+
+
+def test_a_library_gets_its_own_module_and_not_the_programs(tree):
+    script = 'env = Environment(tools=["condbuild"])\nprint(*env.Imports("src/main.inko", paths=["inc"]))'
+    tree.write({"SConstruct": script, "src/main.inko": "import lib", "inc/lib.inko": "import util"})
+    tree.write({"src/util.inko": "", "inc/util.inko": ""})
+    assert tree.scons().lines[0] == "src/main.inko inc/lib.inko inc/util.inko"

@@ -76,9 +76,14 @@ class SearchPath:
 
     def _instead_of_src(self, importer: str) -> list[str]:
         """For a program that has no `src`, its entry's folder serves as one."""
-        above = (folder for folder in (*self.entry_folders, *self.folders) if _holds(folder, importer))
-        nearest_above = max(above, key=lambda folder: len(os.path.abspath(folder)), default=None)
-        return list(self.entry_folders) if nearest_above in self.entry_folders else []
+        places = {self._place(os.path.join(each, "x")): each for each in (*self.folders, *self.entry_folders)}
+        above = [place for place in places if self._place(importer).startswith(place)]
+        is_the_programs = above and places[max(above, key=len)] in self.entry_folders
+        return list(self.entry_folders) if is_the_programs else []
+
+    def _place(self, file: str) -> str:
+        """A file's folder, with a separator. It is the same for a variant's folder and for its source."""
+        return os.path.join(os.path.dirname(os.path.abspath(self.spell(file))), "")
 
     def _missing(self, imported: Import, importer: str) -> CondbuildError:
         candidates = self._candidates(imported.module, importer)
@@ -114,10 +119,6 @@ def reached(
             found = [search.resolve(i, file) for i in imports_of(file) if facts.satisfy(i.condition)]
             pending.extend(filter(None, reversed(found)))
     return [entry, *sorted(list(files.values())[1:])]
-
-
-def _holds(folder: str, file: str) -> bool:
-    return os.path.abspath(file).startswith(os.path.join(os.path.abspath(folder), ""))
 
 
 def _file(folder: str, module: str) -> str:

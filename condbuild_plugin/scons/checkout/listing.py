@@ -88,6 +88,7 @@ class NodeTree:
     def __init__(self, project: Project, files: Files) -> None:
         self._project = project
         self._files = files
+        self._links = paths.Links()
         self._folders: dict[Node, Folder] = {}
         self._prefixes: dict[Node, str] = {}
         self._by_prefix: dict[str, Node] = {}
@@ -151,7 +152,7 @@ class NodeTree:
             if (known := child(layer, name)) and nodes.variant_dir_source(known):
                 return False
         path = os.path.join(source.abspath, name)
-        return paths.is_walked(self._project, path) and not paths.loops(path, trail)
+        return paths.is_walked(self._project, path) and self._links.leads_on(path, trail)
 
 
 def _matching(pattern: str, names: Iterable[str]) -> Iterator[str]:

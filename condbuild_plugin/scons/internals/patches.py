@@ -40,6 +40,13 @@ class Patch(Enum):
     #: `(context, type, includes, language, expect)`
     CHECK_TYPE_SIZE = "SCons.SConf", "CheckTypeSize"
 
+    # Only where the command line has variables:
+
+    #: `(variables, ...)` is a script's `Variables`.
+    VARIABLES = "SCons.Variables", "Variables.__init__"
+    #: `(variables)` gives the variables that a script's `Variables` does not know.
+    UNKNOWN_VARIABLES = "SCons.Variables", "Variables.UnknownVariables"
+
     # Only once a variant has a folder of its own:
 
     #: `(fs, name, folder, class, create)` turns a name into a node.

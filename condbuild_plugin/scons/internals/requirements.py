@@ -24,7 +24,7 @@ _USED = {
     ): "_memo batches builder_kw overridelist post_actions pre_actions cleanup scan"
     " scan_sources get_action_list get_all_targets get_build_env get_build_scanner_path get_contents"
     " get_implicit_deps get_action_side_effects",
-    ("SCons.Node", ""): "executed failed no_state up_to_date",
+    ("SCons.Node", ""): "SConscriptNodes executed failed no_state up_to_date",
     ("SCons.Node.Alias", ""): "default_ans",
     (
         "SCons.Node.FS",

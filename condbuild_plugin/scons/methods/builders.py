@@ -109,6 +109,8 @@ class Builders:
 
         if self._nested or binding is None:
             return declare(source)
+        if kind and kind not in OBJECTS and not flatten(source or []):
+            globs.warn_of_no_sources(self._run, target, kind)
         self._nested = True
         try:
             return self._outermost(binding, env, kind, source, declare)

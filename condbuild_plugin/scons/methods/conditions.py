@@ -26,7 +26,7 @@ def match(env: Env, condition: str) -> bool:
         parsed = grammar.parse(condition)
     except CondbuildError as error:
         raise error.at(*calling_line()) from None
-    binding.run.accidents.in_condition(binding.selector, parsed, [binding.variant])
+    binding.run.warnings.in_condition(binding.selector, parsed, [binding.variant])
     return binding.selector.facts(binding.variant).satisfy(parsed)
 
 

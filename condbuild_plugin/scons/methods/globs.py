@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import UserString
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -10,11 +11,14 @@ from SCons.Node.FS import Base, Dir
 from SCons.Util import flatten, is_String
 
 from ...core import patterns
+from ...core.arguments import require_items
+from ...core.errors import CondbuildError, shown
+from ...project.globs import EmptyGlob, excludes_folders, further_patterns, no_sources
 from ..checkout.listing import NodeTree
 from ..internals import Env, Node
 from ..internals.nodes import variant_dir_sources
-from ..messages import stops_build
-from ..state import Binding, bound
+from ..messages import calling_line, stops_build
+from ..state import Binding, Kind, Run, bound
 
 Entry = tuple[Node, str]
 
@@ -22,10 +26,10 @@ Entry = tuple[Node, str]
 @stops_build
 def glob(
     env: Env,
-    pattern: str,
-    ondisk: bool = True,
-    source: bool = False,
-    strings: bool = False,
+    pattern: Any,
+    ondisk: Any = True,
+    source: Any = False,
+    strings: Any = False,
     exclude: Any = None,
     *,
     filter: bool = True,
@@ -35,18 +39,22 @@ def glob(
     binding = bound(env)
     binding.build.start()
     tree = NodeTree(binding.setup.project, binding.files)
+    try:
+        further = further_patterns((ondisk, source, strings), exclude)
+        wanted, unwanted = _texts(env, "pattern", [pattern, further]), _texts(env, "exclude", exclude or [])
+    except CondbuildError as error:
+        raise error.at(*calling_line()) from None
     with binding.entered():
-        found = dict.fromkeys(_matches(env, tree, pattern))
-        for unwanted in flatten(exclude or []):
-            for entry in _matches(env, tree, unwanted):
-                found.pop(entry, None)
-        entries = sorted(found, key=lambda entry: os.path.join(entry[0].abspath, entry[1]))
+        entries = _found(env, tree, wanted, unwanted)
         if not ondisk:
             entries = [(folder, name) for folder, name in entries if tree.folder(folder).is_known(name)]
+        matched = len(entries)
         if filter:
             kept = _judge(binding, tree, entries, dialect, tests)
             entries = [entry for entry, keep in zip(entries, kept, strict=True) if keep]
-        if strings:
+        if not entries:
+            binding.run.empty_globs.append(EmptyGlob(tuple(wanted), *calling_line(), left_out=matched))
+        if strings and strings not in further:
             return [os.path.normpath(os.path.join(folder.get_path(), name)) for folder, name in entries]
         nodes = [tree.folder(folder).node_of(name) for folder, name in entries]
         return nodes if filter and not dialect else binding.run.provenance.note_glob(nodes, to_filter=False)
@@ -81,6 +89,12 @@ def drop_globbed(binding: Binding, sources: Any) -> list[Any]:
     return unique
 
 
+def warn_of_no_sources(run: Run, target: Any, kind: Kind) -> None:
+    name = " ".join([kind.value, *(shown(str(each)) for each in flatten(target or [])[:1])])
+    if note := no_sources(name, run.empty_globs, is_library=kind is not Kind.PROGRAM):
+        run.warnings.warn(note, *calling_line())
+
+
 def _left_out(
     binding: Binding, nodes: Sequence[Any], dialect: str | None, tests: bool, *, must_exist: bool = False
 ) -> set[Node]:
@@ -112,16 +126,45 @@ def _judge(
     selected = dict(
         zip((source.path for source in sources), selector.selected(sources, [variant]), strict=True)
     )
-    binding.run.accidents.in_sources(selector, sources, [variant])
+    binding.run.warnings.in_sources(selector, sources, [variant])
     for source in sources:
         if binding.run.explains or not selected[source.path]:
             binding.record(selector.decide(source, variant))
     return [path is None or bool(selected[path]) for path in paths]
 
 
-def _matches(env: Env, tree: NodeTree, pattern: Any) -> Iterator[Entry]:
-    text = env.subst(os.fspath(pattern) if isinstance(pattern, os.PathLike) else str(pattern))
-    parts = text.replace(os.sep, "/").split("/")
+def _texts(env: Env, argument: str, given: Any) -> list[str]:
+    """Patterns, alone or in lists, as text with `/`."""
+    items = flatten(given)
+    require_items(str | UserString | os.PathLike | Base, **{argument: items})
+    texts = (os.fspath(each) if isinstance(each, os.PathLike) else str(each) for each in items)
+    return [env.subst(text).replace(os.sep, "/") for text in texts]
+
+
+def _found(env: Env, tree: NodeTree, wanted: Sequence[str], unwanted: Sequence[str]) -> list[Entry]:
+    """What some patterns match and others do not, sorted."""
+    found = {entry: _absolute(entry) for each in wanted for entry in _matches(env, tree, each)}
+    for pattern in unwanted:
+        whole_folders = excludes_folders(pattern.rstrip("/"), wanted)
+        for entry in _matches(env, tree, pattern.rstrip("/") if whole_folders else pattern):
+            found.pop(entry, None)
+            if whole_folders and _is_folder(tree, *entry):
+                inside = os.path.join(_absolute(entry), "")
+                found = {each: path for each, path in found.items() if not path.startswith(inside)}
+    return sorted(found, key=found.__getitem__)
+
+
+def _absolute(entry: Entry) -> str:
+    return os.path.join(entry[0].abspath, entry[1])
+
+
+def _matches(env: Env, tree: NodeTree, pattern: str) -> Iterator[Entry]:
+    for each in patterns.with_literal(pattern):
+        yield from _matches_without_braces(env, tree, each)
+
+
+def _matches_without_braces(env: Env, tree: NodeTree, pattern: str) -> Iterator[Entry]:
+    parts = pattern.split("/")
     if parts[0].startswith("#"):
         parts[:1] = ["#", parts[0][1:]]
     fixed = next((i for i, part in enumerate(parts) if patterns.has_magic(part)), len(parts) - 1)

@@ -17,7 +17,7 @@ from SCons.Util import flatten
 from ...core.condition import Facts
 from ...core.dialect import Import
 from ...core.errors import CondbuildError, shown
-from ...dialects.inko import modules as imports
+from ...dialects.inko import modules as inko_modules
 from ...dialects.inko.modules import EXTENSION, SearchPath
 from ...project.project import Project
 from ..checkout.files import Files
@@ -40,8 +40,8 @@ class _Nodes:
         self._tree = NodeTree(project, files)
         self._folders: dict[str, Node | None] = {}
 
-    def search(self, folders: Sequence[str]) -> SearchPath:
-        return SearchPath(folders, self.is_file, self.is_folder, self.names, self.spell)
+    def search(self, entry_folders: Sequence[str], folders: Sequence[str]) -> SearchPath:
+        return SearchPath(folders, self.is_file, self.is_folder, self.names, self.spell, entry_folders)
 
     def is_file(self, path: str) -> bool:
         folder, name = self._split(path)
@@ -71,7 +71,7 @@ class _Nodes:
         folder, name = self._split(path)
         file = self._tree.folder(folder).file(name) if folder else None
         try:
-            return () if file is None else imports.read(self._project, file)
+            return () if file is None else inko_modules.read(self._project, file)
         except CondbuildError as error:
             error.path = self.spell(path)
             raise
@@ -117,6 +117,7 @@ class _Modules:
 class _Scan:
     """How one target's sources are scanned. SCons keeps a file's result for as long as this is equal."""
 
+    entry_folders: tuple[str, ...]
     folders: tuple[str, ...]
     #: Whether the target is built from one entry module, so that a mistake in its imports stops the build.
     strict: bool
@@ -146,8 +147,8 @@ def reached(env: Env, entry: Any, paths: Any = ()) -> list[Node]:
             raise error.at(*calling_line()) from None
         _modules_of(env).paths[files.node(path)] = folders
         folders = [*folders, *_INKOPATH(env, env.fs.getcwd())]
-    search = files.search([os.path.dirname(path), *(folder.abspath for folder in folders)])
-    return [files.node(file) for file in imports.reached(path, search, _facts(binding), files.imports)]
+    search = files.search([os.path.dirname(path)], [folder.abspath for folder in folders])
+    return [files.node(file) for file in inko_modules.reached(path, search, _facts(binding), files.imports)]
 
 
 def _entry(env: Env, files: _Nodes, entry: Any) -> str:
@@ -194,21 +195,23 @@ def _plan(env: Env, cwd: Node, targets: Sequence[Node], sources: Sequence[Node])
     given = [folder for node in entries for folder in paths.get(node, ())]
     more = (folder.abspath for folder in (*given, *_INKOPATH(env, cwd, targets, sources)))
     copies = any(declared.builder_of(target).get_name(env).startswith("Install") for target in targets)
-    return _Scan((*own, *more), strict=len(entries) == 1 and not copies)
+    return _Scan(tuple(own), tuple(more), strict=len(entries) == 1 and not copies)
 
 
 @stops_build
 def _scan(node: Node, env: Env, scan: _Scan) -> list[Node]:
     """One module's imports. SCons follows them, and comes back to a generated module once it is built."""
     binding, files = bound(env), _modules_of(env).files
-    search, facts = files.search(scan.folders), _facts(binding)
+    search, facts = files.search(scan.entry_folders, scan.folders), _facts(binding)
     path = node.abspath
     # A generated module's text may be that of an earlier build, whose mistakes must not stop its repair.
     generated = node.is_derived()
     forgiving = nullcontext() if scan.strict and not generated else suppress(CondbuildError)
     imported: Sequence[Import] = ()
     with forgiving:
-        imported = imports.read(binding.setup.project, path, again=True) if generated else files.imports(path)
+        imported = (
+            inko_modules.read(binding.setup.project, path, again=True) if generated else files.imports(path)
+        )
     found: list[str | None] = [*search.prelude()]
     for each in imported:
         if facts.satisfy(each.condition):

@@ -70,7 +70,9 @@ def matrix(env: Env, script: Any, **arguments: Any) -> dict[str, Any]:
         setup.project, tags=setup.request.tags, flags=planning.flags_in_play(axes, setup.request)
     )
     variants = _plan(setup, selector, axes)
+    setup.run.warnings.in_matrix(selector, axes, variants)
     setup.has_matrix = True
+    setup.matrix_flags |= selector.context.flags
     _collect_garbage_seldom()
     return {
         variant.name: _read(env, setup.run.variant_build(setup, variant), selector, script)

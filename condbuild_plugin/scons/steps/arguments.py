@@ -1,4 +1,4 @@
-"""The words and flags on the `scons` command line, and their help."""
+"""The variables and flags on the `scons` command line, and their help."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _DASH_D = re.compile(r"-[bcDehHikmnqQsStuUw]*d")
 
 
 def take() -> list[tuple[str, str]]:
-    """The command line's `(word, value)` pairs, with `-d x` as `("-d", "x")`.
+    """The command line's `(name, value)` pairs, with `-d x` as `("-d", "x")`.
 
     SCons ignores `-d`, and has read what follows it as a target or a variable; this takes that back.
     """
@@ -46,19 +46,20 @@ def _after_dash_d(argv: Sequence[str]) -> list[str]:
         if _DASH_D.fullmatch(word):
             flag = argv[index + 1] if index + 1 < len(argv) else "-"
             if flag.startswith("-"):
-                raise CondbuildError("-d needs a flag after it", hint="write -d NAME or -d NAME=VALUE")
+                raise CondbuildError("-d needs a flag after it", hint="write d=NAME or d=NAME=VALUE")
             flags.append(flag)
     return flags
 
 
 def help_text(settings: Settings) -> str:
-    words = [
-        (f"{spelled}={request.HELP[word][0]}", request.HELP[word][1])
-        for spelled, word in request.spellings(settings).items()
+    ours = [
+        (f"{spelled}={request.HELP[name][0]}", request.HELP[name][1])
+        for spelled, name in request.spellings(settings).items()
     ]
-    text = "\ncondbuild words:\n" + columns([*words, ("--condbuild-explain", "print each decision")], "  ")
-    flags = [
-        (f"-d {name}" + (f"={'|'.join(spec.values)}" if spec.values else "=TEXT" * spec.string), spec.help)
-        for name, spec in settings.flags.items()
-    ]
+    text = "\ncondbuild variables:\n" + columns([*ours, ("--condbuild-explain", "print each decision")], "  ")
+    variable = settings.words.get("d", "d")
+    flags = []
+    for name, spec in settings.flags.items():
+        flag = name + (f"={'|'.join(spec.values)}" if spec.values else "=TEXT" * spec.string)
+        flags.append((f"{variable}={flag}, -d {flag}" if variable else f"-d {flag}", spec.help))
     return text + ("\ncondbuild flags:\n" + columns(flags, "  ") if flags else "")

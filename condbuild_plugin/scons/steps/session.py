@@ -14,20 +14,22 @@ from ...core.errors import CondbuildError
 from ...core.variant import Variant
 from ...project import matrix as planning
 from ...project import request as requests
-from ...project.accidents import Accidents
+from ...project.globs import EmptyGlob
 from ...project.project import Project
 from ...project.selector import Selector
+from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
 from ..checkout.checkout import Checkouts
 from ..checkout.lookups import Lookups
 from ..environment import conventions
 from ..internals import Env, FileSystem, Patch, patches, requirements
-from ..messages import builds_nothing, complain, stops_build, warn
+from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure
 from ..methods.builders import Builders
 from ..state import Run, Setup
 from . import arguments, report
 from .prepare import prepare
+from .unread_variables import UnreadVariables
 
 _sessions: dict[object, Session] = {}
 
@@ -44,14 +46,15 @@ class Session:
     def __init__(self, fs: FileSystem) -> None:
         requirements.check()
         self._fs = fs
-        self._words = arguments.take()
+        self._variables = arguments.take()
+        self._unread = UnreadVariables(self._variables)
         self._setups: list[tuple[dict[str, Any], Setup]] = []
         self._prepared = False
         SCons.Script.AddOption(
             "--condbuild-explain", action="store_true", help="print each condbuild decision"
         )
         self.run = Run(
-            Checkouts(fs, Lookups), Accidents(warn), bool(SCons.Script.GetOption("condbuild_explain"))
+            Checkouts(fs, Lookups), Warnings(warn), bool(SCons.Script.GetOption("condbuild_explain"))
         )
         patches.blame_scripts()
         self._builders = Builders(self.run)
@@ -65,7 +68,8 @@ class Session:
             if known == settings:
                 return setup
         project = Project.at(self._fs.Top.abspath, settings)
-        request = requests.parse(project, self._words)
+        request = requests.parse(project, self._variables)
+        self._unread.claim(project)
         host = Variant.host()
         if host.os == "windows":
             host = replace(host, abi="msvc" if conventions.is_msvc(env) else "gnu")
@@ -81,7 +85,15 @@ class Session:
     @stops_build
     def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
         self._start_in_place()
-        return self.run.provenance.note_glob(original(*args, **keywords), to_filter=True)
+        found = original(*args, **keywords)
+        if not found and len(args) > 1:
+            self.run.empty_globs.append(EmptyGlob((str(args[1]),), *calling_line(), left_out=0))
+        return self.run.provenance.note_glob(found, to_filter=True)
+
+    def _warn_of_command_line(self) -> None:
+        self._unread.warn([setup for _, setup in self._setups], self.run.warnings)
+        for build in self.run.builds.values():
+            self.run.warnings.in_flags(build.setup.project, [build.variant])
 
     def _start_in_place(self) -> None:
         for build in self.run.builds.values():
@@ -96,6 +108,7 @@ class Session:
         try:
             if not self._prepared:
                 self._prepared = True
+                self._warn_of_command_line()
                 for _, setup in self._setups:
                     if setup.needs_matrix and not any(other.has_matrix for _, other in self._setups):
                         raise setup.needs_matrix

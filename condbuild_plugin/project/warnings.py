@@ -15,7 +15,7 @@ from .settings import Axes
 from .sources import Source
 
 
-class Accidents:
+class Warnings:
     """Reports each likely mistake once, however many variants meet it."""
 
     def __init__(self, report: Callable[[str], None]) -> None:

@@ -1,0 +1,33 @@
+"""Which scripts and `Variables` there are in a run. SCons has no documented way to ask."""
+
+from __future__ import annotations
+
+import gc
+from typing import Any
+
+import SCons.Node
+import SCons.Variables
+
+from .patches import Patch, Wrapper
+
+
+def scripts_read() -> list[str]:
+    """The files of the SConstruct and of every SConscript."""
+    return [node.srcnode().rfile().abspath for node in SCons.Node.SConscriptNodes]
+
+
+class Declared:
+    """The script's `Variables`, which would be gone by the time that it has been read."""
+
+    def __init__(self) -> None:
+        # Most are made before the tool is loaded. `isinstance` would let a proxy answer with anything.
+        self._all = [each for each in gc.get_objects() if issubclass(type(each), SCons.Variables.Variables)]
+        Patch.VARIABLES.wrap(self._keep)
+
+    def names(self) -> set[str]:
+        options = (option for each in self._all for option in getattr(each, "options", ()))
+        return {name for option in options for name in (option.key, *option.aliases)}
+
+    def _keep(self, original: Wrapper, variables: Any, *args: Any, **keywords: Any) -> None:
+        original(variables, *args, **keywords)
+        self._all.append(variables)
