@@ -89,6 +89,7 @@ class Invocation:
         self.options = options
         self.project = Project.at(settings.find_root("."))
         self._warnings = Warnings(warn)
+        self._warnings.in_project(self.project)
         self.paths, words = self._split(options.arguments)
         if self.paths and not takes_paths:
             raise CondbuildError(

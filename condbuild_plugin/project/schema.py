@@ -90,7 +90,9 @@ def table_of(item: Reader[T]) -> Reader[dict[str, T]]:
 def fields(value: Any, key: str, readers: Mapping[str, Reader[Any]]) -> dict[str, Any]:
     """A table whose keys are ours."""
     if not isinstance(value, Mapping):
-        raise wrong(key, "a table", value)
+        error = wrong(key, "a table", value)
+        error.hint = f"write {{}}, or a table with any of {', '.join(readers)}"
+        raise error
     prefix = f"{key}." if key else ""
     for field in value:
         if field not in readers:

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ..core import flags, grammar
-from ..core.condition import Atom, Condition, Equals, FlagOn, signed_atoms
+from ..core.condition import Atom, Condition, Equals, FlagOn, atoms, signed_atoms
 from ..core.errors import CondbuildError, Note
+from ..core.spelling import near_miss
 from ..core.variant import Variant
 from . import tags
 from .project import Project
 from .selector import Selector
-from .settings import Axes
-from .sources import Source
+from .settings import FILE_NAME, Axes
+from .sources import Disk, Source
 
 
 class Warnings:
@@ -23,7 +25,7 @@ class Warnings:
         self._said: set[str] = set()
         self._seen: set[str] = set()
 
-    def in_sources(self, selector: Selector, sources: Iterable[Source], variants: Iterable[Variant]) -> None:
+    def in_sources(self, selector: Selector, sources: Iterable[Source], variants: Sequence[Variant]) -> None:
         """Look at files that have been judged. It opens none: only headers that were needed count."""
         known = tags.known(selector, variants)
         for source in sources:
@@ -32,7 +34,11 @@ class Warnings:
             if source.dialect is not selector.default:
                 continue
             if not source.by_rule:
-                for note in (*source.naming.notes, *_undeclared_flags(selector, source)):
+                for note in (
+                    *source.naming.notes,
+                    *_undeclared_flags(selector, source),
+                    *_tags_for_flags(selector, source, variants),
+                ):
                     self.warn(note, source.path)
             if header := selector.project.headers.already_read(source.dialect, source.file):
                 for note in header.notes:
@@ -47,6 +53,13 @@ class Warnings:
     def in_matrix(self, selector: Selector, axes: Axes, variants: Sequence[Variant]) -> None:
         for text in axes.exclude:
             self.in_condition(selector, grammar.parse(text), variants)
+
+    def in_project(self, project: Project) -> None:
+        """A settings file that is not read, because of its name."""
+        if not os.path.lexists(os.path.join(project.root, FILE_NAME)):
+            for name in sorted(Disk.names(project.root)):
+                if name.lower().endswith((".toml", ".tml")) and near_miss(name, [FILE_NAME]):
+                    self.warn(Note("unread-settings", "this file is not read", f"name it {FILE_NAME}"), name)
 
     def in_flags(self, project: Project, variants: Iterable[Variant]) -> None:
         for name, value in dict.fromkeys(pair for variant in variants for pair in variant.flags.items()):
@@ -93,3 +106,13 @@ def _undeclared_flags(selector: Selector, source: Source) -> Iterable[Note]:
                     f"left out because its name asks for the flag {flag.name!r}, which is not declared",
                     "declare the flag under [flags]; or, if this is an ordinary name, list it under `plain`",
                 )
+
+
+def _tags_for_flags(selector: Selector, source: Source, variants: Sequence[Variant]) -> Iterable[Note]:
+    """In Go, a tag is what chooses between files."""
+    for requirement in source.by_name if selector.tags else ():
+        for flag in atoms(requirement.condition):
+            is_only_a_tag = flag.name in selector.tags and not any(flag.name in v.flags for v in variants)
+            if isinstance(flag, FlagOn) and is_only_a_tag:
+                message = f"its name asks about the flag {flag.name!r}, which a tag does not turn on"
+                yield Note("unknown-tag", message, f"write {selector.project.spelled('d')}={flag.name}")

@@ -112,6 +112,22 @@ def test_in_go_a_tag_that_resembles_a_known_one_is_an_error(tree, say, tag, is_e
     assert f"{'error' if is_error else 'note'}: the tag '{tag}'" in say("check", status=int(is_error))
 
 
+def test_a_tag_where_a_name_needs_a_flag(tree, say):
+    tree.write({"tls_d_ssl.c": ""})
+    assert "write d=ssl" in say("list", "tags=ssl")
+    assert say("list", "tags=ssl", "d=ssl") == "tls_d_ssl.c\n"
+
+
+@pytest.mark.parametrize("name", [".condbuild.toml", "conbuild.toml"])
+def test_settings_under_another_name(tree, say, name):
+    tree.write({name: "", "Cargo.toml": ""})
+    assert (
+        say("list") == f"condbuild: warning: {name}: this file is not read\n  hint: name it condbuild.toml\n"
+    )
+    tree.write({"condbuild.toml": ""})
+    assert say("list") == ""
+
+
 def test_a_default_beside_a_flags_file(tree, say):
     tree.write({"tls_default.c": "", "tls_d_ssl.c": ""})
     assert "name it tls_notd_ssl.c" in say("check")

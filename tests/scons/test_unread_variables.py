@@ -89,3 +89,22 @@ def test_headers_and_exclude_are_warned_of_in_a_build(tree):
     tree.write({"SConstruct": matrix(axes=axes), "main.c": "// Condbuild: windows\n" + EMPTY_MAIN})
     err = tree.scons("-n").err
     assert err.count("write 'condbuild: windows'") == err.count("write just 'windows'") == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "hint"),
+    [
+        ("-DSSL", "d=ssl"),
+        ("-D SSL", "d=ssl"),
+        ("-DLEVEL=3", "d=level=3"),
+        ("-DCMAKE_BUILD_TYPE=Debug", "mode=debug"),
+    ],
+)
+def test_a_compilers_dash_d(tree, arguments, hint):
+    result = tree.write({"SConstruct": TOOL, **FLAGS}).scons(*arguments.split(), status=None)
+    assert f"defines no macro in SCons\n  hint: write {hint}\n" in result.err
+
+
+def test_sconss_own_dash_d_is_left_alone(tree):
+    tree.write({"SConstruct": TOOL + "Alias('ssl')", **FLAGS})
+    assert "condbuild" not in tree.scons("-DQ", "-D", "ssl").text

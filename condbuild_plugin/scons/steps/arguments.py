@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 
 import SCons.Script
 
@@ -18,6 +19,8 @@ from ..messages import say
 
 # -d may end a cluster of the short options that take no value, as in -Qd.
 _DASH_D = re.compile(r"-[bcDehHikmnqQsStuUw]*d")
+# Not -DQ and the like, which are sound clusters.
+_MACRO = re.compile(r"-D(?![DHQSU]+$)[A-Z_][A-Z0-9_]+(=.*)?", re.DOTALL)
 
 
 def take() -> list[tuple[str, str]]:
@@ -49,6 +52,15 @@ def _after_dash_d(argv: Sequence[str]) -> list[str]:
                 raise CondbuildError("-d needs a flag after it", hint="write d=NAME or d=NAME=VALUE")
             flags.append(flag)
     return flags
+
+
+def macro_options(known_flags: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Each `-DSSL` or `-D SSL`, with the argument after it. To SCons these are its own -D, and more."""
+    for option, following in pairwise([*sys.argv[1:], ""]):
+        name = (option[2:] or following).partition("=")[0]
+        is_flag = name.lower() in known_flags and (option != "-D" or name.isupper())
+        if option.startswith("-D") and (_MACRO.fullmatch(option) or is_flag):
+            yield option, following
 
 
 def help_text(settings: Settings) -> str:

@@ -10,8 +10,9 @@ from typing import Any
 
 import SCons.Script
 
-from ...core.errors import CondbuildError
+from ...core.errors import CondbuildError, Note
 from ...core.variant import Variant
+from ...project import habits
 from ...project import matrix as planning
 from ...project import request as requests
 from ...project.globs import EmptyGlob
@@ -76,6 +77,11 @@ class Session:
         flags = planning.flags_in_play(project.settings.matrix, request)
         selector = Selector(project, tags=request.tags, flags=flags)
         setup = Setup(self.run, project, request, host, selector, Finder(selector, host))
+        self.run.warnings.in_project(project)
+        # Not later: once the scripts are read, SCons stops at the letters that it does not know.
+        for option, following in arguments.macro_options(selector.context.flags):
+            hint = habits.for_option(project, option, following, selector.context.flags)
+            self.run.warnings.warn(Note("unread-variable", f"{option} defines no macro in SCons", str(hint)))
         if SCons.Script.GetOption("help") and not self._setups:
             # Help() would replace SCons's own text, or be mixed into the script's.
             atexit.register(sys.stdout.write, arguments.help_text(project.settings))
