@@ -55,6 +55,11 @@ def condbuild_toolchain(variant: Variant, host: Variant, configured: Sequence[To
     """
 
 
+@_hookspec
+def condbuild_toolchain_hints(variant: Variant) -> Mapping[str, str] | None:
+    """How to install this plugin's toolchains for a variant, by name; "" for one that cannot build it."""
+
+
 @_hookspec(firstresult=True)
 def condbuild_runner(variant: Variant) -> Sequence[str] | None:
     """The words to put before a program of this variant to run it here: `[]` if it runs as it is."""

@@ -6,10 +6,9 @@ import os
 import sys
 from functools import cache
 
-from .platforms import ARCH_ALIASES
+from .platform_names import arch_of
 
 _OSES = {"win32": "windows", "cygwin": "windows", "sunos": "solaris", "gnu": "hurd"}
-_ARCHES = {**ARCH_ALIASES, "i86pc": "amd64", "i586": "386", "loongarch64": "loong64", "riscv32": "riscv"}
 
 
 @cache
@@ -27,16 +26,37 @@ def _arch() -> str:
         )
     else:
         machine = os.uname().machine
-    machine = machine.lower()
-    return "arm" if machine.startswith("armv") else _ARCHES.get(machine, machine)
+    return arch_of(machine.lower()) or machine.lower()
 
 
 def _abi(system: str) -> str | None:
     if system == "windows":
-        return "msvc" if "MSC" in sys.version else "gnu"
+        return "msvc" if "MSC" in sys.version and _has_visual_studio() else "gnu"
     if system != "linux":
         return None
     try:
         return "gnu" if os.confstr("CS_GNU_LIBC_VERSION") else "musl"
     except (ValueError, OSError):
         return "musl"
+
+
+def _has_visual_studio() -> bool:
+    """Whether `cl` is on PATH, as in a developer's prompt, or Microsoft's installer knows of one."""
+    if any(os.path.isfile(os.path.join(folder, "cl.exe")) for folder in os.get_exec_path()):
+        return True
+    import subprocess
+
+    installer = os.path.join(os.environ.get("PROGRAMFILES(X86)", ""), "Microsoft Visual Studio", "Installer")
+    command = [
+        os.path.join(installer, "vswhere.exe"),
+        "-products",
+        "*",
+        "-utf8",
+        "-property",
+        "installationPath",
+    ]
+    try:
+        folders = subprocess.run(command, capture_output=True, check=False).stdout.splitlines()
+    except OSError:
+        return False
+    return any(os.path.isdir(os.path.join(folder, b"VC", b"Tools", b"MSVC")) for folder in folders)

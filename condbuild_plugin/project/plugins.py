@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib
 import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -74,7 +74,9 @@ class Plugins:
 
     def call(self, hook: str, **arguments: object) -> Any:
         """Call a hook. Its results come back as pluggy gives them."""
-        caller = self._caller(hook)
+        return self._call(self._caller(hook), arguments)
+
+    def _call(self, caller: pluggy.HookCaller, arguments: Mapping[str, object]) -> Any:
         try:
             return caller(**arguments)
         except CondbuildError:
@@ -82,7 +84,7 @@ class Plugins:
         except Exception as error:
             codes = {getattr(i.function, "__code__", None): i.plugin_name for i in caller.get_hookimpls()}
             culprit = next((codes[code] for code, _ in _frames(error) if code in codes), "?")
-            raise failure(f"the plugin {culprit!r} failed in {hook}", error) from error
+            raise failure(f"the plugin {culprit!r} failed in {caller.name}", error) from error
 
     def first(self, hook: str, wanted: str, valid: Callable[[Any], bool], **arguments: object) -> Any:
         """The result of a first-result hook, checked."""
@@ -90,6 +92,20 @@ class Plugins:
         if result is not None and not valid(result):
             raise self._bad_result(hook, wanted, result)
         return result
+
+    def in_turn(
+        self, hook: str, wanted: str, valid: Callable[[Any], bool], **arguments: object
+    ) -> Iterator[Any]:
+        """What a first-result hook would give if each plugin were the only one, in the order of asking."""
+        impls = self._caller(hook).get_hookimpls()[::-1]
+        plugins = [impl.plugin for impl in impls if not impl.wrapper and not impl.hookwrapper]
+        for plugin in plugins:
+            others = [other for other in plugins if other is not plugin]
+            result = self._call(self._manager.subset_hook_caller(hook, others), arguments)
+            if result is not None:
+                if not valid(result):
+                    raise self._bad_result(hook, wanted, result)
+                yield result
 
     def each(self, hook: str, wanted: str, valid: Callable[[Any], bool], **arguments: object) -> list[Any]:
         """The results of a hook, checked, in the order in which their plugins were added."""

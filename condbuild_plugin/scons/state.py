@@ -13,13 +13,13 @@ from typing import Any
 
 from ..core.decision import Decision
 from ..core.errors import CondbuildError
-from ..core.toolchain import Toolchain
 from ..core.variant import Variant, folder_name
 from ..project.globs import EmptyGlob
 from ..project.project import Project
 from ..project.request import Request
 from ..project.selector import Selector
 from ..project.warnings import Warnings
+from ..toolchains.base import GccLike
 from ..toolchains.finder import Finder
 from .checkout.checkout import Checkout, Checkouts
 from .checkout.files import Files
@@ -133,11 +133,15 @@ class Build:
     left_out: dict[str, str] = field(default_factory=dict)
     #: The log of each `env.Run`, and whether it has a runner.
     runs: dict[Node, bool] = field(default_factory=dict)
-    #: What `env.When` has given that it would not give the host.
-    not_for_host: list[Any] = field(default_factory=list)
+    #: Set once it is known to compile C++, which may change the toolchain of all its environments.
+    has_cxx: bool = False
     results: list[Any] = field(default_factory=list)
     #: Set when `-k` went on past a variant whose script could not be read to its end.
     abandoned: bool = False
+
+    @property
+    def forced_toolchain(self) -> str | None:
+        return None if self.is_helper else self.setup.request.toolchain
 
     def start(self) -> None:
         """Call `condbuild_pre_build`, the first time that the variant needs its sources."""
@@ -158,7 +162,7 @@ class Binding:
     build: Build
     selector: Selector
     #: The error stands in where there is none, until something is compiled.
-    toolchain: Toolchain | CondbuildError
+    toolchain: GccLike | CondbuildError
     #: Inside a matrix, the environment that `env.Matrix` was called on.
     origin: Env | None = None
 
@@ -175,8 +179,8 @@ class Binding:
         return self.build.setup.run
 
     @property
-    def found_toolchain(self) -> Toolchain | None:
-        return self.toolchain if isinstance(self.toolchain, Toolchain) else None
+    def found_toolchain(self) -> GccLike | None:
+        return self.toolchain if isinstance(self.toolchain, GccLike) else None
 
     @property
     def files(self) -> Files:

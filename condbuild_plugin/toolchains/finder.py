@@ -2,36 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from ..core import grammar
 from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
 from ..core.toolchain import Toolchain, words
 from ..core.variant import Variant, platform_of
-from ..hookspecs import hookimpl
 from ..project.selector import Selector
-from . import gcc, zig
-from .programs import which
-
-#: Stands for whatever compiler the SCons environment has.
-HOST = Toolchain(name="host")
-#: The names that SCons gives CC by itself.
-HOST_COMPILERS = ("gcc", "cc", "cl")
+from .base import GccLike, MissingToolchainError
+from .host import HOST
 
 
-class MissingToolchainError(CondbuildError):
-    """Nothing on this machine builds for a variant. That matters only once something is compiled."""
-
-
-@hookimpl(specname="condbuild_toolchain")
-def first_configured(configured: Sequence[Toolchain]) -> Toolchain | None:
-    return configured[0] if configured else None
-
-
-@hookimpl(specname="condbuild_toolchain", trylast=True)
-def hosts_own(variant: Variant, host: Variant) -> Toolchain | None:
-    return HOST if platform_of(variant) == host else None
+class UnknownToolchainError(CondbuildError):
+    """`toolchain=` names nothing that a table or a plugin has for a variant."""
 
 
 class Finder:
@@ -40,10 +25,10 @@ class Finder:
         self._project = selector.project
         self._host = host
 
-    def toolchain(self, variant: Variant, forced: str | None, *, host_has_compiler: bool) -> Toolchain:
+    def toolchain(self, variant: Variant, forced: str | None, *, host_has_compiler: bool) -> GccLike:
         found = self._named(variant, forced) if forced else self._first(variant)
         if found is HOST and not host_has_compiler:
-            found = gcc.condbuild_toolchain(variant) or zig.condbuild_toolchain(variant)
+            found = next((offer for offer in self._offers(variant) if offer is not HOST), None)
         if found is None:
             name = f"{forced} toolchain" if forced else "C toolchain"
             raise MissingToolchainError(
@@ -51,6 +36,16 @@ class Finder:
                 hint=self._ways_out(variant, forced),
             )
         return found
+
+    def with_cxx(self, variant: Variant, chosen: GccLike, forced: str | None) -> GccLike:
+        """The toolchain for a variant that has C++. Only a choice of condbuild's own gives way to another."""
+        root = self._project.root
+        if forced or not chosen.is_found or not chosen.missing("cxx", root):
+            return chosen
+        complete = (
+            offer for offer in self._offers(variant) if offer is not HOST and not offer.missing("cxx", root)
+        )
+        return next(complete, chosen)
 
     def runner(self, variant: Variant, toolchain: Toolchain | None) -> list[str] | None:
         """The words to put before a program to run it here, or None if it cannot run here."""
@@ -67,25 +62,38 @@ class Finder:
     def _applies(self, toolchain: Toolchain, variant: Variant) -> bool:
         return toolchain.when is None or self._selector.facts(variant).satisfy(grammar.parse(toolchain.when))
 
-    def _first(self, variant: Variant) -> Toolchain | None:
+    def _question(self, variant: Variant) -> dict[str, Any]:
         tables = self._project.settings.toolchains.values()
-        found: Toolchain | None = self._project.plugins.first(
-            "condbuild_toolchain",
-            "a Toolchain",
-            lambda result: isinstance(result, Toolchain),
-            variant=variant,
-            host=self._host,
+        return {
+            "hook": "condbuild_toolchain",
+            "wanted": "a Toolchain",
+            "valid": lambda result: isinstance(result, Toolchain),
+            "variant": variant,
+            "host": self._host,
             # A table with no `when` is used only by name.
-            configured=[table for table in tables if table.when and self._applies(table, variant)],
+            "configured": [table for table in tables if table.when and self._applies(table, variant)],
+        }
+
+    def _first(self, variant: Variant) -> GccLike | None:
+        found = self._project.plugins.first(**self._question(variant))
+        return None if found is None else self._checked(found, variant)
+
+    def _offers(self, variant: Variant) -> Iterator[GccLike]:
+        """Every plugin's toolchain for a variant, the preferred one first."""
+        return (
+            self._checked(found, variant)
+            for found in self._project.plugins.in_turn(**self._question(variant))
         )
-        if found and not self._applies(found, variant):
+
+    def _checked(self, found: Toolchain, variant: Variant) -> GccLike:
+        if not self._applies(found, variant):
             raise CondbuildError(
                 f"a plugin offers {variant.name} the toolchain {found.name!r}, which is for {found.when!r}",
                 hint="return None from condbuild_toolchain for other variants",
             )
-        return found
+        return GccLike.of(found)
 
-    def _named(self, variant: Variant, name: str) -> Toolchain | None:
+    def _named(self, variant: Variant, name: str) -> GccLike | None:
         tables = self._project.settings.toolchains
         if name in tables:
             if not self._applies(tables[name], variant):
@@ -93,28 +101,34 @@ class Finder:
                     f"the toolchain {name!r} is for {tables[name].when!r}, which {variant.name} is not",
                     hint="ask only for the variants that it builds, with os= and arch=",
                 )
-            return tables[name]
-        if name == "zig":
-            return zig.condbuild_toolchain(variant)
-        if name == "gcc":
-            if platform_of(variant) == self._host and which("gcc"):
-                return Toolchain(name="gcc")
-            return gcc.condbuild_toolchain(variant)
-        found = self._first(variant)
-        if found and found.name == name:
-            return found
-        known = {"zig", "gcc", *tables, *([found.name] if found else [])}
-        raise CondbuildError(
-            f"unknown toolchain {shown(name)} for {variant.name}", hint=suggestion(name, known)
+            return GccLike.of(tables[name])
+        known = set(tables)
+        for offer in self._offers(variant):
+            if offer.answers_to(name):
+                return offer
+            if offer.answers_to(offer.name):
+                known.add(offer.name)
+        hints = self._hints(variant)
+        if name in hints:
+            return None
+        raise UnknownToolchainError(
+            f"unknown toolchain {shown(name)} for {variant.name}", hint=suggestion(name, {*known, *hints})
         )
+
+    def _hints(self, variant: Variant) -> dict[str, str]:
+        results = self._project.plugins.each(
+            "condbuild_toolchain_hints",
+            "a dict from names to text",
+            lambda result: (
+                isinstance(result, Mapping) and all(isinstance(text, str) for text in result.values())
+            ),
+            variant=variant,
+        )
+        return {name: text for result in results for name, text in result.items()}
 
     def _ways_out(self, variant: Variant, forced: str | None) -> str:
         if variant.abi == "msvc":
             return "the msvc ABI needs Visual Studio, on Windows; from here, build with abi=gnu"
-        ways = []
-        if zig.target(variant) and forced != "gcc":
-            ways.append(zig.INSTALL)
-        if (triple := gcc.triple(variant)) and forced != "zig":
-            ways.append(f"install {triple}-gcc")
+        ways = [text for name, text in self._hints(variant).items() if text and forced in (None, name)]
         ways.append(f'name a compiler in condbuild.toml, under [toolchains.NAME] with when = "{variant.os}"')
         return "\nor ".join(ways)

@@ -10,13 +10,9 @@ from dataclasses import dataclass
 from typing import IO
 
 from ..core.errors import CondbuildError
-from ..core.toolchain import Toolchain
 from ..core.variant import Variant
-from . import programs, tools
-from .finder import HOST
-from .zig import Zig
+from .base import GccLike
 
-_MINGW_RUNTIME = ("libstdc++-6.dll", "libgcc_s_seh-1.dll", "libgcc_s_dw2-1.dll", "libwinpthread-1.dll")
 _EMULATORS_NEED = (
     "HOME",
     "USER",
@@ -36,7 +32,7 @@ class Launch:
 
     variant: Variant
     runner: Sequence[str]
-    toolchain: Toolchain | None
+    toolchain: GccLike | None
 
     def run(
         self,
@@ -66,7 +62,10 @@ class Launch:
         environ = dict(given)
         if self.runner:
             environ = {k: v for k, v in os.environ.items() if k.startswith(_EMULATORS_NEED)} | environ
-        folders = [*library_folders, *self._runtime_folders()]
+        folders = [
+            *library_folders,
+            *(self.toolchain.runtime_folders(self.variant) if self.toolchain else ()),
+        ]
         if self._is_wine:
             environ.setdefault("WINEDEBUG", "-all")
             # wine reads arguments and file names in the locale's encoding.
@@ -78,16 +77,6 @@ class Launch:
         if folders:
             environ[variable] = separator.join(filter(None, (*folders, environ.get(variable))))
         return environ
-
-    def _runtime_folders(self) -> list[str]:
-        """Where MinGW keeps the DLLs that its programs need."""
-        toolchain = self.toolchain
-        if self.variant.os != "windows" or toolchain in (None, HOST) or isinstance(toolchain, Zig):
-            return []
-        assert toolchain is not None
-        compiler = tools.command(toolchain, "cc")
-        found = (programs.output((*compiler, f"-print-file-name={dll}")) for dll in _MINGW_RUNTIME)
-        return list(dict.fromkeys(os.path.dirname(os.path.normpath(p)) for p in found if os.path.isabs(p)))
 
     def _set_up_wine(self, environ: Mapping[str, str]) -> None:
         """Make wine's folder first: parallel first starts trip over each other, and chatter into the logs."""

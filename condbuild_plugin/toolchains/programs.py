@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
 from functools import cache
 
-from ..core.platforms import ARCH_ALIASES
-from ..core.variant import Variant
-
-# The words of a target triple that stand for an OS or an architecture of ours.
-_TRIPLE_OS = {"windows": ("mingw", "windows"), "darwin": ("darwin", "macos"), "wasip1": ("wasi",)}
-_TRIPLE_ARCH = {**ARCH_ALIASES, "powerpc64le": "ppc64le", "loongarch64": "loong64", "riscv32": "riscv"}
+_SMALL_PROGRAM = 16 << 20
 
 
 @cache
 def which(program: str) -> str | None:
     """A program on `PATH`, or beside this Python, where a virtual environment keeps those from wheels."""
     return shutil.which(program) or shutil.which(program, path=os.path.dirname(sys.executable))
+
+
+def locate(program: str, root: str) -> str | None:
+    """Where a toolchain's program is. A relative path starts at the project's root."""
+    return which(os.path.join(root, program) if os.path.dirname(program) else program)
 
 
 @cache
@@ -35,15 +35,12 @@ def output(command: tuple[str, ...]) -> str:
     return os.fsdecode(process.stdout).strip()
 
 
-def builds_for(compiler: Sequence[str], variant: Variant) -> bool:
-    """Whether a compiler says that it builds for the variant's platform."""
-    arch, _, rest = output((*compiler, "-dumpmachine")).partition("-")
-    arch = "arm" if arch.startswith(("armv", "thumb")) else _TRIPLE_ARCH.get(arch, arch)
-    systems = ("none", "elf", "eabi") if variant.os == "none" else _TRIPLE_OS.get(variant.os, (variant.os,))
-    return (
-        arch == variant.arch
-        and any(system in rest for system in systems)
-        and ("musl" in rest) == (variant.abi == "musl")
-        and ("msvc" in rest) == (variant.abi == "msvc")
-        and "." not in (variant.abi or "")
-    )
+@cache
+def fingerprint(path: str, arguments: tuple[str, ...]) -> str:
+    """A word that changes when a program is upgraded, and not when it only moves."""
+    # The version sees through a wrapper script; the content catches a rebuild of the same version.
+    digest = hashlib.sha256(os.fsencode(output((path, *arguments, "--version")).partition("\n")[0]))
+    if os.path.getsize(path) < _SMALL_PROGRAM and os.access(path, os.R_OK):
+        with open(path, "rb") as file:
+            digest.update(file.read())
+    return digest.hexdigest()[:16]

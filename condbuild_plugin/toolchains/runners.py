@@ -6,27 +6,11 @@ import os
 import sys
 from importlib.util import find_spec
 
+from ..core.platform_names import architecture
 from ..core.variant import Variant
 from ..hookspecs import hookimpl
-from .gcc import LINUX_TRIPLES
+from . import gcc
 from .programs import which
-
-_QEMU_NAMES = {
-    "386": "i386",
-    "amd64": "x86_64",
-    "arm64": "aarch64",
-    "loong64": "loongarch64",
-    "mips64le": "mips64el",
-    "mipsle": "mipsel",
-    "riscv": "riscv32",
-}
-_DEBIAN_ARCHES = {
-    "386": "i386",
-    "arm": "armhf",
-    "mips64le": "mips64el",
-    "mipsle": "mipsel",
-    "ppc64le": "ppc64el",
-}
 
 
 @hookimpl(trylast=True)
@@ -49,7 +33,9 @@ def how_to_get(variant: Variant) -> str:
     if variant.os == "linux" == host.os:
         if variant.abi == "musl":
             return "install qemu-user"
-        return f"install qemu-user and libc6-{_DEBIAN_ARCHES.get(variant.arch, variant.arch)}-cross"
+        if debian := architecture(variant.arch).debian:
+            return f"install qemu-user and libc6-{debian}-cross"
+        return f"install qemu-user, and the C library under {_libc_folder(variant)}"
     if variant.os == "windows" and (
         variant.arch == host.arch or (variant.arch, host.arch) == ("386", "amd64")
     ):
@@ -67,14 +53,19 @@ def _runs_natively(variant: Variant, host: Variant) -> bool:
 
 
 def _qemu(variant: Variant) -> list[str] | None:
-    name = "qemu-" + _QEMU_NAMES.get(variant.arch, variant.arch)
+    names = architecture(variant.arch)
+    name = f"qemu-{names.qemu or names.cpu}"
     qemu = which(name) or which(f"{name}-static")
     if qemu is None:
         return None
     if variant.abi == "musl":
         return [qemu]
-    libc = f"/usr/{LINUX_TRIPLES.get(variant.arch)}"
+    libc = _libc_folder(variant)
     return [qemu, "-L", libc] if os.path.exists(f"{libc}/lib/libc.so.6") else None
+
+
+def _libc_folder(variant: Variant) -> str:
+    return f"/usr/{gcc.triple(Variant('linux', variant.arch))}"
 
 
 def _wine(variant: Variant, host: Variant) -> list[str] | None:

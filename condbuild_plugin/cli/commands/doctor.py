@@ -13,12 +13,11 @@ from importlib.util import find_spec
 
 from ...core.columns import columns
 from ...core.errors import CondbuildError
-from ...core.toolchain import Toolchain
 from ...core.variant import Variant, platform_of
 from ...project.settings import Axes
-from ...toolchains import runners, tools
-from ...toolchains.finder import HOST, HOST_COMPILERS, Finder, MissingToolchainError
-from ...toolchains.zig import Zig
+from ...toolchains import host, output, programs, runners
+from ...toolchains.base import GccLike
+from ...toolchains.finder import Finder
 from .. import invocation
 from ..invocation import Invocation
 
@@ -40,13 +39,14 @@ def run(options: argparse.Namespace) -> int:
     rows: dict[tuple[str, str, str], None] = {}
     problems: dict[str, None] = {}
     for variant in variants:
-        toolchain = None
+        toolchain, described = None, "missing"
         try:
             toolchain = _toolchain(call, finder, variant)
+            described = _describe(call, finder, variant, toolchain)
         except CondbuildError as error:
             problems[str(error)] = None
         runner = finder.runner(variant, toolchain)
-        rows[platform_of(variant).name, _describe(toolchain), _describe_runner(runner, variant)] = None
+        rows[platform_of(variant).name, described, _describe_runner(runner, variant)] = None
     print(columns([("platform", "toolchain", "runner"), *rows]))
     for problem in problems:
         print(f"{problem}\n")
@@ -54,25 +54,36 @@ def run(options: argparse.Namespace) -> int:
     return 1 if problems and asked else 0
 
 
-def _host_compiler() -> str | None:
-    return next(filter(shutil.which, HOST_COMPILERS), None)
-
-
-def _toolchain(call: Invocation, finder: Finder, variant: Variant) -> Toolchain:
+def _toolchain(call: Invocation, finder: Finder, variant: Variant) -> GccLike:
+    """The toolchain that a build would take, if it can make the variant's programs."""
     # SCons finds Visual Studio by itself, off PATH.
-    has_compiler = bool(_host_compiler()) or Variant.host().abi == "msvc"
+    has_compiler = bool(host.compiler_on_path()) or Variant.host().abi == "msvc"
     toolchain = finder.toolchain(variant, call.request.toolchain, host_has_compiler=has_compiler)
-    if toolchain is not HOST and (error := tools.missing(toolchain, "cc", call.project.root)):
-        raise MissingToolchainError(error.message, hint=error.hint)
+    root = call.project.root
+    if error := toolchain.missing("cc", root) or toolchain.missing_c_library():
+        raise error
+    if not toolchain.is_found and variant.os != "none":
+        program, *arguments = toolchain.command("cc")
+        command = [
+            programs.locate(program, root) or program,
+            *arguments,
+            *output.choosing_options(toolchain.ccflags),
+        ]
+        made = output.of_compiler(command, variant, {**os.environ, **toolchain.env}, root)
+        if made.contradicts(variant):
+            raise output.wrong_compiler(f"the toolchain {toolchain.name!r}", made, variant)
     return toolchain
 
 
-def _describe(toolchain: Toolchain | None) -> str:
-    if toolchain is HOST:
-        return f"{_host_compiler() or 'Visual Studio, if SCons finds it'} (the host's)"
-    if isinstance(toolchain, Zig):
-        return "zig " + toolchain.version()
-    return toolchain.name if toolchain else "missing"
+def _describe(call: Invocation, finder: Finder, variant: Variant, toolchain: GccLike) -> str:
+    for_cxx = finder.with_cxx(variant, toolchain, call.request.toolchain)
+    if for_cxx is not toolchain:
+        return f"{toolchain.describe()}; with C++, {for_cxx.describe()}"
+    if toolchain is host.HOST:
+        has_cxx = Variant.host().abi == "msvc" or any(map(shutil.which, ("g++", "c++", "clang++")))
+    else:
+        has_cxx = not toolchain.missing("cxx", call.project.root)
+    return toolchain.describe() + ("" if has_cxx else "; C++ is missing")
 
 
 def _describe_runner(runner: list[str] | None, variant: Variant) -> str:

@@ -20,9 +20,10 @@ _WORD = re.compile(
     rf"(?P<option>(?P<include>{_INCLUDE_FOLDER})|(?P<library>{_LIBRARY_FOLDER})|{_FILE})?"
     r"""(?P<quote>["']?)(?P<path>[^-"'][^"']*)(?P=quote)"""
 )
-_MACRO = re.compile(rf"""["']?(?:-|{_SLASH})[DU]""")
+#: A macro, or the name that a library gives itself.
+_NO_PATH = re.compile(rf"""["']?(?:(?:-|{_SLASH})[DU]|-Wl,(?:--?soname|-h|-install_name)[=,])""")
 #: What follows one of these is no file that the command reads.
-_NO_INPUT = frozenset(("-D", "-U", "-MT", "-MQ", "-x", "-target", "-framework", "-arch"))
+_NO_INPUT = frozenset(("-D", "-U", "-MT", "-MQ", "-x", "-target", "-framework", "-arch", "-install_name"))
 _COMPILER = re.compile(
     r"(^|[-/\\])(gcc|g\+\+|cc|c\+\+|cpp|clang|clang\+\+|zig|emcc|em\+\+|windres)(-[\w.]+)?(\.exe)?$"
 )
@@ -57,7 +58,7 @@ class Spelling:
     def __call__(self, word: str) -> list[str]:
         """What stands in a word's place: mostly itself, or nothing for a folder that is searched already."""
         previous, self._previous = self._previous, word
-        match = None if previous in _NO_INPUT or _MACRO.match(word) else _WORD.fullmatch(word)
+        match = None if previous in _NO_INPUT or _NO_PATH.match(word) else _WORD.fullmatch(word)
         if match is None or re.fullmatch(f"{_INCLUDE_FOLDER}|{_LIBRARY_FOLDER}|-include|-imacros|-T", word):
             return [word]
         option, quote, given = match["option"] or "", match["quote"], match["path"]

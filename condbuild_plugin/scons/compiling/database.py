@@ -6,10 +6,8 @@ import hashlib
 import json
 import os
 import shlex
-import subprocess
 from collections.abc import Sequence
 from functools import cache
-from itertools import pairwise
 from pathlib import Path
 
 import SCons.Action
@@ -17,7 +15,6 @@ import SCons.Environment
 import SCons.Script
 
 from ...core.errors import CondbuildError
-from ...toolchains.zig import Zig
 from ..checkout.checkout import Checkout
 from ..checkout.layout import is_below
 from ..checkout.spelling import Spelling
@@ -171,36 +168,5 @@ def _write(path: Path, stamp: Path | None, commands: _Commands, *, is_asked_for:
 
 
 def _for_clangd(recipe: Recipe, argv: list[str]) -> list[str]:
-    """clangd knows neither `zig cc` nor where zig keeps its headers, so say the same in clang's words."""
-    toolchain = bound(recipe.env).toolchain
-    if not isinstance(toolchain, Zig) or argv[:1] != [toolchain.program] or argv[2] != "-target":
-        return argv
-    driver = "clang++" if argv[1] == "c++" else "clang"
-    return [driver, *_zig_options(tuple(argv[:4]), toolchain.env["ZIG_GLOBAL_CACHE_DIR"]), *argv[4:]]
-
-
-@cache
-def _zig_options(driver: tuple[str, ...], cache_folder: str) -> list[str]:
-    """The target, system headers and macros that zig passes to the clang inside it."""
-    process = subprocess.run(
-        [*driver, "-E", "-v", "-x", "c++" if driver[1] == "c++" else "c", os.devnull],
-        env={"ZIG_GLOBAL_CACHE_DIR": cache_folder, "SYSTEMROOT": os.environ.get("SYSTEMROOT", "")},
-        capture_output=True,
-        check=False,
-    )
-    line = next(
-        (line for line in os.fsdecode(process.stderr).splitlines() if " -cc1 " in line and "-triple" in line),
-        "",
-    )
-    inner = shlex.split(line)
-    # Each clang needs its own copy of stddef.h and the intrinsics, so zig's copy is left out.
-    builtins = os.path.join("lib", "include")
-    options = ["-nostdlibinc"]
-    for option, value in pairwise(inner):
-        if option == "-triple":
-            options.append(f"--target={value}")
-        elif option == "-D":
-            options.append(f"-D{value}")
-        elif option == "-isystem" and not value.endswith(builtins):
-            options += ["-isystem" if "libcxx" in value else "-idirafter", value]
-    return options
+    toolchain = bound(recipe.env).found_toolchain
+    return toolchain.for_clangd(argv) if toolchain else argv

@@ -1,65 +1,59 @@
-"""Stops a compile that cannot work with one message, rather than with one failure for each file."""
+"""Stops what cannot work, or would be for another platform, with one message and not one for each file."""
 
 from __future__ import annotations
 
 import os
 import re
+import sys
 from collections.abc import Callable
 from typing import Any
 
-import SCons.Action
-import SCons.Environment
 import SCons.Errors
-from SCons.Tool.cxx import CXXSuffixes
+import SCons.Script
 
 from ...core.errors import CondbuildError
-from ...toolchains import tools
-from ...toolchains.finder import MissingToolchainError
-from ...toolchains.zig import Zig
-from ..environment import variables
-from ..internals import Env, Node
-from ..messages import stop
-from ..state import OBJECTS, Binding, Kind
+from ...core.variant import platform_of
+from ...toolchains import output
+from ...toolchains.base import MissingToolchainError
+from ...toolchains.host import HOST
+from ..environment import conventions, programs, spawn, variables
+from ..internals import Env, Node, tools
+from ..internals.targets import env_of
+from ..messages import stop, warn
+from ..state import LINKED, OBJECTS, Binding, Build, Kind, binding_of, bound
 from .resources import is_resource
 
-_C_SUFFIXES = (".c", ".m", ".s", ".S", ".sx", ".spp", ".SPP")
+_COMPILERS = {
+    **dict.fromkeys((".c", ".m", ".s", ".S", ".sx", ".spp", ".SPP"), "CC"),
+    **dict.fromkeys((".cpp", ".cc", ".cxx", ".c++", ".C++", ".C", ".mm"), "CXX"),
+}
+_STARTS_WITH_PROGRAM = re.compile(r"^[\s@-]*\$\{?(?:SH)?(CC|CXX|AR|LINK)\b", re.MULTILINE)
 
 
-def before_check(env: Env, binding: Binding, source: Any) -> None:
-    """Without this, every configure check would quietly answer no."""
-    if error := obstacle(env, binding, _compiler_for(str(source[0]))):
-        binding.build.abandoned = True
+def install() -> None:
+    tools.around_commands(_run_command)
+
+
+def before_check(env: Env, source: Any) -> None:
+    """Without this, every configure check would quietly answer no. Only for C++ is no the right answer."""
+    build, variable = bound(env).build, _COMPILERS.get(os.path.splitext(str(source[0]))[1])
+    variables.enforce(env)
+    if variable == "CXX" and programs.is_toolchains(env, "CXX"):
+        build.has_cxx = True
+        variables.enforce(env)
+    if variable and (error := _missing(env, variable)) and (variable == "CC" or _missing(env, "CC")):
+        build.abandoned = True
         raise stop(error)
 
 
-def needed_program(target: Node, kind: Kind | None) -> str | None:
-    """The variable that names the program which makes a target, where that is the toolchain's business."""
-    if kind in OBJECTS:
-        return _compiler_for(target.sources[0].name) if target.sources else None
-    if kind is not None:
-        return "AR" if kind is Kind.STATIC_LIBRARY else "CC"
-    return "RC" if hasattr(target, "name") and is_resource(target) else None
-
-
-def obstacle(env: Env, binding: Binding, variable: str | None) -> CondbuildError | None:
-    """Why the program in a variable cannot do its work, if it cannot."""
-    if variable is None:
-        return None
-    toolchain = binding.toolchain
-    if variable != "RC" and not variables.is_toolchains(env, variable):
-        return _missing_own(env, variable)
-    if isinstance(toolchain, CondbuildError):
-        return toolchain
-    if isinstance(toolchain, Zig) and binding.variant.os == "darwin" and not os.environ.get("SDKROOT"):
-        flags = env.subst("$LINKFLAGS")
-        if (env.get("FRAMEWORKS") or "-framework" in flags) and not (
-            env.get("FRAMEWORKPATH") or "-F" in flags
-        ):
-            return MissingToolchainError(
-                "macOS frameworks need Apple's SDK, which zig does not carry",
-                hint="set the environment variable SDKROOT to a MacOSX.sdk folder, or build on a Mac",
-            )
-    return tools.missing(toolchain, variable.lower(), binding.setup.project.root)
+def settle_toolchain(build: Build) -> None:
+    """Find out whether a variant has C++, before any of its targets is given a compiler."""
+    build.has_cxx = build.has_cxx or any(
+        _needed_program(target, kind) == "CXX"
+        and (env := env_of(target))
+        and programs.is_toolchains(env, "CXX")
+        for target, kind in build.targets.items()
+    )
 
 
 class Guards:
@@ -67,36 +61,154 @@ class Guards:
 
     def __init__(self) -> None:
         self._nodes: dict[str, Node] = {}
+        # Each environment is asked once, however many targets it has.
+        self._obstacles: dict[tuple[int, str | None, Kind | None], CondbuildError | None] = {}
+        self._warned: set[str] = set()
+        #: For each variable and its value in the script: the platforms that took another, and whose.
+        self._set_aside: dict[tuple[str, str], dict[str, None]] = {}
+
+    def check(self, target: Node, kind: Kind | None, env: Env) -> CondbuildError | None:
+        """Give a target's environment its final values, and block the target if it cannot be made."""
+        variable = _needed_program(target, kind)
+        key = id(env), variable, kind
+        if key not in self._obstacles:
+            variables.enforce(env)
+            self._obstacles[key] = self._obstacle(target, kind, env, variable) if variable else None
+        if error := self._obstacles[key]:
+            self.block(target, error)
+        return error
 
     def block(self, target: Node, error: CondbuildError) -> None:
-        if str(error) not in self._nodes:
-            env = SCons.Environment.Base(tools=[])
-            name = f"condbuild obstacle {len(self._nodes) + 1}"
-            guard = env.Alias(name, [], SCons.Action.Action(_failing(error), None))
-            self._nodes[str(error)] = env.AlwaysBuild(guard)[0]
-        target.add_dependency([self._nodes[str(error)]])
+        message = str(error)
+
+        def fail(target: Any, source: Any, env: Env) -> None:
+            raise SCons.Errors.StopError(message)
+
+        if message not in self._nodes:
+            self._nodes[message] = tools.step_before("condbuild", fail)
+        target.add_dependency([self._nodes[message]])
+
+    def say_what_was_set_aside(self) -> None:
+        settings: dict[str, list[str]] = {}
+        for (name, value), platforms in self._set_aside.items():
+            settings.setdefault(", ".join(platforms), []).append(f"{name}={value}")
+        for where, each in settings.items():
+            verb = "is" if len(each) == 1 else "are"
+            sys.stdout.write(f"condbuild: the script's {', '.join(each)} {verb} set aside for {where}\n")
+
+    def _obstacle(self, target: Node, kind: Kind | None, env: Env, variable: str) -> CondbuildError | None:
+        binding = bound(env)
+        name = _toolchain_name(env, binding)
+        binding.build.toolchains[name] = None
+        for setting in programs.set_aside(env).items():
+            self._set_aside.setdefault(setting, {})[
+                f"{platform_of(binding.variant).name} (toolchain {name})"
+            ] = None
+        if kind is None and not is_resource(target) and binding.found_toolchain:
+            return None  # a script's own command may do anything with its program
+        if error := _missing(env, variable):
+            return error
+        if kind not in OBJECTS or conventions.is_msvc(env) or SCons.Script.GetOption("clean"):
+            return None
+        error = _wrong_compiler(target, env, variable, is_shared=kind is Kind.SHARED_OBJECT)
+        if error and not _must_be_for_variant(binding):
+            if error.message not in self._warned:
+                self._warned.add(error.message)
+                warn(str(error))
+            return None
+        return error
 
 
-def _failing(error: CondbuildError) -> Callable[..., None]:
-    message = str(error)
-
-    def fail(target: Any, source: Any, env: Env) -> None:
-        raise SCons.Errors.StopError(message)
-
-    return fail
-
-
-def _compiler_for(name: str) -> str | None:
-    suffix = os.path.splitext(name)[1]
-    return "CXX" if suffix in CXXSuffixes else "CC" if suffix in _C_SUFFIXES else None
+def _needed_program(target: Node, kind: Kind | None) -> str | None:
+    """The variable that names the program which makes a target, where that is the toolchain's business."""
+    if kind in OBJECTS:
+        return _COMPILERS.get(os.path.splitext(target.sources[0].name)[1]) if target.sources else None
+    if kind is not None:
+        return "AR" if kind is Kind.STATIC_LIBRARY else "CC"
+    if is_resource(target):
+        return "RC"
+    own = _STARTS_WITH_PROGRAM.search(tools.command_text(target))
+    return own[1].replace("LINK", "CC") if own else None
 
 
-def _missing_own(env: Env, variable: str) -> CondbuildError | None:
-    """Only a bare name is judged: a path may be built first, and anything else is for the shell to read."""
-    program = env.subst(f"${variable}")
-    if not re.fullmatch(r"[\w+.-]+", program) or env.WhereIs(program):
-        return None
-    return MissingToolchainError(
-        f"{variable} is {program!r}, which is not installed, or not on the environment's PATH",
-        hint=f"install it, set {variable} to its full path, or build with toolchain=zig",
+def _toolchain_name(env: Env, binding: Binding) -> str:
+    if binding.toolchain is HOST or not programs.is_toolchains(env, "CC"):
+        return " ".join(map(os.path.basename, env.subst("$CC").split()[:2]))
+    return binding.found_toolchain.name if binding.found_toolchain else "none"
+
+
+def _missing(env: Env, variable: str) -> CondbuildError | None:
+    """Why the program in a variable cannot do its work, if it cannot."""
+    toolchain = (binding := bound(env)).toolchain
+    if not programs.is_toolchains(env, variable):
+        # Only a bare name is judged: a path may be built first, and anything else is for the shell to read.
+        program = env.subst(f"${variable}")
+        if not re.fullmatch(r"[\w+.-]+", program) or env.WhereIs(program):
+            return None
+        return MissingToolchainError(
+            f"{variable} is {program!r}, which is not installed, or not on the environment's PATH",
+            hint=f"install it, set {variable} to its full path, or build with toolchain=zig",
+        )
+    if isinstance(toolchain, CondbuildError):
+        return toolchain
+    if error := toolchain.missing_frameworks():
+        flags = env.subst("$LINKFLAGS")
+        if (env.get("FRAMEWORKS") or "-framework" in flags) and not (
+            env.get("FRAMEWORKPATH") or "-F" in flags
+        ):
+            return error
+    return toolchain.missing(variable.lower(), binding.setup.project.root)
+
+
+def _must_be_for_variant(binding: Binding) -> bool:
+    """Not so for a build tool, for the script's own compiler in place, or for `os=none`."""
+    build = binding.build
+    is_scripts_affair = build.is_helper or variables.is_plain(binding)
+    return not is_scripts_affair and binding.variant.os != "none"
+
+
+def _wrong_compiler(target: Node, env: Env, variable: str, *, is_shared: bool) -> CondbuildError | None:
+    binding = bound(env)
+    toolchain, variant = binding.found_toolchain, binding.variant
+    name = f"SH{variable}" if is_shared else variable
+    is_ours = (
+        programs.is_sconss(env, variable) if toolchain is HOST else programs.is_toolchains(env, variable)
     )
+    is_ours = is_ours and programs.is_sconss(env, name) if is_shared else is_ours
+    made = programs.platform_of_compiler(
+        env, name, target, is_known=bool(is_ours and toolchain and toolchain.is_found)
+    )
+    if not made.contradicts(variant):
+        return None
+    if is_ours and toolchain and not toolchain.is_found:
+        return output.wrong_compiler(f"the toolchain {toolchain.name!r}", made, variant)
+    who = f"the script's {variable} ({env.subst('$' + name)})"
+    if is_ours:
+        who = f"with the script's flags, {_toolchain_name(env, binding)}"
+    words = f"os={made.os or variant.os} arch={made.arch or variant.arch}"
+    return CondbuildError(
+        f"{who} builds {made.instead_of(variant)}, whose files were selected",
+        hint=f"ask for that platform with {words}, or build this with an environment that has no condbuild",
+    )
+
+
+def _run_command(run: Callable[[Env], Any], variable: str | None, target: Node | None, env: Env) -> Any:
+    binding = binding_of(env)
+    if binding is None:
+        return run(env)
+    failure = run(spawn.for_command(env, binding, variable))
+    if (
+        not failure
+        and target
+        and binding.build.targets.get(target) in LINKED
+        and _must_be_for_variant(binding)
+    ):
+        made, variant = output.of_file(target.abspath), binding.variant
+        if made.contradicts(variant):
+            os.remove(target.abspath)
+            error = CondbuildError(
+                f"the linker made a file {made.instead_of(variant)}",
+                hint="see that the linker and LINKFLAGS are this variant's",
+            )
+            raise SCons.Errors.StopError(str(error))
+    return failure

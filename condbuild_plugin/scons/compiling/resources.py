@@ -17,16 +17,14 @@ from SCons.Util import is_String
 
 from ...core.decision import Decision
 from ...core.dialect import UTF_16_MARKS, decode
-from ...toolchains.finder import HOST
-from ...toolchains.zig import Zig
+from ...toolchains.host import HOST
 from ..environment.literals import Argument
-from ..internals import Builder, Env, Node, nodes
+from ..internals import Builder, Env, Node, nodes, targets
 from ..internals.nodes import find_file, source_folder
 from ..state import Binding
 
 _FILE_NAME = re.compile(r'"([^"\n]+\.\w+)"|<([^>\n]+\.\w+)>|[ \t]([\w./\\-]+\.\w+)[ \t]*$', re.MULTILINE)
 _SCANNED = (".rc", ".rc2", ".h", ".dlg")
-_FLAGS = "$_CONDBUILD_RC_FOLDERS $_CPPINCFLAGS $_CPPDEFFLAGS $RCFLAGS"
 
 
 def compile_apart(env: Env, binding: Binding, sources: Sequence[Any]) -> tuple[list[Any], list[Node]]:
@@ -48,7 +46,7 @@ def compile_apart(env: Env, binding: Binding, sources: Sequence[Any]) -> tuple[l
 
 
 def is_resource(node: Node) -> bool:
-    return bool(node.name.endswith(".rc.o"))
+    return isinstance(node, Base) and node.name.endswith(".rc.o")
 
 
 def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
@@ -61,26 +59,23 @@ def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
         )
     # The whole name is kept, so that app.rc does not collide with app.c.
     target = folder.File(f"./{script.name}.o")
+    beside = tuple(dict.fromkeys(nodes.repositories(folder)))
+    overrides = {
+        "_CONDBUILD_RC_FOLDERS": [Argument("-I" + layer.get_path(env.fs.Top)) for layer in beside],
+        "_BESIDE": beside,
+    }
     if target.has_builder():
-        return [target]
-    beside = dict.fromkeys(nodes.repositories(folder))
-    if isinstance(binding.toolchain, Zig):
-        command = f"$_CONDBUILD_RC {_FLAGS} /fo $TARGET -- $SOURCE"
-    else:
-        command = f"$_CONDBUILD_RC {_FLAGS} -i $SOURCE -o $TARGET"
-    if _is_utf_16(script):
-        script = env.Command(f"./{script.name}.utf8", script, SCons.Action.Action(_to_utf_8, None))[0]
-    folders = [Argument("-I" + layer.path) for layer in beside]
-    return list(
-        _builder()(
-            env,
-            [target],
-            [script],
-            _CONDBUILD_RCCOM=command,
-            _CONDBUILD_RC_FOLDERS=folders,
-            _BESIDE=tuple(beside),
+        # A second program may share the object. If it would make another one, SCons gives its usual error.
+        commands = (
+            each.subst("$RCCOM", 0, [target], target.sources)
+            for each in (env.Override(overrides), targets.env_of(target) or env)
         )
-    )
+        if len(set(commands)) == 1:
+            return [target]
+        script = target.sources[0]
+    elif _is_utf_16(script):
+        script = env.Command(f"./{script.name}.utf8", script, SCons.Action.Action(_to_utf_8, None))[0]
+    return list(_builder()(env, [target], [script], **overrides))
 
 
 @cache
@@ -91,7 +86,7 @@ def _builder() -> Builder:
         path_function=SCons.Scanner.FindPathDirs("CPPPATH"),
         recursive=lambda nodes: [node for node in nodes if node.name.lower().endswith(_SCANNED)],
     )
-    action = SCons.Action.Action("$_CONDBUILD_RCCOM", "$RCCOMSTR")
+    action = SCons.Action.Action("$RCCOM", "$RCCOMSTR")
     builder: Builder = SCons.Builder.Builder(
         action=action, source_scanner=scanner, emitter=_usable_in_any_link
     )

@@ -1,29 +1,57 @@
-"""Remembers what a variant has changed in an environment, so that a clone can be rid of it."""
+"""Remembers what a variant has changed in an environment, so that a clone can be rid of it.
+
+Nothing is undone by its value, since the script may have given the same one. A variant's text is of a
+subclass of `str`, which SCons copies along from list to list and from clone to clone.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from SCons.Util import is_Dict, is_List, semi_deepcopy, semi_deepcopy_dict
+from SCons.Node.FS import Base
+from SCons.Util import CLVar, is_Dict, is_List, semi_deepcopy, semi_deepcopy_dict
 
-from ..internals import Env
+from ..internals import Env, tools
 
 #: For each variable: the value that it had, and the variant's.
 _KEY = "_CONDBUILD_CHANGES"
-_UNSET = object()
+#: The nodes that `env.When` has given and would not give the host. They can carry no mark.
+_nodes_not_for_host: list[Any] = []
+UNSET: Any = object()
+
+_FLAG_LISTS = re.compile(r"[A-Z]*FLAGS|CPPDEFINES|LIBS|LIBPATH|RPATH|FRAMEWORKS")
 
 
-def ours(env: Env) -> dict[str, Any]:
-    """The values that the variant has given to variables."""
-    return {name: after for name, (_, after) in env[_KEY].items()}
+class Marked(str):
+    """Text that is known by its type."""
+
+    def split(self, sep: str | None = None, maxsplit: Any = -1) -> list[str]:
+        """SCons splits a string of flags into words, and each is still marked."""
+        words = super().split(sep, maxsplit)
+        return words if sep else [type(self)(word) for word in words]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
+class OfVariant(Marked):
+    """Set for one variant, by condbuild or by a plugin."""
+
+
+class _NotForHost(Marked):
+    """Given by `env.When`, which would not give it to the host."""
 
 
 def assign(env: Env, values: Mapping[str, Any]) -> None:
+    changes = dict(env.get(_KEY, {}))
     for name, value in values.items():
-        _note(env, name, env.get(name, _UNSET), value)
-        env[name] = semi_deepcopy(value)
+        before = env.get(name, UNSET)
+        env[name] = _with_marks(before, value)
+        changes[name] = changes[name][0] if name in changes else before, semi_deepcopy(env[name])
+    env[_KEY] = changes
 
 
 def export(env: Env, values: Mapping[str, str]) -> None:
@@ -32,12 +60,10 @@ def export(env: Env, values: Mapping[str, str]) -> None:
         assign(env, {"ENV": {**values, **env["ENV"]}})
 
 
-def restore(env: Env, names: Iterable[str]) -> None:
-    """Give variables the variant's values again. The script's own come back with `undo`."""
-    for name in names:
-        after = env[_KEY][name][1]
-        env[_KEY] = {**env[_KEY], name: (env.get(name, _UNSET), after)}
-        env[name] = after
+def overrule(env: Env, name: str, value: Any) -> None:
+    """Replace what the script has set for this variant. The script's value comes back with `undo`."""
+    env[_KEY] = {key: change for key, change in env[_KEY].items() if key != name}
+    assign(env, {name: value})
 
 
 @contextmanager
@@ -45,37 +71,164 @@ def recorded(env: Env) -> Iterator[None]:
     """Count whatever is changed meanwhile as the variant's."""
     before = semi_deepcopy_dict(env.Dictionary(), ["BUILDERS"])
     yield
-    for name, value in list(env.Dictionary().items()):
-        if name not in ("BUILDERS", _KEY) and before.get(name, _UNSET) != value:
-            _note(env, name, before.get(name, _UNSET), semi_deepcopy(value))
+    changes = dict(env[_KEY])
+    for name in (before.keys() | env.Dictionary().keys()) - {"BUILDERS", _KEY}:
+        old, new = before.get(name, UNSET), env.get(name, UNSET)
+        if old != new or (isinstance(new, str) and new is not old):
+            if new is not UNSET:
+                env[name] = new = _with_marks(old, new)
+            changes[name] = changes[name][0] if name in changes else old, semi_deepcopy(new)
+    env[_KEY] = changes
+    keep_marks_true(env)
 
 
 def undo(env: Env) -> None:
     """Take the variant out of an environment. What the script has changed since stays."""
     for name, (before, after) in env.get(_KEY, {}).items():
-        if name in env:
-            value = _reverted(env[name], before, after)
-            if value is _UNSET:
-                del env[name]
-            else:
-                env[name] = value
+        value = _reverted(env.get(name, UNSET), before, after)
+        if value is not UNSET:
+            env[name] = value
+        elif name in env:
+            del env[name]
     env[_KEY] = {}
 
 
-def _note(env: Env, name: str, before: Any, after: Any) -> None:
-    changes = env[_KEY]
-    changes[name] = changes[name][0] if name in changes else before, after
+def not_for_host(value: Any, hosts: Any) -> Any:
+    """A result of `env.When`, such that `drop_not_for_host` knows it again. The host would get `hosts`."""
+    shared = _items(hosts)
+    _nodes_not_for_host.extend(
+        item for item in _items(value) if isinstance(item, Base) and item not in shared
+    )
+    if is_List(value):
+        return type(value)([item if item in shared else _marked(item, _NotForHost) for item in value])
+    return value if value == hosts else _marked(value, _NotForHost)
+
+
+def drop_not_for_host(env: Env) -> None:
+    """Remove what `env.When` gave from the flags and libraries."""
+
+    def stays(item: Any) -> bool:
+        return not _has_mark(item, _NotForHost) and not any(item is node for node in _nodes_not_for_host)
+
+    for name in filter(_FLAG_LISTS.fullmatch, list(env.Dictionary())):
+        items = _items(env[name])
+        if not all(map(stays, items)):
+            env[name] = _like(env[name], list(filter(stays, items)))
+
+
+def _with_marks(old: Any, new: Any) -> Any:
+    """`new`, in which whatever `old` did not have is the variant's."""
+    if is_Dict(new):
+        known = old if is_Dict(old) else {}
+        return {
+            key: item if known.get(key, UNSET) == item else _marked(item, OfVariant)
+            for key, item in new.items()
+        }
+    if not is_List(new):
+        return _marked(new, OfVariant)
+    unseen = _items(old)
+    return _like(new, [item if _take(unseen, item) else _marked(item, OfVariant) for item in new])
 
 
 def _reverted(now: Any, before: Any, after: Any) -> Any:
-    if now == after:
-        return before if before is _UNSET else semi_deepcopy(before)
+    if _is_same(now, after):
+        return semi_deepcopy(before)
     if is_Dict(now) and is_Dict(after):
         old = before if is_Dict(before) else {}
-        values = {k: _reverted(v, old.get(k, _UNSET), after[k]) if k in after else v for k, v in now.items()}
-        return {key: value for key, value in values.items() if value is not _UNSET}
-    if is_List(now) and is_List(after):
-        for item in after:
-            if item in now and item not in (before if is_List(before) else [before]):
-                now.remove(item)
+        values = {
+            key: _reverted(now.get(key, UNSET), old.get(key, UNSET), after.get(key, UNSET))
+            for key in {**old, **now}
+        }
+        return {key: value for key, value in values.items() if value is not UNSET}
+    if is_List(now) and after is not UNSET:
+        return _like(now, _reverted_items(list(now), _items(before), _items(after)))
+    text = "" if before is UNSET else before
+    if all(isinstance(each, str) for each in (now, text, after)) and after and now != after:
+        # The script has put something around it, as in "ccache " + env["CC"], or added to a PATH.
+        return re.sub(rf"(?<![^\s:;]){re.escape(after)}(?![^\s:;])", lambda _: text, now, count=1)
     return now
+
+
+def _reverted_items(now: list[Any], before: list[Any], after: list[Any]) -> list[Any]:
+    kept = [item for item in now if not _has_mark(item, OfVariant)]
+    removed = list(before)
+    for item in after:
+        if not _has_mark(item, OfVariant) and not _take(removed, item):
+            _take(kept, item)  # a node, which carries no mark
+    if after and not any(item in now for item in after):
+        return kept  # the script has replaced the whole list
+    for item in removed:
+        earlier = [other for other in before[: before.index(item)] if other in kept]
+        kept.insert(kept.index(earlier[-1]) + 1 if earlier else 0, item)
+    return kept
+
+
+def _is_same(now: Any, after: Any) -> bool:
+    if isinstance(after, str):
+        return now is after
+    if is_Dict(now) and is_Dict(after):
+        return now.keys() == after.keys() and all(_is_same(now[key], after[key]) for key in now)
+    if (is_List(now) and is_List(after)) or (isinstance(now, tuple) and isinstance(after, tuple)):
+        return len(now) == len(after) and all(map(_is_same, now, after))
+    return bool(now is after or now == after)
+
+
+def keep_marks_true(env: Env) -> None:
+    """For an environment whose lists may get marked items, and whose clones may be for other variants."""
+    tools.around_methods(env, ("AppendUnique", "PrependUnique", "MergeFlags"), _adding_once)
+
+
+def _adding_once(original: Callable[..., Any], env: Env, *args: Any, **keywords: Any) -> Any:
+    """Of two equal items SCons keeps one. If either was given to every variant, so is that one."""
+    plain = {
+        name: [
+            item for item in (*_items(env[name]), *_items(keywords.get(name))) if not _has_mark(item, Marked)
+        ]
+        for name in env.Dictionary()
+        if name in keywords or (not keywords and _FLAG_LISTS.fullmatch(name))
+    }
+    result = original(env, *args, **keywords)
+    for name, given in plain.items():
+        items = env[name] if is_List(env[name]) else []
+        for index, item in enumerate(list(items)):
+            if _has_mark(item, Marked) and item in given and list(items).count(item) == 1:
+                items[index] = given[given.index(item)]
+    return result
+
+
+def _marked(value: Any, mark: type[Marked]) -> Any:
+    if isinstance(value, str):
+        return value if isinstance(value, mark) else mark(value)
+    if type(value) in (list, tuple):
+        return type(value)(_marked(item, mark) for item in value)
+    if type(value) is dict:
+        return {_marked(key, mark): item for key, item in value.items()}
+    return value
+
+
+def _has_mark(item: Any, mark: type[Marked]) -> bool:
+    if isinstance(item, list | tuple | dict):
+        return any(_has_mark(part, mark) for part in item)
+    return isinstance(item, mark)
+
+
+def _items(value: Any) -> list[Any]:
+    if value is UNSET or value is None:
+        return []
+    if is_Dict(value):
+        return list(value.items())
+    return list(value) if is_List(value) else [value]
+
+
+def _like(model: Any, items: list[Any]) -> Any:
+    if is_Dict(model):
+        return dict(items)
+    return type(model)(items) if is_List(model) else CLVar(items)
+
+
+def _take(items: list[Any], item: Any) -> bool:
+    """Remove an item from a list, if it is there."""
+    found = item in items
+    if found:
+        items.remove(item)
+    return found

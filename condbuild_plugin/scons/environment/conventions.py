@@ -1,136 +1,207 @@
-"""The construction variables that follow the target: file names, and how shared libraries are linked."""
+"""The variables that follow the target and not the host: command lines, file names and how libraries link.
+
+They start from SCons's own tools for GCC on POSIX, whatever the host is. A variable gets the target's
+value only as far as it still has what the host's tools gave it, so whatever the script has set stays.
+"""
 
 from __future__ import annotations
 
+import os
+from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
-from SCons.Util import CLVar
+from SCons.Util import CLVar, is_List
 
-from ...core.variant import Variant
-from ..internals import Env, Node
+from ...core.platform_names import system
+from ..internals import Env, Node, tools
+from ..state import Binding
+from . import changes, commands
+from .changes import UNSET, Marked
 from .literals import Argument
 
 _APPLE = ("darwin", "ios")
-_PROGRAM_SUFFIXES = {"windows": ".exe", "wasip1": ".wasm", "js": ".js"}
-_FOREIGN_TOOLS = {"msvc", "mslink", "mslib", "mingw", "applelink"}
+_NAMES = [f"{kind}{end}" for kind in ("PROG", "OBJ", "SHOBJ", "LIB", "SHLIB") for end in ("PREFIX", "SUFFIX")]
+_NAMES += ["LDMODULEPREFIX", "LDMODULESUFFIX"]
+# The toolchain's programs are set apart from these, and the rest are no variables of a command.
+_NOT_CONVENTIONS = {"AR", "AS", "LINK", "SHLINK", "SHCC", "SHCXX", "BUILDERS", "SCANNERS", "TOOLS", "ENV"}
+_TOOLS_AT_LOADING = "_CONDBUILD_TOOLS"
+_BUILDERS_FOLLOW = "_CONDBUILD_CROSS_BUILDERS"
+
+_WINDOWS = {
+    "SHLIBPREFIX": "",
+    "SHLIBSUFFIX": ".dll",
+    "LIBSUFFIXES": [".dll.a", "$LIBSUFFIX", "$SHLIBSUFFIX"],
+    "_SHLIBSUFFIX": "$SHLIBSUFFIX",
+    "_LDMODULESUFFIX": "$LDMODULESUFFIX",
+    "SHLIBNOVERSIONSYMLINKS": True,
+    "LDMODULENOVERSIONSYMLINKS": True,
+    **dict.fromkeys(("__SHLIBVERSIONFLAGS", "__LDMODULEVERSIONFLAGS", "__RPATH"), ""),
+    # So a DLL takes a .def file, an archive or an import library among its sources.
+    "STATIC_AND_SHARED_OBJECTS_ARE_THE_SAME": 1,
+    "WINDOWSDEFPREFIX": "",
+    "WINDOWSDEFSUFFIX": ".def",
+    "RCFLAGS": CLVar(""),
+    "RCCOM": "$RC $_CONDBUILD_RC_FOLDERS $_CPPINCFLAGS $_CPPDEFFLAGS $RCFLAGS $_CONDBUILD_RC_FILES",
+}
+_FROM_APPLELINK = (
+    *("_SHLIBSUFFIX", "_SHLIBSONAME", "FRAMEWORKPATHPREFIX"),
+    *("_APPLELINK_CURRENT_VERSION", "_APPLELINK_COMPATIBILITY_VERSION"),
+    *("_SHLIBVERSIONFLAGS", "__SHLIBVERSIONFLAGS", "_LDMODULEVERSIONFLAGS", "__LDMODULEVERSIONFLAGS"),
+)
+
+
+class _AtLoading(Marked):
+    """A prefix or suffix as the tool found it. An equal one that is set later is the script's."""
 
 
 def is_msvc(env: Env) -> bool:
     return str(env.get("CPPDEFPREFIX", "")).startswith("/")
 
 
-def gnu_commands(env: Env) -> dict[str, Any]:
-    """GCC's command lines, for an environment that SCons set up for the tools of Windows or macOS."""
-    if _FOREIGN_TOOLS.isdisjoint(env.get("TOOLS", ())):
-        return {}
-    compile_ = "-o $TARGET -c {} $_CCCOMCOM $SOURCES"
-    link = "-o $TARGET {} $__RPATH $SOURCES $_LIBDIRFLAGS $_LIBFLAGS"
-    flags = {
-        name: CLVar([flag for flag in CLVar(env.get(name, "")) if not _is_foreign_flag(str(flag))])
-        for name in ("CCFLAGS", "CFLAGS", "CXXFLAGS", "LINKFLAGS")
-    }
-    return flags | {
-        "CCCOM": "$CC " + compile_.format("$CFLAGS $CCFLAGS"),
-        "SHCCCOM": "$SHCC " + compile_.format("$SHCFLAGS $SHCCFLAGS"),
-        "CXXCOM": "$CXX " + compile_.format("$CXXFLAGS $CCFLAGS"),
-        "SHCXXCOM": "$SHCXX " + compile_.format("$SHCXXFLAGS $SHCCFLAGS"),
-        "_CCCOMCOM": "$CPPFLAGS $_CPPDEFFLAGS $_CPPINCFLAGS",
-        "ASCOM": "$AS $ASFLAGS -o $TARGET $SOURCES",
-        "ASPPCOM": "$CC $ASPPFLAGS $CPPFLAGS $_CPPDEFFLAGS $_CPPINCFLAGS -c -o $TARGET $SOURCES",
-        "ARCOM": "$AR $ARFLAGS $TARGET $SOURCES",
-        "LINKCOM": "$LINK " + link.format("$LINKFLAGS"),
-        "SHLINKCOM": "$SHLINK " + link.format("$SHLINKFLAGS $__SHLIBVERSIONFLAGS"),
-        "LDMODULECOM": "$SHLINK " + link.format("$SHLINKFLAGS"),
-        "AS": "as",
-        "ASFLAGS": CLVar(""),
-        "ARFLAGS": CLVar("rc"),
-        "SHCCFLAGS": CLVar("$CCFLAGS -fPIC"),
-        "SHLINKFLAGS": CLVar("$LINKFLAGS -shared"),
-        "SMARTLINK": _smart_link,
-        **dict.fromkeys(("PROGEMITTER", "SHLIBEMITTER", "LDMODULEEMITTER"), ()),
-        "CPPDEFPREFIX": "-D",
-        "INCPREFIX": "-I",
-        "LIBDIRPREFIX": "-L",
-        "LIBLINKPREFIX": "-l",
-        "LIBLINKSUFFIX": "",
-        "_LIBFLAGS": "${_stripixes(LIBLINKPREFIX, LIBS, LIBLINKSUFFIX, LIBPREFIXES, LIBSUFFIXES, __env__)}",
-        "OBJSUFFIX": ".o",
-        "STATIC_AND_SHARED_OBJECTS_ARE_THE_SAME": 0,
-    }
+def note_loading(env: Env) -> None:
+    env[_TOOLS_AT_LOADING] = tools.c_tools(env)
+    for name in _NAMES:
+        if type(value := env.get(name)) is str and value in ("", "lib"):
+            env[name] = _AtLoading(value)
 
 
-def for_target(variant: Variant) -> dict[str, Any]:
-    """How a variant's files are named, and found by the linker."""
-    common = {
-        "PROGSUFFIX": _PROGRAM_SUFFIXES.get(variant.os, ""),
-        # zig goes by the extension, and does not know SCons's ".os".
-        "SHOBJSUFFIX": ".pic.o",
-        "LIBPREFIX": "lib",
-        "LIBSUFFIX": ".a",
-        "LIBPREFIXES": ["$LIBPREFIX"],
-        "LIBSUFFIXES": ["$LIBSUFFIX", "$SHLIBSUFFIX"],
-        "SHLIBPREFIX": "lib",
-        "SHLIBSUFFIX": ".so",
-        "RPATHPREFIX": "-Wl,-rpath,",
-        "_RPATH": "${_concat(RPATHPREFIX, RPATH, '', __env__)}",
-        "__RPATH": "$_RPATH",
-    }
-    if variant.os == "windows":
-        return common | {
-            "SHLIBPREFIX": "",
-            "SHLIBSUFFIX": ".dll",
-            "LIBSUFFIXES": [".dll.a", "$LIBSUFFIX", "$SHLIBSUFFIX"],
-            "_SHLIBSUFFIX": "$SHLIBSUFFIX",
-            "_LDMODULESUFFIX": "$LDMODULESUFFIX",
-            "SHLIBNOVERSIONSYMLINKS": True,
-            "LDMODULENOVERSIONSYMLINKS": True,
-            **dict.fromkeys(("__SHLIBVERSIONFLAGS", "__LDMODULEVERSIONFLAGS", "__RPATH"), ""),
-        }
-    if variant.os in _APPLE:
-        return common | {
-            "SHLIBSUFFIX": ".dylib",
-            "_SHLIBSUFFIX": "${_SHLIBVERSION}${SHLIBSUFFIX}",
-            "_SHLIBSONAME": "${SHLIBPREFIX}${_get_shlib_stem}${_SHLIBSOVERSION}${SHLIBSUFFIX}",
-            **dict.fromkeys(("__SHLIBVERSIONFLAGS", "__LDMODULEVERSIONFLAGS"), ""),
-        }
-    return common
+def apply(env: Env, binding: Binding) -> None:
+    """Turn what SCons set for the host into what the variant needs."""
+    hosts = tools.untouched_like(env)
+    values = {}
+    for name, wanted in _for_system(binding.variant.os).items():
+        now = env.get(name, UNSET)
+        merged = _merged(env, name, now, commands.routed(name, hosts.get(name, UNSET)), wanted)
+        if merged is not now and merged != now:
+            values[name] = merged
+    if is_msvc(hosts):
+        values |= _without_msvcs_options(env, binding, values)
+    changes.assign(env, values)
+    if not env.get(_BUILDERS_FOLLOW):
+        tools.convert_builders(env, hosts, tools.gnu())
+        env[_BUILDERS_FOLLOW] = True
 
 
-def frameworks(variant: Variant) -> tuple[list[str], list[str]]:
+def back_to_host(env: Env) -> None:
+    """`changes.undo` does this for the variables, but knows nothing of builders."""
+    if env.get(_BUILDERS_FOLLOW):
+        tools.convert_builders(env, tools.gnu(), tools.untouched_like(env))
+        env[_BUILDERS_FOLLOW] = False
+
+
+def frameworks(os_: str) -> tuple[list[str], list[str]]:
     """What FRAMEWORKPATH and FRAMEWORKS add to compiles and to links. SCons reads them only on a Mac."""
-    if variant.os not in _APPLE:
+    if os_ not in _APPLE:
         return [], []
-    path = "${_concat('-F', FRAMEWORKPATH, '', __env__, RDirs, TARGET, SOURCE)}"
-    return [path], [path, "${_concat('-framework ', FRAMEWORKS, '', __env__)}"]
-
-
-def import_library(dll: Node) -> Node:
-    """The import library of a DLL, named so that `-lNAME` finds it and no static library collides with it."""
-    return dll.dir.File(f"./lib{dll.name.removesuffix('.dll')}.dll.a")
+    path = "${_concat(FRAMEWORKPATHPREFIX, FRAMEWORKPATH, '', __env__, RDirs, TARGET, SOURCE)}"
+    return [path], [path, "${_concat('-framework ', FRAMEWORKS, '', __env__)}", "$FRAMEWORKSFLAGS"]
 
 
 def shared_library_flags(target: Any, source: Any, env: Env, for_signature: bool) -> list[Any]:
     """Gives a library the name that programs look for, in place of its path in the build folder."""
     if not target:
         return []
-    library, system = target[0], env["CONDBUILD"].os
-    if system == "windows":
-        return [Argument(f"-Wl,--out-implib,{import_library(library).path}")]
+    library, os_ = target[0], env["CONDBUILD"].os
+    if os_ == "windows":
+        options = {"--out-implib": "condbuild_import_library", "--output-def": "condbuild_def_file"}
+        files: dict[str, Node | None] = {o: getattr(library.attributes, a, None) for o, a in options.items()}
+        return [Argument(f"-Wl,{option},{file.path}") for option, file in files.items() if file]
     given = env.subst("$SHLINKFLAGS", target=target, source=source)
     versioned = env.get("SHLIBVERSION")
-    if system in _APPLE:
-        name = env.subst("$_SHLIBSONAME", target=target, source=source) if versioned else library.name
+    if os_ in _APPLE:
+        named = versioned or env.get("SONAME")
+        name = env.subst("$_SHLIBSONAME", target=target, source=source) if named else library.name
         return [] if "install_name" in given else [Argument(f"-Wl,-install_name,@rpath/{name}")]
     if versioned or "soname" in given:
         return []
     return [Argument(f"-Wl,-soname,{env.subst('$SONAME') or library.name}")]
 
 
-def _is_foreign_flag(flag: str) -> bool:
-    return flag in ("$(", "$)") or (flag.startswith("/") and "/" not in flag[1:])
+@cache
+def _for_system(os_: str) -> dict[str, Any]:
+    gnu, bare = tools.gnu().Dictionary(), tools.untouched("posix", ()).Dictionary()
+    values = {name: value for name, value in gnu.items() if bare.get(name, UNSET) != value}
+    values |= {name: gnu[name] for name in (*_NAMES, "LIBPREFIXES", "LIBSUFFIXES", "__RPATH")}
+    values |= {
+        "PROGSUFFIX": system(os_).program_suffix,
+        "SHOBJSUFFIX": ".pic.o",
+        "RPATHPREFIX": "-Wl,-rpath,",
+        "SMARTLINK": _smart_link,
+        # The tools of Windows set these, and GCC's do not.
+        "PROGEMITTER": [],
+        "SHLINKCOMSTR": "",
+        "SHLIBNOVERSIONSYMLINKS": False,
+    }
+    if os_ == "windows":
+        values |= _WINDOWS
+    if os_ in _APPLE:
+        apple = tools.untouched("posix", ("applelink",))
+        values |= {name: apple[name] for name in _FROM_APPLELINK} | {"SHLIBSUFFIX": ".dylib"}
+    return {
+        name: commands.routed(name, value) for name, value in values.items() if name not in _NOT_CONVENTIONS
+    }
+
+
+def _merged(env: Env, name: str, now: Any, hosts: Any, wanted: Any) -> Any:
+    """A variable's value for the target: `wanted`, with what the script has changed in `hosts`."""
+    if now is UNSET:
+        return wanted
+    if name in _NAMES:
+        return wanted if _is_sconss_name(env, now, hosts) else now
+    if hosts is wanted or hosts == wanted:
+        return now
+    if is_List(now) and is_List(wanted):
+        return type(now)(_spliced(list(now), list(hosts) if is_List(hosts) else [], list(wanted)))
+    if now == hosts:
+        return wanted
+    if isinstance(now, str) and isinstance(hosts, str) and isinstance(wanted, str) and "$" in hosts:
+        return now.replace(hosts, wanted, 1)
+    return now
+
+
+def _is_sconss_name(env: Env, now: Any, hosts: Any) -> bool:
+    """A script that sets SHLIBSUFFIX to ".so" on Linux means it for macOS too, so equality is not enough."""
+    if now != hosts:
+        return False
+    if now.startswith("."):
+        return now is hosts
+    # Python keeps one "" and one "lib" for all, so these can be told apart only from the tool's loading on.
+    return "$" in now or isinstance(now, _AtLoading) or env[_TOOLS_AT_LOADING] != tools.c_tools(env)
+
+
+def _spliced(now: list[Any], hosts: list[Any], wanted: list[Any]) -> list[Any]:
+    for start in range(len(now) - len(hosts) + 1):
+        if now[start : start + len(hosts)] == hosts:
+            return [*now[:start], *wanted, *now[start + len(hosts) :]]
+    return now
+
+
+def _without_msvcs_options(env: Env, binding: Binding, values: Mapping[str, Any]) -> dict[str, Any]:
+    """A script that asks PLATFORM adds options such as /W4 on Windows, which GCC would take for files."""
+    cleaned = {}
+    for name in (
+        "CCFLAGS",
+        "CFLAGS",
+        "CXXFLAGS",
+        "LINKFLAGS",
+        "SHCCFLAGS",
+        "SHLINKFLAGS",
+        "ARFLAGS",
+        "ASFLAGS",
+    ):
+        flags = CLVar(values.get(name, env.get(name, "")))
+        foreign = [f for f in flags if isinstance(f, str) and f.rfind("/") == 0 and not os.path.exists(f)]
+        if foreign:
+            cleaned[name] = CLVar([flag for flag in flags if flag not in foreign])
+            binding.run.once(f"only Visual Studio gets the script's {name} {' '.join(foreign)}")
+    return cleaned
 
 
 def _smart_link(source: Any, target: Any, env: Env, for_signature: bool) -> str:
-    from SCons.Tool.cxx import iscplusplus
+    """SCons's own does not take `.C` for C++ on Windows."""
+    from SCons.Tool.linkCommon import smart_link
 
-    return "$CXX" if iscplusplus(source) else "$CC"
+    if any(made.sources and made.sources[0].name.endswith(".C") for made in source or ()):
+        return "$CXX"
+    return str(smart_link(source, target, env, for_signature))

@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 
 from ...core.errors import CondbuildError
-from ...toolchains import tools
-from ...toolchains.zig import Zig
+from ...toolchains.programs import locate
 from ..state import Binding
 
 _SETTINGS = ("CCACHE_", "SCCACHE_", "DISTCC_", "HOME", "XDG_", "TMPDIR", "LOCALAPPDATA", "APPDATA")
@@ -17,14 +16,14 @@ def command(binding: Binding) -> list[str]:
     launcher = setup.project.settings.launcher if setup.request.launcher is None else setup.request.launcher
     if not launcher:
         return []
-    program = tools.locate(launcher[0], setup.project.root)
+    program = locate(launcher[0], setup.project.root)
     if program is None:
         raise CondbuildError(
             f"the launcher {launcher[0]!r} is not installed",
             hint="install it, or build without it by passing launcher= with no value",
         )
-    if isinstance(binding.toolchain, Zig) and os.path.basename(program).startswith("sccache"):
-        binding.run.once("sccache cannot start `zig cc`, so zig compiles without it (ccache and distcc can)")
+    if binding.found_toolchain and (why := binding.found_toolchain.refuses_launcher(program)):
+        binding.run.once(why)
         return []
     return [program, *launcher[1:]]
 

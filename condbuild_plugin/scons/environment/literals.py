@@ -17,6 +17,8 @@ from ..messages import stop
 _UNSAFE_IN_SIGNATURE = re.compile(r"[^\w=./+,:@-]", re.ASCII)
 _SPECIAL_TO_CMD = re.compile(r'[()%!^"<>&|]')
 
+_only_in_signatures: set[str] = set()
+
 
 class Argument(SCons.Subst.Literal):  # type: ignore[misc]
     """One argument, byte for byte. `signature` stands in for it where SCons decides what to rebuild."""
@@ -40,7 +42,17 @@ class SignatureOnly:
         self._text = text
 
     def __call__(self, target: Any, source: Any, env: Any, for_signature: bool) -> list[Argument]:
-        return [Argument(self._text())] if for_signature else []
+        if not for_signature:
+            return []
+        _only_in_signatures.add(text := self._text())
+        return [Argument(text)]
+
+
+def without_signatures(message: str) -> str:
+    """A message of SCons's that quotes a signature, with the command's own words in it."""
+    for text in _only_in_signatures:
+        message = message.replace(f" {Argument(text).for_signature()}", "")
+    return re.sub(r"%([0-9a-f]+);|(?<=\w)@(?= )", lambda m: chr(int(m[1], 16)) if m[1] else "", message)
 
 
 def literal(texts: Iterable[str]) -> list[Argument]:

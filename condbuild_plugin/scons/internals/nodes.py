@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, cast
 
@@ -16,7 +15,7 @@ from .protocols import Env, Node
 
 def child(folder: Node, name: str) -> Node | None:
     """The node of this name in a folder, if SCons has one already."""
-    node: Node | None = cast(Any, folder).entries.get(os.path.normcase(name))
+    node: Node | None = cast(Any, folder).entries.get(SCons.Node.FS._my_normcase(name))
     return node
 
 

@@ -33,6 +33,8 @@ class Patch(Enum):
     GLOB = "SCons.Node.FS", "FS.Glob"
     #: `(env, name, ...)` is a script's `File`.
     FILE = "SCons.Environment", "Base.File"
+    #: `(action, target, source, env, executor)` runs a shell command.
+    RUN_COMMAND = "SCons.Action", "CommandAction.execute"
     #: `(context, env, ...)` is a script's `Configure`.
     CONFIGURE = "SCons.SConf", "SConfBase.__init__"
     #: `(context, text, extension)`

@@ -17,7 +17,9 @@ from .patches import Patch
 _USED = {
     ("SCons.Action", ""): "CommandAction FunctionAction LazyAction ListAction execute_actions print_actions",
     ("SCons.Builder", "BuilderBase"): "_adjustixes get_prefix get_src_suffix get_suffix splitext",
-    ("SCons.Environment", "Base"): "arg2nodes get_factory",
+    ("SCons.Environment", "Base"): "arg2nodes get_factory lvars",
+    ("SCons.Builder", ""): "CompositeBuilder DictCmdGenerator DictEmitter",
+    ("SCons.Warnings", ""): "_warningOut",
     (
         "SCons.Executor",
         "Executor",
@@ -37,6 +39,7 @@ _USED = {
     " depends_set clear_memoized_values duplicate env get_build_env get_executor get_implicit_deps get_state"
     " has_explicit_builder ignore ignore_set includes nocache noclean precious prerequisites side_effect"
     " side_effects sources_set store_info",
+    ("SCons.Node.FS", ""): "_my_normcase",
     ("SCons.Node.FS", "RootDir"): "_lookup_abs",
     ("SCons.SConf", ""): "_ac_build_counter _ac_config_hs sconf_global",
     ("SCons.SConsign", ""): "DB_Module DB_Name current_sconsign_filename",

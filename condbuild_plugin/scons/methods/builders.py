@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from SCons.Errors import UserError
 from SCons.Node import NodeList
 from SCons.Node.Alias import Alias
 from SCons.Node.FS import Base, Dir
@@ -16,6 +17,7 @@ from ..checkout.checkout import Checkout
 from ..compiling import guards, resources
 from ..compiling.windows import link_through_import_libraries, side_files
 from ..environment import conventions, variables
+from ..environment.literals import without_signatures
 from ..internals import Builder, Env, Node, Patch, builders, nodes, targets
 from ..internals.configure import is_check
 from ..messages import calling_line, stop, stops_build, warn
@@ -90,8 +92,7 @@ class Builders:
         binding = self._binding(builder, env)
         kind = self._kind(builder, env) if binding or self._run.reading else None
         if binding and kind in OBJECTS and is_check(builder, env):
-            variables.enforce(env)
-            guards.before_check(env, binding, source)
+            guards.before_check(env, source)
         if is_check(builder, env) or not (owner := binding or self._run.reading):
             return original(builder, env, target, source, *rest)
 
@@ -100,6 +101,10 @@ class Builders:
                 made = original(builder, env, target, sources, *rest)
             except _DeclaredError as declared:
                 made = declared.nodes
+            except UserError as error:
+                # For a target with two actions, SCons quotes their signatures.
+                error.args = (without_signatures(str(error)),)
+                raise
             for node in made:
                 # An alias is no variant's own: several may add to it.
                 if isinstance(node, Base):
@@ -178,7 +183,7 @@ class Builders:
         if checkout:
             made = [_moved(checkout, node) for node in made]
         if binding and kind in LINKED and not conventions.is_msvc(env):
-            made = [*made, *side_files(env, binding, kind, made[0])]
+            made = [*made, *side_files(env, binding, kind, made[0], sources)]
         if checkout and made and isinstance(made[0], Base):
             self._share(owner.build, checkout, builder, env, made, sources)
         return made, sources

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from SCons.Util import is_List
-
 from ...core import grammar
 from ...core.errors import CondbuildError
+from ..environment import changes
 from ..internals import Env
 from ..messages import calling_line, stops_build
 from ..state import bound
@@ -32,10 +31,11 @@ def match(env: Env, condition: str) -> bool:
 
 def when(env: Env, condition: str, value: Any, otherwise: Any = _NOTHING) -> Any:
     holds = match(env, condition)
-    chosen = value if holds else [] if otherwise is _NOTHING else otherwise
+    otherwise = [] if otherwise is _NOTHING else otherwise
+    chosen, other = (value, otherwise) if holds else (otherwise, value)
     binding = bound(env)
-    if not binding.build.checkout and holds != binding.selector.facts(binding.setup.host).satisfy(
+    if binding.build.checkout or holds == binding.selector.facts(binding.setup.host).satisfy(
         grammar.parse(condition)
     ):
-        binding.build.not_for_host += chosen if is_List(chosen) else [chosen]
-    return chosen
+        return chosen
+    return changes.not_for_host(chosen, other)

@@ -8,7 +8,7 @@ from typing import Any
 
 import SCons.Script
 
-from ...toolchains.finder import HOST
+from ...toolchains.host import HOST
 from ..checkout.checkout import reading, set_to
 from ..internals import Env, Patch, nodes
 from ..internals import configure as contexts

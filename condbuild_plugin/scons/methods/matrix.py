@@ -11,7 +11,7 @@ from typing import Any
 
 import SCons.Script
 from SCons.Node.FS import Base
-from SCons.Util import flatten, is_List
+from SCons.Util import flatten
 
 from ...core.errors import CondbuildError
 from ...core.variant import Variant
@@ -19,8 +19,9 @@ from ...project import matrix as planning
 from ...project import paths
 from ...project.selector import Selector
 from ...project.settings import Axes, read_axes
-from ...toolchains.finder import MissingToolchainError
-from ..environment import changes, variables
+from ...toolchains.base import MissingToolchainError
+from ...toolchains.finder import UnknownToolchainError
+from ..environment import changes, programs, variables
 from ..internals import Env
 from ..internals.configure import finish_open_context
 from ..internals.script import exported_variables
@@ -28,7 +29,6 @@ from ..messages import calling_line, complain, stops_build, warn
 from ..state import Binding, Build, Setup, bound
 from .configure import compare_headers
 
-_FLAG_LISTS = ("CCFLAGS", "CFLAGS", "CXXFLAGS", "CPPDEFINES", "LIBS", "LIBPATH", "LINKFLAGS", "FRAMEWORKS")
 _ALLOCATIONS_PER_COLLECTION = 50_000
 
 
@@ -36,13 +36,17 @@ def bind(env: Env, build: Build, selector: Selector, origin: Env | None = None) 
     """Make an environment build for one variant, in place of any other."""
     changes.undo(env)
     setup = build.setup
-    forced = None if build.is_helper else setup.request.toolchain
     try:
         toolchain: Any = setup.finder.toolchain(
-            build.variant, forced, host_has_compiler=variables.has_own_compiler(env)
+            build.variant, build.forced_toolchain, host_has_compiler=programs.has_own_compiler(env)
         )
     except MissingToolchainError as error:
         toolchain = error
+    except UnknownToolchainError as error:
+        if build.checkout:
+            raise
+        # A plugin may have it only for the variants of a matrix that is yet to come.
+        toolchain, setup.needs_matrix = error, setup.needs_matrix or error
     variables.apply(env, Binding(build, selector, toolchain, origin))
 
 
@@ -88,10 +92,7 @@ def for_host(env: Env) -> Env:
     clone = (binding.origin or env).Clone()
     if "CPPPATH" in env:
         clone["CPPPATH"] = flatten(env["CPPPATH"])
-    if binding.origin is None:
-        for name in _FLAG_LISTS:
-            if is_List(clone.get(name)):
-                clone[name] = [item for item in clone[name] if item not in binding.build.not_for_host]
+    changes.drop_not_for_host(clone)
     bind(clone, setup.run.host_build(setup), binding.selector, binding.origin)
     configure(clone)
     return clone

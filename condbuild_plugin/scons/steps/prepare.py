@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 
-from SCons.Scanner import FindPathDirs
-from SCons.Util import flatten, is_String
-
 from ...core.errors import CondbuildError
-from ...toolchains.finder import HOST
 from ..checkout.checkout import scanning, set_to
 from ..checkout.executor import VariantExecutor
 from ..checkout.inputs import Inputs, settle_aliases
-from ..compiling import database, guards, windows
+from ..compiling import database, guards, libraries
 from ..compiling.compiles import Compiles
 from ..compiling.resources import is_resource
-from ..environment import variables
-from ..internals import Env, Node, builders, targets
-from ..internals.nodes import find_file
-from ..state import LINKED, OBJECTS, Binding, Build, Kind, Run, binding_of
+from ..internals import Node, builders, targets
+from ..state import LINKED, OBJECTS, Build, Kind, Run, binding_of
 
 
 def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, builds_once: bool) -> None:
@@ -37,6 +30,7 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
         for target, kind in build.targets.items() if build.checkout else ():
             if kind is None and _is_made_by(target, "CompilationDatabase"):
                 database.keep_to_variant(target, build, objects)
+    blocked.say_what_was_set_aside()
 
 
 def _binaries(builds: Sequence[Build]) -> set[Node]:
@@ -90,52 +84,14 @@ def _settle_inputs(run: Run) -> None:
 
 def _check_toolchains(build: Build, blocked: guards.Guards) -> Iterator[Node]:
     """Block what cannot be compiled, and give the objects that can."""
-    checks = _Checks()
+    guards.settle_toolchain(build)
     for target, kind in build.targets.items():
         env = targets.env_of(target)
-        if env is None or (binding := binding_of(env)) is None:
+        if env is None or binding_of(env) is None:
             continue
-        variable = guards.needed_program(target, kind)
-        if error := checks.obstacle(env, binding, variable):
-            blocked.block(target, error)
-        if variable:
-            build.toolchains[checks.toolchain_name(env, binding)] = None
-        if kind in LINKED and not variables.is_plain(binding):
-            windows.use_import_libraries_in_libs(target, env)
+        error = blocked.check(target, kind, env)
+        if kind in LINKED:
             with set_to(scanning, build.checkout):
-                _depend_on_dotted_libraries(target, env)
+                libraries.prepare_link(target, env)
         if kind in OBJECTS and not error and len(target.sources) == 1:
             yield target
-
-
-class _Checks:
-    """Asks each environment once, however many targets it has."""
-
-    def __init__(self) -> None:
-        self._obstacles: dict[tuple[int, str | None], CondbuildError | None] = {}
-        self._names: dict[int, str] = {}
-
-    def obstacle(self, env: Env, binding: Binding, variable: str | None) -> CondbuildError | None:
-        if (id(env), variable) not in self._obstacles:
-            variables.enforce(env)
-            self._obstacles[id(env), variable] = guards.obstacle(env, binding, variable)
-        return self._obstacles[id(env), variable]
-
-    def toolchain_name(self, env: Env, binding: Binding) -> str:
-        if id(env) not in self._names:
-            toolchain = binding.found_toolchain
-            if toolchain is HOST or not variables.is_toolchains(env, "CC"):
-                self._names[id(env)] = " ".join(map(os.path.basename, env.subst("$CC").split()[:2]))
-            else:
-                self._names[id(env)] = toolchain.name if toolchain else "none"
-        return self._names[id(env)]
-
-
-def _depend_on_dotted_libraries(target: Node, env: Env) -> None:
-    """SCons takes the end of `LIBS=["foo.bar"]` for a suffix, and so misses the library."""
-    for name in flatten(env.get("LIBS", [])):
-        if is_String(name) and "." in name:
-            folders = FindPathDirs("LIBPATH")(env, targets.script_folder(target))
-            for suffix in flatten(env.get("LIBSUFFIXES", [])):
-                if library := find_file(env.subst(f"${{LIBPREFIX}}{name}{suffix}"), folders):
-                    target.add_dependency([library])

@@ -22,7 +22,8 @@ from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
 from ..checkout.checkout import Checkouts
 from ..checkout.lookups import Lookups
-from ..environment import conventions
+from ..compiling import guards
+from ..environment import conventions, programs
 from ..internals import Env, FileSystem, Patch, patches, requirements
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure
@@ -60,6 +61,7 @@ class Session:
         patches.blame_scripts()
         self._builders = Builders(self.run)
         configure.install()
+        guards.install()
         Patch.GLOB.wrap(self._glob)
         Patch.FILE.wrap(self.run.provenance.note_file)
         Patch.BUILD.wrap(self._build)
@@ -73,7 +75,9 @@ class Session:
         self._unread.claim(project)
         host = Variant.host()
         if host.os == "windows":
-            host = replace(host, abi="msvc" if conventions.is_msvc(env) else "gnu")
+            host = replace(
+                host, abi="msvc" if conventions.is_msvc(env) and programs.has_own_compiler(env) else "gnu"
+            )
         flags = planning.flags_in_play(project.settings.matrix, request)
         selector = Selector(project, tags=request.tags, flags=flags)
         setup = Setup(self.run, project, request, host, selector, Finder(selector, host))

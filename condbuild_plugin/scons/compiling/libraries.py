@@ -1,0 +1,43 @@
+"""What a link reads and leaves behind, where SCons does not know it."""
+
+from __future__ import annotations
+
+import SCons.Script
+from SCons.Scanner import FindPathDirs
+from SCons.Util import flatten, is_String
+
+from ...toolchains.base import windows_library_files
+from ..environment import conventions, variables
+from ..internals import Env, Node, targets
+from ..internals.nodes import find_file
+from ..state import Binding, bound
+from .windows import link_through_import_libraries
+
+
+def prepare_link(linked: Node, env: Env) -> None:
+    binding = bound(env)
+    if variables.is_plain(binding):
+        return
+    libs = flatten(env.get("LIBS", []))
+    replaced = link_through_import_libraries(libs)
+    if any(a is not b for a, b in zip(libs, replaced, strict=True)):
+        targets.override(linked, {"LIBS": replaced})
+    names = [name for text in libs if is_String(text) for name in env.subst(text).split()]
+    if files := [file for name in names for file in _files_unknown_to_scons(name, env, binding)]:
+        folders = FindPathDirs("LIBPATH")(env, targets.script_folder(linked))
+        found = (find_file(file, folders) for file in files)
+        linked.add_dependency([file for file in found if file and file not in targets.made_with(linked)])
+    if binding.found_toolchain and SCons.Script.GetOption("clean"):
+        env.Clean(
+            linked, [path.replace("$", "$$") for path in binding.found_toolchain.files_beside(linked.abspath)]
+        )
+
+
+def _files_unknown_to_scons(name: str, env: Env, binding: Binding) -> list[str]:
+    """The files that a name in LIBS may stand for, and that SCons's scanner does not look for."""
+    if binding.variant.os == "windows" and not conventions.is_msvc(env):
+        # SCons passes "libx" as -lx.
+        return windows_library_files(name.removeprefix(env.subst("$LIBPREFIX")))
+    if "." in name:  # SCons takes the end of "foo.bar" for a suffix
+        return [env.subst(f"${{LIBPREFIX}}{name}{suffix}") for suffix in flatten(env.get("LIBSUFFIXES", []))]
+    return []

@@ -1,0 +1,193 @@
+"""CC and its fellows: the toolchain's programs, unless the script's own compiler builds for the variant."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+import subprocess
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from ...core.errors import CondbuildError
+from ...core.variant import platform_of
+from ...toolchains import output
+from ...toolchains.base import GccLike, cxx_beside
+from ...toolchains.host import HOST_COMPILERS
+from ...toolchains.programs import locate
+from ..internals import Env, Node, tools
+from ..state import Binding, bound
+from . import changes
+from .commands import words_of
+from .literals import Argument, SignatureOnly, literal
+from .spawn import environment_of
+
+#: The values of CC and its fellows that name the toolchain's programs.
+_OURS = "_CONDBUILD_PROGRAMS"
+#: The script's values that do not count for this variant.
+_SET_ASIDE = "_CONDBUILD_SET_ASIDE"
+
+_ROLES = {"CC": "cc", "CXX": "cxx", "AR": "ar", "RANLIB": "ranlib", "RC": "rc"}
+_BINUTILS = ("AR", "RANLIB", "RC")
+_DRIVERS = {"SHCC": "$CC", "SHCXX": "$CXX", "LINK": "$SMARTLINK", "SHLINK": "$LINK"}
+_ASSEMBLER = "$CC $_CONDBUILD_CCFLAGS -c -x assembler"
+#: What SCons's own tools put there, on one host or another.
+_SCONSS = {
+    "CC": HOST_COMPILERS,
+    "CXX": ("g++", "c++", "CC", "$CC"),
+    "AR": ("ar", "lib"),
+    "RANLIB": ("ranlib",),
+    "RC": ("rc", "windres"),
+    "AS": ("as", "gas", "ml"),
+    "LINK": ("$SMARTLINK", "link"),
+    **{name: (value,) for name, value in _DRIVERS.items() if name != "LINK"},
+}
+_ANOTHER_OF_THEM = re.compile(r"\$\{?(SMARTLINK|(SH)?(CC|CXX|LINK)|AR)\b")
+_FLAGS = {
+    "CC": "$CFLAGS $CCFLAGS $CPPFLAGS",
+    "CXX": "$CXXFLAGS $CCFLAGS $CPPFLAGS",
+    "SHCC": "$SHCFLAGS $SHCCFLAGS $CPPFLAGS",
+    "SHCXX": "$SHCXXFLAGS $SHCCFLAGS $CPPFLAGS",
+    "LINK": "$LINKFLAGS",
+    "SHLINK": "$SHLINKFLAGS",
+}
+_BARE_NAME = re.compile(r"[\w+.-]+")
+
+
+class _Program(changes.OfVariant):
+    """To a script, a command that a shell can run. In SCons's commands, `words` stand for it."""
+
+    words: Sequence[Any] = ()
+
+
+def has_own_compiler(env: Env) -> bool:
+    """Whether the environment has a compiler, or at least one that the script chose and has to answer for."""
+    compiler = env.subst("$CC")
+    return bool(compiler) and (compiler not in HOST_COMPILERS or env.WhereIs(compiler) is not None)
+
+
+def is_toolchains(env: Env, name: str) -> bool:
+    """Whether a variable such as CC names the toolchain's program, rather than a script's or a plugin's."""
+    return bool(env.get(name) == env.get(_OURS, {}).get(name, False))
+
+
+def is_sconss(env: Env, name: str) -> bool:
+    return name not in env or env[name] in ("", *_SCONSS[name])
+
+
+def set_aside(env: Env) -> Mapping[str, str]:
+    found: Mapping[str, str] = env.get(_SET_ASIDE, {})
+    return found
+
+
+def apply(env: Env, binding: Binding) -> None:
+    """Name the programs of a toolchain other than the host's, also in place of an earlier one's."""
+    toolchain = binding.found_toolchain
+    ours: dict[str, Any] = {name: changes.OfVariant(value) for name, value in _DRIVERS.items()}
+    for name, role in _ROLES.items():
+        if name != "RC" or binding.variant.os == "windows":
+            # A custom command that says $CC must fail, rather than build for the host.
+            missing = changes.OfVariant(f"no-toolchain-for-{platform_of(binding.variant).name}")
+            ours[name] = _program(env, toolchain, role, binding.setup.project.root) if toolchain else missing
+    earlier = env.get(_OURS, {})
+    values = {name: value for name, value in ours.items() if is_sconss(env, name) or is_toolchains(env, name)}
+    for name in earlier.keys() - values.keys():
+        if isinstance(env.get(name), str) and earlier[name] in env[name]:
+            values[name] = env[name].replace(earlier[name], ours[name])
+    if is_sconss(env, "AS"):
+        values["AS"] = _ASSEMBLER
+    changes.assign(env, values | {_OURS: ours, "_CONDBUILD_RC_FILES": _resource_files})
+    tools.expand_specially(env, _expansions)
+    # A table or a plugin was written for this variant, and a compiler that the script named before was not.
+    enforce(env, may_keep_own=bool(earlier) or toolchain is None or toolchain.is_found)
+
+
+def enforce(env: Env, *, may_keep_own: bool = True) -> None:
+    """`env["CC"] = "clang"` is meant for the host, so it holds only if that builds for the variant."""
+    ours = env.get(_OURS, {})
+    own = [
+        name for name in ours if env.get(name) != ours[name] and not _builds_on_ours(env, name, ours[name])
+    ]
+    if not own:
+        return
+    binding = bound(env)
+    may_keep_own = may_keep_own and not binding.setup.request.toolchain
+    kept = {name for name in own if may_keep_own and name in _FLAGS and _suits(env, name, binding)}
+    if "CC" in kept or (env["CC"] != ours["CC"] and "CC" not in own):
+        kept |= set(_BINUTILS)
+    if "CC" in kept:
+        _complete_own(env, binding)
+    for name in own:
+        if name not in kept:
+            if name in env:
+                changes.assign(env, {_SET_ASIDE: {**set_aside(env), name: env.subst(f"${name}")}})
+            changes.overrule(env, name, ours[name])
+
+
+def platform_of_compiler(
+    env: Env, name: str, target: Node | None = None, *, is_known: bool = False
+) -> output.Output:
+    """What the compiler in a variable builds for, with its flags. One that `is_known` is seldom asked."""
+    binding, files = bound(env), ([target], target.sources) if target else (None, None)
+    try:
+        flags = words_of(env, f"$_CONDBUILD_CCFLAGS {_FLAGS[name]}", *files)
+    except (AttributeError, IndexError, TypeError):  # a function among the flags wants a target
+        flags = []
+    options = output.choosing_options(flags)
+    command = words_of(env, f"${name}", *files)
+    if not command or (is_known and not output.may_leave_the_default(options)):
+        return output.Output()
+    command[0] = env.WhereIs([command[0]]) or command[0]  # type: ignore[arg-type]
+    return output.of_compiler(
+        [*command, *options], binding.variant, environment_of(env), binding.setup.project.root
+    )
+
+
+def _program(env: Env, toolchain: GccLike, role: str, root: str) -> _Program:
+    path, *arguments = toolchain.command(role)
+    if os.path.dirname(path) or not env.WhereIs(path):
+        path = locate(path, root) or path
+    program = _Program((subprocess.list2cmdline if os.name == "nt" else shlex.join)([path, *arguments]))
+    # The signature has no folder, so that checkouts share a CacheDir; the '@' keeps SCons from finding and
+    # hashing the program, since its identity is in the signature already.
+    first = path if _BARE_NAME.fullmatch(path) else Argument(path, os.path.basename(path) + "@")
+    program.words = [first, *literal(arguments)]
+    if role not in ("cc", "cxx"):  # theirs is among the flags, where it serves a compiler that a script wraps
+        program.words.append(SignatureOnly(partial(toolchain.identity, [role], root)))
+    return program
+
+
+def _expansions(env: Env) -> dict[str, Any]:
+    return {name: value.words for name in _ROLES if isinstance(value := env.get(name), _Program)}
+
+
+def _resource_files(target: Any, source: Any, env: Env, for_signature: bool) -> list[str]:
+    toolchain = bound(env).found_toolchain if is_toolchains(env, "RC") else None
+    return (toolchain or GccLike()).resource_arguments("$SOURCE", "$TARGET")
+
+
+def _builds_on_ours(env: Env, name: str, ours: str) -> bool:
+    """As in "ccache " + env["CC"], or LINK="$CXX"."""
+    value = env.get(name, "")
+    text = value if isinstance(value, str) else " ".join(map(str, value or ()))
+    return f" {ours} " in f" {text} " or bool(_ANOTHER_OF_THEM.search(text))
+
+
+def _suits(env: Env, name: str, binding: Binding) -> bool:
+    made = platform_of_compiler(env, name)
+    if isinstance(binding.toolchain, CondbuildError) and not is_sconss(env, name):
+        # There is no other, and we cannot tell that this one is wrong.
+        return not made.contradicts(binding.variant) and made.os in (None, "none", binding.variant.os)
+    return made.is_for(binding.variant)
+
+
+def _complete_own(env: Env, binding: Binding) -> None:
+    """The script's compiler gets its own C++ compiler, so that no program mixes two runtimes."""
+    words = words_of(env, "$CC")
+    cxx = [word if word.startswith("-") else cxx_beside(word) for word in words]
+    renamed = [new for old, new in zip(words, cxx, strict=True) if new != old]
+    if is_toolchains(env, "CXX") and renamed and env.WhereIs(renamed[:1]):  # type: ignore[arg-type]
+        changes.assign(env, {"CXX": " ".join(f'"{word}"' if " " in word else word for word in cxx)})
+    if binding.found_toolchain is None:
+        changes.assign(env, {name: name.lower() for name in ("AR", "RANLIB") if is_toolchains(env, name)})

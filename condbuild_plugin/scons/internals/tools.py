@@ -1,0 +1,187 @@
+"""What SCons's own C tools put into an environment, and how their commands are run."""
+
+from __future__ import annotations
+
+import copy
+import re
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import Any, cast
+
+import SCons.Action
+import SCons.Builder
+import SCons.Environment
+import SCons.Errors
+import SCons.Node.Alias
+import SCons.Platform
+import SCons.Warnings
+from SCons.Util import flatten
+
+from .patches import Patch, Wrapper
+from .protocols import Env, Node
+
+_C_TOOLS = re.compile(
+    r"gcc|g\+\+|gxx|cc|c\+\+|cxx|clang(\+\+|xx)?|mingw|ms(vc|link|lib)|masm|g?as|asm|ar|(gnu|apple|cyg)?link"
+    r"|(sun|aix|hp|sgi)(cc|c\+\+|cxx|link|ar)"
+)
+_OBJECT_BUILDERS = {"StaticObject": ("Object",), "SharedObject": ()}
+_OTHER_BUILDERS = {"StaticLibrary": ("Library",), "SharedLibrary": (), "LoadableModule": ()}
+
+
+def c_tools(env: Env) -> tuple[str, ...]:
+    """Those of an environment's tools that are SCons's own for C, in the order in which they were loaded."""
+    return tuple(name for name in env.get("TOOLS", ()) if isinstance(name, str) and _C_TOOLS.fullmatch(name))
+
+
+def untouched_like(env: Env) -> Env:
+    """An environment with the same platform and C tools, on which no script has set anything."""
+    system = env.get("HOST_OS")
+    return untouched(system if system in ("win32", "darwin") else str(env.get("PLATFORM")), c_tools(env))
+
+
+@cache
+def untouched(platform: str, tools: tuple[str, ...]) -> Env:
+    try:
+        loaded = SCons.Platform.Platform(platform)
+    except SCons.Errors.UserError:  # a script's own
+        loaded = SCons.Platform.Platform()
+    # With no compiler named, the tools start none to ask for its version.
+    quiet = {"CC": "", "CXX": "", "RANLIB": "ranlib", "MSVC_SETUP_RUN": True, "MSVC_USE_SCRIPT": False}
+    # The script's own environment has had the warnings, such as that there is no Visual Studio.
+    show, SCons.Warnings._warningOut = SCons.Warnings._warningOut, None
+    try:
+        env: Env = SCons.Environment.Base(platform=loaded, tools=list(tools), **quiet)
+    finally:
+        SCons.Warnings._warningOut = show
+    return env
+
+
+@cache
+def gnu() -> Env:
+    """What SCons sets up for GCC on Linux, whatever the host is."""
+    env = untouched("posix", ("gcc", "g++", "gnulink", "ar", "as"))
+    # SCons decides these two by asking whether this machine's file names have case.
+    for builder in map(env["BUILDERS"].get, _OBJECT_BUILDERS):
+        builder.add_action(".S", builder.cmdgen[".sx"])
+        builder.add_action(".C", builder.cmdgen[".cpp"])
+    return env
+
+
+def convert_builders(env: Env, old: Env, new: Env) -> None:
+    """Where an environment's builders do as those of `old`, make them do as those of `new`.
+
+    On Windows they take `.S` for `.s` and `.C` for `.c`, and name a library without its version.
+    Clones share their builders, so these are copies. What a script has added to them stays.
+    """
+    for name, aliases in (_OBJECT_BUILDERS | _OTHER_BUILDERS).items():
+        builder, before, after = (each["BUILDERS"].get(name) for each in (env, old, new))
+        if builder is None or before is None or after is None:
+            continue
+        convert = _with_actions if name in _OBJECT_BUILDERS else _with_steps
+        if (converted := convert(builder, before, after)) is not builder:
+            for alias in (name, *aliases):
+                if env["BUILDERS"].get(alias) is builder:
+                    env["BUILDERS"][alias] = converted
+
+
+def _with_actions(builder: Any, before: Any, after: Any) -> Any:
+    if not isinstance(builder, SCons.Builder.CompositeBuilder):
+        return builder
+    suffixes = [
+        suffix
+        for suffix, action in after.cmdgen.items()
+        if builder.cmdgen.get(suffix) is before.cmdgen.get(suffix) and before.cmdgen.get(suffix) is not action
+    ]
+    if not suffixes:
+        return builder
+    inner = _copied(builder.builder)
+    actions = SCons.Builder.DictCmdGenerator(dict(builder.cmdgen), builder.cmdgen.source_ext_match)
+    inner.action = SCons.Action.CommandGeneratorAction(actions, {})
+    inner.emitter = SCons.Builder.DictEmitter(inner.emitter)
+    converted = SCons.Builder.CompositeBuilder(inner, actions)
+    for suffix in suffixes:
+        converted.add_action(suffix, after.cmdgen[suffix])
+        if inner.emitter.get(suffix) is before.emitter.get(suffix):
+            inner.emitter[suffix] = after.emitter[suffix]
+    return converted
+
+
+def _with_steps(builder: Any, before: Any, after: Any) -> Any:
+    if not isinstance(builder, SCons.Builder.BuilderBase):
+        return builder
+    values = {}
+    if builder.suffix == before.suffix != after.suffix:
+        values["suffix"] = after.suffix
+    # SCons adds the ranlib step only if it finds the host's.
+    if getattr(builder.action, "var", None) == "ARCOM":
+        values["action"] = after.action
+    if not values:
+        return builder
+    converted = _copied(builder)
+    vars(converted).update(values)
+    return converted
+
+
+def _copied(builder: Any) -> Any:
+    copied = copy.copy(builder)
+    copied._memo = {}
+    return copied
+
+
+def expand_specially(env: Env, expansions: Callable[[Env], Mapping[str, Any]]) -> None:
+    """Let `$NAME` expand to something else than `env["NAME"]`, in an environment and its clones."""
+    if "lvars" not in vars(env):
+        env.AddMethod(lambda self: dict(expansions(self)), "lvars")
+
+
+def around_methods(env: Env, names: Sequence[str], wrapper: Wrapper) -> None:
+    """`wrapper(original, env, ...)` stands in for methods of one environment and its clones."""
+
+    def method(original: Wrapper) -> Wrapper:
+        return lambda self, *args, **keywords: wrapper(original, self, *args, **keywords)
+
+    for name in names:
+        if name not in vars(env):
+            env.AddMethod(method(getattr(SCons.Environment.Base, name)), name)
+
+
+def under_overrides(env: Env) -> Env | None:
+    """For the environment of a builder call with overrides, the one that the builder was called on."""
+    subject: Env | None = vars(env).get("__subject")
+    return subject
+
+
+def around_commands(wrapper: Callable[[Callable[[Env], Any], str | None, Node | None, Env], Any]) -> None:
+    """`wrapper(run, variable, target, env)` sees each shell command, and calls `run` with an environment.
+
+    `variable` is the one that is the whole command, such as CCCOM; None for a script's own command.
+    """
+
+    def execute(
+        original: Wrapper, action: Any, target: Any, source: Any, env: Env, executor: Any = None
+    ) -> Any:
+        targets = executor.get_all_targets() if executor else target
+        # The mingw tool puts a DLL's command together by itself.
+        variable = getattr(action, "var", "SHLINKCOM" if action.cmd_list[:1] == ["$SHLINK"] else None)
+        return wrapper(
+            lambda env: original(action, target, source, env, executor=executor),
+            variable,
+            targets[0] if isinstance(targets, Sequence) and targets else None,
+            env,
+        )
+
+    Patch.RUN_COMMAND.wrap(execute)
+
+
+def command_text(target: Node) -> str:
+    """A target's action as the script gave it, with its variables not yet expanded."""
+    action = getattr(cast(Any, target).builder, "action", None)
+    commands = (getattr(step, "cmd_list", "") for step in getattr(action, "list", [action]))
+    return "\n".join(" ".join(map(str, flatten([command]))) for command in commands)
+
+
+def step_before(name: str, function: Callable[..., None]) -> Node:
+    """A node that calls a function in each build. No command line can name it."""
+    env = untouched("posix", ())
+    node = cast(Any, env).Alias(SCons.Node.Alias.Alias(name), [], SCons.Action.Action(function, None))
+    return env.AlwaysBuild(node)[0]

@@ -1,0 +1,156 @@
+"""What the build asks of a toolchain, with GCC's answers. Each kind overrides where it differs."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import ClassVar
+
+from ..core.errors import CondbuildError
+from ..core.toolchain import Toolchain, words
+from ..core.variant import Variant
+from . import assembler, programs
+
+#: Runs a command's arguments with more environment variables, and gives its exit status.
+Run = Callable[[Sequence[str], Mapping[str, str]], int]
+
+_GNU_NAMES = {"cc": "gcc", "cxx": "g++", "ar": "ar", "ranlib": "ranlib", "rc": "windres"}
+_PURPOSES = {"cc": "C compiler", "cxx": "C++ compiler", "ar": "archiver", "rc": "resource compiler"}
+_CXX_NAMES = {"gcc": "g++", "clang": "clang++", "cc": "c++"}
+_MINGW_RUNTIME = ("libstdc++-6.dll", "libgcc_s_seh-1.dll", "libgcc_s_dw2-1.dll", "libwinpthread-1.dll")
+
+
+class MissingToolchainError(CondbuildError):
+    """Nothing on this machine builds for a variant. That matters only once something is compiled."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """One compile or link that is about to run."""
+
+    #: The words of the command, as the shell gets them.
+    words: Sequence[str]
+    #: Turns an argument into such a word.
+    quote: Callable[[str], str]
+    links: bool
+    #: The folder that the command runs in.
+    folder: str
+    #: Each tells the user something, once. Only a hint is shown under `scons -s` too.
+    say: Callable[[str], None]
+    hint: Callable[[str], None]
+
+    @property
+    def arguments(self) -> list[str]:
+        """The words without their quotes. That is exact enough to know an option or a path."""
+        return [word.strip('"') for word in self.words]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GccLike(Toolchain):
+    """A toolchain that takes GCC's command line. That is all we know of a table's or a plugin's."""
+
+    #: True for a kind that condbuild finds by itself, and so knows to build for the variant.
+    is_found: ClassVar[bool] = False
+    #: Whether its linker can write a DLL's list of exports to a `.def` file.
+    writes_def_files: ClassVar[bool] = True
+
+    @classmethod
+    def of(cls, toolchain: Toolchain) -> GccLike:
+        if isinstance(toolchain, GccLike):
+            return toolchain
+        return cls(**{field.name: getattr(toolchain, field.name) for field in fields(Toolchain)})
+
+    def answers_to(self, name: str) -> bool:
+        """Whether `toolchain=NAME` means this one."""
+        return name == self.name
+
+    def describe(self) -> str:
+        """What `doctor` calls it."""
+        return self.name
+
+    def command(self, role: str) -> list[str]:
+        """The command for `cc`, `cxx`, `ar`, `ranlib` or `rc`."""
+        if given := getattr(self, role):
+            return words(given)
+        if role == "cxx" and self.cc:
+            program, *arguments = words(self.cc)
+            return [cxx_beside(program), *arguments]
+        if role == "ranlib" and self.ar:
+            return [*words(self.ar), "s"]
+        return [self.prefix + _GNU_NAMES[role]]
+
+    def missing(self, role: str, root: str) -> CondbuildError | None:
+        """The error to give if the program for a role is not installed."""
+        program = self.command(role)[0]
+        if programs.locate(program, root):
+            return None
+        return MissingToolchainError(
+            f"the {_PURPOSES.get(role, role)} {program!r} of the toolchain {self.name!r} is not installed",
+            hint=f"{self.how_to_get(role)}, or choose another toolchain, as with toolchain=zig",
+        )
+
+    def how_to_get(self, role: str) -> str:
+        return "install it and put it on PATH"
+
+    def missing_c_library(self) -> CondbuildError | None:
+        """The error for `doctor` to show if the compiler is there but cannot link a program."""
+        return None
+
+    def missing_frameworks(self) -> CondbuildError | None:
+        """The error to give if a script names Apple's frameworks and no folder to find them in."""
+        return None
+
+    def identity(self, roles: Sequence[str], root: str) -> str:
+        """A word that changes when the programs of these roles are upgraded, and not when they only move."""
+        parts = [repr(sorted(self.env.items()))]
+        for program, *arguments in map(self.command, roles):
+            if path := programs.locate(program, root):
+                parts.append(programs.fingerprint(path, tuple(arguments)))
+        return hashlib.sha256(os.fsencode(" ".join(parts))).hexdigest()[:16]
+
+    def refuses_launcher(self, program: str) -> str | None:
+        """Why the compiler runs without this launcher, if it must."""
+        return None
+
+    def assembler_options(self, options: Sequence[str]) -> list[str]:
+        """Options of `as`, in the spelling that makes the compiler hand them on."""
+        return assembler.through_compiler(options)
+
+    def resource_arguments(self, script: str, output: str) -> list[str]:
+        """The end of the command that compiles a Windows resource."""
+        return ["-i", script, "-o", output]
+
+    def run(self, job: Job, run: Run) -> int:
+        """Run one of SCons's standard compile or link commands. A script's own never come here."""
+        return run(job.words, {})
+
+    def files_beside(self, linked: str) -> list[str]:
+        """The files that the link of an existing program or library wrote unasked, for `scons -c`."""
+        return []
+
+    def runtime_folders(self, variant: Variant) -> list[str]:
+        """Where the compiler keeps the shared libraries that its programs need."""
+        if variant.os != "windows":
+            return []
+        found = (programs.output((*self.command("cc"), f"-print-file-name={dll}")) for dll in _MINGW_RUNTIME)
+        return list(dict.fromkeys(os.path.dirname(os.path.normpath(p)) for p in found if os.path.isabs(p)))
+
+    def for_clangd(self, arguments: list[str]) -> list[str]:
+        """A compile command in the words that clangd understands."""
+        return arguments
+
+
+def cxx_beside(cc: str) -> str:
+    """The C++ compiler that goes with a C compiler: `g++-13` for `gcc-13`."""
+    return re.sub(r"\b(gcc|clang|cc)\b(?=[^/\\]*$)", lambda match: _CXX_NAMES[match[0]], cc)
+
+
+def windows_library_files(name: str) -> list[str]:
+    """The files that MinGW's linker takes for `-lNAME`, in its order of trying them in a folder."""
+    return [
+        *(f"lib{name}.dll.a", f"{name}.dll.a", f"lib{name}.a", f"{name}.lib", f"lib{name}.lib"),
+        *(f"lib{name}.dll", f"{name}.dll"),
+    ]

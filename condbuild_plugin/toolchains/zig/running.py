@@ -1,0 +1,108 @@
+"""Makes zig's compiles and links behave as GCC's do, where no fixed option does."""
+
+from __future__ import annotations
+
+import atexit
+import os
+import re
+import shutil
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+from ..base import Job, Run, windows_library_files
+from . import options
+
+_PATIENCE_SECONDS = 3
+_LINKS_STATICALLY = {"-static": True, "-Wl,-Bstatic": True, "-Wl,-Bdynamic": False}
+
+
+def run_job(job: Job, run: Run, compiler: Sequence[str], target: str, environ: Mapping[str, str]) -> int:
+    status = _link(job, run, target) if job.links else _compile(job, run)
+    if status:
+        for option in job.arguments:
+            if hint := options.hint(option, compiler, environ):
+                job.hint(hint)
+    return status
+
+
+def debug_database(linked: str) -> list[str]:
+    """The `.pdb` beside a Windows program, if it is that one's: a link writes one identifier into both."""
+    path = Path(linked).with_suffix(".pdb")
+    try:
+        database = path.read_bytes()
+        identifiers = re.findall(rb"RSDS(.{16})", Path(linked).read_bytes(), re.DOTALL)
+    except OSError:
+        return []
+    return [str(path)] if any(identifier in database for identifier in identifiers) else []
+
+
+def _compile(job: Job, run: Run) -> int:
+    words = list(job.words)
+    # zig adds debug information unasked, and a -g0 of ours would win over a later -g.
+    if "-c" in words and not any(word.startswith("-g") for word in job.arguments):
+        words.insert(words.index("-c"), "-g0")
+    # zig prints no warnings for a compile that it has cached, so objects get a cache that does not last.
+    return run(words, {"ZIG_LOCAL_CACHE_DIR": _scratch_folder()})
+
+
+def _link(job: Job, run: Run, target: str) -> int:
+    words = _with_mingws_libraries(job) if "-windows-gnu" in target else job.words
+    # zig warns of each library folder that does not exist, which GCC passes over.
+    words = [word for word in words if not _is_absent_library_folder(word, job.folder)]
+    language = "C++" if "c++" in job.arguments else "C"
+    with tempfile.TemporaryDirectory() as scratch, _announcing_wait(job, language, target):
+        if "-windows-" in target and "-o" in words and not any("implib" in word for word in words):
+            # For whatever exports a name zig writes NAME.lib, even over a file of the project's.
+            words.insert(
+                words.index("-o"), job.quote(f"-Wl,--out-implib,{os.path.join(scratch, 'unused.lib')}")
+            )
+        return run(words, {})
+
+
+def _with_mingws_libraries(job: Job) -> list[str]:
+    """zig knows fewer names for `-lx` than MinGW, and not `libx.dll.a`, so it is given the file."""
+    folders = [argument[2:] for argument in job.arguments if argument.startswith("-L")]
+    words, is_static = [], False
+    for word, argument in zip(job.words, job.arguments, strict=True):
+        is_static = _LINKS_STATICALLY.get(argument, is_static)
+        names = windows_library_files(argument[2:]) if argument.startswith("-l") else []
+        paths = (
+            os.path.join(folder, name)
+            for folder in folders
+            for name in names
+            if not (is_static and name.endswith((".dll", ".dll.a")))
+        )
+        found = next((path for path in paths if os.path.isfile(os.path.join(job.folder, path))), None)
+        words.append(job.quote(found) if found else word)
+    return words
+
+
+def _is_absent_library_folder(word: str, folder: str) -> bool:
+    match = re.fullmatch(r"-L([\w./\\+@-]+)", word)
+    return match is not None and not os.path.isdir(os.path.join(folder, match[1]))
+
+
+@cache
+def _scratch_folder() -> str:
+    folder = tempfile.mkdtemp(prefix="condbuild-zig-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
+
+
+@contextmanager
+def _announcing_wait(job: Job, language: str, target: str) -> Iterator[None]:
+    line = (
+        f"waiting for zig, which builds the {language} runtime for {target} on first use"
+        " and then keeps it (up to two minutes)"
+    )
+    timer = threading.Timer(_PATIENCE_SECONDS, job.say, [line])
+    timer.daemon = True
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()

@@ -1,0 +1,109 @@
+"""A real Windows Python as the host, under wine, and its commands against those from Linux and macOS."""
+
+import re
+
+import pytest
+
+from tests.scons.projects import EMPTY_MAIN, MAIN, matrix, row, word
+from tests.windows import Windows
+
+
+@pytest.fixture(scope="module")
+def windows(tmp_path_factory):
+    machine = Windows(tmp_path_factory.mktemp("windows"))
+    yield machine
+    machine.shut_down()
+
+
+def test_the_command_line_selects_for_the_host(tree, windows):
+    tree.write({"src/io_windows.c": "", "src/io_default.c": "", "src/x.c": "// condbuild: msvc\r\n"})
+    assert windows.condbuild(tree, "list", "src").out.replace("\\", "/").split() == ["src/io_windows.c"]
+    assert "io_default.c" in windows.condbuild(tree, "list", "src", "os=linux").out
+    assert windows.condbuild(tree, "matrix").out.split() == ["windows-amd64"]
+    # A developer's prompt has Visual Studio on its PATH.
+    tree.write({"vs/cl.exe": ""})
+    assert windows.condbuild(tree, "matrix", path=tree / "vs").out.split() == ["windows-amd64-msvc"]
+
+
+def test_without_visual_studio_the_host_is_gnu(tree, windows):
+    windows.condbuild(tree.write({"main.c": EMPTY_MAIN}), "init")
+    assert set(re.findall(r"-target (\S+)", windows.scons(tree, "-n").out)) == {"x86_64-windows-gnu"}
+
+
+def test_debug_reaches_msvcs_linker(tree, windows):
+    script = """
+    env = Environment(tools=["msvc", "mslink", "mslib"], MSVC_USE_SCRIPT=None, CC="cl.exe")
+    env.Tool("condbuild")
+    env.Program("app", "main.c")
+    env.SharedLibrary("x", "x.c")
+    """
+    tree.write({"SConstruct": script, "main.c": "", "x.c": ""})
+    for mode, count in (("debug", 1), ("release", 0)):
+        links = [line for line in windows.scons(tree, "-n", f"mode={mode}").lines if line.startswith("link ")]
+        assert [line.split().count("/DEBUG") for line in links] == [count, count]
+
+
+def test_a_matrix_is_built_and_run(tree, windows):
+    body = """
+    if env.Match("made"):
+        env.Textfile("src/word.h", ['#define WORD "generated"'], TEXTFILESUFFIX="")
+    env.Run("log", env.Program("app", env.Glob("src/*.c")))
+    """
+    settings = f"[toolchains.tcc]\nwhen = 'windows'\ncc = '{windows.compiler}'"
+    source = '#include "word.h"\nconst char *word(void) { return WORD SUFFIX; }'
+    files = {"src/main.c": MAIN, "src/w_windows.c": source, "src/w_default.c": word("default")}
+    tree.write({"SConstruct": matrix(body, 'flags=[[], ["made"]]'), "condbuild.toml": settings, **files})
+    tree.write({"src/word.h": '#define WORD "checked in"\n'})
+    flag = 'd=suffix=" & more"'
+
+    def logs():
+        return [
+            path.read_text().strip()
+            for path in sorted(tree.root.glob("build/windows-*/log"), key=lambda p: "made" in str(p))
+        ]
+
+    result = windows.scons(tree, flag)
+    assert logs() == ["checked in & more", "generated & more"]
+    names = [line.split()[0] for line in result.lines if line.startswith("windows-amd64")]
+    assert [row(result, name)[1:4] for name in names] == [["tcc", "built", "1 passed"]] * 2
+    assert "tcc.exe" not in windows.scons(tree, flag).out
+
+    tree.write({"src/w_windows.c": source.replace("WORD SUFFIX", 'WORD "!"')})
+    windows.scons(tree, flag)
+    assert logs() == ["checked in!", "generated!"]
+
+
+HOSTS = """
+mac = dict(platform="darwin", tools=["gcc", "g++", "applelink", "ar", "as"])
+env = Environment(**mac if "mac" in ARGUMENTS else {})
+env.Append(SHLINKFLAGS=["-Wl,-z,defs"], SHCCFLAGS=["-fvisibility=hidden"], ASFLAGS=["--defsym", "Z=1"], CXXFLAGS=["-w"])
+env.Tool("condbuild")
+env.Append(CPPPATH=["inc"], CPPDEFINES={"A": 1}, LIBS=["m"], LIBPATH=["lib"], RPATH=["/opt"], LINKFLAGS=["-s"])
+
+def build(env):
+    static = env.StaticLibrary("s", ["a.c", "b.S", "c.s", "d.C"])
+    env.SharedLibrary("v", ["a.c", "d.C", "b.S"], SHLIBVERSION="1.2.3")
+    env.SharedLibrary("u", "e.cpp")
+    env.LoadableModule("m", "f.c")
+    env.Program("app", ["g.c", "r.rc", static])
+    env.Program("cxx", "h.C")
+
+env.Matrix(build, variants=["linux-arm64-release+fast", "darwin-amd64", "windows-arm64-debug", "linux-amd64-musl"])
+"""
+
+
+def test_the_commands_from_three_hosts_are_the_same(tree, windows):
+    names = ("a.c", "b.S", "c.s", "d.C", "e.cpp", "f.c", "g.c", "h.C", "r.rc")
+    tree.write({"SConstruct": HOSTS, **dict.fromkeys(names, "")})
+
+    def same_spelling(result):
+        text = re.sub(r"\\+", "/", result.out).replace('"', "")
+        return sorted(re.sub(r"\S*/zig(\.exe)? ", "zig ", text).splitlines())
+
+    linux = same_spelling(tree.scons("-n", "toolchain=zig"))
+    assert sum(line.startswith("zig ") for line in linux) > 70
+    assert same_spelling(tree.scons("-n", "toolchain=zig", "mac=1")) == linux
+    assert same_spelling(windows.scons(tree, "-n", "toolchain=zig")) == linux
+    (versioned,) = (line for line in linux if "-o build/linux-amd64-musl/libv.so.1.2.3" in line)
+    assert versioned.startswith("zig c++ ")
+    assert "-shared -Wl,-z,defs -Wl,-soname=libv.so.1 " in versioned
