@@ -9,8 +9,8 @@ from contextvars import ContextVar
 from functools import cached_property
 from typing import Any
 
+from ...project import build_folders
 from ..internals import Env, FileSystem, Node, nodes, targets
-from . import outputs
 from .contents import Contents, Item, is_object
 from .files import VariantFiles
 from .layout import Layout
@@ -144,7 +144,7 @@ class Checkouts:
 
     def get(self, folder: str, names: Collection[str], *, in_matrix: bool) -> Checkout:
         """`names` are the variant's; the host's tools have none. Outside a matrix, nothing is a leftover."""
-        outputs.check_usable(folder, self.fs.Top.abspath)
+        build_folders.check_usable(folder, self.fs.Top.abspath)
         root = self.fs.Dir(folder)
         if root not in self._by_root:
             if not self._by_root:
@@ -218,4 +218,6 @@ class Checkouts:
 
     def _is_built_in(self, build_dir: str, folder: str) -> bool:
         first = os.path.join(build_dir, os.path.relpath(folder, build_dir).split(os.sep)[0])
-        return outputs.has_signs_of_a_variant(first) or any(first == root.abspath for root in self._by_root)
+        return build_folders.has_signs_of_a_variant(first) or any(
+            first == root.abspath for root in self._by_root
+        )

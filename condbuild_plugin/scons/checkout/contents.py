@@ -12,11 +12,10 @@ from SCons.Node.FS import Dir
 
 from ...core.errors import CondbuildError
 from ...project import paths
+from ...project.build_folders import RECORD, is_below, is_variant_folder
 from ..internals import Node, nodes, sconsign, targets
 from ..messages import builds_nothing, say
 from .files import VariantFiles
-from .layout import is_below
-from .outputs import RECORD, is_variant_folder
 from .scratch import FALLBACK
 
 _OBJECT = re.compile(r"\.(o|os|obj)$")

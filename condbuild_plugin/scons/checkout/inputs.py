@@ -15,11 +15,11 @@ from typing import Any
 from SCons.Node.FS import Base, Dir, Entry
 from SCons.Util import is_List
 
+from ...project.build_folders import is_below
 from ..internals import Env, Node, builders, nodes, targets
 from .checkout import Checkout, Checkouts
 from .copies import Copies
 from .executor import Step
-from .layout import is_below
 
 #: SCons's variables that hold a folder as text, for its Python actions.
 _TEXT_FOLDERS = ("ZIPROOT", "JARCHDIR")

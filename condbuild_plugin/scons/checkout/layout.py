@@ -8,12 +8,8 @@ from collections.abc import Iterable
 
 from SCons.Node.FS import Dir
 
+from ...project.build_folders import is_below
 from ..internals import Node, nodes
-
-
-def is_below(path: str, folder: str) -> bool:
-    """Whether an absolute, normal path is a folder or lies in it."""
-    return path.startswith(folder) and path[len(folder.rstrip(os.sep)) :][:1] in ("", os.sep)
 
 
 class Layout:

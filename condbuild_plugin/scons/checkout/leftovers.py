@@ -6,10 +6,10 @@ import os
 from collections.abc import Callable
 from functools import cached_property
 
+from ...project import git
+from ...project.build_folders import is_below
 from ..internals import Node, sconsign
 from ..messages import say
-from . import git
-from .layout import is_below
 
 
 class Leftovers:

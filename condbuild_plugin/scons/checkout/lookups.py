@@ -9,11 +9,11 @@ from typing import Any
 
 from SCons.Node.FS import Base, Dir, Entry
 
+from ...project.build_folders import is_below
 from ..internals import Env, FileSystem, Node, Patch, nodes
 from ..messages import builds_nothing
 from . import executor
 from .checkout import Checkout, Checkouts, reading, scanning, set_to
-from .layout import is_below
 from .listing import Folder
 
 _Lookup = Callable[..., Node]

@@ -6,9 +6,9 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 
+from ...project.build_folders import is_below
 from ..internals import Node
 from .contents import Contents, is_object
-from .layout import is_below
 from .tree import Tree
 
 # Elsewhere, a word that starts with a slash is a path and no option of Microsoft's tools.

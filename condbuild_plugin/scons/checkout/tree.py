@@ -19,10 +19,9 @@ from pathlib import Path
 
 from ...core.errors import CondbuildError
 from ...project import paths
+from ...project.build_folders import is_below, is_variant_folder
 from ..internals import Node, targets
 from .contents import Contents, Item, is_object
-from .layout import is_below
-from .outputs import is_variant_folder
 from .scratch import Scratch
 
 #: How many folders lie above the project's in the tree, so that `../common` can be there too.

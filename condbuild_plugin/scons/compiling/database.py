@@ -15,8 +15,8 @@ import SCons.Environment
 import SCons.Script
 
 from ...core.errors import CondbuildError
+from ...project.build_folders import is_below
 from ..checkout.checkout import Checkout
-from ..checkout.layout import is_below
 from ..checkout.spelling import Spelling
 from ..internals import Env, Node, targets
 from ..messages import builds_nothing

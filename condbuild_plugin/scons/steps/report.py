@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import attrgetter
 
 import SCons.Script
 from SCons.Node.FS import File
@@ -12,6 +13,7 @@ from SCons.Util import flatten
 
 from ...core.columns import columns
 from ...core.errors import CondbuildError
+from ...core.summary import Row, table
 from ...toolchains import runners
 from ..internals import Node, script
 from ..internals.targets import State, made_with, state
@@ -25,11 +27,11 @@ _SHOWN_LEFT_OUT = 20
 def finish(builds: Sequence[Build]) -> None:
     failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
     missing = [
-        node for build in builds if build.checkout for node in _not_written(build) if node not in failed
+        node for build in builds if build.checkout for node in not_written(build) if node not in failed
     ]
     failed.update(missing)
     cut_short = bool(script.has_failed()) and not SCons.Script.GetOption("keep_going")
-    results = {build: _result(build, failed, cut_short) for build in builds}
+    results = {build: result_of(build, failed, cut_short) for build in builds}
     matrix = [build for build in builds if build.checkout and not build.is_helper]
     for build in builds:
         if any(build.targets.get(node) in LINKED for node in failed.difference(missing)):
@@ -39,7 +41,8 @@ def finish(builds: Sequence[Build]) -> None:
         for build in builds
     )
     if (reached or not failed) and not SCons.Script.GetOption("silent"):
-        _print_table([(build, result) for build in matrix if (result := results[build])], failed)
+        rows = [row(b, result, failed, attrgetter("path")) for b in matrix if (result := results[b])]
+        sys.stdout.write(table(rows))
     for build in builds:
         if _count_runs(build, runnable=False):
             sys.stderr.write(
@@ -67,7 +70,7 @@ def finish(builds: Sequence[Build]) -> None:
         )
 
 
-def _result(build: Build, failed: set[Node], cut_short: bool) -> str | None:
+def result_of(build: Build, failed: set[Node], cut_short: bool) -> str | None:
     """None for a variant that the command line's targets did not reach."""
     states = {state(node) for node in build.targets}
     if build.abandoned or State.FAILED in states or not failed.isdisjoint(build.targets):
@@ -86,7 +89,7 @@ def _is_on_disk(target: Node) -> bool:
     return state(target) in _DONE and os.path.lexists(target.abspath)
 
 
-def _not_written(build: Build) -> list[Node]:
+def not_written(build: Build) -> list[Node]:
     """The programs and libraries whose command has succeeded, and made nothing."""
     return [
         node
@@ -110,23 +113,10 @@ def _hint_at_left_out(build: Build) -> None:
         )
 
 
-def _print_table(results: Sequence[tuple[Build, str]], failed: set[Node]) -> None:
-    if not results:
-        return
-    rows = [
-        [
-            build.variant.name,
-            ", ".join(build.toolchains) or "-",
-            result,
-            _runs(build, failed),
-            _outputs(build),
-        ]
-        for build, result in results
-    ]
-    table = [["variant", "toolchain", "result", "runs", "outputs"], *rows]
-    if all(row[3] == "-" for row in rows):
-        table = [[*row[:3], row[4]] for row in table]
-    sys.stdout.write("\n" + columns(table))
+def row(build: Build, result: str, failed: set[Node], show: Callable[[Node], str]) -> Row:
+    """`show` spells the path of an output."""
+    toolchains = ", ".join(build.toolchains) or "-"
+    return Row(build.variant.name, toolchains, result, _runs(build, failed), _outputs(build, show))
 
 
 def _count_runs(build: Build, *, runnable: bool) -> int:
@@ -141,7 +131,7 @@ def _runs(build: Build, failed: set[Node]) -> str:
     return ", ".join(f"{count} {word}" for word, count in counts.items() if count) or "-"
 
 
-def _outputs(build: Build) -> str:
+def _outputs(build: Build, show: Callable[[Node], str]) -> str:
     products = [node for node, kind in build.targets.items() if kind is not None and kind not in OBJECTS]
     wanted = [node for node in build.results or products or build.targets if node not in build.runs]
     made = [
@@ -153,7 +143,7 @@ def _outputs(build: Build) -> str:
     ]
     more = f" and {len(made) - _SHOWN_OUTPUTS} more" if len(made) > _SHOWN_OUTPUTS else ""
     shown = made[:_SHOWN_OUTPUTS]
-    root = build.checkout and build.checkout.root
+    root = build.checkout.root if build.checkout else shown and shown[0].fs.Top
     if root and len(shown) > 1 and all(node.is_under(root) for node in shown):
-        return f"{root.path}/{{{', '.join(node.get_path(root) for node in shown)}}}{more}"
-    return (", ".join(node.path for node in shown) or "-") + more
+        return f"{show(root)}/{{{', '.join(node.get_path(root) for node in shown)}}}{more}"
+    return (", ".join(map(show, shown)) or "-") + more
