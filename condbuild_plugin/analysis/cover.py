@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import islice
 
-from ..core import grammar
+from ..core import flags, grammar
 from ..core.condition import Condition
 from ..core.decision import Requirement, is_never
 from ..core.errors import CondbuildError
-from ..core.variant import Variant, with_flags
+from ..core.variant import Variant, with_values
 from ..project import matrix
 from ..project.request import Request
 from ..project.selector import Selector
@@ -19,6 +19,7 @@ from ..project.settings import Axes
 from ..project.sources import Source
 from .logic import Formula, Logic
 from .packing import Goal, Usable, pack
+from .scope import listed_axes
 from .space import Space, Term, flag_values, is_shelved, mentions, terms
 
 _WAYS_PER_FILE = 64
@@ -50,7 +51,7 @@ def candidates(
 def cover(
     selector: Selector, sources: Sequence[Source], planned: Sequence[Variant], request: Request, axes: Axes
 ) -> Cover:
-    """Choose from the platforms of `planned`, with any flags but those that the request fixes."""
+    """Choose from the platforms of `planned`, with any flags and axes but those that are fixed."""
 
     def header(source: Source) -> Sequence[Requirement]:
         try:
@@ -64,8 +65,9 @@ def cover(
     mentioned = mentions(term for some in (excluded, *asked.values()) for term in some)
     flag_sets = [*(axes.flags or ()), *(each.flags for each in planned)]
     values = flag_values(selector, mentioned, flag_sets, any_name=not selector.project.settings.flags)
-    free = {name: each for name, each in values.items() if name not in request.flags}
-    space = Space(selector, list(dict.fromkeys(replace(v, flags=request.flags) for v in planned)), free)
+    fixed = {*request.flags, *listed_axes(selector.context.axes, axes, request)}
+    free = {name: each for name, each in values.items() if name not in fixed}
+    space = Space(selector, _bases(selector, planned, request, free), free)
 
     allowed = space.outside(axes.exclude)
     if space.logic.example(allowed) is None:
@@ -90,6 +92,14 @@ def cover(
         chosen += _by_trial(selector, missed, _trials(selector, space.bases, free, axes, request))
         missed = _missed(selector, missed, chosen)
     return Cover(chosen, [source.path for source in missed if not _on_purpose(source, asked[source])])
+
+
+def _bases(
+    selector: Selector, planned: Sequence[Variant], request: Request, free: Collection[str]
+) -> list[Variant]:
+    defaults = flags.defaults(selector.project.settings.flags)
+    kept = {name: value for name, value in defaults.items() if name not in free} | dict(request.flags)
+    return list(dict.fromkeys(replace(variant, flags=kept) for variant in planned))
 
 
 def _import_conditions(source: Source) -> list[Condition]:
@@ -139,8 +149,12 @@ def _trials(
     """What a plugin decides cannot be solved for, only tried: the matrix's flag sets, and each flag alone."""
     declared = {name: spec.values or ("1",) for name, spec in selector.project.settings.flags.items()}
     alone = ({name: value} for name, values in {**declared, **free}.items() for value in values)
-    flag_sets = [{}, *(axes.flags or ()), *alone]
-    variants = (with_flags(base, {**flags, **request.flags}) for flags in flag_sets for base in bases)
+    settings = selector.project.settings
+    unlisted = settings.axes.keys() - listed_axes(settings.axes, axes, request)
+    on_axes = ({axis: value} for axis in sorted(unlisted) for value in settings.axes[axis])
+    tried = [{}, *map(selector.project.read_flags, axes.flags or ()), *alone, *on_axes]
+    defaults = flags.defaults(settings.flags)
+    variants = (with_values(base, {**defaults, **each, **request.flags}) for each in tried for base in bases)
     return [variant for variant in dict.fromkeys(variants) if not matrix.is_excluded(selector, variant, axes)]
 
 

@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ..core import platforms
+from ..core.condition import Atom, Equals, atoms
 from ..core.dialect import Dialect
-from ..core.variant import Variant
+from ..core.variant import Variant, with_values
 from ..project.sources import Source
 from .survey import Survey
 
@@ -21,6 +22,11 @@ class Family:
     members: Sequence[Source]
     #: Those that serve other platforms without a suffix: `x_other.go`, or `x.c` with a header.
     stand_ins: Sequence[Source]
+
+    @property
+    def atoms(self) -> list[Atom]:
+        """All that the members' names ask about."""
+        return [atom for source in self.members for atom in _asked_by_name(source)]
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,7 @@ def families(survey: Survey) -> Iterator[Family]:
 
 
 def gaps(survey: Survey) -> Iterator[Gap]:
-    """The variants that select no file of a family, although another platform does with the same flags."""
+    """The variants that select no file of a family, although another platform or board does."""
     variants = survey.variants
     for family in families(survey):
         files = [*family.members, *family.stand_ins]
@@ -75,11 +81,24 @@ def gaps(survey: Survey) -> Iterator[Gap]:
                 continue
             setup = replace(variant, os="none", arch="", abi=None)
             if setup not in wanted:
-                wanted[setup] = any(survey.bits(family.members, survey.on_every_platform(setup)))
+                wanted[setup] = any(
+                    any(survey.bits(family.members, survey.on_every_platform(each)))
+                    for each in dict.fromkeys(_on_axes_of(source, setup) for source in family.members)
+                )
             if wanted[setup]:
                 lacking.append(variant)
         if lacking:
             yield Gap(family, lacking, _is_harmless(survey, family.members, lacking))
+
+
+def _asked_by_name(source: Source) -> list[Atom]:
+    return [atom for requirement in source.by_name for atom in atoms(requirement.condition)]
+
+
+def _on_axes_of(source: Source, variant: Variant) -> Variant:
+    """The variant with the values on axes that a file's name asks for."""
+    compared = (atom for atom in _asked_by_name(source) if isinstance(atom, Equals))
+    return with_values(variant, {atom.name: atom.value for atom in compared if atom.name in variant.axes})
 
 
 def _is_harmless(survey: Survey, members: Sequence[Source], variants: Sequence[Variant]) -> bool:

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from ..core import platforms
 from ..core.errors import CondbuildError
-from ..core.variant import Variant
+from ..core.variant import Variant, value_on
 from ..project import matrix
-from ..project.request import AXES, Request
+from ..project.request import Request
 from ..project.selector import Selector
-from ..project.settings import Axes
+from ..project.settings import AXES, Axes
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,14 @@ class Scope:
         return "os" in self.fixed or "arch" in self.fixed
 
     def values(self, variant: Variant) -> tuple[object, ...]:
-        return tuple(getattr(variant, axis) for axis in self.fixed)
+        """A variant's values on the fixed axes, apart from the project's own."""
+        return tuple(value_on(variant, axis) for axis in self.fixed if axis not in variant.axes)
+
+
+def listed_axes(own: Collection[str], axes: Axes, request: Request) -> list[str]:
+    """Those of the project's own axes that the matrix or the command line gives values."""
+    named = {axis for name in (*(axes.variants or ()), *request.variants) for axis in matrix.set_by(name)}
+    return [axis for axis in own if axis in axes.own or axis in request.axes or axis in named]
 
 
 def names_platforms(axes: Axes, request: Request) -> bool:
@@ -41,7 +48,11 @@ def names_platforms(axes: Axes, request: Request) -> bool:
 
 def of_matrix(variants: Sequence[Variant], axes: Axes, request: Request) -> Scope:
     picked = bool(request.axes or request.variants or request.cover or request.shard)
-    return Scope(variants, _fixed(axes, request), axes.exclude, picked)
+    fixed = [*_fixed(axes, request), *listed_axes(variants[0].axes if variants else (), axes, request)]
+    if any(variant.toolchain for variant in variants):
+        fixed.append("toolchain")
+        picked |= bool(request.toolchains)
+    return Scope(variants, tuple(fixed), axes.exclude, picked)
 
 
 def of_all_platforms(selector: Selector, axes: Axes, request: Request) -> Scope:
@@ -49,16 +60,21 @@ def of_all_platforms(selector: Selector, axes: Axes, request: Request) -> Scope:
     everywhere = replace(
         axes, os=tuple(table.ports), arch=tuple(sorted(table.arches)), flags=None, exclude=()
     )
-    planned = matrix.plan(selector, everywhere, replace(request, cover=False))
+    # The user's limit is on what is built, and all platforms times all boards is not.
+    planned = matrix.plan(selector, everywhere, replace(request, cover=False), limited=not axes.own)
     return Scope([variant for variant in planned if not matrix.is_excluded(selector, variant, axes)])
 
 
 def every_base(selector: Selector, *, backends: bool) -> list[Variant]:
-    """Every variant without flags that there is. V's backends multiply them, so those are optional."""
+    """Every variant without flags that there is. V's backends multiply them, so those are optional.
+
+    Each has the default value of the project's own axes.
+    """
+    defaults = {axis: values[0] for axis, values in selector.context.axes.items()}
     return [
-        Variant(os, arch, abi, mode, v_backend=backend)
+        Variant(os, arch, abi, mode, v_backend=backend, axes=defaults)
         for backend in (platforms.V_BACKENDS if backends else ("c",))
-        for mode in (None, *platforms.MODES)
+        for mode in (None, *selector.project.platforms.modes)
         for os, arches in selector.project.platforms.ports.items()
         for arch in arches
         for abi in platforms.ABIS.get(os, (None,))

@@ -11,7 +11,7 @@ from ..core.condition import And, Atom, Condition, Equals, Facts, Not, Or, Tag, 
 from ..core.decision import Requirement
 from ..core.dialect import Dialect
 from ..core.errors import CondbuildError
-from ..core.variant import Variant, with_flags
+from ..core.variant import Variant, with_flags, with_values
 from ..project.selector import Selector
 from ..project.sources import Source
 from .logic import Formula, Logic
@@ -35,27 +35,32 @@ def terms(selector: Selector, source: Source, header: HeaderOf) -> list[Term]:
 def flag_values(
     selector: Selector, mentioned: Iterable[Atom], flag_sets: Iterable[Mapping[str, str]], *, any_name: bool
 ) -> dict[str, list[str]]:
-    """The values worth trying for each flag that is mentioned, the plainest first.
+    """The values worth trying for each flag and axis that is mentioned, the plainest first.
 
     With `any_name`, whatever is written as a flag is one, as in a project that declares none.
     """
     declared = selector.project.settings.flags
     names, compared, used = set(), defaultdict(set), defaultdict(list)
     for atom in mentioned:
-        if atom.name in selector.context.flags or (any_name and not isinstance(atom, Tag)):
+        is_known = atom.name in selector.context.flags or atom.name in selector.context.axes
+        if is_known or (any_name and not isinstance(atom, Tag)):
             names.add(atom.name)
         if isinstance(atom, Equals):
             compared[atom.name].add(atom.value)
     for flag_set in flag_sets:
         for name, value in flag_set.items():
             used[name].append(value)
-    values = {}
+    values, defaults = {}, flags.defaults(declared)
     for name in sorted(names):
-        if name in declared and declared[name].values:
-            values[name] = [_UNSET, *declared[name].values]
+        spec = declared.get(name, flags.FlagSpec())
+        plainest = [defaults.get(name, _UNSET), _UNSET]
+        if name in selector.context.axes:
+            values[name] = list(selector.context.axes[name])
+        elif spec.values or spec.is_boolean:
+            values[name] = list(dict.fromkeys([*plainest, *(spec.values or [flags.ON])]))
         elif _can_be_flag(name, selector):
             other = next(str(number) for number in count(1) if str(number) not in compared[name])
-            values[name] = list(dict.fromkeys([_UNSET, *used[name], *sorted(compared[name]), other]))
+            values[name] = list(dict.fromkeys([*plainest, *used[name], *sorted(compared[name]), other]))
     return values
 
 
@@ -68,7 +73,7 @@ def _can_be_flag(name: str, selector: Selector) -> bool:
 
 
 class Space:
-    """Each of `bases` with any of the flags' `values`.
+    """Each of `bases` with any of the `values` of flags and axes. The bases set none of those flags.
 
     Those of `open_tags` that do not depend on the base may be true or false besides.
     """
@@ -122,11 +127,15 @@ class Space:
         """Where the base is one of those wanted."""
         return self.logic.where(0, sum(wanted(base) << bit for bit, base in enumerate(self.bases)))
 
+    def has(self, name: str, value: str) -> Formula:
+        """Where an axis or a flag that varies has one of its values."""
+        return self.logic.where(self._flags[name], 1 << self._values[name].index(value))
+
     def variant(self, box: int) -> Variant:
         """The plainest variant in a box."""
         base, *chosen = self.logic.lowest(box)
         values = {name: self._values[name][index] for name, index in zip(self._values, chosen, strict=False)}
-        return with_flags(self.bases[base], values)
+        return with_values(self.bases[base], values)
 
     def _atom(self, dialect: Dialect, atom: Atom, wanted: bool) -> Formula:
         def where(variable: int, bits: int) -> Formula:
@@ -138,6 +147,11 @@ class Space:
         if isinstance(atom, Tag) and atom.name in self._open and len(set(true)) == 1:
             return where(self._open[atom.name], 0b10)
         by_base = where(0, sum(each << bit for bit, each in enumerate(true)))
+        if atom.name in self._flags and atom.name in self._selector.context.axes:
+            if not isinstance(atom, Equals):
+                return by_base
+            values = self._values[atom.name]
+            return where(self._flags[atom.name], sum((v == atom.value) << i for i, v in enumerate(values)))
         if atom.name not in self._flags or all(true):
             return by_base
         # Dialects differ on which values are on, and on whether flags count at all: so ask.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -80,7 +80,7 @@ class Survey:
         return [each for each in self.variants if self.selector.facts(each, dialect).satisfy(condition)]
 
     def on_every_platform(self, like: Variant) -> list[Variant]:
-        """Variants with the mode, backend and flags of this one."""
+        """Variants with the mode, backend, axes and flags of this one."""
         if like not in self._moved:
             bases = (base for base in every_base(self.selector, backends=False) if base.mode is None)
             self._moved[like] = [replace(like, os=base.os, arch=base.arch, abi=base.abi) for base in bases]
@@ -176,19 +176,31 @@ class Survey:
     def space(self) -> Space:
         """All that anybody could ask for: any platform, any flags, and any tags but `ignore`."""
         values = flag_values(self.selector, self.mentioned, (), any_name=True)
+        values |= {axis: list(known) for axis, known in self.selector.context.axes.items()}
         bare = {atom.name for atom in self.mentioned - {IGNORE} if isinstance(atom, Tag)} - set(values)
         bases = every_base(
             self.selector, backends=any(source.dialect.has_backends for source in self.sources)
         )
-        own = (replace(variant, flags={}) for variant in self.variants)
+        own = (replace(variant, flags={}, axes=bases[0].axes) for variant in self.variants)
+        toolchains = sorted(
+            {v.toolchain for v in self.variants if v.toolchain} | self.selector.context.toolchains
+        )
+        bases += [replace(base, toolchain=name) for name in toolchains for base in bases]
         return Space(self.selector, list(dict.fromkeys([*own, *bases])), values, bare)
 
     @cached_property
     def region(self) -> Formula:
         """The part of `space` that the matrix's platforms make up."""
-        wanted = set(map(self.scope.values, self.variants))
-        inside = self.space.on(lambda base: self.scope.values(base) in wanted)
+        by_axes = defaultdict(set)
+        for variant in self.variants:
+            fixed = tuple(pair for pair in variant.axes.items() if pair[0] in self.scope.fixed)
+            by_axes[fixed].add(self.scope.values(variant))
+        inside = self.space.logic.any_of(self._part(fixed, wanted) for fixed, wanted in by_axes.items())
         return self.space.logic.all_of([inside, self.space.outside(self.scope.exclude)])
+
+    def _part(self, on_axes: Sequence[tuple[str, str]], wanted: Collection[tuple[object, ...]]) -> Formula:
+        bases = self.space.on(lambda base: self.scope.values(base) in wanted)
+        return self.space.logic.all_of([bases, *(self.space.has(*pair) for pair in on_axes)])
 
     def example(self, source: Source, *formulas: Formula) -> Variant | None:
         """A variant in all the formulas, which are about this file."""

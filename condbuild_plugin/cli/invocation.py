@@ -103,7 +103,9 @@ class Invocation:
     def variants(self, *, use_matrix: bool, instead: settings.Axes | None = None) -> list[Variant]:
         """The variants asked for, starting from the settings' matrix (or `instead`) or from the host."""
         from_matrix = use_matrix or self.request.variants or self.request.cover or self.request.shard
-        axes = (instead or self.project.settings.matrix) if from_matrix else settings.Axes()
+        axes = instead or self.project.settings.matrix
+        if not from_matrix:
+            axes = matrix.host_alone(axes, self.request)
         planned = self._cover(axes) if self.request.cover else matrix.plan(self.selector, axes, self.request)
         return matrix.shard(planned, self.request.shard)
 
@@ -136,7 +138,7 @@ class Invocation:
         """Say so if `scons` builds another matrix than the settings'."""
         from ..project.scripts import matrix_in
 
-        found = None if self.request.variants else matrix_in(self.project.root)
+        found = None if self.request.variants else matrix_in(self.project.root, self.project.settings.axes)
         if found and found.axes != self.project.settings.matrix:
             note(
                 f"{found.place} has a matrix of its own, which this command does not use",

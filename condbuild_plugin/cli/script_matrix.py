@@ -25,7 +25,7 @@ class Reading:
 
 def adopt(call: Invocation) -> Reading:
     """Plan the script's matrix, and make its flags known to the call."""
-    found = scripts.matrix_in(call.project.root)
+    found = scripts.matrix_in(call.project.root, call.project.settings.axes)
     if found is None:
         return Reading()
     if found.axes is None:

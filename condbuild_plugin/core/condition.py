@@ -25,7 +25,7 @@ class FlagOn:
 
 @dataclass(frozen=True, slots=True)
 class Equals:
-    """A flag has this value."""
+    """A flag or an axis has this value."""
 
     name: str
     value: str

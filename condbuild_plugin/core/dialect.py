@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -27,6 +27,10 @@ class Context:
     suffixes: Mapping[str, Condition]
     #: The setting, as in "1.27"; None for the newest Go that we are tested against.
     go_version: str | None
+    #: The `[axes]` table.
+    axes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    #: The toolchains that the matrix lists, each of which is a tag.
+    toolchains: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +40,7 @@ class Naming:
     requirements: tuple[Requirement, ...] = ()
     #: Files in one folder that have the same family stand in for each other: one stem, one kind.
     family: str | None = None
-    #: The platform words of the name, as in "linux_amd64"; "default" for a fallback; else empty.
+    #: The platform words of the name, as in "linux_amd64" or "board_h7"; "default" for a fallback.
     platform: str = ""
     #: Whether a sibling may replace this file, so that `Dialect.replaces` needs asking.
     replaceable: bool = False
@@ -139,11 +143,15 @@ class Dialect:
             abi.partition(".")[0],
             *([variant.mode] if variant.mode else []),
         }
-        return Facts(on | tags | true, on, variant.flags)
+        return Facts(on | tags | true, on, {**variant.flags, **variant.axes})
 
     def vocabulary(self, context: Context) -> frozenset[str]:
         """The tags that mean something in this dialect, without those of `tags=` and of plugins."""
-        return context.platforms.words | context.flags | {*platforms.MODES, "ignore"}
+        return (
+            context.platforms.words
+            | context.flags
+            | {*context.platforms.modes, *context.toolchains, "ignore"}
+        )
 
 
 def decode(data: bytes) -> str:

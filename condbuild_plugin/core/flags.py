@@ -27,6 +27,12 @@ class FlagSpec:
     values: tuple[str, ...] = ()
     macro: str | None = None
     string: bool = False
+    #: True or False makes the flag a boolean, which is either `1` or not there.
+    default: bool | str | None = None
+
+    @property
+    def is_boolean(self) -> bool:
+        return isinstance(self.default, bool)
 
 
 def is_on(value: str) -> bool:
@@ -84,6 +90,25 @@ def check(name: str, value: str, platforms: Platforms, declared: Mapping[str, Fl
         raise CondbuildError(
             f"the flag {name!r} has no value {shown(value)}", hint="choose from " + ", ".join(allowed)
         )
+
+
+def canonical(name: str, value: str, declared: Mapping[str, FlagSpec]) -> str:
+    """A value as a variant keeps it. Only a boolean's changes: to `1`, or to empty for off."""
+    if not value or name not in declared or not declared[name].is_boolean:
+        return value
+    if not is_switch(value):
+        raise CondbuildError(
+            f"the flag {name!r} is a boolean, and has no value {shown(value)}",
+            hint="choose from on, yes, true, 1, off, no, false, 0",
+        )
+    return ON if is_on(value) else ""
+
+
+def defaults(declared: Mapping[str, FlagSpec]) -> dict[str, str]:
+    """The flags that are set unless somebody says otherwise."""
+    return {
+        name: ON if spec.default is True else spec.default for name, spec in declared.items() if spec.default
+    }
 
 
 def macros(flags: Mapping[str, str], declared: Mapping[str, FlagSpec]) -> dict[str, str]:

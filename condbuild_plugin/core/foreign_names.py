@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 
-from . import platforms
 from .platforms import ARCH_ALIASES, OS_ALIASES, Platforms
 
 # For each of our names, a pattern for the words that compilers, Cargo and CMake have for it.
@@ -42,7 +41,7 @@ def axes_in(text: str, table: Platforms) -> dict[str, str]:
         "os": [os] if os else [],
         "arch": _found(words, {*table.arches}, ARCH_ALIASES, _ARCHES),
         "abi": [abi for abi in ("musl", "msvc") if any(word.startswith(abi) for word in words)],
-        "mode": _found(words, {*platforms.MODES}, {}, _MODES),
+        "mode": _found(words, {*table.modes}, {}, _MODES),
     }
     return {axis: values[0] for axis, values in found.items() if values}
 

@@ -76,6 +76,8 @@ OS_ALIASES = {
     "win32": "windows",
     "wasi": "wasip1",
 }
+#: Names for `os=` alone. Unlike an alias, one is no tag and no suffix, and a flag may have it.
+OS_SYNONYMS = {"emscripten": "js"}
 ARCH_ALIASES = {
     "x86_64": "amd64",
     "x64": "amd64",
@@ -99,9 +101,10 @@ _NAME = re.compile(r"[a-z0-9]+(_[a-z0-9]+)*")
 
 
 class Platforms:
-    """The built-in platforms, and those that plugins add."""
+    """The built-in platforms and modes, with the platforms of plugins and the modes of a project."""
 
-    def __init__(self, added: Iterable[Platform] = ()) -> None:
+    def __init__(self, added: Iterable[Platform] = (), modes: Iterable[str] = ()) -> None:
+        self.modes = tuple(dict.fromkeys((*MODES, *modes)))
         self.ports: dict[str, tuple[str, ...]] = dict(GO_PORTS)
         self.unix = set(GO_UNIX)
         self._add(Platform(os, arches) for os, arches in _FURTHER_PORTS.items())
@@ -120,11 +123,22 @@ class Platforms:
 
     def os(self, word: str) -> str:
         """The canonical name of an operating system."""
+        if word.lower() in OS_SYNONYMS and word.lower() not in self.ports:
+            return OS_SYNONYMS[word.lower()]
         return _canonical("OS", word, self.ports, OS_ALIASES)
 
     def arch(self, word: str) -> str:
         """The canonical name of an architecture."""
         return _canonical("architecture", word, self.arches, ARCH_ALIASES)
+
+    def mode(self, word: str) -> str:
+        """The canonical name of a mode."""
+        if word.lower() not in self.modes:
+            hint = suggestion(word, self.modes)
+            if not hint.startswith("choose"):
+                hint += f" The modes are {', '.join(self.modes)}"
+            raise CondbuildError(f"unknown mode {shown(word)}", hint=hint)
+        return word.lower()
 
     def groups(self, os: str) -> set[str]:
         """The groups that an operating system belongs to."""
@@ -143,11 +157,6 @@ def abi(word: str) -> str:
 def has_abi(os: str, abi: str) -> bool:
     """Whether an operating system comes with that ABI."""
     return abi in ABIS.get(os, ()) or (os == "linux" and _GLIBC.fullmatch(abi) is not None)
-
-
-def mode(word: str) -> str:
-    """The canonical name of a mode."""
-    return _canonical("mode", word, MODES, {})
 
 
 def v_backend(word: str) -> str:

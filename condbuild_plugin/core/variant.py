@@ -17,8 +17,12 @@ from .spelling import suggestion
 # No capitals: on macOS and Windows, values that differ only in case would share a folder.
 _SAFE_VALUE = re.compile(r"[a-z0-9_.-]{0,23}[a-z0-9_]")
 _HASH = re.compile(r"h[0-9a-f]{10}")
+_TOOLCHAIN = re.compile(r"\w([\w.-]*\w)?", re.ASCII)
 _LONGEST_FOLDER = 100
-_SHAPE = "a name is os-arch[-abi][-mode][-v_backend][+flag[-value]...], as in linux-arm64-release+use_ssl"
+_SHAPE = (
+    "a name is os-arch[-abi][-mode][-v_backend][+flag[-value]...][@toolchain], "
+    "as in linux-arm64-release+use_ssl"
+)
 
 
 class _Flags(Mapping[str, str]):
@@ -45,7 +49,10 @@ class _Flags(Mapping[str, str]):
 
 @dataclass(frozen=True)
 class Variant:
-    """One thing to build for. `abi` is None on systems that have only one, and `mode` when none is set."""
+    """One thing to build for. `abi` is None on systems that have only one, and `mode` when none is set.
+
+    `axes` has the value of each of the project's own axes. `toolchain` is None unless toolchains are an axis.
+    """
 
     os: str
     arch: str
@@ -53,12 +60,15 @@ class Variant:
     mode: str | None = None
     flags: Mapping[str, str] = field(default_factory=dict)
     v_backend: str = "c"
+    axes: Mapping[str, str] = field(default_factory=dict)
+    toolchain: str | None = None
 
     def __post_init__(self) -> None:
         require(str, os=self.os, arch=self.arch, v_backend=self.v_backend)
-        require(str | None, abi=self.abi, mode=self.mode)
-        require(Mapping, flags=self.flags)
-        require_items(str, flags=self.flags)
+        require(str | None, abi=self.abi, mode=self.mode, toolchain=self.toolchain)
+        require(Mapping, flags=self.flags, axes=self.axes)
+        require_items(str, flags=self.flags, axes=self.axes)
+        object.__setattr__(self, "axes", _Flags(self.axes))
         object.__setattr__(self, "flags", _Flags(self.flags))
         if self.abi is None and self.os in platforms.ABIS:
             object.__setattr__(self, "abi", "gnu")
@@ -76,10 +86,13 @@ class Variant:
 
     @cached_property
     def name(self) -> str:
-        """`os-arch[-abi][-mode][-v_backend][+flag[-value]...]`."""
+        """`os-arch[-abi][-mode][-v_backend][+flag[-value]...][@toolchain]`. An axis is written as a flag."""
         words = [self.os, self.arch, self.abi, self.mode, self.v_backend]
         platform = "-".join(word for word in words if word not in (None, "gnu", "c"))
-        return platform + "".join(f"+{name}{_value_in_name(value)}" for name, value in self.flags.items())
+        values = {name: _value_in_name(value) for name, value in self.flags.items()}
+        values |= {axis: f"-{value}" for axis, value in self.axes.items()}
+        toolchain = f"@{self.toolchain}" if self.toolchain else ""
+        return platform + "".join(f"+{name}{values[name]}" for name in sorted(values)) + toolchain
 
     def __str__(self) -> str:
         return self.name
@@ -88,6 +101,28 @@ class Variant:
 def with_flags(variant: Variant, flags: Mapping[str, str]) -> Variant:
     """The variant with these flags added or changed. An empty value removes its flag."""
     return replace(variant, flags={**variant.flags, **flags}) if flags else variant
+
+
+def with_values(variant: Variant, values: Mapping[str, str]) -> Variant:
+    """As `with_flags`, but a name that is one of the variant's axes sets that axis."""
+    axes = {axis: values.get(axis, value) for axis, value in variant.axes.items()}
+    flags = {name: value for name, value in values.items() if name not in axes}
+    return replace(variant, axes=axes, flags={**variant.flags, **flags}) if values else variant
+
+
+def value_on(variant: Variant, axis: str) -> str | None:
+    """A variant's value on any axis: `os`, `mode`, `toolchain`, or one of the project's own."""
+    value: str | None = variant.axes[axis] if axis in variant.axes else getattr(variant, axis)
+    return value
+
+
+def check_toolchain_name(name: str) -> str:
+    if not _TOOLCHAIN.fullmatch(name):
+        raise CondbuildError(
+            f"the toolchain {shown(name)} cannot be a part of a variant's name",
+            hint="name it with letters, digits, '_', '.' and '-'",
+        )
+    return name
 
 
 def platform_of(variant: Variant) -> Variant:
@@ -108,16 +143,19 @@ def folder_name(variant: Variant) -> str:
 
 def parse_name(name: str, table: Platforms, values: Sequence[str] = ()) -> Variant:
     """The variant that a name stands for on the given platforms. A hash may stand for one of `values`."""
-    platform, *flag_words = name.split("+")
+    start, at, toolchain = name.partition("@")
+    platform, *flag_words = start.split("+")
     try:
-        return with_flags(
-            _parse_platform(platform, table), dict(_parse_flag(w, table, values) for w in flag_words)
+        return replace(
+            _parse_platform(platform, table),
+            flags=dict(_parse_flag(word, table, values) for word in flag_words),
+            toolchain=check_toolchain_name(toolchain) if at else None,
         )
     except CondbuildError as error:
         # Only a name that goes wrong in its OS or its architecture is taken for another tool's.
         ours = foreign_names.variant_name(platform, table)
         is_foreign = ours and not _starts_well(platform, table)
-        hint = f"write {'+'.join([str(ours), *flag_words])}" if is_foreign else error.hint
+        hint = f"write {'+'.join([str(ours), *flag_words])}{at}{toolchain}" if is_foreign else error.hint
         raise CondbuildError(f"bad variant {shown(name)}: {error.message}", hint=hint) from None
 
 
@@ -146,12 +184,12 @@ def _parse_platform(text: str, table: Platforms) -> Variant:
             )
     if rest and platforms.has_abi(variant.os, rest[0]):
         variant = replace(variant, abi=rest.pop(0))
-    if rest and rest[0] in platforms.MODES:
+    if rest and rest[0] in table.modes:
         variant = replace(variant, mode=rest.pop(0))
     if rest and rest[0] in platforms.V_BACKENDS:
         variant = replace(variant, v_backend=rest.pop(0))
     if rest:
-        known = {*platforms.ABIS.get(variant.os, ()), *platforms.MODES, *platforms.V_BACKENDS}
+        known = {*platforms.ABIS.get(variant.os, ()), *table.modes, *platforms.V_BACKENDS}
         hint = _SHAPE if rest[0] in known else f"{suggestion(rest[0], known)} ({_SHAPE})"
         raise CondbuildError(f"unexpected {shown(rest[0])}", hint=hint)
     return variant

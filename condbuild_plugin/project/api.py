@@ -11,7 +11,7 @@ from ..core.arguments import require, require_items
 from ..core.decision import Decision
 from ..core.errors import CondbuildError, shown
 from ..core.spelling import near_miss
-from ..core.variant import Variant, parse_name
+from ..core.variant import Variant
 from . import settings as settings_file
 from .matrix import flags_in_play
 from .project import Project
@@ -49,8 +49,7 @@ def select(
     else:
         file = os.path.abspath(settings)
         project = Project(os.path.dirname(file), settings_file.load(file, {}))
-    if isinstance(variant, str):
-        variant = parse_name(variant, project.platforms)
+    variant = project.variant_named(variant) if isinstance(variant, str) else project.complete(variant)
     _check_spelling(variant, project)
     flags = flags_in_play(project.settings.matrix, Request(flags=variant.flags))
     selector = Selector(project, tags=tags, flags=flags)
@@ -64,7 +63,7 @@ def _check_spelling(variant: Variant, project: Project) -> None:
     axes: dict[str, tuple[Iterable[str], Mapping[str, str]]] = {
         "os": (table.ports, platforms.OS_ALIASES),
         "arch": (table.arches, platforms.ARCH_ALIASES),
-        "mode": (platforms.MODES, {}),
+        "mode": (table.modes, {}),
     }
     for axis, (names, aliases) in axes.items():
         value = getattr(variant, axis)

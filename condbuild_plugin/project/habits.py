@@ -6,7 +6,7 @@ import re
 import shlex
 from collections.abc import Collection
 
-from ..core import flags, platforms
+from ..core import flags
 from ..core.spelling import near_miss
 from . import request
 from .project import Project
@@ -50,7 +50,7 @@ def for_variable(project: Project, name: str, value: str, known_flags: Collectio
         return _write(project.spelled("d"), value.replace(" ", ",") or "FLAG")
     if folded in _FOR_AXES and (spelling := request.spelling_of(project, value)):
         return f"write {spelling}"
-    if folded in platforms.MODES and flags.is_on(value):
+    if folded in project.platforms.modes and flags.is_on(value):
         return _write(project.spelled("mode"), folded)
     if folded in _FOR_COMPILERS:
         toolchain = project.spelled("toolchain")
@@ -68,7 +68,7 @@ def for_option(project: Project, option: str, following: str, known_flags: Colle
         hint = for_variable(project, name, value, known_flags)
         return hint or _set_flag(project, name.lower() or "FLAG", value)
     name, equals, value = option.lstrip("-").replace("-", "_").partition("=")
-    value = option.partition("=")[2] if equals else flags.ON if name in platforms.MODES else following
+    value = option.partition("=")[2] if equals else flags.ON if name in project.platforms.modes else following
     if name in request.spellings(project.settings):
         return _write(name, value)
     return for_variable(project, name, value, known_flags)
@@ -87,6 +87,8 @@ def _set_flag(project: Project, flag: str, value: str) -> str:
         return _write(variable, f"{flag}={value}")
     if flags.is_on(value):
         return _write(variable, flag)
+    if spec.is_boolean:
+        return _write(variable, f"{flag}=off")
     return f"a flag is off unless it is passed; to take it out of a matrix, write {variable}={flag}="
 
 

@@ -8,8 +8,9 @@ from itertools import product
 
 from ..core import flags, grammar, platforms
 from ..core.errors import CondbuildError
-from ..core.variant import Variant, parse_name, with_flags
-from .request import AXES, Request, canonical
+from ..core.variant import Variant, check_toolchain_name, value_on, with_flags, with_values
+from . import collisions
+from .request import Request, canonical
 from .selector import Selector
 from .settings import Axes
 
@@ -22,13 +23,32 @@ def flags_in_play(axes: Axes, request: Request) -> set[str]:
     return {
         *request.flags,
         *(flag for flag_set in axes.flags or () for flag in flag_set),
-        *(word.partition("-")[0] for name in names for word in name.split("+")[1:]),
+        *(flag for name in names for flag in set_by(name)),
     }
 
 
-def plan(selector: Selector, axes: Axes, request: Request, host: Variant | None = None) -> list[Variant]:
+def set_by(name: str) -> list[str]:
+    """The flags and axes that a variant's name sets."""
+    return [word.partition("-")[0] for word in name.partition("@")[0].split("+")[1:]]
+
+
+def host_alone(axes: Axes, request: Request) -> Axes:
+    """The matrix of a command that starts from the host. A toolchain stays an axis if `axes` make it one."""
+    return Axes(toolchain=request.toolchains) if axes.toolchain and request.toolchains else Axes()
+
+
+def asked(axes: Axes, request: Request) -> Values:
+    """The values that the command line gives, with the toolchains if those are an axis."""
+    if len(request.toolchains) > 1 or (request.toolchains and axes.toolchain):
+        return {**request.axes, "toolchain": request.toolchains}
+    return request.axes
+
+
+def plan(
+    selector: Selector, axes: Axes, request: Request, host: Variant | None = None, *, limited: bool = True
+) -> list[Variant]:
     """The variants asked for, in a stable order. `cover` and `shard` are applied to this by the caller."""
-    planner = _Planner(selector, host or Variant.host())
+    planner = _Planner(selector, host or Variant.host(), limited)
     if not request.variants:
         return planner.matrix(axes, request)
     if request.cover:
@@ -54,16 +74,21 @@ def shard(variants: Sequence[Variant], part: tuple[int, int] | None) -> list[Var
 
 
 class _Planner:
-    def __init__(self, selector: Selector, host: Variant) -> None:
+    def __init__(self, selector: Selector, host: Variant, limited: bool) -> None:
+        self.is_limited = limited
         self.selector = selector
         self.project = selector.project
         self.host = host
 
     def by_name(self, axes: Axes, request: Request) -> list[Variant]:
-        named = [self._find(name, axes, request) for name in request.variants]
+        found = (self._find(name, axes, request) for name in request.variants)
+        named = [each for variant in found for each in self._with_toolchains(variant, axes, request)]
         for variant in named:
-            if not self._agrees(variant, request.axes):
-                words = " ".join(f"{axis}={','.join(values)}" for axis, values in request.axes.items())
+            wanted = dict(request.axes)
+            if variant.toolchain and request.toolchains:
+                wanted["toolchain"] = request.toolchains
+            if not self._agrees(variant, wanted):
+                words = " ".join(f"{axis}={','.join(values)}" for axis, values in wanted.items())
                 raise CondbuildError(
                     f"variant={variant.name} contradicts {words}",
                     hint="a variant's name says everything: put it all there, or do without variant=",
@@ -71,51 +96,87 @@ class _Planner:
         return self._limited(with_flags(variant, request.flags) for variant in named)
 
     def matrix(self, axes: Axes, request: Request) -> list[Variant]:
-        own = self._own_values(axes)
-        named = [self._parse(name) for name in axes.variants or ()]
-        if modes := request.axes.get("mode"):
-            # A name with no mode does not disagree with `mode=`: it takes it.
-            named = [replace(each, mode=each.mode or mode) for each in named for mode in modes]
-        kept = [variant for variant in named if self._agrees(variant, request.axes)]
+        own, given = self._own_values(axes), asked(axes, request)
+        named = [each for name in axes.variants or () for each in self._listed(name, axes, request)]
+        kept = [
+            variant
+            for variant in named
+            if self._agrees(variant, given)
+            and (not variant.toolchain or variant.toolchain in (request.toolchains or [variant.toolchain]))
+        ]
         only_named = axes.variants is not None and not own and axes.flags is None
-        if only_named and self._unmet(kept, request.axes) is None:
+        if only_named and self._unmet(kept, given) is None:
             multiplied: Iterator[Variant] = iter(())
         else:
-            multiplied = self._multiply({**own, **request.axes}, axes.flags or ({},))
+            multiplied = self._multiply({**own, **given}, axes.flags or ({},))
         possible = self._limited(
             variant
             for group in (multiplied, kept)
             for variant in (with_flags(each, request.flags) for each in group)
-            if not is_excluded(self.selector, variant, axes)
+            if not is_excluded(self.selector, variant, axes) and self._can_compile(variant)
         )
         # Narrowing the matrix on the command line may leave some of its own values unused.
-        wanted = request.axes if request.axes or request.flags else own
+        wanted = given if given or request.flags else own
         if unmet := self._unmet(possible, wanted):
-            raise self._no_variant(*unmet, axes)
+            raise self._no_variant(*unmet, axes, request)
         if not possible:
             raise CondbuildError("the matrix is empty", hint="name a platform or a variant, or exclude less")
         return possible
 
     def _own_values(self, axes: Axes) -> Values:
-        for axis in (*AXES, "flags"):
-            if getattr(axes, axis) == ():
+        for axis, listed in (*axes.listed().items(), ("flags", axes.flags)):
+            if listed == ():
                 raise CondbuildError(
                     f"the matrix is empty, because its '{axis}' is an empty list",
                     hint=f"give '{axis}' a value, or leave it out",
                 )
         for flag_set in axes.flags or ():
-            self._check_flags(flag_set)
+            self.project.read_flags(flag_set)
         return {
             axis: tuple(dict.fromkeys(canonical(self.project, axis, value) for value in values))
-            for axis in AXES
-            if (values := getattr(axes, axis))
+            for axis, values in axes.listed().items()
         }
+
+    def _listed(self, name: str, axes: Axes, request: Request) -> Iterator[Variant]:
+        """A name in the matrix does not disagree with a `mode=` or `board=` that it omits: it takes it."""
+        variant = self._parse(name)
+        modes = (variant.mode,) if variant.mode else request.axes.get("mode", (None,))
+        taken = [axis for axis in variant.axes if axis in request.axes and axis not in set_by(name)]
+        for mode, values in product(modes, product(*(request.axes[axis] for axis in taken))):
+            each = with_values(replace(variant, mode=mode), dict(zip(taken, values, strict=True)))
+            yield from self._with_toolchains(each, axes, request)
+
+    def _with_toolchains(self, variant: Variant, axes: Axes, request: Request) -> list[Variant]:
+        """Where toolchains are an axis, a name with none takes the command line's, or the first that fits."""
+        if variant.toolchain:
+            return [variant]
+        if names := asked(axes, request).get("toolchain"):
+            return [replace(variant, toolchain=self._toolchain(name)) for name in names]
+        listed = (replace(variant, toolchain=self._toolchain(name)) for name in axes.toolchain or ())
+        return [next(filter(self._can_compile, listed), variant)]
+
+    def _toolchain(self, name: str) -> str:
+        collisions.check_toolchain(check_toolchain_name(name), self.project.settings, self.project.platforms)
+        return name
+
+    def _can_compile(self, variant: Variant) -> bool:
+        """A table's `when` keeps its toolchain from the other variants, as an OS has only its own ports."""
+        table = self.project.settings.toolchains.get(variant.toolchain or "")
+        return not (table and table.when) or self.selector.facts(variant).satisfy(grammar.parse(table.when))
 
     def _multiply(self, values: Values, flag_sets: Sequence[Mapping[str, str]]) -> Iterator[Variant]:
         modes: Sequence[str | None] = values.get("mode", (None,))
+        backends = values.get("v_backend", ("c",))
+        toolchains: Sequence[str | None] = [*map(self._toolchain, values.get("toolchain", ()))] or (None,)
+        own = {axis: values.get(axis, known[:1]) for axis, known in self.project.settings.axes.items()}
+        defaults = flags.defaults(self.project.settings.flags)
+        flag_sets = [defaults | self.project.read_flags(flag_set) for flag_set in flag_sets]
         for os, arch, abi in self._platforms(values):
-            for mode, backend, flag_set in product(modes, values.get("v_backend", ("c",)), flag_sets):
-                yield Variant(os, arch, abi, mode, flag_set, backend)
+            for mode, backend in product(modes, backends):
+                for chosen in product(*own.values()):
+                    on_axes = dict(zip(own, chosen, strict=True))
+                    for flag_set, toolchain in product(flag_sets, toolchains):
+                        yield Variant(os, arch, abi, mode, flag_set, backend, on_axes, toolchain)
 
     def _platforms(self, values: Values) -> Iterator[tuple[str, str, str | None]]:
         host = self.host
@@ -136,8 +197,10 @@ class _Planner:
                     yield os, arch, host.abi if is_host else None
 
     def _parse(self, name: str, values: Sequence[str] = ()) -> Variant:
-        variant = parse_name(name, self.project.platforms, values)
-        self._check_flags(variant.flags)
+        variant = self.project.variant_named(name, values)
+        self.project.read_flags(variant.flags)
+        if variant.toolchain:
+            self._toolchain(variant.toolchain)
         if name.lower().startswith("host") and variant.abi == Variant.host().abi:
             return replace(variant, abi=self.host.abi)
         return variant
@@ -147,16 +210,14 @@ class _Planner:
         declared = self.project.settings.flags
         values = [
             *(value for spec in declared.values() for value in spec.values),
+            *flags.defaults(declared).values(),
             *(value for flag_set in (*(axes.flags or ()), request.flags) for value in flag_set.values()),
         ]
         return self._parse(name, values)
 
-    def _check_flags(self, flag_set: Mapping[str, str]) -> None:
-        for name, value in flag_set.items():
-            flags.check(name, value, self.project.platforms, self.project.settings.flags)
-
     def _has(self, variant: Variant, axis: str, value: str) -> bool:
-        return bool(getattr(variant, axis) == (getattr(self.host, axis) if value == "host" else value))
+        is_hosts = value == "host" and axis in ("os", "arch")
+        return value_on(variant, axis) == (value_on(self.host, axis) if is_hosts else value)
 
     def _agrees(self, variant: Variant, words: Values) -> bool:
         return all(
@@ -173,15 +234,23 @@ class _Planner:
                     return axis, value
         return None
 
-    def _no_variant(self, axis: str, value: str, axes: Axes) -> CondbuildError:
+    def _no_variant(self, axis: str, value: str, axes: Axes, request: Request) -> CondbuildError:
+        tables = self.project.settings.toolchains
+        names = asked(axes, request).get("toolchain") or axes.toolchain or ()
         ports = self.project.platforms.ports
         if axis == "os":
             hint = f"give it one of its architectures: arch={','.join(ports.get(value, (self.host.arch,)))}"
         elif axis == "arch":
             hint = f"give it one of its systems: os={','.join(os for os in ports if value in ports[os])}"
+        elif axis == "toolchain" and value in tables and tables[value].when:
+            hint = f"it is for {tables[value].when!r}: give it such a variant"
+        elif axis == "toolchain" or axis in self.project.settings.axes:
+            hint = "take it out"
         else:
             systems = [os for os in platforms.ABIS if axis != "abi" or platforms.has_abi(os, value)]
             hint = f"give it a system that has it: os={','.join(systems)}"
+        if axis != "toolchain" and any(tables[name].when for name in names if name in tables):
+            hint += "; or a toolchain whose `when` allows it"
         if axes.exclude:
             hint += "; or see whether 'exclude' removes it"
         return CondbuildError(f"{axis}={value} ends up with no variant", hint=hint)
@@ -191,7 +260,7 @@ class _Planner:
         unique: dict[Variant, None] = {}
         for variant in variants:
             unique[variant] = None
-            if len(unique) > limit:
+            if self.is_limited and len(unique) > limit:
                 raise CondbuildError(
                     f"the matrix has more than {limit} variants",
                     hint="narrow it, build variant=cover, or raise max_variants",

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from ..core import flags, patterns
+from ..core import axes, flags, patterns
 from ..core.dialect import Dialect
 from ..core.errors import CondbuildError, shown
 from ..core.platforms import Platform, Platforms
 from ..core.spelling import suggestion
-from ..core.variant import Variant
+from ..core.variant import Variant, parse_name
+from . import collisions
 from . import settings as settings_file
 from .headers import Headers
 from .plugins import Plugins
@@ -36,7 +38,7 @@ class Project:
         self.plugins = Plugins()
         self.plugins.add_installed()
         self.plugins.add_named(settings.plugins, self.root)
-        self.platforms = Platforms(self.plugins.collect("condbuild_platforms", Platform))
+        self.platforms = Platforms(self.plugins.collect("condbuild_platforms", Platform), settings.modes)
         self.dialects: dict[str, Dialect] = {
             dialect.name: dialect for dialect in self.plugins.collect("condbuild_dialects", Dialect)
         }
@@ -44,6 +46,7 @@ class Project:
         self.headers = Headers()
         for name in settings.flags:
             flags.check_name(name, self.platforms)
+        collisions.check(settings, self.platforms)
 
     @classmethod
     def at(cls, root: str, overrides: Mapping[str, Any] | None = None) -> Project:
@@ -87,13 +90,51 @@ class Project:
         """One of our command-line variables as this project spells it, for a hint."""
         return self.settings.words.get(variable) or variable
 
+    def read_flags(self, given: Mapping[str, str]) -> dict[str, str]:
+        """Check some flags, and give their values as a variant keeps them. An empty one removes its flag."""
+        declared = self.settings.flags
+        for name, value in given.items():
+            if name in self.settings.axes:
+                example = value if value in self.settings.axes[name] else self.settings.axes[name][0]
+                raise CondbuildError(f"{name!r} is an axis, and not a flag", hint=f"write {name}={example}")
+            flags.check(name, value, self.platforms, declared)
+        return {name: flags.canonical(name, value, declared) for name, value in given.items()}
+
+    def with_defaults(self, variant: Variant) -> Variant:
+        """The variant with a default for each axis and flag that it does not set."""
+        return self.complete(
+            replace(variant, flags=flags.defaults(self.settings.flags) | dict(variant.flags))
+        )
+
+    def complete(self, variant: Variant) -> Variant:
+        """The variant with a value on every axis. A name gives those as flags, from where they are moved."""
+        declared = self.settings.axes
+        for axis in variant.axes.keys() - declared.keys():
+            hint = suggestion(axis, declared) if declared else "declare it under [axes] in condbuild.toml"
+            raise CondbuildError(f"unknown axis {shown(axis)}", hint=hint)
+        given = {**variant.flags, **variant.axes}
+        return replace(
+            variant,
+            axes={a: axes.canonical(a, given.get(a, values[0]), declared) for a, values in declared.items()},
+            flags={
+                name: flags.canonical(name, value, self.settings.flags)
+                for name, value in variant.flags.items()
+                if name not in declared
+            },
+        )
+
+    def variant_named(self, name: str, values: Sequence[str] = ()) -> Variant:
+        """The variant that a name stands for. A whole name is exact: only `host` has default flags."""
+        variant = parse_name(name, self.platforms, values)
+        return self.with_defaults(variant) if name.lower().startswith("host") else self.complete(variant)
+
     def defines(self, variant: Variant) -> dict[str, str]:
-        """The macros of a variant's flags and of plugins."""
+        """The macros of a variant's axes and flags, and of plugins."""
         defines: dict[str, str] = {}
         wanted = "a dict from C identifiers to strings or numbers"
         for more in self.plugins.each("condbuild_defines", wanted, _are_defines, variant=variant):
             defines |= {name: str(int(v) if isinstance(v, bool) else v) for name, v in more.items()}
-        return defines | flags.macros(variant.flags, self.settings.flags)
+        return defines | axes.macros(variant.axes) | flags.macros(variant.flags, self.settings.flags)
 
 
 def _are_defines(result: object) -> bool:

@@ -6,12 +6,11 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
+from ..core import axes as own_axes
 from ..core import flags, foreign_names, platforms
 from ..core.errors import CondbuildError, shown
 from .project import Project
-from .settings import VARIABLES, Settings
-
-AXES = ("os", "arch", "abi", "mode", "v_backend")
+from .settings import AXES, VARIABLES, Settings
 
 HELP = {
     "os": ("OS,...", "linux, darwin, windows, freebsd, wasip1, none, host, ..."),
@@ -22,7 +21,7 @@ HELP = {
     "variant": ("NAME,...", "whole names such as linux-arm64+use_ssl, host, or cover"),
     "shard": ("I/N", "the I-th of N parts of the matrix"),
     "tags": ("TAG,...", "tags that are true in every variant and define no macro"),
-    "toolchain": ("NAME", "zig, gcc, or a name from [toolchains]"),
+    "toolchain": ("NAME,...", "gcc, clang, zig, or a name from [toolchains]"),
     "launcher": ("PROGRAM", "ccache, sccache or distcc; empty for none"),
     "d": ("FLAG,...", "turn flags on; with FLAG=VALUE, set one. -d FLAG does the same"),
 }
@@ -37,15 +36,31 @@ class Request:
     cover: bool = False
     shard: tuple[int, int] | None = None
     tags: tuple[str, ...] = ()
-    toolchain: str | None = None
+    toolchains: tuple[str, ...] = ()
     launcher: tuple[str, ...] | None = None
     #: An empty value removes its flag.
     flags: Mapping[str, str] = field(default_factory=dict)
 
+    @property
+    def toolchain(self) -> str | None:
+        """The toolchain for all variants, if just one is named. Several are an axis."""
+        return self.toolchains[0] if len(self.toolchains) == 1 else None
+
 
 def spellings(settings: Settings) -> dict[str, str]:
     """From each variable as this project spells it to our name for it."""
-    return {spelled: word for word in VARIABLES if (spelled := settings.words.get(word, word))}
+    words = (*VARIABLES, *settings.axes)
+    return {spelled: word for word in words if (spelled := settings.words.get(word, word))}
+
+
+def help_for(settings: Settings, word: str) -> tuple[str, str]:
+    """The form of a variable's value, and what it may be."""
+    if word in settings.axes:
+        first, *others = settings.axes[word]
+        return "VALUE,...", ", ".join([f"{first} (the default)", *others])
+    if word == "mode" and settings.modes:
+        return HELP[word][0], ", ".join(dict.fromkeys((*platforms.MODES, *settings.modes)))
+    return HELP[word]
 
 
 def parse(project: Project, words: Iterable[tuple[str, str]]) -> Request:
@@ -57,35 +72,45 @@ def parse(project: Project, words: Iterable[tuple[str, str]]) -> Request:
     for spelled, value in words:
         word = ours.get(spelled)
         if word == "d":
-            for name, flag_value in map(flags.split, [value] if "=" in value else value.split(",")):
-                flags.check(name, flag_value, project.platforms, project.settings.flags)
-                set_flags[name] = flag_value
+            given = map(flags.split, [value] if "=" in value else value.split(","))
+            set_flags |= project.read_flags(dict(given))
         elif word in ("shard", "toolchain", "launcher"):
             last[word] = value
         elif word:
             lists.setdefault(word, []).extend(_values(project, word, spelled, value))
     names = lists.get("variant", [])
+    axes = (*AXES, *project.settings.axes)
     return Request(
-        axes={axis: tuple(dict.fromkeys(lists[axis])) for axis in AXES if axis in lists},
+        axes={axis: tuple(dict.fromkeys(lists[axis])) for axis in axes if axis in lists},
         variants=tuple(name for name in names if name.lower() != "cover"),
         cover=any(name.lower() == "cover" for name in names),
         shard=parse_shard(last["shard"]) if "shard" in last else None,
         tags=tuple(lists.get("tags", ())),
-        toolchain=last.get("toolchain") or None,
+        toolchains=_toolchains(project, last.get("toolchain", "")),
         launcher=None if "launcher" not in last else (last["launcher"],) if last["launcher"] else (),
         flags=set_flags,
     )
 
 
+def _toolchains(project: Project, text: str) -> tuple[str, ...]:
+    if text in project.settings.toolchains:
+        return (text,)
+    return tuple(dict.fromkeys(name.strip() for name in text.split(",") if name.strip()))
+
+
 def canonical(project: Project, axis: str, value: str) -> str:
     """The canonical spelling of one value of an axis."""
+    if axis in project.settings.axes:
+        return own_axes.canonical(axis, value, project.settings.axes)
+    if axis == "toolchain":
+        return value
     if axis in ("os", "arch") and value.lower() == "host":
         return "host"
     readers: dict[str, Callable[[str], str]] = {
         "os": project.platforms.os,
         "arch": project.platforms.arch,
         "abi": platforms.abi,
-        "mode": platforms.mode,
+        "mode": project.platforms.mode,
         "v_backend": platforms.v_backend,
     }
     try:
@@ -111,14 +136,15 @@ def _values(project: Project, word: str, spelled: str, text: str) -> list[str]:
                 raise CondbuildError(f"bad tag {shown(tag)}", hint="a tag is letters, digits, '_' and '.'")
         return values
     if not values:
-        raise CondbuildError(f"{spelled}= needs a value", hint=HELP[word][1])
+        raise CondbuildError(f"{spelled}= needs a value", hint=help_for(project.settings, word)[1])
     if word == "variant":
         return values
     try:
         return [canonical(project, word, value) for value in values]
     except CondbuildError as error:
-        own = f"if {spelled}= is the project's own variable, set words = {{ {word} = false }}"
-        error.hint = f"{error.hint}\n{own}"
+        if word in VARIABLES:
+            own = f"if {spelled}= is the project's own variable, set words = {{ {word} = false }}"
+            error.hint = f"{error.hint}\n{own}"
         raise
 
 

@@ -8,12 +8,13 @@ import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from ..core.axes import Declared
 from ..core.errors import CondbuildError
 from .headers import start_of
 from .settings import SCONSTRUCT_NAMES, Axes, read_axes
 
 #: The arguments of `env.Tool("condbuild", ...)` that change which variants there are, or what they select.
-_SELECTING = frozenset({"matrix", "rules", "plain", "suffixes", "plugins"})
+_SELECTING = frozenset({"matrix", "rules", "plain", "suffixes", "plugins", "axes", "modes"})
 _OUR_METHODS = frozenset({"Matrix", "Match", "When"})
 _COMMAND_LINE = frozenset({"ARGUMENTS", "ARGLIST"})
 
@@ -34,7 +35,7 @@ def sconstruct(folder: str) -> str | None:
     return next(filter(os.path.lexists, paths), None)
 
 
-def matrix_in(root: str) -> ScriptMatrix | None:
+def matrix_in(root: str, own_axes: Declared) -> ScriptMatrix | None:
     """None if there is no SConstruct, or it leaves the matrix to the settings."""
     path = sconstruct(root)
     if path is None:
@@ -51,7 +52,7 @@ def matrix_in(root: str) -> ScriptMatrix | None:
         for keyword in call.keywords:
             if keyword.arg == "matrix" or (own and keyword.arg in _SELECTING):
                 return ScriptMatrix(f"{name}:{call.lineno}", obstacle=f"env.Tool is given '{keyword.arg}'")
-    found = [_read_call(call, f"{name}:{call.lineno}") for call in own]
+    found = [_read_call(call, f"{name}:{call.lineno}", own_axes) for call in own]
     if unread := next((each for each in found if each.axes is None), None):
         return unread
     if found and (len(own) < len(matrices) or any(each.axes != found[0].axes for each in found)):
@@ -102,7 +103,7 @@ def _axes_given(call: ast.Call) -> list[ast.keyword]:
     return [keyword for keyword in call.keywords if keyword.arg != "script"]
 
 
-def _read_call(call: ast.Call, place: str) -> ScriptMatrix:
+def _read_call(call: ast.Call, place: str, own_axes: Declared) -> ScriptMatrix:
     arguments = {}
     for keyword in _axes_given(call):
         if keyword.arg is None:
@@ -112,7 +113,7 @@ def _read_call(call: ast.Call, place: str) -> ScriptMatrix:
         except (ValueError, TypeError):
             return ScriptMatrix(place, obstacle=f"the '{keyword.arg}' of env.Matrix is not a literal")
     try:
-        return ScriptMatrix(place, read_axes(arguments, ""))
+        return ScriptMatrix(place, read_axes(arguments, "", own_axes))
     except CondbuildError as error:
         return ScriptMatrix(place, obstacle=error.message)
 

@@ -24,9 +24,11 @@ class Selector:
         self.default = project.dialect("default")
         self.context = Context(
             project.platforms,
-            frozenset({*settings.flags, *flags}),
+            frozenset({*settings.flags, *flags}).difference(settings.axes),
             {word: grammar.parse(text) for word, text in settings.suffixes.items()},
             settings.go_version,
+            settings.axes,
+            frozenset(settings.matrix.toolchain or ()),
         )
         self.sources = SourceReader(project, self.context)
         #: Whether a plugin may overrule decisions, so that conditions alone do not tell the outcome.
@@ -35,10 +37,11 @@ class Selector:
         self._facts: dict[tuple[str, Dialect], Facts] = {}
 
     def extra_tags(self, variant: Variant) -> frozenset[str]:
-        """The tags of `tags=` and of plugins."""
+        """The tags of `tags=` and of plugins, and the toolchain where that is an axis."""
         if variant not in self._tags:
             self._tags[variant] = self.tags.union(
-                self.project.plugins.collect("condbuild_tags", str, variant=variant)
+                self.project.plugins.collect("condbuild_tags", str, variant=variant),
+                [variant.toolchain] if variant.toolchain else [],
             )
         return self._tags[variant]
 

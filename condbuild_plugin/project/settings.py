@@ -9,10 +9,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..core import flags
+from ..core.axes import Declared
 from ..core.dialect import decode
 from ..core.errors import CondbuildError
 from ..core.flags import FlagSpec
 from ..core.toolchain import Toolchain
+from ..core.variant import check_toolchain_name
 from . import schema
 from .schema import Reader, list_of, table_of
 
@@ -26,6 +28,7 @@ SCONSTRUCT_NAMES = (
     "Sconstruct.py",
     "sconstruct.py",
 )
+AXES = ("os", "arch", "abi", "mode", "v_backend")
 VARIABLES = (
     "os",
     "arch",
@@ -53,6 +56,22 @@ class Axes:
     flags: tuple[Mapping[str, str], ...] | None = None
     variants: tuple[str, ...] | None = None
     exclude: tuple[str, ...] = ()
+    toolchain: tuple[str, ...] | None = None
+    #: The values that are listed for the project's own axes.
+    own: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def listed(self) -> dict[str, tuple[str, ...]]:
+        """Each axis that is given, with its values."""
+        built_in = {axis: getattr(self, axis) for axis in (*AXES, "toolchain")}
+        return {axis: values for axis, values in built_in.items() if values is not None} | dict(self.own)
+
+
+@dataclass(frozen=True)
+class Mode:
+    """One `[modes.NAME]` table."""
+
+    ccflags: tuple[str, ...] = ()
+    linkflags: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -68,7 +87,9 @@ class Settings:
     #: Our command-line variable, and what the project calls it instead; None where it is given up.
     words: Mapping[str, str | None] = field(default_factory=dict)
     flags: Mapping[str, FlagSpec] = field(default_factory=dict)
-    matrix: Axes = Axes()
+    axes: Declared = field(default_factory=dict)
+    modes: Mapping[str, Mode] = field(default_factory=dict)
+    matrix: Axes = field(default_factory=Axes)
     rules: Mapping[str, str] = field(default_factory=dict)
     suffixes: Mapping[str, str] = field(default_factory=dict)
     toolchains: Mapping[str, Toolchain] = field(default_factory=dict)
@@ -95,24 +116,36 @@ def find_root(start: str) -> str:
 
 def load(path: str | None, overrides: Mapping[str, Any]) -> Settings:
     """The settings of a file, if there is one, with each key of `overrides` replacing the file's."""
+    # The axes come first, because they say which keys a matrix has.
+    given_axes = _own_axes(overrides["axes"], "axes") if "axes" in overrides else None
     values: dict[str, Any] = {}
     if path is not None:
         try:
-            values = schema.fields(_read_toml(path), "", _SETTINGS)
+            document = _read_toml(path)
+            own_axes = _own_axes(document.get("axes", {}), "axes") if given_axes is None else given_axes
+            values = _read_settings(document, own_axes)
         except CondbuildError as error:
             raise error.at(_shortest(path)) from None
-    return Settings(**values | schema.fields(overrides, "", _SETTINGS))
+    own_axes = values.get("axes", {}) if given_axes is None else given_axes
+    return Settings(**values | _read_settings(overrides, own_axes))
 
 
-def read_axes(value: Any, key: str) -> Axes:
+def _read_settings(table: Mapping[str, Any], own_axes: Declared) -> dict[str, Any]:
+    return schema.fields(table, "", _SETTINGS | {"matrix": lambda value, at: read_axes(value, at, own_axes)})
+
+
+def read_axes(value: Any, key: str, own_axes: Declared) -> Axes:
     words = _one_or_more(_without_commas(schema.word))
     readers: dict[str, Reader[Any]] = {
-        **dict.fromkeys(("os", "arch", "abi", "mode", "v_backend"), words),
+        **dict.fromkeys((*own_axes, *AXES), words),
+        "toolchain": lambda names, at: tuple(map(check_toolchain_name, words(names, at))),
         "flags": list_of(_flag_set),
         "variants": _one_or_more(_without_commas(_variant_name)),
         "exclude": _one_or_more(schema.condition),
     }
-    return Axes(**schema.fields(value, key, readers))
+    given = schema.fields(value, key, readers)
+    own = {axis: given.pop(axis) for axis in own_axes if axis in given}
+    return Axes(**given, own=own)
 
 
 def _shortest(path: str) -> str:
@@ -186,8 +219,36 @@ def _flag_spec(value: Any, key: str) -> FlagSpec:
         "values": list_of(schema.word),
         "macro": _matching(flags.C_IDENTIFIER.pattern, "a C identifier"),
         "string": schema.boolean,
+        "default": lambda default, at: default if isinstance(default, bool) else schema.word(default, at),
     }
-    return FlagSpec(**schema.fields(value, key, readers))
+    spec = FlagSpec(**schema.fields(value, key, readers))
+    if spec.is_boolean and (spec.values or spec.string):
+        raise CondbuildError(
+            f"'{key}' is a boolean, because its default is true or false, so it takes no values or string",
+            hint="take those out, or give one of the values as the default",
+        )
+    if spec.values and spec.default not in (None, *spec.values):
+        raise schema.wrong(f"{key}.default", "one of " + ", ".join(spec.values), spec.default)
+    return spec
+
+
+def _own_axes(value: Any, key: str) -> dict[str, tuple[str, ...]]:
+    spelling = _matching(r"[a-z0-9]+([_.-][a-z0-9]+)*", "lower-case letters and digits, with '_', '.' or '-'")
+    table = table_of(list_of(lambda word, at: spelling(schema.word(word, at), at)))(value, key)
+    for axis, values in table.items():
+        if not values or len(set(values)) < len(values):
+            raise schema.wrong(f"{key}.{axis}", "a list of different values, the default first", list(values))
+    return {_lower_case_name(axis, f"a key of {key}"): values for axis, values in table.items()}
+
+
+def _modes(value: Any, key: str) -> dict[str, Mode]:
+    readers = dict.fromkeys(("ccflags", "linkflags"), list_of(schema.text))
+    tables = table_of(lambda table, at: Mode(**schema.fields(table, at, readers)))(value, key)
+    return {_lower_case_name(name, f"a key of {key}"): mode for name, mode in tables.items()}
+
+
+def _lower_case_name(value: Any, key: str) -> str:
+    return _matching(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", "lower-case letters, digits and '_'")(value, key)
 
 
 def _toolchains(value: Any, key: str) -> dict[str, Toolchain]:
@@ -239,7 +300,8 @@ _SETTINGS: dict[str, Reader[Any]] = {
     "plugins": list_of(lambda plugin, at: plugin if hasattr(plugin, "__dict__") else schema.name(plugin, at)),
     "words": _words,
     "flags": table_of(_flag_spec),
-    "matrix": read_axes,
+    "axes": _own_axes,
+    "modes": _modes,
     "rules": table_of(schema.condition),
     "suffixes": _suffixes,
     "toolchains": _toolchains,

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..core import platforms
+from ..core import axes
 from ..core.condition import Atom, Equals
 from ..core.errors import shown
 from ..core.spelling import near_miss
 from ..core.variant import Variant
-from .request import AXES
 from .selector import Selector
+from .settings import AXES
 
 # What Go and Cargo compare with.
 _OTHER_AXES = frozenset({"goos", "goarch", "target_os", "target_arch", "target_env", "target_family"})
@@ -32,14 +32,26 @@ def meant(tag: str, known: frozenset[str]) -> str | None:
 
 
 def bad_comparison(selector: Selector, atom: Atom, wanted: bool = True) -> tuple[str, str] | None:
-    """The message and the hint for a comparison with something that is no flag, or no value of the flag."""
-    if not isinstance(atom, Equals):
+    """The message and the hint for a comparison with something that is no flag or axis, or with a value that
+    it does not have; and for an axis that is not compared."""
+    if values := selector.context.axes.get(atom.name):
+        if not isinstance(atom, Equals):
+            hint = (
+                f"write {atom.name} == {values[0]}, or in a file's name _{axes.suffix(atom.name, values[0])}"
+            )
+            return f"{atom.name!r} is an axis, which is never true by itself", hint
+        if atom.value not in values:
+            message = f"the axis {atom.name!r} has no value {shown(atom.value)}"
+            return message, f"choose from {', '.join(values)}"
+    if values or not isinstance(atom, Equals):
         return None
     name, spec = atom.name, selector.project.settings.flags.get(atom.name)
     if spec is not None and spec.values and atom.value not in spec.values:
         return f"the flag {name!r} has no value {shown(atom.value)}", f"choose from {', '.join(spec.values)}"
+    if spec is not None and spec.is_boolean and atom.value != "1":
+        return f"the flag {name!r} is a boolean", f"write {name!r} or 'not {name}'"
     message = f"{name!r} is not a flag, so it equals nothing"
-    if name.lower() in {*AXES, *_OTHER_AXES} and name not in selector.context.flags:
+    if name.lower() in {*AXES, "toolchain", *_OTHER_AXES} and name not in selector.context.flags:
         return message, f"write just {shown(atom.value if wanted else f'not {atom.value}')}"
     if name in selector.project.platforms.words:
         return message, "write the tag alone"
@@ -51,6 +63,7 @@ def may_be_a_flag(selector: Selector, comparison: Equals) -> bool:
     words = selector.project.platforms.words
     return not (
         selector.project.settings.flags
-        or comparison.name in {"os", "arch", *words}
-        or comparison.value.lower() in {*words, *platforms.MODES}
+        or comparison.name in {"os", "arch", *words, *selector.context.axes}
+        or comparison.value.lower()
+        in {*words, *selector.project.platforms.modes, *selector.context.toolchains}
     )

@@ -87,10 +87,10 @@ class Warnings:
     def _problems(
         self, selector: Selector, atom: Atom, wanted: bool, known: frozenset[str]
     ) -> Iterator[tuple[str, str]]:
-        if isinstance(atom, Equals) and (problem := tags.bad_comparison(selector, atom, wanted)):
-            if not tags.may_be_a_flag(selector, atom):
+        if problem := tags.bad_comparison(selector, atom, wanted):
+            if not isinstance(atom, Equals) or not tags.may_be_a_flag(selector, atom):
                 yield problem
-        elif atom.name not in known and atom.name not in self._seen:
+        elif not any(atom.name in names for names in (known, self._seen, selector.context.axes)):
             self._seen.add(atom.name)
             if meant := tags.meant(atom.name, known):
                 yield f"the tag {atom.name!r} is unknown, and so false", f"did you mean {meant!r}?"

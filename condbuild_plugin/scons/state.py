@@ -8,6 +8,7 @@ from collections.abc import Collection
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -71,7 +72,7 @@ class Run:
     def host_build(self, setup: Setup, only_for: Variant | None = None) -> Build:
         """The tools that `env.ForHost` builds: for all variants, or for one that needs its own."""
         name = f"host-for-{folder_name(only_for)}" if only_for else "host"
-        return self._in_folder(setup, setup.host, name, ())
+        return self._in_folder(setup, setup.default_variant, name, ())
 
     def _in_folder(self, setup: Setup, variant: Variant, name: str, names: Collection[str]) -> Build:
         if (setup, name) not in self.builds:
@@ -109,6 +110,11 @@ class Setup:
     #: Why the command line cannot be built in place. It is an error unless the script has a matrix.
     needs_matrix: CondbuildError | None = None
 
+    @cached_property
+    def default_variant(self) -> Variant:
+        """`host` with the defaults of the project's axes and flags."""
+        return self.project.with_defaults(self.host)
+
 
 @dataclass(eq=False)
 class Build:
@@ -141,7 +147,7 @@ class Build:
 
     @property
     def forced_toolchain(self) -> str | None:
-        return None if self.is_helper else self.setup.request.toolchain
+        return None if self.is_helper else self.variant.toolchain or self.setup.request.toolchain
 
     def start(self) -> None:
         """Call `condbuild_pre_build`, the first time that the variant needs its sources."""

@@ -7,7 +7,6 @@ from typing import Any
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, with_flags
 from ..project import matrix as planning
-from ..project.settings import Axes
 from . import methods
 from .internals import Env
 from .messages import calling_line, stops_build
@@ -48,7 +47,9 @@ def _variant_in_place(setup: Setup) -> Variant:
     """The command line's variant if it names just one, else the host."""
     request = setup.request
     try:
-        axes = setup.project.settings.matrix if request.variants else Axes()
+        axes = setup.project.settings.matrix
+        if not request.variants:
+            axes = planning.host_alone(axes, request)
         variants = planning.plan(setup.selector, axes, request, setup.host)
         if len(variants) == 1 and not request.cover and not request.shard:
             return variants[0]
@@ -62,4 +63,4 @@ def _variant_in_place(setup: Setup) -> Variant:
     except CondbuildError as error:
         # `arch=wasm` means nothing on its own, but may pick something from a matrix that is yet to come.
         setup.needs_matrix = error
-    return with_flags(setup.host, request.flags)
+    return with_flags(setup.default_variant, request.flags)

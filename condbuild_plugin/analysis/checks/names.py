@@ -54,6 +54,8 @@ class _Names:
 
     def problem(self, source: Source) -> tuple[str, str] | None:
         """What is odd about the last word that the dialect took for part of the stem, and the way out."""
+        if problem := self._unknown_value(source):
+            return problem
         start, _, word = stem(source).rpartition("_")
         if start.endswith("_x86") and word == "64":
             start, word = start.removesuffix("_x86"), "x86_64"
@@ -74,6 +76,17 @@ class _Names:
         if advice := dialect.advice.missing_suffix(word, meant, has_siblings=has_siblings):
             language, hint = advice
             return f"{language} has no suffix _{word}, so it {effect}", hint
+        return None
+
+    def _unknown_value(self, source: Source) -> tuple[str, str] | None:
+        """`led_board_h8.c` beside `led_board_f4.c`. Alone it may be as ordinary as `led_board_init.c`."""
+        if source.dialect is not self._survey.selector.default or source.by_rule:
+            return None
+        for axis, values in self._survey.selector.context.axes.items():
+            start, _, word = stem(source).rpartition(f"_{axis}_")
+            if start and (near_miss(word, values) or self._has_platform_sibling(source, start)):
+                message = f"the axis {axis!r} has no value {word!r}, so the file is built for every {axis}"
+                return message, "choose from " + ", ".join(values)
         return None
 
     def _out_of_order(self, word: str, platform: str) -> tuple[str, str] | None:

@@ -16,10 +16,15 @@ from ..wording import abridged
 
 
 def gap(survey: Survey) -> Iterator[Finding]:
-    for found in gaps(survey) if survey.scope.has_platforms else ():
+    own_axes = survey.selector.context.axes
+    for found in gaps(survey) if survey.scope.has_platforms or own_axes else ():
         members = found.family.members
+        names = {atom.name for atom in found.family.atoms if not isinstance(atom, FlagOn)}
+        by_axes_alone = bool(names) and names <= own_axes.keys()
+        if not survey.scope.has_platforms and not by_axes_alone:
+            continue
         first = next(filter(survey.is_checked, members))
-        systems = list(dict.fromkeys(f"{variant.os}-{variant.arch}" for variant in found.variants))
+        systems = list(dict.fromkeys(_place(variant, names, by_axes_alone) for variant in found.variants))
         yield Finding(
             first.path,
             f"none of {abridged([source.name for source in members])} is selected on {abridged(systems)}"
@@ -28,6 +33,11 @@ def gap(survey: Survey) -> Iterator[Finding]:
             variants=found.variants,
             note=found.harmless,
         )
+
+
+def _place(variant: Variant, names: set[str], by_axes_alone: bool) -> str:
+    values = [f"{axis}={value}" for axis, value in variant.axes.items() if axis in names]
+    return " ".join(values if by_axes_alone else [f"{variant.os}-{variant.arch}", *values])
 
 
 def overlap(survey: Survey) -> Iterator[Finding]:

@@ -70,6 +70,8 @@ class _Vocabulary:
         name, words = atom.name, self._survey.project.platforms.words
         if problem := tags.bad_comparison(self._survey.selector, atom, wanted):
             return *problem, False
+        if name in self._survey.selector.context.axes:
+            return None
         if not isinstance(atom, Tag):
             return self._flag(dialect, atom)
         advice = dialect.advice

@@ -1,12 +1,12 @@
-"""File names in the default dialect: `x_linux_amd64.c`, `x_d_use_ssl.c`, `x_default.c`."""
+"""File names in the default dialect: `x_linux_amd64.c`, `x_board_h7.c`, `x_d_use_ssl.c`, `x_default.c`."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ...core import kinds, platforms
-from ...core.condition import Condition, FlagOn, Not, Tag, all_of, atoms
+from ...core import axes, kinds, platforms
+from ...core.condition import Condition, Equals, FlagOn, Not, Tag, all_of, atoms
 from ...core.decision import Requirement, never
 from ...core.dialect import Context, Naming
 from ...core.errors import Note
@@ -35,10 +35,10 @@ class _Suffix:
     length: int = 0
     platform: str = ""
     requirement: Requirement | None = None
+    is_default: bool = False
 
 
 _NO_SUFFIX = _Suffix()
-_DEFAULT = _Suffix(1, "default")
 
 
 class NameReader:
@@ -57,7 +57,13 @@ class NameReader:
             self.arches.pop(word, None)
             (self.arches if names and names <= arches else self.systems)[word] = condition
         self._longest = max(word.count("_") + 1 for word in (*self.systems, *self.arches))
+        self._values = {
+            axes.suffix(axis, value): Equals(axis, value)
+            for axis, values in context.axes.items()
+            for value in values
+        }
         self._last_words = {word.rpartition("_")[2] for word in (*self.systems, *self.arches, "default")}
+        self._last_words.update(self._values)
 
     def read(self, name: str) -> Naming:
         if name.startswith("."):
@@ -68,10 +74,11 @@ class NameReader:
         base, _, kind = name.partition(".")
         if extension in kinds.C or extension in kinds.ASSEMBLY:
             kind = "c"
-        if base.endswith("_test"):
-            base, kind = base.removesuffix("_test"), "test." + kind
         lead = len(base) - len(base.lstrip("_"))
-        words = base[lead:].split("_")
+        words = self._words(base[lead:])
+        if base.endswith("_test") and words[-1] == "test":
+            words, kind = words[:-1], "test." + kind
+            lead -= not words
 
         start = self._next_marker(words, 1)
         suffixes = [self._suffix(words[1:start])]
@@ -82,13 +89,30 @@ class NameReader:
             requirements.append(requirement)
             suffixes.append(suffix)
         platform = "_".join(suffix.platform for suffix in suffixes if suffix.requirement)
-        fallback = _DEFAULT in suffixes
+        fallback = any(suffix.is_default for suffix in suffixes)
         return Naming(
             (*(suffix.requirement for suffix in suffixes if suffix.requirement), *requirements),
             family=f"{stem}.{kind}",
             platform="default" if fallback else platform,
             replaceable=fallback,
+            notes=self._lacks_stem(stem, name) if stem.lower() in self._values else (),
         )
+
+    def _words(self, base: str) -> list[str]:
+        """A name's words. An axis and its value are one, so that `cpu_arm` is not read as the platform."""
+        words = base.split("_")
+        for start in range(1, len(words)) if self._values else ():
+            for stop in range(len(words), start + 1, -1):
+                if (joined := "_".join(words[start:stop])).lower() in self._values:
+                    words[start:stop] = [joined]
+                    break
+        return words
+
+    def _lacks_stem(self, stem: str, name: str) -> tuple[Note, ...]:
+        axis = self._values[stem.lower()].name
+        message = f"it is built for every {axis}, because a name's first word is never part of a suffix"
+        hint = f"put a stem before the suffix, as in sys_{name}; or list an ordinary name under `plain`"
+        return (Note("suspicious-name", message, hint),)
 
     def _next_marker(self, words: list[str], start: int) -> int:
         """The index of the next `d` or `notd` that a flag follows. In `vec_d_amd64` none does."""
@@ -119,24 +143,32 @@ class NameReader:
         return Requirement(condition, f"the suffix _{words[marker]}_{flag.name}"), suffix, end
 
     def _suffix(self, words: list[str]) -> _Suffix:
-        """Read `OS`, `ARCH`, `OS_ARCH` or `default` off the end of some words."""
+        """Read `OS`, `ARCH`, `OS_ARCH` or `default` off the end of some words, and axes on either side."""
         if not words or words[-1].lower() not in self._last_words:
             return _NO_SUFFIX
         folded = [word.lower() for word in words]
-        if folded[-1] == "default":
-            return _DEFAULT
-        end = len(words)
         conditions: list[Condition] = []
-        for table in (self.arches, self.systems):
+        end = self._take_axes(folded, len(words), conditions)
+        is_default = end > 0 and folded[end - 1] == "default"
+        end -= is_default
+        for table in () if is_default else (self.arches, self.systems):
             for start in range(max(0, end - self._longest), end):
                 if (condition := table.get("_".join(folded[start:end]))) is not None:
                     conditions.insert(0, condition)
                     end = start
                     break
+        end = self._take_axes(folded, end, conditions)
         if not conditions:
-            return _NO_SUFFIX
+            return _Suffix(1, "default", is_default=True) if is_default else _NO_SUFFIX
         requirement = Requirement(all_of(conditions), "the suffix _" + "_".join(words[end:]))
-        return _Suffix(len(words) - end, "_".join(folded[end:]), requirement)
+        return _Suffix(len(words) - end, "_".join(folded[end:]), requirement, is_default)
+
+    def _take_axes(self, words: list[str], end: int, conditions: list[Condition]) -> int:
+        """Add the conditions of the axes that stand before `end`, and give the index of the first."""
+        while end and words[end - 1] in self._values:
+            end -= 1
+            conditions.insert(0, self._values[words[end]])
+        return end
 
 
 name_reader = lru_cache(maxsize=16)(NameReader)

@@ -47,7 +47,7 @@ class InkoDialect(Dialect):
             variant.arch,
             *context.platforms.groups(variant.os),
             abi.partition(".")[0],
-            variant.mode or "debug",
+            "release" if variant.mode == "release" else "debug",
         }
         return Facts(TAGS & words, frozenset(), {})
 

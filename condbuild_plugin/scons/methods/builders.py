@@ -79,7 +79,7 @@ class Builders:
             message = f"this environment was made before env.Matrix, so it does not build for {name}"
             hint = "use the env that Matrix passes, or clone that; for a tool of the build, env.ForHost()"
             raise stop(CondbuildError(message, hint=hint).at(*calling_line()))
-        if not self._warned and reading.variant != reading.setup.host:
+        if not self._warned and reading.variant != reading.setup.default_variant:
             self._warned = True
             message = f"this environment has not loaded condbuild, so it builds for this machine, not {name}"
             hint = 'use the env that Matrix passes, or call Tool("condbuild") on this one'

@@ -61,12 +61,13 @@ def configure(env: Env) -> None:
 @stops_build
 def matrix(env: Env, script: Any, **arguments: Any) -> dict[str, Any]:
     setup = bound(env).setup
+    settings = setup.project.settings
     try:
         if setup.run.reading:
             raise CondbuildError(
                 "env.Matrix cannot be called inside a matrix", hint="call it once, at the top"
             )
-        axes = read_axes(arguments, "") if arguments else setup.project.settings.matrix
+        axes = read_axes(arguments, "", settings.axes) if arguments else settings.matrix
         script = _function(script) if callable(script) else _script(env, script)
     except CondbuildError as error:
         raise error.at(*calling_line()) from None

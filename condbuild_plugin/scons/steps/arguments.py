@@ -12,6 +12,7 @@ import SCons.Script
 
 from ...core.columns import columns
 from ...core.errors import CondbuildError
+from ...core.flags import FlagSpec
 from ...project import request
 from ...project.settings import Settings
 from ..internals import script
@@ -65,13 +66,18 @@ def macro_options(known_flags: Collection[str]) -> Iterator[tuple[str, str]]:
 
 def help_text(settings: Settings) -> str:
     ours = [
-        (f"{spelled}={request.HELP[name][0]}", request.HELP[name][1])
+        (f"{spelled}={form}", text)
         for spelled, name in request.spellings(settings).items()
+        for form, text in [request.help_for(settings, name)]
     ]
     text = "\ncondbuild variables:\n" + columns([*ours, ("--condbuild-explain", "print each decision")], "  ")
-    variable = settings.words.get("d", "d")
-    flags = []
-    for name, spec in settings.flags.items():
-        flag = name + (f"={'|'.join(spec.values)}" if spec.values else "=TEXT" * spec.string)
-        flags.append((f"{variable}={flag}, -d {flag}" if variable else f"-d {flag}", spec.help))
+    flags = [_flag_help(name, spec, settings.words.get("d", "d")) for name, spec in settings.flags.items()]
     return text + ("\ncondbuild flags:\n" + columns(flags, "  ") if flags else "")
+
+
+def _flag_help(name: str, spec: FlagSpec, variable: str | None) -> tuple[str, str]:
+    values = "on|off" if spec.is_boolean else "|".join(spec.values) or "TEXT" * spec.string
+    flag = f"{name}={values}" if values else name
+    default = ("on" if spec.default else "off") if spec.is_boolean else spec.default
+    text = f"{spec.help} (default: {default})".lstrip() if default else spec.help
+    return f"{variable}={flag}, -d {flag}" if variable else f"-d {flag}", text
