@@ -172,6 +172,7 @@ class Checkouts:
             checkout.contents = Contents(checkout.files, binaries)
         in_place = [node for node in self._in_place(self.fs.Top) if not is_object(node.name)]
         leftovers = self._find_leftovers()
+        self._leftovers.settle({p for p in leftovers if not any(c.contents.target_at(p) for c in self)})
         # An object that depends on a program may hold it, through `.incbin`.
         embedding = {
             self.owner(target.dir)
@@ -194,7 +195,7 @@ class Checkouts:
             known = nodes.child(folder, name)
             if not nodes.is_generated(known):
                 found.append(path)
-                if known or not is_object(name):
+                if (known or not is_object(name)) and os.path.isfile(path):
                     nodes.keep_record(nodes.node_in(folder, name))
         return found
 

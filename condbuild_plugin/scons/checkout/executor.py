@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import SCons.Action
@@ -105,10 +106,15 @@ class VariantExecutor(Executor):
             if not targets.runs_commands(target):
                 step.copies.remove()
 
-    def spelling(self) -> Spelling:
-        checkout = self.step.checkout
+    def _spelling(self, words: Sequence[str]) -> Spelling:
+        """Get the tree ready for a command, unless this is a dry run."""
+        checkout, is_made = self.step.checkout, bool(SCons.Action.execute_actions)
+        neighbours: frozenset[str] = frozenset()
+        if checkout.tree and is_made:
+            inputs = [node.rfile().abspath for node in self.target.children() if isinstance(node, File)]
+            neighbours = checkout.tree.prepare(words, inputs)
         made = [*self.targets, *targets.side_effects(self.target)]
-        return Spelling(checkout.contents, checkout.tree, made, is_made=bool(SCons.Action.execute_actions))
+        return Spelling(checkout.contents, checkout.tree, made, is_made=is_made, neighbours=neighbours)
 
     @stops_build
     def lines(self, action: Any, env: Env, substitute: Callable[[Env], Lines]) -> Lines:
@@ -131,10 +137,7 @@ class VariantExecutor(Executor):
         """A compile or a link, as it is run: from the root of the tree, if the variant has one."""
         if not line:
             return line
-        spell, tree = self.spelling(), self.step.checkout.tree
-        if tree and SCons.Action.execute_actions:
-            inputs = [node.rfile().abspath for node in self.target.children() if isinstance(node, File)]
-            tree.prepare([str(word) for word in line], inputs)
+        spell, tree = self._spelling([str(word) for word in line]), self.step.checkout.tree
         spelled = line[:1]
         for word in line[1:]:
             texts = spell(str(word))
@@ -150,8 +153,11 @@ class VariantExecutor(Executor):
 
     def _with_response_file(self, env: Env) -> Env:
         """SCons's TEMPFILE moves the words of a long command into a file before they can be seen here."""
-        spell, quote = self.spelling(), env.get("TEMPFILEARGESCFUNC", SCons.Subst.quote_spaces)
-        return env.Override({"TEMPFILEARGESCFUNC": lambda word: " ".join(map(quote, spell(str(word))))})
+        spelling, quote = (
+            cache(lambda: self._spelling([])),
+            env.get("TEMPFILEARGESCFUNC", SCons.Subst.quote_spaces),
+        )
+        return env.Override({"TEMPFILEARGESCFUNC": lambda word: " ".join(map(quote, spelling()(str(word))))})
 
     def _for_tar(self, line: Line) -> Line:
         """Members are named by their paths in the checkout."""

@@ -103,7 +103,7 @@ class VariantFiles(Files):
 
     def passed_over(self, layer: Node, name: str) -> None:
         if self.leftovers and not self._holder(layer) and self.leftovers.has(layer.abspath, name):
-            self.leftovers.mention(os.path.join(layer.abspath, name))
+            self.leftovers.passed_over(os.path.join(layer.abspath, name))
 
     def is_written(self, path: str) -> bool:
         """Whether a file in the variant's folder that is no target belongs to this build.
@@ -166,12 +166,10 @@ class VariantFiles(Files):
             if not self.is_seen(place):
                 if found := nodes.plain_find_file(base, place):
                     return found
+            elif linked := self._linked(place, base):
+                return linked
             elif layer := self.locate(place, base, is_search=True):
                 return self.read(place, layer, base)
-        if self.leftovers:
-            for place in map(self.layout.original, filter(self.is_seen, places)):
-                if self.leftovers.has(place.abspath, base) and self.leftovers.may_be_sources:
-                    return nodes.node_in(place, base)
         return None
 
     def generated_for(self, node: Node) -> Node:
@@ -224,6 +222,16 @@ class VariantFiles(Files):
         except TypeError:  # a target has the folder's name, as the program `app` beside app/
             return False
         return bool(is_inside or os.path.isdir(own.abspath) or nodes.children(own))
+
+    def _linked(self, folder: Node, name: str) -> Node | None:
+        """The generated file that a name leads to through a symbolic link of the project."""
+        path = os.path.join(self.layout.in_place(folder.abspath) or folder.abspath, name)
+        if not (os.path.lexists(path) or os.path.islink(os.path.dirname(path))):
+            return None
+        real = os.path.realpath(path)
+        own = self.layout.own_path(real) if real != path else None
+        node = nodes.known_node(self.layout.root, own) if own else None
+        return node if self.generates(node) else None
 
     def _holder(self, folder: Node) -> VariantFiles | None:
         owner = self._owner(folder)

@@ -87,8 +87,10 @@ class Inputs:
         inside = [
             s for s in sources if isinstance(s, Base) and is_below(contents.in_place(s.abspath), contents.top)
         ]
+        zip_root = os.path.normpath(os.path.join(contents.top, _path_of(env.get("ZIPROOT", ""))))
         if is_tar or is_zip:
-            copied = inside if any(contents.in_place(s.abspath) != s.abspath for s in inside) else []
+            named = [*(source.abspath for source in inside), *[zip_root] * is_zip]
+            copied = inside if any(contents.in_place(path) != path for path in named) else []
         else:
             copied = [
                 found[0]
@@ -96,7 +98,6 @@ class Inputs:
                 if found[0] in inside
                 and (len(found) > 1 or any(is_below(path, found[0].abspath) for path in old))
             ]
-        zip_root = os.path.normpath(os.path.join(contents.top, _path_of(env.get("ZIPROOT", ""))))
         if not copied or (is_zip and (inside != sources or not self._can_be_copied(zip_root))):
             return
         name = hashlib.sha256(os.fsencode(target.path)).hexdigest()[:12]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
 
 from ...project import git
@@ -19,14 +19,20 @@ class Leftovers:
         """`is_variants` tells whether a folder belongs to a variant, and so is none of the project's."""
         self._top = top.abspath
         self._is_variants = is_variants
-        self._mentioned: set[str] = set()
+        self._passed_over: set[str] = set()
+        #: Known once the scripts are read.
+        self._undeclared: Collection[str] = ()
 
     def has(self, folder: str, name: str) -> bool:
         built = sconsign.history(self._top).built_in(folder).get(name)
         if built is None or not is_below(folder, self._top):
             return False
         path = os.path.join(folder, name)
-        return built.is_unchanged(path) and path not in (self._checked_in or ())
+        # A copy of the project may have new times. Where there is no git, a new time is how to keep a file.
+        is_as_built = built.is_unchanged(path) or (
+            built.has_same_contents(path) and self._checked_in is not None
+        )
+        return is_as_built and path not in (self._checked_in or ())
 
     def all(self) -> list[str]:
         history = sconsign.history(self._top)
@@ -38,16 +44,23 @@ class Leftovers:
             if self.has(folder, name)
         ]
 
-    @property
-    def may_be_sources(self) -> bool:
-        """Without git, a file that was generated once and then kept on purpose looks just the same."""
-        return self._checked_in is None
+    def passed_over(self, path: str) -> None:
+        """A glob or an #include has met a file.
 
-    def mention(self, path: str) -> None:
-        """Say that a glob or an #include has passed over a file."""
-        if path not in self._mentioned:
-            self._mentioned.add(path)
-            way_out = "touch it" if self.may_be_sources else "add it to git"
+        That is worth a line, unless a script turns out to build it.
+        """
+        if path not in self._passed_over:
+            self._passed_over.add(path)
+            self._mention({path})
+
+    def settle(self, undeclared: Collection[str]) -> None:
+        """`undeclared` are the leftovers that no script has a builder for."""
+        self._undeclared = undeclared
+        self._mention(self._passed_over)
+
+    def _mention(self, paths: set[str]) -> None:
+        for path in sorted(paths.intersection(self._undeclared)):
+            way_out = "touch it" if self._checked_in is None else "add it to git"
             say(
                 f"{os.path.relpath(path, self._top)} is left over from a build in place, so the matrix"
                 f" does not use it; if it is a source, {way_out}"

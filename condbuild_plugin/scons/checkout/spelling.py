@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from ...project.build_folders import is_below
 from ..internals import Node
 from .contents import Contents, is_object
+from .neighbours import DEPTH
 from .tree import Tree
 
 # Elsewhere, a word that starts with a slash is a path and no option of Microsoft's tools.
@@ -43,7 +44,13 @@ class Spelling:
     """
 
     def __init__(
-        self, contents: Contents, tree: Tree | None, outputs: Iterable[Node], *, is_made: bool
+        self,
+        contents: Contents,
+        tree: Tree | None,
+        outputs: Iterable[Node],
+        *,
+        is_made: bool,
+        neighbours: Collection[str] = (),
     ) -> None:
         """`tree` is where the command runs, if not in the project.
 
@@ -52,6 +59,7 @@ class Spelling:
         self._contents, self._tree, self._top = contents, tree, contents.top
         self._outputs = {node.abspath for node in outputs}
         self._is_cut_off = bool(tree and is_made and not tree.has_links)
+        self._neighbours = {*neighbours, *(tree.filled if tree else ())}
         self._previous = ""
         self._folders: set[tuple[str, str]] = set()
 
@@ -129,7 +137,7 @@ class Spelling:
 
     def _include_folder(self, given: str, path: str) -> list[str]:
         original = self._contents.in_place(path)
-        if self._tree and self._tree.is_above(original):
+        if self._tree and original in self._tree.neighbours.above:
             return [os.path.relpath(original, self._top), original]
         if original != path or (self._tree and os.path.isabs(given)):
             return [self._in_checkout(original) or self._relative(original)]
@@ -144,7 +152,9 @@ class Spelling:
         return [given]
 
     def _in_checkout(self, path: str) -> str | None:
-        covered = self._tree.covers(path) if self._tree else is_below(path, self._top)
+        covered = is_below(path, self._top) or (
+            self._tree and self._tree.neighbours.holding(path) in self._neighbours
+        )
         if not covered or (self._is_cut_off and self._contents.is_in_build_folder(path)):
             return None
         relative = os.path.relpath(path, self._top)
@@ -158,4 +168,4 @@ class Spelling:
         if self._tree is None or os.path.isabs(given):
             return given
         is_lost = self._is_cut_off and self._contents.is_in_build_folder(path)
-        return path if is_lost or not self._tree.reaches(given) else given
+        return path if is_lost or os.path.normpath(given).split(os.sep).count("..") > DEPTH else given

@@ -8,27 +8,23 @@ command first needs it, so a build with nothing to do never touches it.
 from __future__ import annotations
 
 import os
-import re
 import shutil
 import threading
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
-from pathlib import Path
 
 from ...core.errors import CondbuildError
 from ...project import paths
 from ...project.build_folders import is_below, is_variant_folder
 from ..internals import Node, targets
 from .contents import Contents, Item, is_object
+from .neighbours import DEPTH, Neighbours, Reach
 from .scratch import Scratch
 
-#: How many folders lie above the project's in the tree, so that `../common` can be there too.
-_DEPTH = 4
+#: The name of each folder between the tree's top and the project's.
 _LEVEL = "_"
-_WAY_UP = re.compile(rb"((?:\.\.[/\\]+)+)([^/\\\0\"'<>\r\n]+)")
-_LONGEST_TEXT = 1 << 22
 
 
 class Tree:
@@ -40,15 +36,13 @@ class Tree:
         self._scratch = scratch
         self._outermost = os.path.join(scratch.folder, "tree")
         #: The project's top folder in the tree.
-        self.root = os.path.join(self._outermost, *[_LEVEL] * _DEPTH)
-        self._above = [str(above) for above in Path(self._top).parents][:_DEPTH]
-        #: The folders beside the project, or beside one above it, that get more than one link.
-        self._neighbours = {
-            n for node in contents.readable if (n := self._neighbour(contents.in_place(node.abspath)))
-        }
+        self.root = os.path.join(self._outermost, *[_LEVEL] * DEPTH)
+        self.neighbours = Neighbours(self._top, contents.in_place)
+        holders = (self.neighbours.holding(contents.in_place(node.abspath)) for node in contents.readable)
+        #: The neighbours in which the variant generates files.
+        self.filled = frozenset(filter(None, holders))
+        self._reach = Reach(returning=self.filled)
         self._lock = threading.Lock()
-        self._wanted: set[str] = set()
-        self._read: set[str] = set()
         self._listed: dict[str, tuple[object, list[tuple[str, str]]]] = {}
         self._made: set[str] = set()
         self._pending: list[Node] | None = None
@@ -69,26 +63,20 @@ class Tree:
             return False
         return is_link
 
-    def covers(self, path: str) -> bool:
-        """Whether the tree has folders of its own for a path, in which generated files can lie."""
-        return is_below(path, self._top) or self._neighbour(path) in self._neighbours
+    def prepare(self, words: Sequence[str], inputs: Sequence[str]) -> frozenset[str]:
+        """Bring the tree up to date for one command, given its words and the real paths of its inputs.
 
-    def reaches(self, relative: str) -> bool:
-        """Whether a relative path stays inside the tree."""
-        return os.path.normpath(relative).split(os.sep).count("..") <= _DEPTH
-
-    def is_above(self, folder: str) -> bool:
-        return folder in self._above
-
-    def prepare(self, words: Sequence[str], inputs: Iterable[str]) -> None:
-        """Bring the tree up to date for one command, given its words and the real paths of its inputs."""
+        Returns the neighbours whose files the command must name through the tree.
+        """
         with self._lock:
+            reach = self.neighbours.reached(words, inputs)
             try:
-                self._prepare(words, list(inputs))
+                self._prepare(reach, inputs)
             except OSError as error:
                 raise CondbuildError(
                     f"cannot make {error.filename2 or error.filename}: {error.strerror}"
                 ) from None
+        return self.filled | reach.returning
 
     def finish(self) -> None:
         """Move what commands have written here, as with `-Wl,-Map=app.map`, into the variant's folder."""
@@ -100,68 +88,37 @@ class Tree:
                         os.makedirs(os.path.dirname(own), exist_ok=True)
                         os.replace(entry.path, own)
         self._pending = None
-        for known in (self._listed, self._made, self._read):
-            known.clear()
+        self._listed.clear()
+        self._made.clear()
+        self.neighbours.forget()
 
-    def _prepare(self, words: Sequence[str], inputs: list[str]) -> None:
-        before = len(self._wanted), len(self._neighbours)
-        self._look_up(os.fsencode("\n".join(words)), None)
-        named = (os.path.join(self._top, re.sub(r"^-T|^-.*[=,]", "", word)) for word in words[1:])
-        for path in (*inputs, *named):
-            self._look_up_in(path)
+    def _prepare(self, reach: Reach, inputs: Sequence[str]) -> None:
+        before, self._reach = self._reach, self._reach | reach
         pending = self._watched if self._pending is None else self._pending
         waiting = [node for node in pending if targets.state(node) is not targets.State.BUILT]
-        if (
-            self._pending is None
-            or len(waiting) < len(pending)
-            or before != (len(self._wanted), len(self._neighbours))
-        ):
+        if self._pending is None or len(waiting) < len(pending) or self._reach != before:
             self._update_above()
             self._update(self._top, self.root)
         self._pending = waiting
         for path in inputs:
             self._add(path)
 
-    def _look_up_in(self, path: str) -> None:
-        """A file may name `../common/x` where no scanner looks: in a macro, `.incbin` or a linker script."""
-        if path not in self._read:
-            self._read.add(path)
-            if is_object(path) or not os.path.isfile(path):
-                return
-            with suppress(OSError), open(path, "rb") as file:
-                if b"\0" not in (start := file.read(512)):
-                    self._look_up(start + file.read(_LONGEST_TEXT), self._contents.in_place(path))
-
-    def _look_up(self, text: bytes, path: str | None) -> None:
-        """Link only those neighbours that are named: a tool that follows links must not walk a whole disk."""
-        for ups, name in _WAY_UP.findall(text):
-            for above in self._above[: ups.count(b"..")]:
-                if os.path.exists(named := os.path.join(above, os.fsdecode(name).rstrip(" ),;"))):
-                    self._wanted.add(named)
-                    if path and is_below(self._top, named) and (neighbour := self._neighbour(path)):
-                        self._neighbours.add(neighbour)
-
-    def _neighbour(self, path: str) -> str | None:
-        """What lies beside the project, or beside a folder above it, and holds a path."""
-        for above in () if is_below(path, self._top) or path in self._above else self._above:
-            if is_below(path, above):
-                return os.path.join(above, os.path.relpath(path, above).split(os.sep)[0])
-        return None
-
     def _update_above(self) -> None:
         self._scratch.make()
         os.makedirs(self.root, exist_ok=True)
         spot, inner = self.root, self._top
-        for above in self._above:
+        for above in self.neighbours.above:
             spot = os.path.dirname(spot)
             names = {
-                os.path.basename(p) for p in (*self._wanted, *self._neighbours) if os.path.dirname(p) == above
+                os.path.basename(p)
+                for p in self._reach.named | self._reach.returning
+                if os.path.dirname(p) == above
             }
             for name in names.union(os.listdir(spot), [os.path.basename(inner)] * self.has_links) - {_LEVEL}:
                 path, link = os.path.join(above, name), os.path.join(spot, name)
                 if path == inner and self.has_links:
                     self._link(link, _LEVEL, is_folder=True)
-                elif path in self._neighbours or (os.path.isdir(path) and not self.has_links):
+                elif path in self._reach.returning or (os.path.isdir(path) and not self.has_links):
                     if os.path.isdir(path) or self._contents.has_declared_in(path):
                         self._update(path, link)
                     elif item := self._contents.listing(above).get(name):
@@ -196,12 +153,13 @@ class Tree:
             path, link = os.path.join(folder, name), os.path.join(spot, name)
             if path == self._scratch.base or (item.path != path and is_object(name)):
                 continue
+            end = self._inner_end(path, item)
             if item.is_folder and self._is_mirrored(path, item):
-                subfolders.append((path, link))
-            elif self.has_links and (text := self._inner_link(path, item)):
-                self._link(link, text, is_folder=item.is_folder)
+                subfolders.append((path if self.has_links else end or path, link))
+            elif self.has_links and end:
+                self._link(link, os.path.relpath(end, folder), is_folder=item.is_folder)
             elif self.has_links or not item.is_folder:
-                self._put(link, item)
+                self._put(link, Item(own, False) if end and (own := self._contents.target_at(end)) else item)
         return subfolders
 
     def _is_mirrored(self, folder: str, item: Item) -> bool:
@@ -223,17 +181,18 @@ class Tree:
             os.path.join(folder, "pyvenv.cfg")
         )
 
-    def _inner_link(self, path: str, item: Item) -> str | None:
-        """A link of the project to one of its own files leads to the variant's file here."""
+    def _inner_end(self, path: str, item: Item) -> str | None:
+        """Where a link leads, if that is in the project. In the tree it leads to the variant's file."""
         if item.path != path or not os.path.islink(path):
             return None
         end = os.path.normpath(os.path.join(os.path.dirname(path), os.readlink(path)))
-        return os.path.relpath(end, os.path.dirname(path)) if is_below(end, self._top) else None
+        return end if is_below(end, self._top) else None
 
     def _add(self, real: str) -> None:
         """Make sure of one input. It may be a copy that SCons has just made, or newly built."""
         path = self._contents.in_place(real)
-        if self.covers(path) and not is_object(path) and os.path.isfile(real):
+        is_covered = is_below(path, self._top) or self.neighbours.holding(path) in self._reach.returning
+        if is_covered and not is_object(path) and os.path.isfile(real):
             spot = os.path.normpath(os.path.join(self.root, os.path.relpath(path, self._top)))
             if not os.path.exists(spot) or not (self.has_links or _is_copy(spot, real)):
                 os.makedirs(os.path.dirname(spot), exist_ok=True)

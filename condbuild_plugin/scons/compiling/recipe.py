@@ -79,7 +79,7 @@ class Recipe:
 
     @cached_property
     def _unlaunched(self) -> Env:
-        return self.env.Override({"_CONDBUILD_LAUNCHER": []})
+        return self.env.Override({"_CONDBUILD_LAUNCHER": [], "TEMPFILE": lambda command, *_: command})
 
     @cached_property
     def _signature(self) -> str:

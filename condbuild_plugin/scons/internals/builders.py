@@ -54,6 +54,11 @@ def signature(builder: Builder, env: Env, targets: list[Node], sources: list[Nod
     return bytes(cast(Any, builder).action.get_contents(targets, sources, env))
 
 
+def listed_variables(builder: Builder) -> list[str]:
+    """The variables that a builder's action says it reads."""
+    return list(getattr(cast(Any, builder).action, "varlist", ()))
+
+
 def names_in_functions(builder: Builder) -> set[str]:
     """The words in the strings of a script's Python actions. Among them are the variables that those read."""
     return {word for text in _strings(cast(Any, builder).action) for word in re.findall(r"\w+", text)}

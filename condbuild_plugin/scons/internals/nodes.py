@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, cast
 
@@ -16,6 +17,14 @@ from .protocols import Env, Node
 def child(folder: Node, name: str) -> Node | None:
     """The node of this name in a folder, if SCons has one already."""
     node: Node | None = cast(Any, folder).entries.get(SCons.Node.FS._my_normcase(name))
+    return node
+
+
+def known_node(folder: Node, path: str) -> Node | None:
+    """The same for an absolute path below a folder."""
+    node: Node | None = folder
+    for name in os.path.relpath(path, folder.abspath).split(os.sep):
+        node = child(node, name) if node and is_folder(node) else None
     return node
 
 

@@ -44,6 +44,7 @@ _USED = {
     ("SCons.SConf", ""): "_ac_build_counter _ac_config_hs sconf_global",
     ("SCons.SConsign", ""): "DB_Module DB_Name current_sconsign_filename",
     ("SCons.Script", ""): "_build_plus_default _SConscript.global_exports Main.this_build_status",
+    ("SCons.Util", ""): "hash_file_signature",
     ("SCons.Subst", ""): "CmdStringHolder escape_list quote_spaces",
 }
 _PROTOCOLS = {

@@ -12,6 +12,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import SCons.SConsign
+import SCons.Util
+
+_LONGEST_SOURCE = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -20,13 +23,25 @@ class Built:
 
     size: int
     time: int
+    digest: str | None
 
     def is_unchanged(self, path: str) -> bool:
+        """The time is in whole seconds, so a file that may be a source is read as well."""
         try:
             now = os.stat(path)
         except OSError:
             return False
-        return (self.size, self.time) == (now.st_size, int(now.st_mtime))
+        is_alike = (self.size, self.time) == (now.st_size, int(now.st_mtime))
+        return is_alike and (not self._can_compare(path) or self.has_same_contents(path))
+
+    def has_same_contents(self, path: str) -> bool:
+        with suppress(OSError):
+            if self._can_compare(path) and os.path.getsize(path) == self.size:
+                return bool(self.digest == SCons.Util.hash_file_signature(path))
+        return False
+
+    def _can_compare(self, path: str) -> bool:
+        return bool(self.digest) and self.size < _LONGEST_SOURCE and os.path.isfile(path)
 
 
 class History:
@@ -51,7 +66,12 @@ class History:
                 pickled = self._pickles.get(folder) or self._pickles[os.path.normcase(folder)]
                 for name, entry in pickle.loads(pickled).items():
                     if getattr(entry.binfo, "bactsig", None) and hasattr(entry.ninfo, "size"):
-                        built[name] = Built(entry.ninfo.size, int(entry.ninfo.timestamp))
+                        digest = (
+                            None
+                            if name.endswith((".o", ".os", ".obj"))
+                            else getattr(entry.ninfo, "csig", None)
+                        )
+                        built[name] = Built(entry.ninfo.size, int(entry.ninfo.timestamp), digest)
         return self._folders[folder]
 
 

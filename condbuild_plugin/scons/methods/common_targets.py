@@ -5,6 +5,7 @@ SCons builds each once, as the first variant declared it. That is right only whe
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -34,13 +35,20 @@ class Call:
     def recipe(self) -> object:
         """All that decides what the call makes, but for the contents of files."""
         env, files = self.env, (self.made, self.sources)
-        read = {name: str(env[name]) for name in builders.names_in_functions(self.builder) if name in env}
+        sources = [node if isinstance(node, Base) else str(node) for node in self.sources]
+        # Actions in Python expand variables as they run, as `Textfile` does those in its lines.
+        texts = [
+            *map(str, sources),
+            *(str(env.get(name)) for name in builders.listed_variables(self.builder)),
+        ]
+        names = builders.names_in_functions(self.builder).union(re.findall(r"\$\{?(\w+)", " ".join(texts)))
+        read = {name: _value(env, name) for name in names if name in env}
         searched = (
             [env.subst(f"${name}", 0, *files) for name in ("_CPPINCFLAGS", "_LIBDIRFLAGS")]
             if self.kind
             else []
         )
-        return self.sources, builders.signature(self.builder, env, *files), read, searched, env["ENV"]
+        return sources, builders.signature(self.builder, env, *files), read, searched, env["ENV"]
 
     def own_input(self) -> Node | None:
         """A file that the call reads, and that its variant generates for itself."""
@@ -109,6 +117,10 @@ def conflict(target: Node, one: Build, other: Build, *, are_tools: bool = False)
         if are_tools
         else "ask for one variant, or put $CONDBUILD_VARIANT in the path",
     )
+
+
+def _value(env: Env, name: str) -> str:
+    return env.subst(env[name]) if isinstance(env[name], str) else str(env[name])
 
 
 def _in_order(calls: list[Call], *builds: Build) -> list[Build]:

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 import SCons.Script
+from SCons.Node.FS import Base
 
 from ...core.errors import CondbuildError, Note
 from ...core.variant import Variant
@@ -20,7 +21,7 @@ from ...project.project import Project
 from ...project.selector import Selector
 from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
-from ..checkout.checkout import Checkouts
+from ..checkout.checkout import Checkouts, reading
 from ..checkout.lookups import Lookups
 from ..compiling import guards
 from ..environment import conventions, programs
@@ -98,6 +99,9 @@ class Session:
         found = original(*args, **keywords)
         if not found and len(args) > 1:
             self.run.empty_globs.append(EmptyGlob((str(args[1]),), *calling_line(), left_out=0))
+        if (checkout := reading.get()) and all(isinstance(node, Base) for node in found):
+            # SCons has sorted by path, and generated files have theirs in the variant's folder.
+            found.sort(key=lambda node: checkout.layout.in_place(node.abspath) or node.abspath)
         return self.run.provenance.note_glob(found, to_filter=True)
 
     def _warn_of_command_line(self) -> None:

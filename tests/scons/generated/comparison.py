@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 import subprocess
 import tarfile
 import tempfile
@@ -80,7 +81,7 @@ def _describe(path, top):
                 for member in archive
             ]
     elif path.name == "app":
-        return _printed(path, top)
+        return _printed(path)
     else:
         return _text(path.read_bytes())
     return [f"{name}: {line}" for name, data in sorted(members) for line in _member(name, data, top) or [""]]
@@ -93,7 +94,7 @@ def _member(name, data, top):
         program = Path(folder, "app")
         program.write_bytes(data)
         program.chmod(0o755)
-        return _printed(program, top)
+        return _printed(program)
 
 
 def _text(data):
@@ -102,10 +103,13 @@ def _text(data):
     return data.decode(errors="replace").splitlines()
 
 
-def _printed(program, top):
+def _printed(program):
     try:
         result = subprocess.run([program], capture_output=True, text=True, timeout=60, check=False)
     except OSError as error:
         return [f"does not run: {error.strerror}"]
     # SCons names a source outside the project by its absolute path, which differs between two checkouts.
-    return [*result.stdout.replace(f"{top.parent}/", "../").splitlines(), f"exit status {result.returncode}"]
+    return [
+        *re.sub(r"/\S+/common/", "../common/", result.stdout).splitlines(),
+        f"exit status {result.returncode}",
+    ]
