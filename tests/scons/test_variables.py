@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.harness import need
-from tests.scons.projects import ARM64, EMPTY_MAIN, TOOL, commands, in_place, matrix
+from tests.scons.projects import ARM64, EMPTY_MAIN, TOOL, commands, in_place, matrix, one_message
 
 EVERYTHING = """
 def build(env):
@@ -110,12 +110,23 @@ def test_apples_versions_reach_the_library(tree):
     need("llvm-objdump")
     body = """
     env.SharedLibrary("x", "x.c", SHLIBVERSION="4.2.3", APPLELINK_COMPATIBILITY_VERSION="4.1.0")
-    env.SharedLibrary("y", "x.c", APPLELINK_CURRENT_VERSION="7.8.9")
+    env.SharedLibrary("y", "x.c", APPLELINK_CURRENT_VERSION=ARGUMENTS.get("version", "7.8.9"))
+    env.SharedLibrary("dated", "x.c", SHLIBVERSION="20240101")
     """
     tree.write({"SConstruct": in_place(body), "x.c": "int x;"}).scons("variant=darwin-arm64")
     found = tree.run("llvm-objdump", "--macho", "--dylibs-used", "libx.dylib", "liby.dylib").out
     assert "@rpath/libx.4.dylib (compatibility version 4.1.0, current version 4.2.3)" in found
     assert "current version 7.8.9" in found
+    one_message(tree.scons("variant=darwin-arm64", "version=1.x", status=2), "bad APPLELINK_CURRENT_VERSION")
+
+
+def test_a_function_among_the_flags_is_called_no_earlier_than_by_plain_scons(tree):
+    body = """
+    flags = env.Textfile("flags.txt", ["-DMADE"])
+    env["READ"] = lambda target, source, env, for_signature: open("flags.txt").read()
+    env.Depends(env.Object("x.c", CCFLAGS=["$READ"]), flags)
+    """
+    assert "-DMADE" in commands(tree.write({"SConstruct": in_place(body), "x.c": ""}).scons())[0]
 
 
 @pytest.mark.parametrize(

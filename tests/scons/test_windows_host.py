@@ -73,6 +73,15 @@ def test_a_matrix_is_built_and_run(tree, windows):
     assert logs() == ["checked in!", "generated!"]
 
 
+def test_a_librarys_links_are_copies_where_windows_allows_no_links(tree, windows):
+    script = matrix('env.SharedLibrary("x", "x.c", SHLIBVERSION="1.2.3")', 'variants=["none-amd64"]')
+    settings = f"[toolchains.tcc]\nwhen = 'none'\ncc = '{windows.compiler}'"
+    for text in ("old", "newer"):
+        windows.scons(tree.write({"SConstruct": script, "condbuild.toml": settings, "x.c": word(text)}))
+        for name in ("libx.so", "libx.so.1"):
+            assert text.encode() + b"\0" in (tree / "build/none-amd64" / name).read_bytes()
+
+
 HOSTS = """
 mac = dict(platform="darwin", tools=["gcc", "g++", "applelink", "ar", "as"])
 env = Environment(**mac if "mac" in ARGUMENTS else {})

@@ -145,10 +145,11 @@ class VariantExecutor(Executor):
         if tree is None:
             return spelled
         source = self.sources[0] if len(self.sources) == 1 and "-c" in map(str, line) else None
-        for option in spell.debug_options([str(word) for word in spelled], source):
-            spelled.insert(
-                len(spelled) - (2 if str(spelled[-2]) == ">" else 1), command_word(option, is_literal=True)
-            )
+        words = [str(word) for word in spelled]
+        # Before the output, it parts no option from its value.
+        place = next((words.index(word) for word in ("-o", ">") if word in words), len(words))
+        for option in spell.debug_options(words, source):
+            spelled.insert(place, command_word(option, is_literal=True))
         return [*map(command_word, _ENTER), self._path_word(tree.root), command_word("&&"), *spelled]
 
     def _with_response_file(self, env: Env) -> Env:

@@ -48,12 +48,13 @@ def before_check(env: Env, source: Any) -> None:
 
 def settle_toolchain(build: Build) -> None:
     """Find out whether a variant has C++, before any of its targets is given a compiler."""
-    build.has_cxx = build.has_cxx or any(
-        _needed_program(target, kind) == "CXX"
-        and (env := env_of(target))
-        and programs.is_toolchains(env, "CXX")
-        for target, kind in build.targets.items()
-    )
+    for target, kind in build.targets.items():
+        if build.has_cxx:
+            return
+        if (env := env_of(target)) is not None:
+            links_as_cxx = kind in LINKED and env.get("LINK") == "$CXX"
+            if links_as_cxx or _needed_program(target, kind) == "CXX":
+                build.has_cxx = programs.is_toolchains(env, "CXX")
 
 
 class Guards:
@@ -110,7 +111,7 @@ class Guards:
             return error
         if kind not in OBJECTS or conventions.is_msvc(env) or SCons.Script.GetOption("clean"):
             return None
-        error = _wrong_compiler(target, env, variable, is_shared=kind is Kind.SHARED_OBJECT)
+        error = _wrong_compiler(env, variable, is_shared=kind is Kind.SHARED_OBJECT)
         if error and not _must_be_for_variant(binding):
             if error.message not in self._warned:
                 self._warned.add(error.message)
@@ -167,7 +168,7 @@ def _must_be_for_variant(binding: Binding) -> bool:
     return not is_scripts_affair and binding.variant.os != "none"
 
 
-def _wrong_compiler(target: Node, env: Env, variable: str, *, is_shared: bool) -> CondbuildError | None:
+def _wrong_compiler(env: Env, variable: str, *, is_shared: bool) -> CondbuildError | None:
     binding = bound(env)
     toolchain, variant = binding.found_toolchain, binding.variant
     name = f"SH{variable}" if is_shared else variable
@@ -176,7 +177,7 @@ def _wrong_compiler(target: Node, env: Env, variable: str, *, is_shared: bool) -
     )
     is_ours = is_ours and programs.is_sconss(env, name) if is_shared else is_ours
     made = programs.platform_of_compiler(
-        env, name, target, is_known=bool(is_ours and toolchain and toolchain.is_found)
+        env, name, is_known=bool(is_ours and toolchain and toolchain.is_found)
     )
     if not made.contradicts(variant):
         return None

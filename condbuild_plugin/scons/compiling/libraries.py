@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+import os
+import shutil
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
 import SCons.Script
 from SCons.Scanner import FindPathDirs
 from SCons.Util import flatten, is_String
 
 from ...toolchains.base import windows_library_files
 from ..environment import conventions, variables
-from ..internals import Env, Node, targets
+from ..internals import Env, Node, Patch, targets
 from ..internals.nodes import find_file
 from ..state import Binding, bound
 from .windows import link_through_import_libraries
+
+
+def install() -> None:
+    if os.name == "nt":
+        Patch.LIBRARY_LINKS.wrap(_links_or_copies)
 
 
 def prepare_link(linked: Node, env: Env) -> None:
@@ -41,3 +51,15 @@ def _files_unknown_to_scons(name: str, env: Env, binding: Binding) -> list[str]:
     if "." in name:  # SCons takes the end of "foo.bar" for a suffix
         return [env.subst(f"${{LIBPREFIX}}{name}{suffix}") for suffix in flatten(env.get("LIBSUFFIXES", []))]
     return []
+
+
+def _links_or_copies(original: Callable[..., int], env: Env, links: Sequence[tuple[Node, Node]]) -> int:
+    """Windows lets few users make symbolic links, and `libx.so.1` serves as a copy too."""
+    for link, library in links:
+        with suppress(FileNotFoundError):
+            os.unlink(link.abspath)
+        with suppress(OSError):
+            original(env, [(link, library)])
+        if not os.path.exists(link.abspath):
+            shutil.copyfile(library.abspath, link.abspath)
+    return 0

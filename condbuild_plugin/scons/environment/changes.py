@@ -62,7 +62,8 @@ def export(env: Env, values: Mapping[str, str]) -> None:
 
 def overrule(env: Env, name: str, value: Any) -> None:
     """Replace what the script has set for this variant. The script's value comes back with `undo`."""
-    env[_KEY] = {key: change for key, change in env[_KEY].items() if key != name}
+    if not isinstance(env.get(name), OfVariant):
+        env[_KEY] = {key: change for key, change in env[_KEY].items() if key != name}
     assign(env, {name: value})
 
 

@@ -13,8 +13,10 @@ from typing import Any
 
 from SCons.Util import CLVar, is_List
 
+from ...core.errors import CondbuildError
 from ...core.platform_names import system
 from ..internals import Env, Node, tools
+from ..messages import stop
 from ..state import Binding
 from . import changes, commands
 from .changes import UNSET, Marked
@@ -46,7 +48,6 @@ _WINDOWS = {
 }
 _FROM_APPLELINK = (
     *("_SHLIBSUFFIX", "_SHLIBSONAME", "FRAMEWORKPATHPREFIX"),
-    *("_APPLELINK_CURRENT_VERSION", "_APPLELINK_COMPATIBILITY_VERSION"),
     *("_SHLIBVERSIONFLAGS", "__SHLIBVERSIONFLAGS", "_LDMODULEVERSIONFLAGS", "__LDMODULEVERSIONFLAGS"),
 )
 
@@ -138,9 +139,25 @@ def _for_system(os_: str) -> dict[str, Any]:
     if os_ in _APPLE:
         apple = tools.untouched("posix", ("applelink",))
         values |= {name: apple[name] for name in _FROM_APPLELINK} | {"SHLIBSUFFIX": ".dylib"}
+        for name in ("APPLELINK_CURRENT_VERSION", "APPLELINK_COMPATIBILITY_VERSION"):
+            values[f"_{name}"] = _apple_version(name, apple[f"_{name}"])
     return {
         name: commands.routed(name, value) for name, value in values.items() if name not in _NOT_CONVENTIONS
     }
+
+
+def _apple_version(name: str, sconss: commands.Generator) -> commands.Generator:
+    """A SHLIBVERSION that Apple's linker cannot take, such as 20240101, still names the file."""
+
+    def flag(target: Any, source: Any, env: Env, for_signature: bool) -> Any:
+        try:
+            return sconss(source, target, env, for_signature)
+        except Exception as error:  # applelink's own, with no base class
+            if env.get(name):
+                raise stop(CondbuildError(f"bad {name}: {error}", hint="write it as in 4.2.0")) from None
+            return ""
+
+    return flag
 
 
 def _merged(env: Env, name: str, now: Any, hosts: Any, wanted: Any) -> Any:

@@ -5,10 +5,13 @@ from __future__ import annotations
 import os
 import re
 import shlex
+import shutil
 import subprocess
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
+
+from SCons.Util import flatten
 
 from ...core.errors import CondbuildError
 from ...core.variant import platform_of
@@ -16,7 +19,7 @@ from ...toolchains import output
 from ...toolchains.base import GccLike, cxx_beside
 from ...toolchains.host import HOST_COMPILERS
 from ...toolchains.programs import locate
-from ..internals import Env, Node, tools
+from ..internals import Env, tools
 from ..state import Binding, bound
 from . import changes
 from .commands import words_of
@@ -97,7 +100,8 @@ def apply(env: Env, binding: Binding) -> None:
             values[name] = env[name].replace(earlier[name], ours[name])
     if is_sconss(env, "AS"):
         values["AS"] = _ASSEMBLER
-    changes.assign(env, values | {_OURS: ours, "_CONDBUILD_RC_FILES": _resource_files})
+    changes.assign(env, values | {_OURS: ours})
+    env["_CONDBUILD_RC_FILES"] = _resource_files
     tools.expand_specially(env, _expansions)
     # A table or a plugin was written for this variant, and a compiler that the script named before was not.
     enforce(env, may_keep_own=bool(earlier) or toolchain is None or toolchain.is_found)
@@ -125,23 +129,36 @@ def enforce(env: Env, *, may_keep_own: bool = True) -> None:
             changes.overrule(env, name, ours[name])
 
 
-def platform_of_compiler(
-    env: Env, name: str, target: Node | None = None, *, is_known: bool = False
-) -> output.Output:
+def platform_of_compiler(env: Env, name: str, *, is_known: bool = False) -> output.Output:
     """What the compiler in a variable builds for, with its flags. One that `is_known` is seldom asked."""
-    binding, files = bound(env), ([target], target.sources) if target else (None, None)
-    try:
-        flags = words_of(env, f"$_CONDBUILD_CCFLAGS {_FLAGS[name]}", *files)
-    except (AttributeError, IndexError, TypeError):  # a function among the flags wants a target
-        flags = []
-    options = output.choosing_options(flags)
-    command = words_of(env, f"${name}", *files)
-    if not command or (is_known and not output.may_leave_the_default(options)):
+    options = output.choosing_options(_plain_words(env, f"$_CONDBUILD_CCFLAGS {_FLAGS[name]}"))
+    if is_known and not output.may_leave_the_default(options):
         return output.Output()
-    command[0] = env.WhereIs([command[0]]) or command[0]  # type: ignore[arg-type]
-    return output.of_compiler(
-        [*command, *options], binding.variant, environment_of(env), binding.setup.project.root
-    )
+    binding, (program, *arguments) = bound(env), words_of(env, f"${name}") or [""]
+    command = [_located(env, program) or program, *arguments, *options]
+    return output.of_compiler(command, binding.variant, environment_of(env), binding.setup.project.root)
+
+
+def _plain_words(env: Env, value: Any, within: tuple[str, ...] = ()) -> Iterator[str]:
+    """Flags, without those that a function gives: it may need a file that is not built yet."""
+    for item in flatten([value]):
+        if isinstance(item, Argument):
+            yield str(item)
+        for word in item.split() if isinstance(item, str) else ():
+            if not (reference := re.fullmatch(r"\$\{?(\w+)\}?", word)):
+                yield word if "$" not in word else _with_texts(env, word)
+            elif reference[1] not in within:
+                yield from _plain_words(env, env.get(reference[1]), (*within, reference[1]))
+
+
+def _with_texts(env: Env, word: str) -> str:
+    """As in --target=$TRIPLE."""
+    return re.sub(r"\$\{?(\w+)\}?", lambda m: text if isinstance(text := env.get(m[1]), str) else m[0], word)
+
+
+def _located(env: Env, program: str) -> str | None:
+    """`WhereIs` would take a path with a space for a program and its argument."""
+    return program if os.path.dirname(program) else program and env.WhereIs(program)
 
 
 def _program(env: Env, toolchain: GccLike, role: str, root: str) -> _Program:
@@ -187,7 +204,7 @@ def _complete_own(env: Env, binding: Binding) -> None:
     words = words_of(env, "$CC")
     cxx = [word if word.startswith("-") else cxx_beside(word) for word in words]
     renamed = [new for old, new in zip(words, cxx, strict=True) if new != old]
-    if is_toolchains(env, "CXX") and renamed and env.WhereIs(renamed[:1]):  # type: ignore[arg-type]
+    if is_toolchains(env, "CXX") and renamed and shutil.which(_located(env, renamed[0]) or ""):
         changes.assign(env, {"CXX": " ".join(f'"{word}"' if " " in word else word for word in cxx)})
     if binding.found_toolchain is None:
         changes.assign(env, {name: name.lower() for name in ("AR", "RANLIB") if is_toolchains(env, name)})

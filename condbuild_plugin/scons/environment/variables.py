@@ -38,7 +38,7 @@ def apply(env: Env, binding: Binding) -> None:
     names_libraries = not is_plain(binding) and not (binding.toolchain is HOST and variant.os == "windows")
     defines = binding.setup.project.defines(variant)
     prefix = "/D" if conventions.is_msvc(env) else "-D"
-    changes.assign(
+    _set_ours(
         env,
         {
             "CONDBUILD": variant,
@@ -86,7 +86,7 @@ def _apply_toolchain(env: Env, binding: Binding) -> None:
         linkflags += [*linking, *literal(toolchain.linkflags), identity]
         assembling = {name: commands.assembler_flags(toolchain, name) for name in assembling}
         changes.export(env, dict(toolchain.env))
-    changes.assign(
+    _set_ours(
         env,
         {
             "_CONDBUILD_CCFLAGS": ccflags,
@@ -100,3 +100,9 @@ def _apply_toolchain(env: Env, binding: Binding) -> None:
         changes.export(env, launcher.environment())
     if toolchain is not HOST:
         programs.apply(env, binding)
+
+
+def _set_ours(env: Env, values: dict[str, Any]) -> None:
+    """Every variant sets all of these, so they need no undoing."""
+    for name, value in values.items():
+        env[name] = value

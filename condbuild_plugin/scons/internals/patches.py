@@ -49,6 +49,11 @@ class Patch(Enum):
     #: `(variables)` gives the variables that a script's `Variables` does not know.
     UNKNOWN_VARIABLES = "SCons.Variables", "Variables.UnknownVariables"
 
+    # Only on Windows:
+
+    #: `(env, links)` makes the links to a library with a version.
+    LIBRARY_LINKS = "SCons.Tool.linkCommon", "CreateLibSymlinks"
+
     # Only once a variant has a folder of its own:
 
     #: `(fs, name, folder, class, create)` turns a name into a node.

@@ -23,7 +23,7 @@ from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
 from ..checkout.checkout import Checkouts, reading
 from ..checkout.lookups import Lookups
-from ..compiling import guards
+from ..compiling import guards, libraries
 from ..environment import conventions, programs
 from ..internals import Env, FileSystem, Patch, patches, requirements
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
@@ -63,6 +63,7 @@ class Session:
         self._builders = Builders(self.run)
         configure.install()
         guards.install()
+        libraries.install()
         Patch.GLOB.wrap(self._glob)
         Patch.FILE.wrap(self.run.provenance.note_file)
         Patch.BUILD.wrap(self._build)
