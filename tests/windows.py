@@ -1,12 +1,15 @@
 """A real Windows CPython and a Windows compiler, run under wine with this checkout and this SCons."""
 
 import importlib.util
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
 import zipfile
 from pathlib import Path
+
+import pytest
 
 from tests.harness import REPOSITORY, Result, environment, need
 
@@ -26,7 +29,12 @@ class Windows:
     def __init__(self, folder):
         need("wine", "wineserver")
         if not DOWNLOADS.exists():
-            _download()
+            try:
+                _download()
+            except subprocess.CalledProcessError:
+                (pytest.fail if os.environ.get("CI") else pytest.skip)(
+                    f"pip could not install {PYTHON} and {COMPILER}"
+                )
         self.compiler = windows_path(next(DOWNLOADS.rglob("tcc.exe")))
         self._python = shutil.copytree(DOWNLOADS / "python", folder / "python") / "python.exe"
         # An embedded Python takes its whole module path from this file.

@@ -261,3 +261,9 @@ def test_the_options_of_as_work_everywhere(tree, words):
     symbols = tree.run("readelf", "-s", "a.o", "b.o").lines
     assert [int(line.split()[1], 16) for line in symbols if line.endswith(" sum")] == [7, 7]
     assert commands(tree.scons(*words)) == []
+
+
+def test_the_reason_for_a_rebuild_shows_sconss_own_command_line(tree):
+    tree.write({"SConstruct": in_place('env.Object("x.c")'), "x.c": ""}).scons()
+    out = tree.scons("mode=debug", "--debug=explain").out
+    assert "action: $CC -o $TARGET -c $CFLAGS $CCFLAGS $_CCCOMCOM $SOURCES\n" in out

@@ -84,7 +84,7 @@ def test_a_librarys_links_are_copies_where_windows_allows_no_links(tree, windows
 
 HOSTS = """
 mac = dict(platform="darwin", tools=["gcc", "g++", "applelink", "ar", "as"])
-env = Environment(**mac if "mac" in ARGUMENTS else {})
+env = Environment(**{"mac": mac, "mingw": {"tools": ["mingw"]}}.get(ARGUMENTS.get("like"), {}))
 env.Append(SHLINKFLAGS=["-Wl,-z,defs"], SHCCFLAGS=["-fvisibility=hidden"], ASFLAGS=["--defsym", "Z=1"], CXXFLAGS=["-w"])
 env.Tool("condbuild")
 env.Append(CPPPATH=["inc"], CPPDEFINES={"A": 1}, LIBS=["m"], LIBPATH=["lib"], RPATH=["/opt"], LINKFLAGS=["-s"])
@@ -111,8 +111,9 @@ def test_the_commands_from_three_hosts_are_the_same(tree, windows):
 
     linux = same_spelling(tree.scons("-n", "toolchain=zig"))
     assert sum(line.startswith("zig ") for line in linux) > 70
-    assert same_spelling(tree.scons("-n", "toolchain=zig", "mac=1")) == linux
+    assert same_spelling(tree.scons("-n", "toolchain=zig", "like=mac")) == linux
     assert same_spelling(windows.scons(tree, "-n", "toolchain=zig")) == linux
+    assert same_spelling(windows.scons(tree, "-n", "toolchain=zig", "like=mingw")) == linux
     (versioned,) = (line for line in linux if "-o build/linux-amd64-musl/libv.so.1.2.3" in line)
     assert versioned.startswith("zig c++ ")
     assert "-shared -Wl,-z,defs -Wl,-soname=libv.so.1 " in versioned

@@ -10,8 +10,10 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+import SCons.Script
+
 from ...toolchains.base import GccLike
-from ..internals import Env
+from ..internals import Env, Node, Patch
 from . import literals
 from .literals import Escape, literal
 
@@ -36,6 +38,11 @@ _ROUTES = {
     "LDMODULECOM": (_WITHOUT_LIBFLAGS,),
     "SHLINKCOM": ((r"\Z", " $_CONDBUILD_SHLINKFLAGS"), _WITHOUT_LIBFLAGS),
 }
+_AS_WRITTEN = (
+    (r"\$\( \$_CONDBUILD_LAUNCHER \$\) ", ""),
+    (r"\$_CONDBUILD(?:(_CCCOMCOM)|_(AS\w+))", r"$\1\2"),
+    (r" \$_CONDBUILD_\w+", ""),
+)
 # What an option decides: of two that decide the same, the later one counts.
 _SUBJECT = re.compile(
     r"[-/](O)|-(g)(?!cc)|[-/][DU](\w+)|-[fmW](?:no-)?([^=,]+)(?:=|$)|--?(std|target|sysroot)="
@@ -53,6 +60,19 @@ def routed(name: str, value: Any) -> Any:
     for place, replacement in _ROUTES[name]:
         value = re.sub(place, replacement, value, count=1, flags=re.DOTALL)
     return value
+
+
+def install() -> None:
+    """`--debug=explain` quotes command lines, and should show them as the script knows them."""
+
+    def explain(original: Callable[[Node], str | None], node: Node) -> str | None:
+        text = original(node)
+        for ours, sconss in _AS_WRITTEN:
+            text = text and re.sub(ours, sconss, text)
+        return text
+
+    if SCons.Script.GetOption("debug_explain"):
+        Patch.EXPLAIN.wrap(explain)
 
 
 def route(env: Env) -> None:

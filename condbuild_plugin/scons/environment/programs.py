@@ -124,7 +124,7 @@ def enforce(env: Env, *, may_keep_own: bool = True) -> None:
         _complete_own(env, binding)
     for name in own:
         if name not in kept:
-            if name in env:
+            if name == "CC" or not is_sconss(env, name):
                 changes.assign(env, {_SET_ASIDE: {**set_aside(env), name: env.subst(f"${name}")}})
             changes.overrule(env, name, ours[name])
 

@@ -49,6 +49,11 @@ class Patch(Enum):
     #: `(variables)` gives the variables that a script's `Variables` does not know.
     UNKNOWN_VARIABLES = "SCons.Variables", "Variables.UnknownVariables"
 
+    # Only under --debug=explain:
+
+    #: `(node)` gives the reason for a rebuild.
+    EXPLAIN = "SCons.Node", "Node.explain"
+
     # Only on Windows:
 
     #: `(env, links)` makes the links to a library with a version.

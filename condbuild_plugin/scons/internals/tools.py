@@ -36,7 +36,9 @@ def c_tools(env: Env) -> tuple[str, ...]:
 def untouched_like(env: Env) -> Env:
     """An environment with the same platform and C tools, on which no script has set anything."""
     system = env.get("HOST_OS")
-    return untouched(system if system in ("win32", "darwin") else str(env.get("PLATFORM")), c_tools(env))
+    # The mingw tool loads these itself, and then changes what they set.
+    names = " ".join(c_tools(env)).replace("mingw gcc g++ gnulink ar gas", "mingw").split()
+    return untouched(system if system in ("win32", "darwin") else str(env.get("PLATFORM")), tuple(names))
 
 
 @cache

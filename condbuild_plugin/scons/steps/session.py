@@ -24,7 +24,7 @@ from ...toolchains.finder import Finder
 from ..checkout.checkout import Checkouts, reading
 from ..checkout.lookups import Lookups
 from ..compiling import guards, libraries
-from ..environment import conventions, programs
+from ..environment import commands, conventions, programs
 from ..internals import Env, FileSystem, Patch, patches, requirements
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure
@@ -62,6 +62,7 @@ class Session:
         patches.blame_scripts()
         self._builders = Builders(self.run)
         configure.install()
+        commands.install()
         guards.install()
         libraries.install()
         Patch.GLOB.wrap(self._glob)
