@@ -122,7 +122,7 @@ def test_each_distinct_object_is_compiled_once(tree, jobs):
     [
         *(
             (flags, "int x;")
-            for flags in ("-g3", "--coverage", "-flto", "-MMD", "-gsplit-dwarf", "-save-temps=obj")
+            for flags in ("-g3", "--coverage", "-flto", "-MMD -MFx.d", "-gsplit-dwarf", "-save-temps=obj")
         ),
         ("", '__asm__(".incbin \\"x.c\\"");'),
     ],
@@ -157,3 +157,38 @@ def test_an_error_fails_every_variant_that_has_it(tree):
     tree.write({"SConstruct": matrix(OBJECTS, FLAG_SETS), "x.c": "int x = ;"})
     assert tree.scons("-k", "-j4", status=2).err.count("scons: ***") == 4
     assert objects(tree) == {}
+
+
+@pytest.mark.parametrize("compiler", ["gcc", "clang"])
+def test_each_variant_gets_its_own_dependency_file_for_a_shared_object(tree, compiler):
+    need(compiler)
+    body = f"""
+    env.Textfile(File("config.h"), ["#define UNUSED %d" % env.Match("a"), ""])
+    env.Object("x.c", CC="{compiler}", CCFLAGS=["-MMD", "-MP", "-include", "config.h"])
+    """
+    tree.write({"SConstruct": matrix(body, 'flags=[[], ["a"]]'), "x.c": '#include "config.h"\nint x;'})
+    assert len(shared(tree.scons())) == 1
+    with_sharing = {path: path.read_bytes() for path in tree.root.glob("build/*/x.[od]")}
+    assert len(with_sharing) == 4
+    shutil.rmtree(tree / "build")
+    assert not shared(tree.write({"condbuild.toml": "share_objects = false"}).scons())
+    assert with_sharing == {path: path.read_bytes() for path in with_sharing}
+
+
+def test_a_macro_that_a_pragma_names_may_have_been_restored(tree):
+    need("clang")
+    source = """
+    #define SIZE 2
+    #pragma push_macro("SIZE")
+    #undef SIZE
+    #define SIZE 8
+    #ifdef A
+    #pragma pop_macro("SIZE")
+    #endif
+    #pragma pack(SIZE)
+    int main(void) { return sizeof(struct { char c; double d; }); }
+    """
+    body = 'env.Program("app", "x.c", CC="clang")'
+    tree.write({"SConstruct": matrix(body, 'flags=[[], ["a"]]'), "x.c": source}).scons()
+    sizes = [tree.run(f"build/linux-amd64{flag}/app", status=None).status for flag in ("", "+a")]
+    assert sizes == [16, 10]

@@ -24,6 +24,7 @@ class Folder:
         self.generated: dict[str, Node] = {}
         self.subfolders: dict[str, Node] = {}
         self._on_disk: dict[str, list[Node]] = {}
+        self._layers: dict[str, Node | None] = {}
         for layer in files.layers(node):
             self._add(layer)
 
@@ -64,7 +65,10 @@ class Folder:
     def _layer(self, name: str) -> Node | None:
         if name in self.generated:
             return self.generated[name].dir
-        return next((layer for layer in self._on_disk.get(name, ()) if self._files.counts(layer, name)), None)
+        if name not in self._layers:
+            counted = (layer for layer in self._on_disk.get(name, ()) if self._files.counts(layer, name))
+            self._layers[name] = next(counted, None)
+        return self._layers[name]
 
     def _add(self, layer: Node) -> None:
         for node in nodes.children(layer):

@@ -12,10 +12,13 @@ import re
 import subprocess
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
+
+from SCons.Node.FS import File
 
 from ..checkout.executor import VariantExecutor, split_folder
 from ..environment.spawn import environment_of
-from ..internals import CommandWord
+from ..internals import CommandWord, Node
 from ..internals.executors import command_word, shell_line
 from .recipe import SOURCE, TARGET, Recipe
 
@@ -27,12 +30,16 @@ _ACTIVE_PRAGMA = re.compile(
 _DIRECTIVE = re.compile(rb"^[ \t]*#(?:(?:define|undef) (\w+)|pragma ).*", re.MULTILINE)
 _MARKER = re.compile(rb'^# \d+ "(.*)".*\n', re.MULTILINE)
 _TEST = re.compile(rb"^[ \t]*#[ \t]*(?:el)?if.*", re.MULTILINE)
+_POP_MACRO = re.compile(rb"""pop_macro\b(?:\s*\(\s*\\?"(\w+)\\?"\s*\))?""")
+_CONTINUATION = re.compile(rb"\\\r?\n")
 _PLAIN = re.compile(r"[\w@%+=:,./-]+")
 _WORD = re.compile(rb"\w+")
 
 
 def digest(recipe: Recipe, executor: VariantExecutor, *, debugs: bool) -> bytes | None:
     """None if the object may depend on more than can be seen here."""
+    if _may_load_precompiled(recipe, executor):
+        return None
     result = _run(recipe, executor, "-dD") if debugs else _run(recipe, executor)
     if result is None or any(map(result.stdout.lower().__contains__, _READS_MORE)):
         return None
@@ -42,11 +49,42 @@ def digest(recipe: Recipe, executor: VariantExecutor, *, debugs: bool) -> bytes 
     ]
     if b"#pragma" in result.stdout and _ACTIVE_PRAGMA.search(result.stdout):
         defining = result if debugs else _run(recipe, executor, "-dD")
-        lines = defining and _pragmas_and_their_macros(defining.stdout)
+        lines = defining and _pragmas_and_their_macros(defining.stdout, _folder(executor))
         if not lines:
             return None
         parts += lines
+    if debugs:
+        # Debug information has columns and checksums, which differ with a generated header's spaces and
+        # comments.
+        root = executor.step.checkout.root
+        generated = (
+            node for node in executor.target.children() if isinstance(node, File) and node.is_under(root)
+        )
+        parts += [
+            node.get_contents()
+            for node in generated
+            if node.is_derived() and node.name.encode() in result.stdout
+        ]
     return hashlib.sha256(b"\0".join(parts)).digest()
+
+
+def _may_load_precompiled(recipe: Recipe, executor: VariantExecutor) -> bool:
+    """clang takes x.h.pch or x.h.gch for `-include x.h`, and its preprocessor's output does not say so."""
+    forced = [name for option, name in pairwise(recipe.argv) if option == "-include"]
+    if not forced:
+        return False
+    contents = executor.step.checkout.contents
+    paths = [contents.in_place(os.path.normpath(os.path.join(contents.top, name))) for name in forced]
+    precompiled = [path + suffix for path in paths for suffix in (".gch", ".pch")]
+    return any(os.path.exists(path) or contents.target_at(path) for path in precompiled)
+
+
+def _dependency_options(recipe: Recipe, target: Node) -> list[CommandWord]:
+    """With -MMD, the preprocessor writes the variant's own .d file, just as the compile would."""
+    if not {"-MD", "-MMD"}.intersection(recipe.argv):
+        return []
+    words = ("-MF", os.path.splitext(target.path)[0] + ".d", "-MQ", target.path)
+    return [command_word(word, is_literal=True) for word in words]
 
 
 def _run(
@@ -57,6 +95,7 @@ def _run(
         if str(word) == "-c":
             # With -fpch-preprocess, GCC says so where it would load a precompiled header.
             line += map(command_word, ("-E", "-fpch-preprocess", *options))
+            line += _dependency_options(recipe, executor.target)
         elif str(word) == SOURCE:
             line.append(command_word(executor.sources[0].rfile().path, is_literal=True))
         elif str(word) not in ("-o", TARGET):
@@ -91,12 +130,15 @@ def _folder(executor: VariantExecutor) -> str:
     return checkout.tree.root if checkout.tree else checkout.contents.top
 
 
+def _files_read(output: bytes, folder: str) -> set[bytes]:
+    names = set(_MARKER.findall(output))
+    return {os.path.join(os.fsencode(folder), name) for name in names if not name.startswith(b"<")}
+
+
 def _with_used_definitions(output: bytes, folder: str) -> Iterator[bytes]:
     """The output of -dD, without the command line's macros that are at most tested."""
     markers = list(_MARKER.finditer(output))
-    files = {
-        os.path.join(os.fsencode(folder), marker[1]) for marker in markers if not marker[1].startswith(b"<")
-    }
+    files = _files_read(output, folder)
     given: list[re.Match[bytes]] = []
     for marker, end in zip(markers, [*(m.start() for m in markers[1:]), len(output)], strict=True):
         if marker[1].startswith(b"<command"):
@@ -125,8 +167,23 @@ def _words_in(path: bytes) -> frozenset[bytes] | None:
         return None
 
 
-def _pragmas_and_their_macros(output: bytes) -> list[bytes] | None:
-    """The pragmas and the definitions that they reach, in order. None if one of those pastes names."""
+@cache
+def _restored_in(path: bytes) -> frozenset[bytes]:
+    """The macros that a file gives back an earlier value. An empty name stands for any."""
+    if os.path.isdir(path):
+        return frozenset()
+    try:
+        with open(path, "rb") as file:
+            return frozenset(_POP_MACRO.findall(_CONTINUATION.sub(b"", file.read())))
+    except OSError:
+        return frozenset([b""])
+
+
+def _pragmas_and_their_macros(output: bytes, folder: str) -> list[bytes] | None:
+    """The pragmas and the definitions that they reach, in order.
+
+    None if one of those pastes names, or may be undone by `pop_macro`, which leaves no trace in the output.
+    """
     lines = [(match[1], match[0]) for match in _DIRECTIVE.finditer(output)]
     definitions: dict[bytes | None, list[bytes]] = {}
     for name, line in lines:
@@ -138,4 +195,8 @@ def _pragmas_and_their_macros(output: bytes) -> list[bytes] | None:
             reached.add(name)
             pending += [word for line in definitions.get(name, ()) for word in _WORD.findall(line)]
     kept = [line for name, line in lines if name in reached]
+    restored = set(_POP_MACRO.findall(output)).union(*map(_restored_in, _files_read(output, folder)))
+    defined = {name for name in reached if name in definitions and name is not None}
+    if restored & defined or (b"" in restored and defined):
+        return None
     return None if any(b"##" in line for line in kept) else kept

@@ -36,7 +36,7 @@ _SAFE_FEATURES = (
     "|semantic-interposition|fp-contract=\\w+|diagnostics-color[=\\w]*|color-diagnostics|message-length=\\d+"
     "|(?:file|debug|macro)-prefix-map=.*|delete-null-pointer-checks"
 )
-# Not here, among others: -g3 (records macros), coverage and LTO (record the output's name), -M (more files).
+# Not here, among others: -g3 (records macros), coverage and LTO (record the output's name), -MF (more files).
 _SAFE_OPTION = re.compile(
     rf"-(?:c|o|w|pipe|pthread|ansi|pedantic[-\w]*|O\w*|g(?:gdb)?[0-2]?|gdwarf(?:-\d)?|std=[\w+]+|W[\w=+-]+"
     rf"|m(?!llvm)[\w=.+,-]+|-target=[\w.-]+|fno-sanitize=[\w,]+|f(?:no-)?(?:{_SAFE_FEATURES}))"
@@ -123,6 +123,10 @@ def _compile_only(recipe: Recipe) -> Hashable | None:
         if option := _PREPROCESSOR_OPTION.fullmatch(word):
             if not option[1]:
                 next(options, None)
+        elif word == "-include":
+            next(options, None)
+        elif word in ("-MD", "-MMD", "-MP") and driver == 1:
+            kept.append(word)
         elif word == "-target":
             kept += [word, next(options, "")]
         elif word in (SOURCE, TARGET) or _SAFE_OPTION.fullmatch(word):

@@ -58,6 +58,8 @@ class Patch(Enum):
 
     #: `(env, links)` makes the links to a library with a version.
     LIBRARY_LINKS = "SCons.Tool.linkCommon", "CreateLibSymlinks"
+    #: `(files)` goes through `$SOURCES` or `$TARGETS`.
+    FILE_LIST = "SCons.Executor", "TSList.__iter__"
 
     # Only once a variant has a folder of its own:
 
@@ -97,6 +99,11 @@ class Patch(Enum):
             return wrapper(original, *args, **keywords)
 
         setattr(owner, name, wrapped)
+
+
+def list_sources_once() -> None:
+    """SCons makes the whole list of `$SOURCES` again for each item, which is quadratic for a link."""
+    Patch.FILE_LIST.wrap(lambda original, files: iter(files.func()))
 
 
 def blame_scripts() -> None:

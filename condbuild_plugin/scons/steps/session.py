@@ -60,6 +60,7 @@ class Session:
             Checkouts(fs, Lookups), Warnings(warn), bool(SCons.Script.GetOption("condbuild_explain"))
         )
         patches.blame_scripts()
+        patches.list_sources_once()
         self._builders = Builders(self.run)
         configure.install()
         commands.install()
