@@ -57,6 +57,14 @@ def test_what_a_build_in_place_left_is_no_source_unless_git_has_it(tree):
     assert output(tree, APP) == "linux-amd64"
 
 
+@pytest.mark.parametrize("between", [in_place, matrix])
+def test_a_file_that_was_once_generated_may_become_a_source(tree, between):
+    tree.write({"SConstruct": in_place(NAMED + PROGRAM), **FILES}).scons()
+    tree.write({"SConstruct": between(PROGRAM), "src/name.h": '#define NAME "kept"'}).scons()
+    result = tree.write({"SConstruct": matrix(PROGRAM), "src/w.c": NAME + "int more;"}).scons()
+    assert (output(tree, APP), "left over" in result.out) == ("kept", False)
+
+
 @pytest.mark.parametrize("accident", ["copied", "no database", "failed generator"])
 def test_an_old_output_hides_nothing(tree, accident):
     status = 2 * (accident == "failed generator")

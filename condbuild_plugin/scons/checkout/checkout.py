@@ -171,7 +171,8 @@ class Checkouts:
         for checkout in self:
             checkout.contents = Contents(checkout.files, binaries)
         in_place = [node for node in self._in_place(self.fs.Top) if not is_object(node.name)]
-        leftovers = self._find_leftovers()
+        found = self._leftovers.all() if any(checkout.files.leftovers for checkout in self) else ()
+        leftovers = [path for path in found if not nodes.is_generated(nodes.known_node(self.fs.Top, path))]
         self._leftovers.settle({p for p in leftovers if not any(c.contents.target_at(p) for c in self)})
         # An object that depends on a program may hold it, through `.incbin`.
         embedding = {
@@ -187,17 +188,6 @@ class Checkouts:
             checkout.close(
                 in_place, leftovers if checkout.files.leftovers else (), needs_tree=checkout in embedding
             )
-
-    def _find_leftovers(self) -> list[str]:
-        found = []
-        for path in self._leftovers.all() if any(checkout.files.leftovers for checkout in self) else ():
-            folder, name = self.fs.Dir(os.path.dirname(path)), os.path.basename(path)
-            known = nodes.child(folder, name)
-            if not nodes.is_generated(known):
-                found.append(path)
-                if (known or not is_object(name)) and os.path.isfile(path):
-                    nodes.keep_record(nodes.node_in(folder, name))
-        return found
 
     def _in_place(self, folder: Node) -> Iterator[Node]:
         for node in nodes.children(folder):

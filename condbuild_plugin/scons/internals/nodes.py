@@ -151,11 +151,6 @@ def headers(source: Node, env: Env, search_path: Callable[[object], Sequence[Nod
     return found
 
 
-def keep_record(node: Node) -> None:
-    """Keep what `.sconsign` says of a file, which SCons would replace as soon as it meets it as a source."""
-    cast(Any, node).store_info = 0
-
-
 def forget_disk(node: Node) -> None:
     """Make SCons look again at a file that has changed behind its back."""
     cast(Any, node).clear_memoized_values()

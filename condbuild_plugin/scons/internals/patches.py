@@ -58,6 +58,8 @@ class Patch(Enum):
 
     #: `(env, links)` makes the links to a library with a version.
     LIBRARY_LINKS = "SCons.Tool.linkCommon", "CreateLibSymlinks"
+    #: `(records, name, node)` notes in `.sconsign` a file that the build has used or made.
+    RECORD = "SCons.SConsign", "Base.store_info"
     #: `(files)` goes through `$SOURCES` or `$TARGETS`.
     FILE_LIST = "SCons.Executor", "TSList.__iter__"
 

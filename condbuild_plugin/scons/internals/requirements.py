@@ -38,7 +38,7 @@ _USED = {
     ): "_children_reset add_prerequisite add_to_implicit always_build builder cwd depends"
     " depends_set clear_memoized_values duplicate env get_build_env get_executor get_implicit_deps get_state"
     " has_explicit_builder ignore ignore_set includes nocache noclean precious prerequisites side_effect"
-    " side_effects sources_set store_info",
+    " side_effects sources_set get_stored_info",
     ("SCons.Node.FS", ""): "_my_normcase",
     ("SCons.Node.FS", "RootDir"): "_lookup_abs",
     ("SCons.SConf", ""): "_ac_build_counter _ac_config_hs sconf_global",

@@ -7,12 +7,16 @@ from __future__ import annotations
 
 import os
 import pickle
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import SCons.SConsign
 import SCons.Util
+
+from .patches import Patch
 
 _LONGEST_SOURCE = 1 << 20
 
@@ -65,14 +69,30 @@ class History:
             with suppress(Exception):
                 pickled = self._pickles.get(folder) or self._pickles[os.path.normcase(folder)]
                 for name, entry in pickle.loads(pickled).items():
-                    if getattr(entry.binfo, "bactsig", None) and hasattr(entry.ninfo, "size"):
-                        digest = (
-                            None
-                            if name.endswith((".o", ".os", ".obj"))
-                            else getattr(entry.ninfo, "csig", None)
-                        )
-                        built[name] = Built(entry.ninfo.size, int(entry.ninfo.timestamp), digest)
+                    if getattr(entry.binfo, "bactsig", None) and (file := _built(name, entry.ninfo)):
+                        built[name] = file
         return self._folders[folder]
+
+
+def forget_builds_of_sources() -> None:
+    """SCons goes on saying that a command made a file, even after it has become a source and been edited."""
+
+    def store(original: Callable[..., None], records: object, name: str, node: Any) -> None:
+        original(records, name, node)
+        entry = node.get_stored_info()
+        if getattr(entry.binfo, "bactsig", None) and not node.has_builder() and node.exists():
+            built = _built(name, entry.ninfo)
+            if not (built and built.is_unchanged(node.abspath)):
+                entry.binfo.bactsig = None
+
+    Patch.RECORD.wrap(store)
+
+
+def _built(name: str, record: Any) -> Built | None:
+    if getattr(record, "size", None) is None or getattr(record, "timestamp", None) is None:
+        return None
+    digest = None if name.endswith((".o", ".os", ".obj")) else getattr(record, "csig", None)
+    return Built(record.size, int(record.timestamp), digest)
 
 
 def history(top: str) -> History:

@@ -25,7 +25,7 @@ from ..checkout.checkout import Checkouts, reading
 from ..checkout.lookups import Lookups
 from ..compiling import guards, libraries
 from ..environment import commands, conventions, programs
-from ..internals import Env, FileSystem, Patch, patches, requirements
+from ..internals import Env, FileSystem, Patch, patches, requirements, sconsign
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure
 from ..methods.builders import Builders
@@ -61,6 +61,7 @@ class Session:
         )
         patches.blame_scripts()
         patches.list_sources_once()
+        sconsign.forget_builds_of_sources()
         self._builders = Builders(self.run)
         configure.install()
         commands.install()
