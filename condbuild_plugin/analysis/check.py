@@ -18,6 +18,9 @@ from .survey import Survey
 
 Found = Sequence[tuple[str, Finding]]
 
+#: The codes of `--branches`, which [silence] may name whether or not they are looked for.
+DEAD_BRANCH, UNKNOWN_MACRO = "dead-branch", "unknown-macro"
+
 _CODE = re.compile(r"[a-z0-9]+(-[a-z0-9]+)*")
 
 
@@ -33,9 +36,9 @@ class Check:
             raise ArgumentError(f"'find' must be a function, not {self.find!r:.60}")
 
 
-def run(survey: Survey) -> Found:
+def run(survey: Survey, further: Sequence[Check] = ()) -> Found:
     """Each finding with its code, in the order of the files and their lines."""
-    return _run(_checks(survey.project), survey)
+    return _run([*_checks(survey.project), *further], survey)
 
 
 def with_notes(found: Found, survey: Survey, where: str) -> Found:
@@ -72,7 +75,7 @@ def _checks(project: Project) -> list[Check]:
             raise CondbuildError(
                 f"a plugin's check has the bad code {check.code!r}", hint="write it like 'no-licence'"
             )
-    codes = {check.code for check in checks}
+    codes = {*(check.code for check in checks), DEAD_BRANCH, UNKNOWN_MACRO}
     for pattern, silenced in project.settings.silence.items():
         for code in silenced:
             if code not in codes:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice
 
 from ..core import flags, grammar
-from ..core.condition import Condition
+from ..core.condition import Condition, FlagOn
 from ..core.decision import Requirement, is_never
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, with_values
@@ -52,46 +52,100 @@ def cover(
     selector: Selector, sources: Sequence[Source], planned: Sequence[Variant], request: Request, axes: Axes
 ) -> Cover:
     """Choose from the platforms of `planned`, with any flags and axes but those that are fixed."""
+    return Choice(selector, sources, planned, request, axes, {}).cover(())
 
-    def header(source: Source) -> Sequence[Requirement]:
+
+class Choice:
+    """The variants to choose from, and the files that the chosen ones must select."""
+
+    def __init__(
+        self,
+        selector: Selector,
+        sources: Sequence[Source],
+        planned: Sequence[Variant],
+        request: Request,
+        axes: Axes,
+        further: Mapping[str, Sequence[str]],
+    ) -> None:
+        """`further` are flags and axes to vary even if no file asks about them, with more values to try."""
+        self._selector, self._sources, self._request, self._axes = selector, sources, request, axes
+        self._asked = {each: terms(selector, each, self._header) for s in sources for each in (s, *s.rivals)}
+        excluded = [(selector.default, grammar.parse(text)) for text in axes.exclude]
+        mentioned = mentions(term for some in (excluded, *self._asked.values()) for term in some)
+        mentioned.update(map(FlagOn, further))
+        flag_sets = [*(axes.flags or ()), *(each.flags for each in planned)]
+        values = flag_values(selector, mentioned, flag_sets, any_name=not selector.project.settings.flags)
+        fixed = {*request.flags, *listed_axes(selector.context.axes, axes, request)}
+        #: The flags and axes that vary, with their values.
+        self.free = {
+            name: list(dict.fromkeys([*each, *further.get(name, ())]))
+            for name, each in values.items()
+            if name not in fixed
+        }
+        self.space = Space(selector, _bases(selector, planned, request, self.free), self.free)
+        self._logic = self.space.logic
+        self._allowed = self.space.outside(axes.exclude)
+        if self._logic.example(self._allowed) is None:
+            raise CondbuildError("the matrix is empty", hint="name a platform or a variant, or exclude less")
+
+    def selects(self, source: Source) -> Formula:
+        return self.space.selects(source, self._header)
+
+    def rule_out(self, boxes: Iterable[int]) -> bool:
+        """Choose no variant in these boxes, unless that would leave none. This comes before any goal."""
+        allowed = self._logic.all_of([self._allowed, *map(self._logic.outside, boxes)])
+        if leaves_some := self._logic.example(allowed) is not None:
+            self._allowed = Formula(allowed.box, tuple(dict.fromkeys(allowed.choices)))
+        return leaves_some
+
+    def goal(self, boxes: Iterable[int]) -> Goal:
+        """Those of the boxes in which a variant can be chosen."""
+        return tuple(filter(self._usable, boxes))
+
+    def variant(self, box: int) -> Variant:
+        """The plainest variant that can be chosen in a box."""
+        return self.space.variant(self._plainest(box))
+
+    def cover(self, further: Iterable[Goal]) -> Cover:
+        """Variants that select every file, and meet the further goals."""
+        selector, logic = self._selector, self._logic
+        goals = list(filter(None, (*self._goals_of_files(), *dict.fromkeys(further))))
+        boxes = sorted(map(self._plainest, pack(goals, self._usable) or [logic.whole]), key=logic.lowest)
+        chosen = list(dict.fromkeys(map(self.space.variant, boxes)))
+
+        missed = _missed(selector, self._sources, chosen)
+        if missed and (selector.overruled or selector.project.plugins.implement("condbuild_tags")):
+            trials = _trials(selector, self.space.bases, self.free, self._axes, self._request)
+            chosen += _by_trial(selector, missed, trials)
+            missed = _missed(selector, missed, chosen)
+        return Cover(chosen, [each.path for each in missed if not _on_purpose(each, self._asked[each])])
+
+    @cached_property
+    def _usable(self) -> Usable:
+        return _usable(self._logic, self._allowed)
+
+    def _plainest(self, box: int) -> int:
+        return self._logic.example(Formula(box), self._allowed) or box
+
+    def _goals_of_files(self) -> Iterable[Goal]:
+        goals: dict[Formula, Goal] = {}
+        for source in self._sources:
+            selects = self.selects(source)
+            imported = (self.space.holds(source.dialect, each) for each in _import_conditions(source))
+            for formula in (selects, *(self._logic.all_of([selects, each]) for each in imported)):
+                if formula not in goals:
+                    try:
+                        goals[formula] = _goal(self._logic, formula, self._allowed, self._usable)
+                    except CondbuildError as error:
+                        raise error.at(source.path) from None
+        return goals.values()
+
+    def _header(self, source: Source) -> Sequence[Requirement]:
         try:
-            return selector.sources.header(source).requirements
+            return self._selector.sources.header(source).requirements
         except CondbuildError:
-            # It comes up again below, if a chosen variant gets as far as opening the file.
+            # It comes up again, if a chosen variant gets as far as opening the file.
             return ()
-
-    asked = {source: terms(selector, source, header) for s in sources for source in (s, *s.rivals)}
-    excluded = [(selector.default, grammar.parse(text)) for text in axes.exclude]
-    mentioned = mentions(term for some in (excluded, *asked.values()) for term in some)
-    flag_sets = [*(axes.flags or ()), *(each.flags for each in planned)]
-    values = flag_values(selector, mentioned, flag_sets, any_name=not selector.project.settings.flags)
-    fixed = {*request.flags, *listed_axes(selector.context.axes, axes, request)}
-    free = {name: each for name, each in values.items() if name not in fixed}
-    space = Space(selector, _bases(selector, planned, request, free), free)
-
-    allowed = space.outside(axes.exclude)
-    if space.logic.example(allowed) is None:
-        raise CondbuildError("the matrix is empty", hint="name a platform or a variant, or exclude less")
-    usable = _usable(space.logic, allowed)
-    goals: dict[Formula, Goal] = {}
-    for source in sources:
-        selects = space.selects(source, header)
-        imported = (space.holds(source.dialect, each) for each in _import_conditions(source))
-        for formula in (selects, *(space.logic.all_of([selects, each]) for each in imported)):
-            if formula not in goals:
-                try:
-                    goals[formula] = _goal(space.logic, formula, allowed, usable)
-                except CondbuildError as error:
-                    raise error.at(source.path) from None
-    boxes = pack([goal for goal in goals.values() if goal], usable) or [space.logic.whole]
-    plainest = [space.logic.example(Formula(box), allowed) or box for box in boxes]
-    chosen = list(dict.fromkeys(map(space.variant, sorted(plainest, key=space.logic.lowest))))
-
-    missed = _missed(selector, sources, chosen)
-    if missed and (selector.overruled or selector.project.plugins.implement("condbuild_tags")):
-        chosen += _by_trial(selector, missed, _trials(selector, space.bases, free, axes, request))
-        missed = _missed(selector, missed, chosen)
-    return Cover(chosen, [source.path for source in missed if not _on_purpose(source, asked[source])])
 
 
 def _bases(

@@ -29,6 +29,7 @@ class Logic:
     """Formulas over variables that have `sizes` values each."""
 
     def __init__(self, sizes: Sequence[int]) -> None:
+        self.sizes = sizes
         self._fields: list[tuple[int, int]] = []
         #: The box that allows everything.
         self.whole = self._carries = 0
@@ -39,6 +40,8 @@ class Logic:
             self.whole |= field
             self._carries |= 1 << (shift + size)
             shift += size + 1
+        #: For each bit of a box, all the bits of its variable.
+        self.field_at = [field for _, field in self._fields for _ in range(field.bit_count() + 1)]
 
     def inhabited(self, box: int) -> bool:
         # Adding ones to a field carries into the spare bit above it, unless the field is empty.
@@ -49,6 +52,10 @@ class Logic:
         shift, field = self._fields[variable]
         allowed = (values << shift) & field
         return Formula(self.whole ^ field | allowed) if allowed else NOWHERE
+
+    def outside(self, box: int) -> Formula:
+        """All that is not in a box."""
+        return self.any_of(self.where(n, ~(box >> shift)) for n, (shift, _) in enumerate(self._fields))
 
     def lowest(self, box: int) -> list[int]:
         """The first value that a box allows for each variable."""

@@ -84,13 +84,15 @@ class Space:
         bases: Sequence[Variant],
         values: Mapping[str, Sequence[str]],
         open_tags: Iterable[str] = (),
+        spare: Sequence[int] = (),
     ) -> None:
+        """`spare` are the sizes of further variables, which come last and are the caller's own."""
         self.bases = bases
         self._selector = selector
-        self._values = values
+        self.values = values
         self._flags = {name: variable for variable, name in enumerate(values, 1)}
         self._open = {name: variable for variable, name in enumerate(sorted(open_tags), 1 + len(values))}
-        self.logic = Logic([len(bases), *map(len, values.values()), *(2 for _ in self._open)])
+        self.logic = Logic([len(bases), *map(len, values.values()), *(2 for _ in self._open), *spare])
         self._facts: dict[Dialect, list[Facts]] = {}
         self._atoms: dict[tuple[Dialect, Atom, bool], Formula] = {}
 
@@ -129,12 +131,12 @@ class Space:
 
     def has(self, name: str, value: str) -> Formula:
         """Where an axis or a flag that varies has one of its values."""
-        return self.logic.where(self._flags[name], 1 << self._values[name].index(value))
+        return self.logic.where(self._flags[name], 1 << self.values[name].index(value))
 
     def variant(self, box: int) -> Variant:
         """The plainest variant in a box."""
         base, *chosen = self.logic.lowest(box)
-        values = {name: self._values[name][index] for name, index in zip(self._values, chosen, strict=False)}
+        values = {name: self.values[name][index] for name, index in zip(self.values, chosen, strict=False)}
         return with_values(self.bases[base], values)
 
     def _atom(self, dialect: Dialect, atom: Atom, wanted: bool) -> Formula:
@@ -150,7 +152,7 @@ class Space:
         if atom.name in self._flags and atom.name in self._selector.context.axes:
             if not isinstance(atom, Equals):
                 return by_base
-            values = self._values[atom.name]
+            values = self.values[atom.name]
             return where(self._flags[atom.name], sum((v == atom.value) << i for i, v in enumerate(values)))
         if atom.name not in self._flags or all(true):
             return by_base
@@ -158,7 +160,7 @@ class Space:
         base = self.bases[true.index(False)]
         on = (
             self._selector.facts(with_flags(base, {atom.name: value}), dialect).has(atom)
-            for value in self._values[atom.name]
+            for value in self.values[atom.name]
         )
         by_flag = where(self._flags[atom.name], sum(each << bit for bit, each in enumerate(on)))
         return (self.logic.any_of if wanted else self.logic.all_of)([by_base, by_flag])

@@ -149,6 +149,10 @@ class Invocation:
         from ..analysis.cover import candidates, cover
 
         planned = candidates(self.selector, axes, self.request)
+        if self.request.branches:
+            from ..branches.plan import plan
+
+            return plan(self.selector, self.sources(), planned, self.request, axes, warn)
         chosen = cover(self.selector, self.sources(), planned, self.request, axes)
         if chosen.warning:
             warn(chosen.warning)

@@ -49,11 +49,17 @@ def as_json(found: Found) -> list[dict[str, object]]:
 def as_github(found: Found, judged: Sequence[Variant]) -> str:
     lines = []
     for code, finding in found:
-        file = _escaped(_in_workspace(finding.path)).replace(":", "%3A").replace(",", "%2C")
-        message = _escaped("\n".join([finding.message, *_details(finding, judged)]))
-        level = "notice" if finding.note else "error"
-        lines.append(f"::{level} file={file},line={finding.line},title={code}::{message}\n")
+        message = "\n".join([finding.message, *_details(finding, judged)])
+        lines.append(
+            annotation("notice" if finding.note else "error", finding.path, finding.line, code, message)
+        )
     return "".join(lines)
+
+
+def annotation(level: str, path: str, line: int, title: str, message: str) -> str:
+    """One of GitHub's workflow commands."""
+    file = _escaped(_in_workspace(path)).replace(":", "%3A").replace(",", "%2C")
+    return f"::{level} file={file},line={line},title={title}::{_escaped(message)}\n"
 
 
 def summary(found: Found, files: int, variants: int) -> str:

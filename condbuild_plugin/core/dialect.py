@@ -154,19 +154,20 @@ class Dialect:
         )
 
 
+def encoding_of(data: bytes) -> str:
+    """What a file was saved as, going by its first bytes. Any 8-bit encoding counts as UTF-8."""
+    if data[:2] in UTF_16_MARKS:
+        return "utf-32" if data[2:4] == b"\0\0" else "utf-16"
+    if data[:4] == b"\0\0\xfe\xff":
+        return "utf-32"
+    if data[1:4:2] == b"\0\0":
+        return "utf-16-le"
+    return "utf-16-be" if data[0:3:2] == b"\0\0" else "utf-8"
+
+
 def decode(data: bytes) -> str:
     """The start of a file as text with `\\n` line ends, whatever it was saved as. Binary data gives ""."""
-    if data[:2] in UTF_16_MARKS:
-        encoding = "utf-32" if data[2:4] == b"\0\0" else "utf-16"
-    elif data[:4] == b"\0\0\xfe\xff":
-        encoding = "utf-32"
-    elif data[1:4:2] == b"\0\0":
-        encoding = "utf-16-le"
-    elif data[0:3:2] == b"\0\0":
-        encoding = "utf-16-be"
-    else:
-        encoding = "utf-8"
-    text = data.decode(encoding, "replace").lstrip("\ufeff")
+    text = data.decode(encoding_of(data), "replace").lstrip("\ufeff")
     if "\0" in text[:1024]:
         return ""
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

@@ -52,7 +52,8 @@ def plan(
     if not request.variants:
         return planner.matrix(axes, request)
     if request.cover:
-        raise CondbuildError("variant=cover cannot be mixed with other names", hint="give it alone")
+        word = "branches" if request.branches else "cover"
+        raise CondbuildError(f"variant={word} cannot be mixed with other names", hint="give it alone")
     return planner.by_name(axes, request)
 
 

@@ -128,6 +128,12 @@ class Project:
         variant = parse_name(name, self.platforms, values)
         return self.with_defaults(variant) if name.lower().startswith("host") else self.complete(variant)
 
+    def mode_ccflags(self, mode: str | None) -> Sequence[str]:
+        """What a mode adds to the commands of a compiler like GCC."""
+        if mode and mode in self.settings.modes:
+            return self.settings.modes[mode].ccflags
+        return {"debug": ("-O0", "-g"), "release": ("-O2", "-DNDEBUG")}.get(mode or "", ())
+
     def defines(self, variant: Variant) -> dict[str, str]:
         """The macros of a variant's axes and flags, and of plugins."""
         defines: dict[str, str] = {}

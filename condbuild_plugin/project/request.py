@@ -12,13 +12,16 @@ from ..core.errors import CondbuildError, shown
 from .project import Project
 from .settings import AXES, VARIABLES, Settings
 
+#: The values of `variant=` that stand for a few variants which are worked out.
+COVERS = ("cover", "branches")
+
 HELP = {
     "os": ("OS,...", "linux, darwin, windows, freebsd, wasip1, none, host, ..."),
     "arch": ("ARCH,...", "amd64, arm64, 386, arm, riscv64, wasm, host, ..."),
     "abi": ("ABI,...", "gnu, gnu.2.17 or musl on Linux; gnu or msvc on Windows"),
     "mode": ("MODE,...", "debug (-O0 -g) or release (-O2 -DNDEBUG)"),
     "v_backend": ("NAME,...", "for V sources: c, js, native or wasm"),
-    "variant": ("NAME,...", "whole names such as linux-arm64+use_ssl, host, or cover"),
+    "variant": ("NAME,...", "whole names such as linux-arm64+use_ssl, host, cover or branches"),
     "shard": ("I/N", "the I-th of N parts of the matrix"),
     "tags": ("TAG,...", "tags that are true in every variant and define no macro"),
     "toolchain": ("NAME,...", "gcc, clang, zig, or a name from [toolchains]"),
@@ -34,6 +37,8 @@ class Request:
     axes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     variants: tuple[str, ...] = ()
     cover: bool = False
+    #: Whether the cover is to compile every branch of `#if` too.
+    branches: bool = False
     shard: tuple[int, int] | None = None
     tags: tuple[str, ...] = ()
     toolchains: tuple[str, ...] = ()
@@ -82,8 +87,9 @@ def parse(project: Project, words: Iterable[tuple[str, str]]) -> Request:
     axes = (*AXES, *project.settings.axes)
     return Request(
         axes={axis: tuple(dict.fromkeys(lists[axis])) for axis in axes if axis in lists},
-        variants=tuple(name for name in names if name.lower() != "cover"),
-        cover=any(name.lower() == "cover" for name in names),
+        variants=tuple(name for name in names if name.lower() not in COVERS),
+        cover=any(name.lower() in COVERS for name in names),
+        branches=any(name.lower() == "branches" for name in names),
         shard=parse_shard(last["shard"]) if "shard" in last else None,
         tags=tuple(lists.get("tags", ())),
         toolchains=_toolchains(project, last.get("toolchain", "")),

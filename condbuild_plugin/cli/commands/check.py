@@ -23,6 +23,7 @@ _NOTES = {"none": 0, "few": 5, "all": sys.maxsize}
 def configure(parser: argparse.ArgumentParser) -> None:
     invocation.add_words(parser)
     parser.add_argument("--dialect", metavar="NAME", help="judge every file by this dialect")
+    parser.add_argument("--branches", action="store_true", help="also find mistakes in #if and its kind")
     invocation.add_module_folders(parser)
     parser.add_argument(
         "--notes",
@@ -49,7 +50,7 @@ def run(options: argparse.Namespace) -> int:
         return options.dialect or ("go" if go.owns(path) else None)
 
     survey = Survey(call.selector, paths, judged, dialect, module_folders)
-    found = check.run(survey)
+    found = check.run(survey, _branch_checks(call) if options.branches else ())
     if script.scope:
         in_script = Survey(call.selector, paths, script.scope, dialect, module_folders)
         found = check.with_notes(found, in_script, f"in the matrix of {script.place}")
@@ -68,3 +69,9 @@ def run(options: argparse.Namespace) -> int:
         more = f" (--notes all prints {len(found) - len(listed):,} more)" if len(listed) < len(found) else ""
         print(f"condbuild: {reports.summary(found, len(paths), len(judged.variants))}{more}", file=sys.stderr)
     return int(any(not finding.note for _, finding in found))
+
+
+def _branch_checks(call: Invocation) -> list[check.Check]:
+    from ...branches.checks import checks
+
+    return checks(call.project, call.paths)

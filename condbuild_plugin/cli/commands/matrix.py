@@ -20,16 +20,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--cover", action="store_true", help="a few variants that between them select every file (or PATH)"
     )
+    parser.add_argument(
+        "--branches", action="store_true", help="a cover that compiles every branch of #if too"
+    )
     invocation.add_selection(parser)
     parser.add_argument("--shard", metavar="I/N", help="only the I-th of N parts, counted from 1")
     invocation.add_format(parser, ["text", "json", "github"])
 
 
 def run(options: argparse.Namespace) -> int:
-    covering = options.cover or any(word.lower().endswith("=cover") for word in options.arguments)
+    is_named = any(word.lower().endswith(("=cover", "=branches")) for word in options.arguments)
+    covering = options.cover or options.branches or is_named
     call = Invocation(options, takes_paths=covering)
-    if options.cover:
-        call.request = replace(call.request, cover=True)
+    if options.cover or options.branches:
+        call.request = replace(call.request, cover=True, branches=options.branches or call.request.branches)
     if options.shard is not None:
         call.request = replace(call.request, shard=parse_shard(options.shard))
     variants = call.variants(use_matrix=True)

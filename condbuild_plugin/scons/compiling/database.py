@@ -15,16 +15,21 @@ import SCons.Environment
 import SCons.Script
 
 from ...core.errors import CondbuildError
+from ...project import commands_record
 from ...project.build_folders import is_below
 from ..checkout.checkout import Checkout
 from ..checkout.spelling import Spelling
+from ..environment.spawn import environment_of
 from ..internals import Env, Node, targets
 from ..messages import builds_nothing
 from ..state import Build, bound
 from .recipe import SOURCE, TARGET, Recipe
 
-NAME = "compile_commands.json"
-_STAMP = ".compile_commands.stamp"
+NAME = commands_record.DATABASE
+
+
+class _Hint(str):
+    """An argument that only clangd gets."""
 
 
 def provide(build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
@@ -41,12 +46,11 @@ def provide(build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
     env = _plain_environment()
     if asked:
         env.Alias(NAME, [], [])
-    stamp = Path(folder.abspath, _STAMP) if build.checkout else None
-    if stamp:
-        made = [os.path.join(folder.abspath, NAME), str(stamp)]
+    if build.checkout:
+        made = [os.path.join(folder.abspath, name) for name in (NAME, commands_record.NAME)]
         env.Clean(objects[0][0], [path.replace("$", "$$") for path in made])
     if not builds_nothing():
-        _write(Path(folder.abspath, NAME), stamp, _Commands(build.checkout, objects), is_asked_for=asked)
+        _write(Path(folder.abspath, NAME), build, _Commands(build.checkout, objects), is_asked_for=asked)
 
 
 def keep_to_variant(target: Node, build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
@@ -124,7 +128,7 @@ class _Commands:
             contents = self._checkout.contents
             path = contents.in_place(folder.abspath)
             has_any = is_below(path, contents.top) and contents.fills(contents.top)
-            self._hints[folder] = ["-idirafter" + os.path.relpath(path, contents.top)] * has_any
+            self._hints[folder] = [_Hint("-idirafter" + os.path.relpath(path, contents.top))] * has_any
         return self._hints[folder]
 
     def _spelled(self, argv: list[str], outputs: list[Node]) -> list[str]:
@@ -138,10 +142,13 @@ def _plain_environment() -> SCons.Environment.Base:
     return SCons.Environment.Base(tools=[])
 
 
-def _write(path: Path, stamp: Path | None, commands: _Commands, *, is_asked_for: bool) -> None:
+def _write(path: Path, build: Build, commands: _Commands, *, is_asked_for: bool) -> None:
     listed = commands.listed()
-    digest = hashlib.sha256(ascii((commands.folder, [argv for _, _, argv in listed])).encode()).hexdigest()
-    is_current = stamp and path.exists() and stamp.exists() and stamp.read_text() == digest
+    environments = {recipe: _environment(recipe) for recipe in dict.fromkeys(r for _, r, _ in listed)}
+    facts = commands.folder, [argv for _, _, argv in listed], [*environments.values()]
+    digest = hashlib.sha256(ascii(facts).encode()).hexdigest()
+    stamp = path.with_name(commands_record.NAME)
+    is_current = build.checkout and path.exists() and commands_record.has_stamp(stamp, digest)
     if is_asked_for or not is_current or not os.path.isdir(commands.folder):
         commands.prepare_tree(listed)
     if is_current:
@@ -155,16 +162,33 @@ def _write(path: Path, stamp: Path | None, commands: _Commands, *, is_asked_for:
         }
         for target, recipe, argv in listed
     ]
+    text = "[\n" + ",\n".join(map(json.dumps, entries)) + "\n]\n"
+    numbers = {recipe: number for number, recipe in enumerate(environments)}
+    real = [[word for word in argv if not isinstance(word, _Hint)] for _, _, argv in listed]
+    record = commands_record.Record(
+        path.parent.name if build.is_helper else build.variant.name,
+        [*environments.values()],
+        [
+            (numbers[recipe], None if argv == entry["arguments"] else argv)
+            for (_, recipe, _), entry, argv in zip(listed, entries, real, strict=True)
+        ],
+    )
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         # An editor may read it at any moment, and another build may write it.
         draft = path.with_name(f".{NAME}.{os.getpid()}")
-        draft.write_text("[\n" + ",\n".join(map(json.dumps, entries)) + "\n]\n", encoding="utf-8")
+        draft.write_text(text, encoding="utf-8")
         draft.replace(path)
-        if stamp:
-            stamp.write_text(digest)
+        # A plain build for the host leaves nothing more in the source tree.
+        if build.checkout or build.variant != build.setup.host or any(argv for _, argv in record.entries):
+            commands_record.write(stamp, digest, record, text)
     except OSError as error:
         raise CondbuildError(f"cannot be written: {error.strerror}", path=str(path)) from None
+
+
+def _environment(recipe: Recipe) -> dict[str, str]:
+    toolchain = bound(recipe.env).found_toolchain
+    return commands_record.steering(environment_of(recipe.env), toolchain.env if toolchain else ())
 
 
 def _for_clangd(recipe: Recipe, argv: list[str]) -> list[str]:

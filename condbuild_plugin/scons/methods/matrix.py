@@ -113,7 +113,13 @@ def _plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
 
     with chdir(setup.project.root):
         sources = selector.sources.read(paths.configured(setup.project))
-        chosen = cover(selector, sources, candidates(selector, axes, request, setup.host), request, axes)
+        planned = candidates(selector, axes, request, setup.host)
+        if request.branches:
+            from ...branches.plan import plan
+
+            variants = plan(selector, sources, planned, request, axes, warn, setup.host, is_brief=True)
+            return planning.shard(variants, request.shard)
+        chosen = cover(selector, sources, planned, request, axes)
     if chosen.warning:
         warn(chosen.warning)
     return planning.shard(chosen.variants, request.shard)

@@ -1,0 +1,120 @@
+"""The variants that have been built, and the commands that compiled them."""
+
+from __future__ import annotations
+
+import json
+import os
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import CondbuildError
+from ..core.variant import Variant, folder_name, value_on
+from ..project import commands_record, paths
+from ..project.commands_record import DATABASE, STEERING
+from ..project.project import Project
+from ..project.request import Request
+from .files import contents, shown_path
+
+
+@dataclass(frozen=True)
+class Command:
+    directory: str
+    #: Absolute.
+    source: str
+    arguments: Sequence[str]
+    environ: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Built:
+    name: str
+    #: Where its `compile_commands.json` is.
+    folder: str
+    commands: Sequence[Command]
+
+
+def named(project: Project, variants: Sequence[Variant]) -> list[Built]:
+    """Just these variants, all of which must have been built."""
+    in_place = {built.name: built for built in _in_place(project)}
+    found, missing = [], []
+    for variant in variants:
+        folder = os.path.join(project.build_dir, folder_name(variant))
+        if os.path.isfile(os.path.join(folder, DATABASE)):
+            found.append(_read(folder, variant.name))
+        elif variant.name in in_place:
+            found.append(in_place[variant.name])
+        else:
+            missing.append(variant.name)
+    if missing:
+        words = f"{project.spelled('variant')}={','.join(missing)}"
+        raise CondbuildError(f"not built yet: {', '.join(missing)}", hint=_how_to_build(f" {words}"))
+    return found
+
+
+def matching(project: Project, request: Request) -> list[Built]:
+    """All that has been built, or as much of it as agrees with `os=`, `d=` and the like."""
+    folders = sorted(entry.path for entry in paths.entries(project.build_dir))
+    found = [_read(f, os.path.basename(f)) for f in folders if os.path.isfile(os.path.join(f, DATABASE))]
+    if not (found := found or _in_place(project)):
+        message = f"nothing has been built yet: {shown_path(project.build_dir)}/ has no {DATABASE}"
+        raise CondbuildError(message, hint=_how_to_build(""))
+    if not (kept := [built for built in found if _agrees(project, built.name, request)]):
+        names = ", ".join(built.name for built in found)
+        raise CondbuildError(
+            f"no such variant has been built, only {names}", hint="build it first, with the same variables"
+        )
+    return kept
+
+
+def _how_to_build(words: str) -> str:
+    return (
+        f"run `scons{words}`, or `condbuild build{words}` if the script does not call env.Matrix\n"
+        f"for a build in place, run `scons {DATABASE}`"
+    )
+
+
+def _in_place(project: Project) -> list[Built]:
+    is_there = os.path.isfile(os.path.join(project.root, DATABASE))
+    return [_read(project.root, project.with_defaults(Variant.host()).name)] if is_there else []
+
+
+def _agrees(project: Project, name: str, request: Request) -> bool:
+    if not (request.axes or request.flags or request.toolchains):
+        return True
+    try:
+        variant = project.variant_named(name, list(request.flags.values()))
+    except CondbuildError:
+        return False
+    host = Variant.host()
+    wanted = {**request.axes, "toolchain": request.toolchains} if variant.toolchain else request.axes
+    return all(variant.flags.get(flag, "") == value for flag, value in request.flags.items()) and all(
+        value_on(variant, axis) in [value_on(host, axis) if value == "host" else value for value in values]
+        for axis, values in wanted.items()
+        if values
+    )
+
+
+def _read(folder: str, name: str) -> Built:
+    path = os.path.join(folder, DATABASE)
+    try:
+        text = contents(path).decode().replace("\r\n", "\n")
+        entries = json.loads(text)
+        record = commands_record.read(Path(folder, commands_record.NAME), text)
+        if record is None:
+            return Built(name, folder, [_command(entry, None, os.environ) for entry in entries])
+        rest = {key: value for key, value in os.environ.items() if key not in STEERING}
+        environs = [rest | dict(environ) for environ in record.environments]
+        pairs = zip(entries, record.entries, strict=True)
+        return Built(record.variant, folder, [_command(e, real, environs[at]) for e, (at, real) in pairs])
+    except (ValueError, KeyError, TypeError):
+        hint = "delete it, and build again"
+        raise CondbuildError("is not a list of compile commands", hint=hint, path=shown_path(path)) from None
+
+
+def _command(entry: Any, real: Sequence[str] | None, environ: Mapping[str, str]) -> Command:
+    arguments = real or entry.get("arguments") or shlex.split(entry["command"])
+    directory = entry["directory"]
+    return Command(directory, os.path.normpath(os.path.join(directory, entry["file"])), arguments, environ)

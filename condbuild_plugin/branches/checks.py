@@ -1,0 +1,91 @@
+"""`dead-branch` and `unknown-macro`. They need no compiler, and hold for every platform that there is."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import cache
+
+from ..analysis.check import DEAD_BRANCH, UNKNOWN_MACRO, Check
+from ..analysis.findings import Finding
+from ..analysis.survey import Survey
+from ..core.spelling import near_miss
+from ..project import headers
+from ..project.project import Project
+from . import platform_macros, syntax
+from .dead import DeadBranches
+from .directives import is_switched_off, name_in
+from .files import Files, shown_path
+from .start import defined_by, macros_by_setting, macros_of_modes
+
+_BUILD_FILES = re.compile(r"SCons(truct|cript).*|SCsub|.*\.(py|scons|in)", re.IGNORECASE)
+# Not a name in a comment or in prose: one in quotes, after -D, or in a template of a header.
+_GIVEN = re.compile(rb"""(?:["']|[-/]D ?|(?:define|undef)\w*[ \t]+|[({,]\s*(?=\w+=))(\w+)""")
+
+
+def checks(project: Project, arguments: Sequence[str]) -> list[Check]:
+    """The two checks, for the files that a command's paths name."""
+    files = Files(project)
+    chosen = files.chosen(arguments)
+    in_code = {
+        name_in(directive)
+        for path in files.with_included({*files.code, *chosen})
+        for directive in files.outline(path).directives
+        if directive.keyword in ("define", "undef")
+    }
+    scripts = (path for path in files.everything if _BUILD_FILES.fullmatch(os.path.basename(path)))
+    in_scripts = {os.fsdecode(name) for path in scripts for name in _GIVEN.findall(headers.start_of(path))}
+    # A script that names _WIN32 asks about it, as in a configure check.
+    defined = in_code | (in_scripts - platform_macros.WELL_KNOWN)
+    return [
+        Check(DEAD_BRANCH, lambda survey: DeadBranches(survey, files, chosen, defined).find()),
+        Check(UNKNOWN_MACRO, lambda survey: _unknown_macros(survey, files, chosen, defined)),
+    ]
+
+
+def _unknown_macros(
+    survey: Survey, files: Files, chosen: Sequence[str], defined: set[str]
+) -> Iterator[Finding]:
+    project = survey.project
+    settings = {macro for macros in macros_by_setting(survey.selector).values() for macro in macros}
+    known = {
+        *defined,
+        *settings,
+        *platform_macros.KNOWN,
+        *platform_macros.LOOKALIKES,
+        *macros_of_modes(project),
+    }
+    known.update(macro for variant in survey.variants for macro in project.defines(variant))
+    known.update(macro for each in project.settings.toolchains.values() for macro in defined_by(each.ccflags))
+    # A flag's value is no macro: `#if BACKEND == gl`.
+    known.update(value for spec in project.settings.flags.values() for value in spec.values)
+
+    meant = cache(lambda name: None if name in known else _resembled(name, settings, project.settings.axes))
+    for path in chosen:
+        for branch in files.outline(path).branches:
+            names = dict.fromkeys(syntax.names_in(branch.expression))
+            for name in names:
+                # Beside the right spelling, it is another compiler's.
+                right = meant(name)
+                is_alternative = right in names and right in platform_macros.WELL_KNOWN
+                if right and not is_alternative and not is_switched_off(branch):
+                    hint = f"did you mean {right}?"
+                    yield Finding(shown_path(path), f"nothing defines {name}", hint, branch.line)
+
+
+def _resembled(name: str, settings: Collection[str], axes: Mapping[str, Sequence[str]]) -> str | None:
+    folded = name.lower()
+    for macro in sorted(settings):
+        if macro.startswith("_") == name.startswith("_") and near_miss(folded, [macro.lower()]):
+            return macro
+    # Underscores make short names look alike, and __arc__ is no slip for __arm__.
+    for macro in sorted(platform_macros.WELL_KNOWN) if name.startswith("_") else ():
+        if near_miss(folded, [macro.lower()]) and near_miss(folded.strip("_"), [macro.lower().strip("_")]):
+            return macro
+    # Elsewhere another number makes another word, but an axis has only its own: BOARD_H8 for BOARD_H7.
+    for axis in axes:
+        for macro in sorted(settings) if folded.startswith(f"{axis}_") else ():
+            if len(macro) == len(name) and sum(a != b for a, b in zip(macro, name, strict=True)) == 1:
+                return macro
+    return None

@@ -1,0 +1,61 @@
+"""What `compile_commands.json` cannot say, because editors refuse any key that they do not know.
+
+Its commands are adapted for clangd, and have no environment. A hidden file beside it has the rest, so that
+the real ones can be run again.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+DATABASE = "compile_commands.json"
+NAME = ".compile_commands.stamp"
+
+#: The environment variables by which a compiler is found, or finds its headers and its target.
+STEERING = frozenset(
+    {"PATH", "CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "OBJC_INCLUDE_PATH", "LD_LIBRARY_PATH"}
+    | {"COMPILER_PATH", "GCC_EXEC_PREFIX", "SDKROOT", "DEVELOPER_DIR", "MACOSX_DEPLOYMENT_TARGET"}
+)
+
+
+@dataclass(frozen=True)
+class Record:
+    variant: str
+    environments: Sequence[Mapping[str, str]] = ()
+    #: For each entry, the index of its environment, and its real arguments if they differ.
+    entries: Sequence[tuple[int, Sequence[str] | None]] = field(default_factory=list)
+
+
+def steering(environ: Mapping[str, str], also: Collection[str]) -> dict[str, str]:
+    """Only these are kept: a script may pass on the user's whole environment, secrets and all."""
+    return {name: value for name, value in environ.items() if name in STEERING or name in also}
+
+
+def write(path: Path, stamp: str, record: Record, database: str) -> None:
+    """`stamp` stands for the commands, and `database` is the text that was made of them."""
+    path.write_text(f"{stamp}\n{_digest(database)}\n{json.dumps(vars(record))}\n", encoding="utf-8")
+
+
+def has_stamp(path: Path, stamp: str) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.readline().strip() == stamp.encode() and bool(file.read(1))
+    except OSError:
+        return False
+
+
+def read(path: Path, database: str) -> Record | None:
+    """None if there is none, or if something else has written the database since."""
+    try:
+        _, digest, text = path.read_text(encoding="utf-8").splitlines()
+        return Record(**json.loads(text)) if digest == _digest(database) else None
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
