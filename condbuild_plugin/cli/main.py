@@ -22,7 +22,7 @@ from ..project.request import HELP
 from . import commands
 from .invocation import refuse_option
 
-_FOR_SCONS = {"build": "run scons", "clean": "run scons -c"}
+_FOR_SCONS = {"clean": "run condbuild build -c, or scons -c"}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -75,6 +75,10 @@ def _run(argv: list[str]) -> int:
         allow_abbrev=False,
     )
     command.configure(parser)
+    if getattr(command, "PASSES_ON", False):
+        end = [*rest, "--"].index("--")
+        parser.set_defaults(passed_on=rest[end + 1 :])
+        rest = rest[:end]
     options, unknown = parser.parse_known_intermixed_args(rest)
     if option := next((each for each in unknown if each.startswith("-") and each in rest), None):
         raise refuse_option(option, [*rest, ""][rest.index(option) + 1])

@@ -40,7 +40,7 @@ def matrix_in(root: str, own_axes: Declared) -> ScriptMatrix | None:
     path = sconstruct(root)
     if path is None:
         return None
-    name, tree = os.path.relpath(path).replace(os.sep, "/"), _parse(path)
+    name, tree = os.path.relpath(path).replace(os.sep, "/"), parse(path)
     if tree is None:
         return ScriptMatrix(name, obstacle="it cannot be read as Python")
     calls = sorted(
@@ -66,14 +66,14 @@ def read_by_name(files: Iterable[str], names: Iterable[str]) -> set[str]:
     That is all of them if a script goes through the whole command line, or works a name out.
     """
     wanted, read = set(names), set()
-    for tree in filter(None, map(_parse, files)):
+    for tree in filter(None, map(parse, files)):
         if _reads_any_variable(tree):
             return wanted
         read |= wanted & {text.partition("=")[0] for text in _strings(tree)}
     return read
 
 
-def _parse(path: str) -> ast.Module | None:
+def parse(path: str) -> ast.Module | None:
     try:
         with warnings.catch_warnings(action="ignore"):
             return ast.parse(start_of(path))

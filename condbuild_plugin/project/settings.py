@@ -93,13 +93,15 @@ class Settings:
     rules: Mapping[str, str] = field(default_factory=dict)
     suffixes: Mapping[str, str] = field(default_factory=dict)
     toolchains: Mapping[str, Toolchain] = field(default_factory=dict)
+    #: Conditions, and what the script is given where they hold, when variants are built in copies.
+    arguments: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     #: Path patterns, and the codes of `check` that are not reported under them.
     silence: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def conditions(self) -> list[str]:
         """Every condition that the settings hold."""
         whens = (toolchain.when for toolchain in self.toolchains.values() if toolchain.when)
-        return [*self.rules.values(), *self.suffixes.values(), *self.matrix.exclude, *whens]
+        return [*self.rules.values(), *self.suffixes.values(), *self.matrix.exclude, *self.arguments, *whens]
 
 
 def find_root(start: str) -> str:
@@ -274,6 +276,11 @@ def _words(value: Any, key: str) -> dict[str, str | None]:
     return words
 
 
+def _arguments(value: Any, key: str) -> dict[str, tuple[str, ...]]:
+    table = table_of(list_of(schema.name))(value, key)
+    return {schema.condition(when, f"a key of {key}"): words for when, words in table.items()}
+
+
 def _suffixes(value: Any, key: str) -> dict[str, str]:
     suffix = _matching(r"_?[A-Za-z0-9]+(_[A-Za-z0-9]+)*", "letters, digits and '_'")
     table = table_of(schema.condition)(value, key)
@@ -305,5 +312,6 @@ _SETTINGS: dict[str, Reader[Any]] = {
     "rules": table_of(schema.condition),
     "suffixes": _suffixes,
     "toolchains": _toolchains,
+    "arguments": _arguments,
     "silence": table_of(list_of(schema.name)),
 }

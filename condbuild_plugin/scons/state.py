@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.decision import Decision
 from ..core.errors import CondbuildError
@@ -27,6 +27,9 @@ from .checkout.files import Files
 from .internals import Env, Node
 from .messages import builds_nothing
 from .provenance import Provenance
+
+if TYPE_CHECKING:
+    from ..copies.copy import Copy
 
 KEY = "_CONDBUILD"
 
@@ -58,6 +61,9 @@ class Run:
     builds: dict[tuple[Setup, str], Build] = field(default_factory=dict)
     #: The variant whose script is being read, inside `env.Matrix`.
     reading: Binding | None = None
+    #: The copy of the project that this run builds in, if it is one variant's process.
+    copy: Copy | None = None
+    before_matrix: Callable[[], None] = lambda: None
     #: The globs that gave nothing, for each variant of a matrix, and under None for the rest of the scripts.
     _empty_globs: dict[Build | None, list[EmptyGlob]] = field(default_factory=dict)
     _said: set[str] = field(default_factory=set)
@@ -107,6 +113,10 @@ class Setup:
     has_matrix: bool = False
     #: The flags that the calls of `env.Matrix` name.
     matrix_flags: set[str] = field(default_factory=set)
+    #: Whether the command line asks for several variants. Without a matrix, they are built in copies.
+    asks_for_several: bool = False
+    #: In a copy, the variant that it is for.
+    only_variant: Variant | None = None
     #: Why the command line cannot be built in place. It is an error unless the script has a matrix.
     needs_matrix: CondbuildError | None = None
 
@@ -156,7 +166,8 @@ class Build:
         self.started = True
         plugins = self.setup.project.plugins
         if plugins.implement("condbuild_pre_build") and not builds_nothing():
-            folder = Path(self.checkout.root.abspath if self.checkout else self.setup.project.root)
+            top = self.setup.run.copy.top if self.setup.run.copy else self.setup.project.root
+            folder = Path(self.checkout.root.abspath if self.checkout else top)
             folder.mkdir(parents=True, exist_ok=True)
             plugins.call("condbuild_pre_build", variant=self.variant, build_dir=folder)
 

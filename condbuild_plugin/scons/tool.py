@@ -14,12 +14,6 @@ from .methods import matrix
 from .state import Setup
 from .steps.session import session_of
 
-_USE_MATRIX = """\
-move the builder calls into a function, and pass it to env.Matrix:
-def build(env):
-    return env.Program("app", env.Glob("*.c"))
-env.Matrix(build)"""
-
 
 def exists(env: Env) -> bool:
     return True
@@ -45,6 +39,8 @@ def generate(env: Env, **settings: Any) -> None:
 
 def _variant_in_place(setup: Setup) -> Variant:
     """The command line's variant if it names just one, else the host."""
+    if setup.only_variant:
+        return setup.only_variant
     request = setup.request
     try:
         axes = setup.project.settings.matrix
@@ -53,13 +49,7 @@ def _variant_in_place(setup: Setup) -> Variant:
         variants = planning.plan(setup.selector, axes, request, setup.host)
         if len(variants) == 1 and not request.cover and not request.shard:
             return variants[0]
-        asked = (
-            ", ".join(variant.name for variant in variants[:4]) if len(variants) > 1 else "a part of a matrix"
-        )
-        setup.needs_matrix = CondbuildError(
-            f"the command line asks for {asked}, but the script builds one variant, in place",
-            hint=_USE_MATRIX,
-        )
+        setup.asks_for_several = True
     except CondbuildError as error:
         # `arch=wasm` means nothing on its own, but may pick something from a matrix that is yet to come.
         setup.needs_matrix = error

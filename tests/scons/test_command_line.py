@@ -203,11 +203,6 @@ def test_accidents_are_warned_of_once(tree):
             {"SConstruct": matrix(before="env['CC'] = 'gcc-99'")},
             ["CC is 'gcc-99', which is not installed"],
         ),
-        (
-            ["os=linux,windows"],
-            {"SConstruct": in_place("")},
-            ["linux-amd64, windows-amd64", "env.Matrix(build)"],
-        ),
         (["arch=wasm"], {"SConstruct": in_place("")}, ["ends up with no variant"]),
     ],
 )

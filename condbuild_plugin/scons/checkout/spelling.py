@@ -36,6 +36,20 @@ def is_compiler(word: str) -> bool:
     return bool(_COMPILER.search(word))
 
 
+def debug_prefix_map(words: Sequence[str], folder: str, real: str) -> list[str]:
+    """What makes a command's debug information name `real`, and not the `folder` that it runs in."""
+    debugs = any(word.startswith("-g") and word != "-g0" for word in words)
+    if not (debugs and any(map(is_compiler, words[:3]))):
+        return []
+    named = real
+    for match in filter(None, map(_PREFIX_MAP.fullmatch, words)):
+        if is_below(match[1], folder):  # the script has seen to it
+            return []
+        if real.startswith(match[1]):
+            named = match[2] + real[len(match[1]) :]
+    return [f"-fdebug-prefix-map={folder}={named}"]
+
+
 class Spelling:
     """Takes the words of one command in turn, as SCons wrote them for the project's top folder.
 
@@ -111,16 +125,9 @@ class Spelling:
 
         A generated source is in the tree alone, so its object keeps that.
         """
-        debugs = any(word.startswith("-g") and word != "-g0" for word in words)
-        if not (self._tree and debugs and any(map(is_compiler, words[:3]))):
+        if not self._tree or (source and self._contents.in_place(source.abspath) != source.abspath):
             return []
-        folder = self._top
-        if source and self._contents.in_place(source.abspath) != source.abspath:
-            return []
-        for match in filter(None, map(_PREFIX_MAP.fullmatch, words)):
-            if self._top.startswith(match[1]):
-                folder = match[2] + self._top[len(match[1]) :]
-        return [f"-fdebug-prefix-map={self._tree.root}={folder}"]
+        return debug_prefix_map(words, self._tree.root, self._top)
 
     def _is_beside_output(self, path: str) -> bool:
         """Whether a path is made from an output's, as `${TARGET}.d` and `${TARGET.base}.map` are."""

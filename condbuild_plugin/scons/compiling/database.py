@@ -8,7 +8,9 @@ import os
 import shlex
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import SCons.Action
 import SCons.Environment
@@ -18,14 +20,18 @@ from ...core.errors import CondbuildError
 from ...project import commands_record
 from ...project.build_folders import is_below
 from ..checkout.checkout import Checkout
-from ..checkout.spelling import Spelling
+from ..checkout.spelling import Spelling, is_compiler
 from ..environment.spawn import environment_of
 from ..internals import Env, Node, targets
 from ..messages import builds_nothing
 from ..state import Build, bound
 from .recipe import SOURCE, TARGET, Recipe
 
+if TYPE_CHECKING:
+    from ...copies.copy import Copy
+
 NAME = commands_record.DATABASE
+_FOLDER_OPTIONS = ("-I", "-iquote", "-isystem", "-idirafter")
 
 
 class _Hint(str):
@@ -38,7 +44,8 @@ def provide(build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
         return
     top = objects[0][0].fs.Top
     asked = NAME in SCons.Script.COMMAND_LINE_TARGETS and not top.File(NAME).has_builder()
-    if build.checkout is None and not asked:
+    copy = build.setup.run.copy
+    if build.checkout is None and not asked and not copy:
         return
     folder = build.checkout.root if build.checkout else top
     if folder.File(NAME).has_builder():
@@ -46,11 +53,14 @@ def provide(build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
     env = _plain_environment()
     if asked:
         env.Alias(NAME, [], [])
-    if build.checkout:
+    if build.checkout or copy:
         made = [os.path.join(folder.abspath, name) for name in (NAME, commands_record.NAME)]
         env.Clean(objects[0][0], [path.replace("$", "$$") for path in made])
     if not builds_nothing():
-        _write(Path(folder.abspath, NAME), build, _Commands(build.checkout, objects), is_asked_for=asked)
+        commands = _Commands(build.checkout, objects)
+        if copy and not build.checkout:
+            commands = _CommandsInCopy(copy, objects)
+        _write(Path(folder.abspath, NAME), build, commands, is_asked_for=asked)
 
 
 def keep_to_variant(target: Node, build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
@@ -92,6 +102,9 @@ class _Commands:
 
     def listed(self) -> list[tuple[Node, Recipe, list[str]]]:
         return [(target, recipe, self._arguments(target, recipe)) for target, recipe in self._objects]
+
+    def source(self, target: Node) -> str:
+        return target.sources[0].rfile().abspath
 
     def prepare_tree(self, listed: Sequence[tuple[Node, Recipe, list[str]]]) -> None:
         if self._tree:
@@ -137,6 +150,46 @@ class _Commands:
         return [argv[0], *(text for word in argv[1:] for text in spell(word))]
 
 
+class _CommandsInCopy(_Commands):
+    """As they would be run in the project, so that an editor opens the real sources and headers."""
+
+    def __init__(self, copy: Copy, objects: Sequence[tuple[Node, Recipe]]) -> None:
+        super().__init__(None, objects)
+        self._copy, self.folder = copy, copy.root
+        self._spell = cache(self._spelled_in_project)
+
+    def source(self, target: Node) -> str:
+        source = target.sources[0].rfile()
+        path = source.abspath if source.is_derived() else source.srcnode().abspath
+        return self._copy.original(path) if self._copy.is_copied(path) else source.abspath
+
+    def _arguments(self, target: Node, recipe: Recipe) -> list[str]:
+        argv, source = recipe.arguments(target), target.sources[0].rfile()
+        # Generated headers that lie beside the source are in the copy alone.
+        names = {
+            target.path: [target.abspath],
+            source.path: [f"-iquote{source.dir.abspath}", self.source(target)],
+        }
+        if not is_compiler(argv[0]):
+            del names[source.path][0]
+        spelled = argv[:1]
+        for previous, word in pairwise(argv):
+            spelled += names.get(word) or self._spell(previous if previous in _FOLDER_OPTIONS else "", word)
+        return spelled
+
+    def _spelled_in_project(self, previous: str, word: str) -> list[str]:
+        option = "" if previous else next((each for each in _FOLDER_OPTIONS if word.startswith(each)), "")
+        path = os.path.normpath(os.path.join(self._copy.top, word[len(option) :]))
+        real = self._copy.original(path)
+        if word == option or real == path:
+            return [word]
+        if not option and not previous:
+            is_file = not word.startswith("-") and (os.path.isfile(path) or self._copy.is_output(path))
+            return [(real if self._copy.is_copied(path) else path) if is_file else word]
+        first, second = (path, real) if self._copy.has_own_versions_in(path) else (real, path)
+        return [option + first, (option or previous) + second]
+
+
 @cache
 def _plain_environment() -> SCons.Environment.Base:
     return SCons.Environment.Base(tools=[])
@@ -148,7 +201,8 @@ def _write(path: Path, build: Build, commands: _Commands, *, is_asked_for: bool)
     facts = commands.folder, [argv for _, _, argv in listed], [*environments.values()]
     digest = hashlib.sha256(ascii(facts).encode()).hexdigest()
     stamp = path.with_name(commands_record.NAME)
-    is_current = build.checkout and path.exists() and commands_record.has_stamp(stamp, digest)
+    has_folder = build.checkout or build.setup.run.copy
+    is_current = has_folder and path.exists() and commands_record.has_stamp(stamp, digest)
     if is_asked_for or not is_current or not os.path.isdir(commands.folder):
         commands.prepare_tree(listed)
     if is_current:
@@ -156,7 +210,7 @@ def _write(path: Path, build: Build, commands: _Commands, *, is_asked_for: bool)
     entries = [
         {
             "directory": commands.folder,
-            "file": target.sources[0].rfile().abspath,
+            "file": commands.source(target),
             "output": target.abspath,
             "arguments": _for_clangd(recipe, argv),
         }
@@ -180,7 +234,7 @@ def _write(path: Path, build: Build, commands: _Commands, *, is_asked_for: bool)
         draft.write_text(text, encoding="utf-8")
         draft.replace(path)
         # A plain build for the host leaves nothing more in the source tree.
-        if build.checkout or build.variant != build.setup.host or any(argv for _, argv in record.entries):
+        if has_folder or build.variant != build.setup.host or any(argv for _, argv in record.entries):
             commands_record.write(stamp, digest, record, text)
     except OSError as error:
         raise CondbuildError(f"cannot be written: {error.strerror}", path=str(path)) from None

@@ -71,7 +71,7 @@ def install() -> None:
             text = text and re.sub(ours, sconss, text)
         return text
 
-    if SCons.Script.GetOption("debug_explain"):
+    if "explain" in SCons.Script.GetOption("debug"):
         Patch.EXPLAIN.wrap(explain)
 
 

@@ -41,6 +41,19 @@ class Patch(Enum):
     TRY_RUN = "SCons.SConf", "SConfBase.TryRun"
     #: `(context, type, includes, language, expect)`
     CHECK_TYPE_SIZE = "SCons.SConf", "CheckTypeSize"
+    #: `(parser, *names, ...)` is a script's `AddOption`.
+    ADD_OPTION = "SCons.Script.SConsOptions", "SConsOptionParser.add_local_option"
+
+    # Only in the process of a variant that is built in a copy:
+
+    #: `(parser)` runs once the command line is parsed, and before any script is looked for.
+    MAIN = "SCons.Script.Main", "_main"
+    #: `(task)` runs the actions of one target, or takes it from the cache.
+    TASK = "SCons.Script.Main", "BuildTask.execute"
+    #: `(env, ...)` makes an environment. Clones are made otherwise.
+    ENVIRONMENT = "SCons.Environment", "Base.__init__"
+    #: `(tool, env, ...)` applies a tool.
+    TOOL = "SCons.Tool", "Tool.__call__"
 
     # Only where the command line has variables:
 

@@ -45,6 +45,8 @@ _USED = {
     ("SCons.SConsign", ""): "DB_Module DB_Name current_sconsign_filename",
     ("SCons.Script", ""): "_build_plus_default _SConscript.global_exports Main.this_build_status",
     ("SCons.Util", ""): "hash_file_signature",
+    ("SCons.Script.SConscript", ""): "launch_dir",
+    ("SCons.Taskmaster", "Taskmaster"): "stop",
     ("SCons.Subst", ""): "CmdStringHolder escape_list quote_spaces",
 }
 _PROTOCOLS = {

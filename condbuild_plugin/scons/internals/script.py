@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import SCons.Script
 import SCons.Script.Main
+
+from .patches import Patch, Wrapper
 
 
 def has_failed() -> bool:
@@ -33,3 +35,17 @@ def exported_variables() -> dict[str, Any]:
     """What scripts have passed to `Export`."""
     exports: dict[str, Any] = SCons.Script._SConscript.global_exports
     return exports
+
+
+def allow_repeated_options(asker: Callable[[], object]) -> None:
+    """Let each variant of a matrix call `AddOption`. `asker` gives the one that is being read, or None."""
+    askers: dict[str, set[object]] = {}
+
+    def add(original: Wrapper, parser: Any, *names: Any, **keywords: Any) -> Any:
+        variant, name = asker(), str(names[0]).split("/")[0] if names else ""
+        earlier = askers.setdefault(name, set())
+        is_repeated = bool(variant and earlier and earlier.isdisjoint((variant, None)))
+        earlier.add(variant)
+        return parser.get_option(name) if is_repeated else original(parser, *names, **keywords)
+
+    Patch.ADD_OPTION.wrap(add)

@@ -71,6 +71,13 @@ def filter_(env: Env, sources: Any, *, tests: bool = False, dialect: str | None 
     return [item for item, node in zip(items, nodes, strict=True) if node not in dropped]
 
 
+def selected(env: Env, found: list[Any]) -> list[Any]:
+    """What SCons's own `Glob` has found, as nodes or as strings, without what the variant leaves out."""
+    nodes = [env.fs.Entry(os.path.join(".", item)) if is_String(item) else item for item in found]
+    dropped = _left_out(bound(env), nodes, None, False, must_exist=True)
+    return [item for item, node in zip(found, nodes, strict=True) if node not in dropped]
+
+
 def drop_globbed(binding: Binding, sources: Any) -> list[Any]:
     """A builder's sources, without those that a bare `Glob` found and the variant leaves out."""
     items = list(binding.run.provenance.items(sources))

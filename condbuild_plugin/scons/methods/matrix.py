@@ -61,6 +61,7 @@ def configure(env: Env) -> None:
 @stops_build
 def matrix(env: Env, script: Any, **arguments: Any) -> dict[str, Any]:
     setup = bound(env).setup
+    setup.run.before_matrix()
     settings = setup.project.settings
     try:
         if setup.run.reading:
@@ -74,7 +75,7 @@ def matrix(env: Env, script: Any, **arguments: Any) -> dict[str, Any]:
     selector = Selector(
         setup.project, tags=setup.request.tags, flags=planning.flags_in_play(axes, setup.request)
     )
-    variants = _plan(setup, selector, axes)
+    variants = plan(setup, selector, axes)
     setup.run.warnings.in_matrix(selector, axes, variants)
     setup.has_matrix = True
     setup.matrix_flags |= selector.context.flags
@@ -105,7 +106,7 @@ def _collect_garbage_seldom() -> None:
         gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
 
 
-def _plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
+def plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
     request = setup.request
     if not request.cover:
         return planning.shard(planning.plan(selector, axes, request, setup.host), request.shard)

@@ -55,6 +55,17 @@ def _after_dash_d(argv: Sequence[str]) -> list[str]:
     return flags
 
 
+def without_dash_d(argv: Sequence[str]) -> list[str]:
+    """A command line without each `-d x`."""
+    kept, words = [], iter(argv)
+    for word in words:
+        if not _DASH_D.fullmatch(word):
+            kept.append(word)
+        elif next(words, None) and word != "-d":
+            kept.append(word[:-1])
+    return kept
+
+
 def macro_options(known_flags: Collection[str]) -> Iterator[tuple[str, str]]:
     """Each `-DSSL` or `-D SSL`, with the argument after it. To SCons these are its own -D, and more."""
     for option, following in pairwise([*sys.argv[1:], ""]):

@@ -54,9 +54,7 @@ def finish(builds: Sequence[Build]) -> None:
             ok = result not in ("failed", "not finished")
             build.setup.project.plugins.call("condbuild_post_build", variant=build.variant, ok=ok)
     if missing:
-        raise CondbuildError(
-            f"the command for {missing[0].path} succeeded, but did not write it", hint="make it write $TARGET"
-        )
+        raise unwritten(missing[0])
     asked = any(build.setup.request.axes or build.setup.request.variants for build in matrix)
     narrowed = (
         SCons.Script.COMMAND_LINE_TARGETS
@@ -68,6 +66,12 @@ def finish(builds: Sequence[Build]) -> None:
             f"{matrix[0].variant.name} was asked for, but Default() names nothing that it builds",
             hint="call Default() inside the matrix too, or name the variant as a target",
         )
+
+
+def unwritten(target: Node) -> CondbuildError:
+    return CondbuildError(
+        f"the command for {target.path} succeeded, but did not write it", hint="make it write $TARGET"
+    )
 
 
 def result_of(build: Build, failed: set[Node], cut_short: bool) -> str | None:

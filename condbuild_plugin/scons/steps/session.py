@@ -25,7 +25,7 @@ from ..checkout.checkout import Checkouts, reading
 from ..checkout.lookups import Lookups
 from ..compiling import guards, libraries
 from ..environment import commands, conventions, programs
-from ..internals import Env, FileSystem, Patch, patches, requirements, sconsign
+from ..internals import Env, FileSystem, Patch, patches, requirements, sconsign, script
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure
 from ..methods.builders import Builders
@@ -39,17 +39,23 @@ _sessions: dict[object, Session] = {}
 
 def session_of(env: Env) -> Session:
     if env.fs not in _sessions:
-        _sessions[env.fs] = Session(env.fs)
+        _sessions[env.fs] = Session(env.fs, arguments.take())
     return _sessions[env.fs]
+
+
+def register(fs: FileSystem, session: Session) -> None:
+    """For a run that has its session before any script loads the tool."""
+    _sessions[fs] = session
 
 
 class Session:
     """Hooks the tool into one run of SCons, and takes it through the steps before and after the build."""
 
-    def __init__(self, fs: FileSystem) -> None:
+    def __init__(self, fs: FileSystem, variables: list[tuple[str, str]]) -> None:
+        """`variables` are those of the command line."""
         requirements.check()
         self._fs = fs
-        self._variables = arguments.take()
+        self._variables = variables
         self._unread = UnreadVariables(self._variables)
         self._setups: list[tuple[dict[str, Any], Setup]] = []
         self._prepared = False
@@ -70,6 +76,7 @@ class Session:
         Patch.GLOB.wrap(self._glob)
         Patch.FILE.wrap(self.run.provenance.note_file)
         Patch.BUILD.wrap(self._build)
+        script.allow_repeated_options(lambda: self.run.reading and self.run.reading.build)
 
     def setup(self, env: Env, settings: dict[str, Any]) -> Setup:
         for known, setup in self._setups:
@@ -118,6 +125,16 @@ class Session:
             if build.checkout is None and not build.setup.has_matrix:
                 build.start()
 
+    def _do_without_matrix(self) -> None:
+        for _, setup in self._setups:
+            if setup.needs_matrix:
+                raise setup.needs_matrix
+        for _, setup in self._setups:
+            if setup.asks_for_several:
+                from . import copies
+
+                raise SystemExit(copies.build(setup, self._variables))
+
     def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
         if not options.interactive:
             # SCons made this list before the flags after -d were taken back.
@@ -127,9 +144,8 @@ class Session:
             if not self._prepared:
                 self._prepared = True
                 self._warn_of_command_line()
-                for _, setup in self._setups:
-                    if setup.needs_matrix and not any(other.has_matrix for _, other in self._setups):
-                        raise setup.needs_matrix
+                if not any(setup.has_matrix for _, setup in self._setups):
+                    self._do_without_matrix()
                 self._start_in_place()
                 prepare(self.run, self._builders.conflicts(), builds_once=not options.interactive)
             try:

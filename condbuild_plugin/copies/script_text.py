@@ -1,0 +1,97 @@
+"""What the text of a project's scripts says, before they are run."""
+
+from __future__ import annotations
+
+import ast
+import os
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from ..project import scripts
+
+_SCRIPT = re.compile(r"(?i)(?:^|[/\\])(?:sconstruct|sconscript|scsub)[^/\\]*$|site_scons[/\\].*\.py$")
+_CLIMBING = re.compile(r"(?:^|[\s#=,\"']|-[IL])/?((?:\.\.[/\\])+[^\s\"',;$*?{}%]*)")
+_ASKS_HOST = re.compile(
+    r"""sys\.platform|platform\.system\(\)|os\.name\b|os\.uname\(\)|\w*\[["'](?:PLATFORM|HOST_OS)["']\]"""
+)
+_SWITCH = re.compile(
+    r"""(?:ARGUMENTS(?:\.get\(|\[)|Variable\(|\.Add\()\s*(?:key\s*=\s*)?[(\[]?\s*["']"""
+    r"""((?i:(?:target_?)?(?:platform|os|system)))["']"""
+)
+
+
+class ScriptText:
+    """The build scripts among some files, whose paths are absolute."""
+
+    def __init__(self, root: str, files: Iterable[str]) -> None:
+        self._root = root
+        self._texts = {}
+        for path in sorted(filter(_SCRIPT.search, files), key=lambda path: (path.count(os.sep), path)):
+            try:
+                self._texts[path] = Path(path).read_text(encoding="utf-8", errors="replace")
+            except OSError:
+                continue
+
+    def loads_tool(self) -> bool:
+        return any(
+            isinstance(node, ast.Constant) and node.value == "condbuild"
+            for path, nodes in self._parsed("condbuild")
+            if _is_read_with(path, self._root, self._texts)
+            for node in nodes
+        )
+
+    def calls_matrix(self) -> bool:
+        return self.loads_tool() and any(
+            isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "Matrix"
+            for _, nodes in self._parsed("Matrix")
+            for node in nodes
+        )
+
+    def climbing_paths(self) -> Iterator[str]:
+        """Where the strings that start with `../` lead, if anything is there."""
+        for path, nodes in self._parsed(".."):
+            if not _is_read_with(path, self._root, self._texts) or os.path.basename(path)[0] not in "Ss":
+                continue
+            for text in (n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)):
+                start = self._root if text.startswith("#") else os.path.dirname(path)
+                found = (os.path.normpath(os.path.join(start, name)) for name in _CLIMBING.findall(text))
+                yield from filter(os.path.exists, found)
+            for call in (node for node in nodes if isinstance(node, ast.Call)):
+                parts = [getattr(argument, "value", None) for argument in call.args]
+                if getattr(call.func, "attr", "") == "join" and parts[:1] == [".."]:
+                    names = [part for part in parts if isinstance(part, str)]
+                    joined = os.path.normpath(os.path.join(os.path.dirname(path), *names))
+                    yield from filter(os.path.exists, [joined])
+
+    def question_to_host(self) -> tuple[str, str] | None:
+        """The first place that asks which system this is, and what stands there."""
+        return self._first(_ASKS_HOST)
+
+    def platform_switch(self) -> tuple[str, str] | None:
+        """The first place that reads a variable such as `platform=`, and its name."""
+        return self._first(_SWITCH)
+
+    def _first(self, pattern: re.Pattern[str]) -> tuple[str, str] | None:
+        for path, text in self._texts.items():
+            code = re.sub(r"(?m)^[ \t]*#.*", "", text)
+            if match := pattern.search(code):
+                line = code.count("\n", 0, match.end()) + 1
+                return f"{os.path.relpath(path, self._root)}:{line}", match[pattern.groups]
+        return None
+
+    def _parsed(self, word: str) -> Iterator[tuple[str, list[ast.AST]]]:
+        """Parsing is slow, so this is only the scripts that have a word."""
+        for path, text in self._texts.items():
+            if word in text and (tree := scripts.parse(path)):
+                yield path, list(ast.walk(tree))
+
+
+def _is_read_with(path: str, root: str, others: Iterable[str]) -> bool:
+    """False for the scripts of a project within the project, such as an example."""
+    return not any(
+        os.path.basename(other).lower().startswith("sconstruct")
+        and os.path.dirname(other) != root
+        and path.startswith(os.path.join(os.path.dirname(other), ""))
+        for other in others
+    )

@@ -1,0 +1,1 @@
+"""The process that builds one variant in a copy of the project. `copies/` starts it."""

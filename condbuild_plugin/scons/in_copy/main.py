@@ -1,0 +1,161 @@
+"""Brings a variant's copy up to date, and runs SCons in it."""
+
+from __future__ import annotations
+
+import gc
+import os
+import pickle
+import signal
+import sys
+from pathlib import Path
+from typing import Any
+
+import SCons.Script
+
+from ...copies.copy import Copy
+from ...copies.orders import Message, Order, Outcome
+from ...copies.originals import WasBuilt
+from ...core.errors import CondbuildError
+from ...project.build_folders import is_below
+from ..internals import Env, process, requirements, sconsign
+from ..messages import complain
+from ..steps.session import register
+from . import outcome as outcomes
+from .channel import Channel
+from .session import CopySession
+
+_ALLOCATIONS_PER_COLLECTION = 50_000
+
+
+def main(file: str) -> None:
+    """`file` holds the order, and gets the outcome in its place."""
+    # A shell starts a job in the background with Ctrl-C ignored, and the build stops us by it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    gc.freeze()
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    run = _VariantRun(pickle.loads(Path(file).read_bytes()))
+    sys.argv = ["scons", *run.order.arguments]
+    process.before_reading(run.start)
+    status: object = 2
+    try:
+        SCons.Script.main()
+    except SystemExit as end:
+        status = end.code
+        raise
+    finally:
+        run.finish(has_failed=bool(status))
+        Path(file).write_bytes(pickle.dumps(run.outcome))
+
+
+class _VariantRun:
+    def __init__(self, order: Order) -> None:
+        self.order, self.outcome = order, Outcome()
+        self._channel = Channel()
+        self._copy: Copy | None = None
+        self._session: CopySession | None = None
+        self._builds = True
+        self._cleans = False
+
+    def start(self, options: Any, words: list[str]) -> None:
+        try:
+            self._start(options, words)
+        except CondbuildError as error:
+            complain(error)
+            raise SystemExit(2) from None
+
+    def finish(self, *, has_failed: bool) -> None:
+        copy, session, outcome = self._copy, self._session, self.outcome
+        if session:
+            session.outside.is_watching = False
+        if (self._builds or has_failed) and not (outcome.must_start_again or outcome.calls_matrix):
+            outcomes.fill(outcome, self.order, session, has_failed=has_failed)
+        if not self._builds and not has_failed:
+            outcome.hints = []
+        if copy:
+            os.chdir(self.order.root)
+            copy.close(has_run_commands=bool(session and session.has_run_commands))
+            if self._cleans and not has_failed:
+                copy.remove_if_cleaned()
+
+    def _start(self, options: Any, words: list[str]) -> None:
+        order = self.order
+        self.outcome.keeps_going, self.outcome.is_silent = bool(options.keep_going), bool(options.silent)
+        self._cleans = options.clean and not options.no_exec
+        self._builds = not (options.no_exec or options.question or options.clean or options.help)
+        requirements.check()
+        if options.interactive:
+            raise CondbuildError("--interactive cannot build in copies", hint="run scons for one variant")
+        if not self._keep_own_targets(words):
+            self._builds = False
+            raise SystemExit(0)
+        self._channel.send(Message.JOBS, str(options.num_jobs))
+        copy = Copy(order.root, order.folder, _say)
+        if not self._builds and not copy.exists:
+            # Such a run leaves nothing behind, and takes nothing from env.Matrix.
+            copy = Copy(order.root, os.path.join(order.scratch, "build", "copy"), _say)
+        self._copy = copy
+        copy.update({*order.folders.values(), order.folder}, self._history)
+        self._channel.send(Message.BASE, copy.base)
+        os.chdir(copy.top)
+        fs = process.file_system()
+        self._session = CopySession(fs, order, copy, self._channel, self.outcome)
+        register(fs, self._session)
+        self._enter(copy, options)
+        _show_git_the_way(copy)
+
+    def _enter(self, copy: Copy, options: Any) -> None:
+        """Put the copy in the project's place, in the options that name folders."""
+        start = os.path.realpath(os.path.join(self.order.launch_folder, *options.directory))
+        folder = copy.in_copy(start) if options.climb_up and is_below(start, copy.root) else copy.top
+        options.directory = []
+        options.file = [copy.in_copy(f) if is_below(f, copy.root) else f for f in options.file]
+        os.chdir(folder)
+        os.environ["PWD"] = folder
+        process.set_launch_folder(folder)
+
+    def _keep_own_targets(self, words: list[str]) -> bool:
+        """A target may be a variant, or a path in its folder. False if all are those of others."""
+        order, kept, is_meant, is_passed_over = self.order, [], False, False
+        for word in words:
+            if word.startswith("-") or "=" in word:
+                kept.append(word)
+                continue
+            path = order.folders.get(word) or os.path.normpath(os.path.join(order.root, word))
+            owner = next((name for name, folder in order.folders.items() if is_below(path, folder)), None)
+            is_meant |= owner in (None, order.variant.name)
+            is_passed_over |= owner not in (None, order.variant.name)
+            if owner is None:
+                kept.append(word)
+            elif owner == order.variant.name and path != order.folders[owner]:
+                kept.append(os.path.realpath(path))
+        words[:] = kept
+        return is_meant or not is_passed_over
+
+    def _history(self, database: str) -> WasBuilt:
+        history = sconsign.History(self.order.root, database)
+
+        def was_built(path: str) -> bool:
+            folder, _, name = path.rpartition(os.sep)
+            built = history.built_in(folder).get(name)
+            return built is not None and built.is_unchanged(path)
+
+        return was_built
+
+
+def _show_git_the_way(copy: Copy) -> None:
+    """From a build folder outside the repository, git would not find one that starts above the project."""
+    above = (str(folder) for folder in (Path(copy.root), *Path(copy.root).parents))
+    tree = next((folder for folder in above if os.path.lexists(os.path.join(folder, ".git"))), None)
+    if tree is None or is_below(tree, copy.base) or is_below(copy.folder, tree):
+        return
+    variables = {"GIT_DIR": os.path.join(tree, ".git"), "GIT_WORK_TREE": tree}
+    os.environ.update(variables)
+
+    def pass_on(env: Env) -> None:
+        env["ENV"].update(variables)
+
+    process.after_environments(pass_on)
+
+
+def _say(text: str) -> None:
+    print(f"condbuild: {text}", file=sys.stderr, flush=True)

@@ -1,0 +1,201 @@
+"""The run of SCons in a copy. To the tool, it is a build in place of one variant."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NoReturn
+
+import SCons.Errors
+import SCons.Script
+from SCons.Util import flatten
+
+from ...copies.copy import Copy
+from ...copies.orders import Message, Order, Outcome
+from ...core.errors import CondbuildError
+from ...core.variant import Variant
+from ...project import matrix as planning
+from ...project import settings
+from ...project.build_folders import is_below
+from ...project.project import Project
+from ...project.selector import Selector
+from ...toolchains.finder import Finder
+from ..checkout.spelling import debug_prefix_map
+from ..internals import Env, FileSystem, Node, Patch, nodes, process, targets
+from ..internals.executors import command_word
+from ..messages import builds_nothing, complain, stops_build, warn
+from ..methods import globs
+from ..state import Setup, binding_of
+from ..steps import report
+from ..steps.session import Session
+from . import program_names
+from .channel import Channel
+from .environments import Environments
+from .outside import Outside
+
+
+class _CopiedProject(Project):
+    """Settings, plugins and toolchains are the real project's, and the sources are the copy's."""
+
+    def __init__(self, copy: Copy, overrides: dict[str, Any]) -> None:
+        self._copy = copy
+        path = os.path.join(copy.root, settings.FILE_NAME)
+        super().__init__(copy.root, settings.load(path if os.path.lexists(path) else None, overrides))
+        inside = self.build_dir if is_below(self.build_dir, copy.root) else os.path.join(copy.root, "build")
+        self.build_dir = copy.in_copy(inside)
+
+    def relative(self, path: str) -> str:
+        return super().relative(self._copy.original(os.path.abspath(path)))
+
+
+class CopySession(Session):
+    def __init__(self, fs: FileSystem, order: Order, copy: Copy, channel: Channel, outcome: Outcome) -> None:
+        super().__init__(fs, order.variables)
+        self._order, self._copy, self._channel, self._outcome = order, copy, channel, outcome
+        self.run.copy = copy
+        self.run.before_matrix = self._leave_to_matrix
+        self.has_run_commands = False
+        #: Whether targets were left unbuilt because another variant has failed.
+        self.is_cut_short = False
+        self._environments: Environments | None = None
+        self.outside = Outside(copy, self._start_again)
+        self.loads_tool = copy.scripts.loads_tool()
+        if not self.loads_tool:
+            self._environments = Environments(self.run.build_in_place(self._setup({}), order.variant))
+        process.around_tasks(self._task)
+        Patch.COMMAND_LINES.wrap(self._command_lines)
+
+    def setup(self, env: Env, settings: dict[str, Any]) -> Setup:
+        return self._setup(settings)
+
+    def _setup(self, overrides: dict[str, Any]) -> Setup:
+        for known, setup in self._setups:
+            if known == overrides:
+                return setup
+        project, request, host = _CopiedProject(self._copy, overrides), self._order.request, Variant.host()
+        self._unread.claim(project)
+        flags = {*planning.flags_in_play(project.settings.matrix, request), *self._order.variant.flags}
+        selector = Selector(project, tags=request.tags, flags=flags)
+        setup = Setup(self.run, project, request, host, selector, Finder(selector, host))
+        setup.only_variant = self._order.variant
+        self._setups.append((overrides, setup))
+        return setup
+
+    def _warn_of_command_line(self) -> None:
+        """The build has done that, once for all variants."""
+
+    @stops_build
+    def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
+        env = self._environments.first if self._environments else None
+        if env is None:
+            return super()._glob(original, *args, **keywords)
+        self._start_in_place()
+        return globs.selected(env, original(*args, **keywords))
+
+    def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
+        self._outcome.has_read_scripts = True
+        folder = fs.Dir(self._copy.folder) if self._copy.folder != self._copy.top else fs.Top
+        made = list(nodes.generated_below(folder))
+        for path in self._copy.declare(node.abspath for node in made):
+            if self._copy.lacks(path) or nodes.child(fs.Dir(os.path.dirname(path)), os.path.basename(path)):
+                self._start_again()
+        self._warn_of_other_environments(made)
+        self._channel.send(Message.JOBS, str(options.num_jobs))
+
+        program_names.add_suffixes(fs, self.run.builds.values())
+        built = super()._build(original, fs, options, names, top)
+        self._check_written()
+        return built
+
+    def _check_written(self) -> None:
+        failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
+        for build in self.run.builds.values() if not builds_nothing() else ():
+            for node in report.not_written(build):
+                if node not in failed and not targets.has_post_action(node):
+                    complain(report.unwritten(node))
+                    raise SystemExit(2)
+
+    def _warn_of_other_environments(self, made: list[Node]) -> None:
+        variant = self._order.variant
+        if self._environments or (variant.os, variant.arch) == (Variant.host().os, Variant.host().arch):
+            return
+        for node in made:
+            env = targets.env_of(node)
+            if (
+                env
+                and node.suffix in (".o", ".os", ".obj")
+                and not binding_of(env)
+                and ".sconf" not in node.path
+            ):
+                message = (
+                    f"the environment of {node.path} has not loaded condbuild,"
+                    f" so it builds for this machine, not {variant.name}"
+                )
+                warn(str(CondbuildError(message, hint='call Tool("condbuild") on it')))
+                return
+
+    @contextmanager
+    def _task(self, made: list[Node], stop: Callable[[], None]) -> Iterator[None]:
+        for node in filter(nodes.is_generated, filter(nodes.is_path, made)):
+            self._claim(node)
+        with self._channel.job():
+            self.has_run_commands = True
+            if self._channel.must_stop:
+                self.is_cut_short = True
+                stop()
+            self._channel.send(Message.STEP)
+            yield
+
+    def _claim(self, target: Node) -> None:
+        path = os.path.join(os.path.realpath(target.dir.abspath), target.name)
+        if is_below(path, self._copy.folder):
+            return
+        name = self._order.variant.name
+        if (first := self._channel.first_to_claim(path)) != name:
+            error = CondbuildError(
+                f"{first} and {name} would both write {path}, which is outside their copies",
+                hint="build one variant at a time, or give each its own path under [arguments]",
+            )
+            raise SCons.Errors.StopError(str(error))
+
+    def _command_lines(
+        self,
+        original: Callable[..., Any],
+        action: Any,
+        target: Any,
+        source: Any,
+        env: Env,
+        *rest: Any,
+        **named: Any,
+    ) -> Any:
+        """Make debug information name the project's source. A generated one is in the copy alone."""
+        lines, *flags = original(action, target, source, env, *rest, **named)
+        sources = flatten([source])
+        if (
+            len(sources) == 1
+            and nodes.is_path(sources[0])
+            and self._copy.is_copied(sources[0].rfile().abspath)
+        ):
+            for line in lines:
+                words = list(map(str, line))
+                if "-c" in words and {"&&", "|", ";", ">"}.isdisjoint(words):
+                    for option in debug_prefix_map(words, self._copy.folder, self._copy.base):
+                        line.append(command_word(option, is_literal=True))
+        return lines, *flags
+
+    def _leave_to_matrix(self) -> NoReturn:
+        self._outcome.calls_matrix = True
+        self._leave()
+
+    def _start_again(self) -> NoReturn:
+        self._outcome.must_start_again = True
+        self._leave()
+
+    def _leave(self) -> NoReturn:
+        """SCons would report this as a failure, and the user need not hear of it."""
+        self.outside.is_watching = False
+        with open(os.devnull, "wb") as nothing:
+            for descriptor in (1, 2):
+                os.dup2(nothing.fileno(), descriptor)
+        raise SystemExit(2)

@@ -1,0 +1,185 @@
+"""A variant's copy has what the project has now, and the project stays as it is."""
+
+import json
+import os
+
+import pytest
+
+from tests.copies.projects import APP, PROGRAM, TWO, built, commit, git, printing
+from tests.harness import need
+
+USES_HEADER = printing("VALUE", '#include "value.h"')
+
+
+def test_the_copy_follows_edits_renames_and_deletions(tree):
+    tree.write({"SConstruct": PROGRAM, "main.c": printing("value", "int value;"), "a.c": "int value = 1;"})
+    tree.write({"main.c": printing("value", "__attribute__((weak)) int value;")})
+    assert built(tree) == "1"
+    again = tree.condbuild("build").out
+    assert "gcc -o" not in again and "up to date" in again
+    os.utime(tree / "a.c", (1000, 1000))
+    assert built(tree) == "1"
+    tree.write({"a.c": "int value = 2;"})
+    os.utime(tree / "a.c", (1000, 1000))
+    assert built(tree) == "2"
+    (tree / "a.c").rename(tree / "b.c")
+    assert built(tree) == "2"
+    (tree / "b.c").unlink()
+    assert built(tree) == "0"
+
+
+def test_a_script_that_rewrites_a_checked_in_file_changes_only_the_copy(tree):
+    rewrite = 'Decider("timestamp-match")\nopen("value.h", "w").write("#define VALUE 2")\n'
+    tree.write({"SConstruct": rewrite + PROGRAM, "main.c": USES_HEADER, "value.h": "#define VALUE 1"})
+    assert built(tree) == "2"
+    assert "gcc -o" not in tree.condbuild("build").out
+    assert (tree / "value.h").read_text() == "#define VALUE 1"
+    tree.write({"SConstruct": PROGRAM})
+    assert built(tree) == "1"
+
+
+@pytest.mark.parametrize("target", ["value.h", "stamp"])
+def test_a_checked_in_file_that_a_command_writes(tree, target):
+    command = (
+        f"Requires('main.o', Command('{target}', [], 'echo \"#define VALUE 2\" > value.h; touch $TARGET'))\n"
+    )
+    tree.write({"SConstruct": command + PROGRAM, "main.c": USES_HEADER, "value.h": "#define VALUE 1"})
+    assert built(tree) == "2"
+    assert "echo" not in tree.condbuild("build").out
+    assert tree.run(tree / APP).out == "2"
+    if target == "value.h":
+        tree.write({"value.h": "#define VALUE 3"})
+        tree.condbuild("build", "-n")
+        assert built(tree) == "2"
+        tree.write({"SConstruct": PROGRAM})
+        assert built(tree) == "3"
+
+
+def test_a_source_that_is_no_longer_generated_is_gone(tree):
+    generate = "Command('made.c', [], 'echo \"int value = 1;\" > $TARGET')\n"
+    tree.write(
+        {"SConstruct": generate + PROGRAM, "main.c": printing("value", "__attribute__((weak)) int value;")}
+    )
+    assert built(tree) == "1"
+    tree.write({"SConstruct": PROGRAM})
+    assert built(tree) == "0"
+
+
+def test_an_edit_of_the_copy_is_put_aside(tree):
+    tree.write({"SConstruct": PROGRAM, "main.c": printing(1)})
+    built(tree)
+    tree.write({"build/linux-amd64/main.c": printing(2)})
+    assert "is only a copy of main.c" in tree.condbuild("build").err
+    assert tree.run(tree / APP).out == "1"
+    assert (tree / "build/linux-amd64/.main.c.edited").read_text() == printing(2)
+
+
+def test_tools_under_build_untracked_files_and_run_bits(tree):
+    script = "Command('value.h', 'build/tools/make', '$SOURCE > $TARGET')\n" + PROGRAM
+    tree.write({"SConstruct": script, "build/tools/make": "#!/bin/sh\necho '#define VALUE 4'\n"})
+    (tree / "build/tools/make").chmod(0o755)
+    commit(tree)
+    tree.write({"main.c": USES_HEADER})
+    assert built(tree) == "4"
+    tree.condbuild("build", TWO)
+    assert not list(tree.root.glob("build/*/build/linux-*"))
+
+
+@pytest.mark.parametrize("project", [".", "sub"])
+@pytest.mark.parametrize("build_dir", ["build", "elsewhere"])
+def test_git_describe_answers_as_in_the_project(tree, project, build_dir):
+    folder = tree.root.parent / "out" if build_dir == "elsewhere" else tree / project / "build"
+    script = "AlwaysBuild(Command('version', [], 'git describe --tags --dirty > $TARGET'))"
+    tree.write(
+        {f"{project}/SConstruct": script, f"{project}/condbuild.toml": f'build_dir = "{folder}"', "a": ""}
+    )
+    commit(tree)
+    for expected in ("v1\n", "v1-dirty\n"):
+        tree.condbuild("build", cwd=project)
+        assert (folder / "linux-amd64/version").read_text() == expected
+        assert git(tree, "describe", "--tags", "--dirty") == expected
+        tree.write({"a": "changed"})
+    assert not (folder / "linux-amd64/.git").exists()
+
+
+@pytest.mark.parametrize(
+    ("script", "main"),
+    [
+        ('Program("app", ["main.c", "../common/value.c"])', "extern int value;"),
+        ('import os\nProgram("app", ["main.c", os.pardir + "/common/value.c"])', "extern int value;"),
+        ('import os\nup = os.path.dirname(Dir("#").abspath)\nProgram("app", ["main.c", up + "/common/value.c"])', "extern int value;"),
+        ('import os\nProgram("app", "main.c", CPPDEFINES={"value": open(os.pardir + "/common/value.c").read()[12]})', ""),
+        ('Program("app", "main.c")', '#include "../common/value.c"'),
+        ('Program("app", "main.c", CPPPATH=[".."])', "#include <common/value.c>"),
+    ],
+)  # fmt: skip
+def test_sources_beside_the_project(tree, script, main):
+    tree.write(
+        {"p/SConstruct": script, "p/main.c": printing("value", main), "common/value.c": "int value = 1;"}
+    )
+    app = "p/build/linux-amd64/p/app"
+    assert built(tree, app=app, cwd="p") == "1"
+    tree.write({"common/value.c": "int value = 2;"})
+    assert built(tree, app=app, cwd="p") == "2"
+    assert "gcc -o" not in tree.condbuild("build", cwd="p").out
+    assert os.listdir(tree / "common") == ["value.c"]
+
+
+def test_what_a_build_in_place_left_does_no_harm(tree):
+    generate = "if ARGUMENTS:\n    Command('made.c', [], 'echo \"int value = 1;\" > $TARGET')\n"
+    tree.write(
+        {"SConstruct": generate + PROGRAM, "main.c": printing("value", "__attribute__((weak)) int value;")}
+    )
+    tree.scons("extra=1")
+    assert tree.run("./app").out == "1"
+    assert built(tree) == "0"
+
+
+def test_warnings_debug_information_and_the_database_name_the_real_source(tree):
+    need("readelf")
+    script = """\
+        env = Environment(CCFLAGS=["-Wall", "-g"], CPPPATH=[Dir("include").abspath], CPPFLAGS="-I" + Dir("more").abspath)
+        env.Command("src/made.h", [], "echo '#define MADE 1' > $TARGET")
+        env.Program("app", "src/main.c")
+    """
+    source = printing("MADE", '#include "made.h"\n#include <warns.h>')
+    tree.write({"SConstruct": script, "src/main.c": source, "more/warns.h": "static int unused;"})
+    assert f"{tree.root}/more/warns.h:1:" in tree.condbuild("build").err
+    debug = tree.run("readelf", "--debug-dump=info", tree / APP).out
+    assert next(line for line in debug.splitlines() if "comp_dir" in line).endswith(f": {tree.root}")
+    (entry,) = json.loads((tree / "build/linux-amd64/compile_commands.json").read_text())
+    assert entry["file"] == str(tree / "src/main.c")
+    assert f"{tree.root}/more/warns.h:1:" in tree.run(*entry["arguments"], cwd=entry["directory"]).err
+
+
+def test_a_folder_serves_a_matrix_and_a_copy_in_turn(tree):
+    main = printing("VALUE + extra", '#include "value.h"\n__attribute__((weak)) int extra;')
+    matrix = """\
+        def build(env):
+            env.Command("made.c", [], "echo 'int extra = 10;' > $TARGET")
+            env.Program("app", env.Glob("*.c"))
+        Environment(tools=["default", "condbuild"]).Matrix(build)
+    """
+    tree.write({"SConstruct": matrix, "main.c": main, "value.h": "#define VALUE 1"})
+    assert built(tree) == "11"
+    tree.write({"SConstruct": PROGRAM, "value.h": "#define VALUE 2", "build/linux-amd64/notes.c": "mine"})
+    assert built(tree) == "2"
+    tree.write({"SConstruct": matrix, "value.h": "#define VALUE 3"})
+    assert built(tree) == "13"
+    assert not (tree / "build/linux-amd64/main.c").exists()
+    assert [path.read_text() for path in tree.root.glob("build/.linux-amd64-*/notes.c")] == ["mine"]
+
+
+def test_a_folder_with_the_users_files_is_refused(tree):
+    tree.write({"SConstruct": PROGRAM, "main.c": printing(1), "build/linux-amd64/main.c": "mine"})
+    assert "files that no build made, such as main.c" in tree.condbuild("build", status=2).err
+    assert os.listdir(tree / "build/linux-amd64") == ["main.c"]
+
+
+def test_a_deleted_source_is_gone_from_a_variant_dir(tree):
+    main = printing("value", "__attribute__((weak)) int value;")
+    script = 'VariantDir("obj", "src")\nProgram("app", Glob("obj/*.c"))'
+    tree.write({"SConstruct": script, "src/main.c": main, "src/a.c": "int value = 1;"})
+    assert built(tree) == "1"
+    (tree / "src/a.c").unlink()
+    assert built(tree) == "0"
