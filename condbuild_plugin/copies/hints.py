@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 
+from ..core import patterns
 from ..core.columns import columns
 from ..core.variant import Variant, platform_of
 from .script_text import ScriptText
@@ -67,10 +68,9 @@ def of_missing_library(output: str, variant: Variant, *, has_read_scripts: bool)
 def of_lost_files(reasons: Mapping[str, str]) -> str:
     """`reasons` has a line for each path."""
     paths = sorted(reasons)
-    patterns = [re.sub(r"[*?[]", r"[\g<0>]", path) for path in paths]
     return (
         "Glob leaves these files out because of their names:\n"
         + columns([(path, reasons[path]) for path in paths], "  ")
         + "  hint: if a name is not meant that way, list the file in condbuild.toml:\n"
-        + f"    plain = {json.dumps(patterns, ensure_ascii=False)}\n"
+        + f"    plain = {json.dumps(list(map(patterns.escape, paths)), ensure_ascii=False)}\n"
     )

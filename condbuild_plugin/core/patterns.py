@@ -26,6 +26,11 @@ def name_matcher(pattern: str) -> Callable[[str], object]:
     return re.compile(translate(pattern)).match
 
 
+def escape(path: str) -> str:
+    """The pattern that matches just this path."""
+    return re.sub(r"[*?[]", r"[\g<0>]", path)
+
+
 def matches(pattern: str, path: str) -> bool:
     """Whether a path with `/` matches. `**` stands for any number of folders, and `dir/` for `dir/**`."""
     return any(_matches(_parts(each), path) for each in alternatives(pattern))

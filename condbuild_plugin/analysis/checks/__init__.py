@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...hookspecs import hookimpl
 from ..check import Check
-from . import constraints, names, reach, siblings, vocabulary
+from . import constraints, layouts, names, reach, siblings, vocabulary
 
 _CHECKS = {
     "unknown-tag": vocabulary.unknown_tags,
@@ -13,6 +13,7 @@ _CHECKS = {
     "never-built": reach.never_built,
     "suffix-narrows-constraint": reach.narrowed,
     "suspicious-name": names.suspicious,
+    "other-layout": layouts.other_layouts,
     "gap": siblings.gap,
     "overlap": siblings.overlap,
     "unused-flag": vocabulary.unused_flags,
