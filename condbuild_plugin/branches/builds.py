@@ -12,7 +12,7 @@ from typing import Any
 
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, folder_name, value_on
-from ..project import commands_record, paths
+from ..project import build_folders, commands_record, paths
 from ..project.commands_record import DATABASE, STEERING
 from ..project.project import Project
 from ..project.request import Request
@@ -31,8 +31,9 @@ class Command:
 @dataclass(frozen=True)
 class Built:
     name: str
-    #: Where its `compile_commands.json` is.
     folder: str
+    #: What stands for the project's top in that folder.
+    top: str
     commands: Sequence[Command]
 
 
@@ -42,10 +43,8 @@ def named(project: Project, variants: Sequence[Variant]) -> list[Built]:
     found, missing = [], []
     for variant in variants:
         folder = os.path.join(project.build_dir, folder_name(variant))
-        if os.path.isfile(os.path.join(folder, DATABASE)):
-            found.append(_read(folder, variant.name))
-        elif variant.name in in_place:
-            found.append(in_place[variant.name])
+        if built := _read(project, folder, variant.name) or in_place.get(variant.name):
+            found.append(built)
         else:
             missing.append(variant.name)
     if missing:
@@ -56,8 +55,8 @@ def named(project: Project, variants: Sequence[Variant]) -> list[Built]:
 
 def matching(project: Project, request: Request) -> list[Built]:
     """All that has been built, or as much of it as agrees with `os=`, `d=` and the like."""
-    folders = sorted(entry.path for entry in paths.entries(project.build_dir))
-    found = [_read(f, os.path.basename(f)) for f in folders if os.path.isfile(os.path.join(f, DATABASE))]
+    folders = sorted(entry.path for entry in paths.entries(project.build_dir) if paths.is_folder(entry))
+    found = [built for folder in folders if (built := _read(project, folder, os.path.basename(folder)))]
     if not (found := found or _in_place(project)):
         message = f"nothing has been built yet: {shown_path(project.build_dir)}/ has no {DATABASE}"
         raise CondbuildError(message, hint=_how_to_build(""))
@@ -77,8 +76,8 @@ def _how_to_build(words: str) -> str:
 
 
 def _in_place(project: Project) -> list[Built]:
-    is_there = os.path.isfile(os.path.join(project.root, DATABASE))
-    return [_read(project.root, project.with_defaults(Variant.host()).name)] if is_there else []
+    built = _read(project, project.root, project.with_defaults(Variant.host()).name)
+    return [built] if built else []
 
 
 def _agrees(project: Project, name: str, request: Request) -> bool:
@@ -97,24 +96,34 @@ def _agrees(project: Project, name: str, request: Request) -> bool:
     )
 
 
-def _read(folder: str, name: str) -> Built:
-    path = os.path.join(folder, DATABASE)
+def _read(project: Project, folder: str, name: str) -> Built | None:
+    # The copy of a project that reaches for `../common` lies as deep in the variant's folder as it needs to.
+    parts = Path(project.root).parts
+    depth = (build_folders.read_record(folder) or {}).get("copy", {}).get("depth") or 0
+    top = os.path.join(folder, *parts[len(parts) - depth :])
+    if not os.path.isfile(path := os.path.join(top, DATABASE)):
+        return None
     try:
         text = contents(path).decode().replace("\r\n", "\n")
         entries = json.loads(text)
-        record = commands_record.read(Path(folder, commands_record.NAME), text)
+        record = commands_record.read(Path(top, commands_record.NAME), text)
+        commands = list(map(_command, entries))
         if record is None:
-            return Built(name, folder, [_command(entry, None, os.environ) for entry in entries])
+            return Built(name, folder, top, commands)
         rest = {key: value for key, value in os.environ.items() if key not in STEERING}
         environs = [rest | dict(environ) for environ in record.environments]
-        pairs = zip(entries, record.entries, strict=True)
-        return Built(record.variant, folder, [_command(e, real, environs[at]) for e, (at, real) in pairs])
+        real = [
+            Command(record.directory, command.source, arguments or command.arguments, environs[at])
+            for command, (at, arguments) in zip(commands, record.entries, strict=True)
+        ]
+        return Built(record.variant, folder, top, real)
     except (ValueError, KeyError, TypeError):
         hint = "delete it, and build again"
         raise CondbuildError("is not a list of compile commands", hint=hint, path=shown_path(path)) from None
 
 
-def _command(entry: Any, real: Sequence[str] | None, environ: Mapping[str, str]) -> Command:
-    arguments = real or entry.get("arguments") or shlex.split(entry["command"])
-    directory = entry["directory"]
-    return Command(directory, os.path.normpath(os.path.join(directory, entry["file"])), arguments, environ)
+def _command(entry: Any) -> Command:
+    source = os.path.normpath(os.path.join(entry["directory"], entry["file"]))
+    return Command(
+        entry["directory"], source, entry.get("arguments") or shlex.split(entry["command"]), os.environ
+    )

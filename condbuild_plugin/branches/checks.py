@@ -14,10 +14,11 @@ from ..core.spelling import near_miss
 from ..project import headers
 from ..project.project import Project
 from . import platform_macros, syntax
+from .compilers import defined_by
 from .dead import DeadBranches
 from .directives import is_switched_off, name_in
 from .files import Files, shown_path
-from .start import defined_by, macros_by_setting, macros_of_modes
+from .start import macros_by_setting, macros_of_modes
 
 _BUILD_FILES = re.compile(r"SCons(truct|cript).*|SCsub|.*\.(py|scons|in)", re.IGNORECASE)
 # Not a name in a comment or in prose: one in quotes, after -D, or in a template of a header.

@@ -43,23 +43,30 @@ class Compilers:
     def defines(
         self, variants: Sequence[Variant], language: str, tested: Collection[str]
     ) -> list[Defines | None]:
-        """None for a variant with no compiler here. Modes are only asked about if they change `tested`."""
+        """None for a variant with no compiler here. Only the macros of `tested` are certain to be right.
+
+        Most modes change none of those but by their -D, so one compiler is asked whether a mode does.
+        """
+        plain = self._answers([replace(variant, mode=None) for variant in variants], language)
+        sample, usual = next(((v, found) for v, found in plain.items() if found), (variants[0], {}))
+        modes = [replace(sample, mode=mode) for mode in {variant.mode for variant in variants}]
+        added: dict[str | None, Defines] = {}
+        for variant, found in self._answers(modes, language).items():
+            given = defined_by(self._project.mode_ccflags(variant.mode))
+            if found and all(found.get(name) == usual.get(name) or name in given for name in tested):
+                added[variant.mode] = {name: found[name] for name in given if name in found}
+        answers = self._answers([variant for variant in variants if variant.mode not in added], language)
+        for variant in variants:
+            if variant.mode in added and (found := plain[replace(variant, mode=None)]):
+                answers[variant] = {**found, **added[variant.mode]}
+        return list(map(answers.get, variants))
+
+    def _answers(self, variants: Sequence[Variant], language: str) -> dict[Variant, Defines | None]:
+        commands = {variant: self._command(variant, language) for variant in dict.fromkeys(variants)}
+        distinct = [*filter(None, dict.fromkeys(commands.values()))]
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-
-            def ask(some: Sequence[Variant]) -> dict[Variant, Defines | None]:
-                commands = {variant: self._command(variant, language) for variant in some}
-                distinct = [*filter(None, dict.fromkeys(commands.values()))]
-                answers = dict(zip(distinct, pool.map(self._ask, distinct), strict=True))
-                return {variant: answers[each] if each else None for variant, each in commands.items()}
-
-            plain = ask([replace(variant, mode=None) for variant in variants])
-            sample, usual = next(((v, found) for v, found in plain.items() if found), (variants[0], None))
-            modes = ask([replace(sample, mode=mode) for mode in {variant.mode for variant in variants}])
-            alike = {v.mode for v, found in modes.items() if found and usual and _agree(found, usual, tested)}
-            wanted = [
-                replace(variant, mode=None) if variant.mode in alike else variant for variant in variants
-            ]
-            return list(map(ask(wanted).get, wanted))
+            answers = dict(zip(distinct, pool.map(self._ask, distinct), strict=True))
+        return {variant: answers[command] if command else None for variant, command in commands.items()}
 
     def _command(self, variant: Variant, language: str) -> _Question | None:
         on_path = compiler_on_path()
@@ -95,5 +102,5 @@ class Compilers:
         return {name: text for text, name in _DEFINE.findall(os.fsdecode(output))}
 
 
-def _agree(first: Defines, second: Defines, names: Collection[str]) -> bool:
-    return all(first.get(name) == second.get(name) for name in names)
+def defined_by(options: Sequence[str]) -> list[str]:
+    return re.findall(r"(?<!\S)-D ?(\w+)", " ".join(map(str, options)))

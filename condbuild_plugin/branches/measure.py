@@ -177,9 +177,9 @@ class _Attempt:
     def _stale_copies(self, built: Built) -> Iterator[CondbuildError]:
         """A variant that is built in a copy of the project knows nothing of later edits."""
         root = self._files.project.root
-        if built.folder != root and any(c.directory.startswith(built.folder) for c in built.commands):
+        if built.folder != root and any(is_below(each.directory, built.folder) for each in built.commands):
             for path in self._result.paths:
-                copy = os.path.join(built.folder, os.path.relpath(path, root))
+                copy = os.path.join(built.top, os.path.relpath(path, root))
                 is_other = os.path.isfile(copy) and not filecmp.cmp(path, copy, shallow=False)
                 if is_other and os.path.getmtime(copy) < os.path.getmtime(path):
                     message = f"has changed since {built.name} was built"
@@ -195,21 +195,26 @@ class _Attempt:
         folder = self._mirror.place(os.path.realpath(command.directory))
         words = [program, *map(self._redirected, _without_outputs(arguments, command.directory))]
         try:
-            process = subprocess.run(
-                [*words, "-E", "-dD", "-w"],
-                cwd=folder,
-                env=command.environ,
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                check=False,
-            )
+            # Through a pipe, the output would wake this thread for every few kilobytes.
+            with tempfile.TemporaryFile(dir=self._scratch) as sink:
+                process = subprocess.run(
+                    [*words, "-E", "-dD", "-w"],
+                    cwd=folder,
+                    env=command.environ,
+                    stdin=subprocess.DEVNULL,
+                    stdout=sink,
+                    stderr=subprocess.PIPE,
+                    check=False,
+                )
+                sink.seek(0)
+                output = sink.read()
         except OSError as error:
             raise CondbuildError(f"cannot start {program}: {error.strerror}", hint=_AGAIN) from None
         if process.returncode:
             lines = self._mirror.outside(os.fsdecode(process.stderr)).splitlines()
             return "\n".join(f"    {line}" for line in lines[:10])
-        entered = (self._unmarked(folder, name) for name in set(_ENTERED.findall(process.stdout)))
-        return marking.marks_in(process.stdout), {path for path in entered if path}
+        entered = (self._unmarked(folder, name) for name in set(_ENTERED.findall(output)))
+        return marking.marks_in(output), {path for path in entered if path}
 
     def _unmarked_original(self, folder: str, quoted: bytes) -> str | None:
         name = _ESCAPE.sub(lambda m: bytes([int(m[1], 8)]) if len(m[1]) == 3 else m[1], quoted)

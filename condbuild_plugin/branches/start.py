@@ -12,7 +12,7 @@ from ..core.variant import Variant, with_values
 from ..project.project import Project
 from ..project.selector import Selector
 from . import platform_macros, syntax
-from .compilers import Defines
+from .compilers import Defines, defined_by
 from .expressions import SOMETHING, Macro, gathered
 from .regions import Certainty, Region, Regions
 from .syntax import Definition
@@ -110,7 +110,3 @@ def takes_any_value(selector: Selector, name: str) -> bool:
 
 def macros_of_modes(project: Project) -> set[str]:
     return {macro for mode in project.platforms.modes for macro in defined_by(project.mode_ccflags(mode))}
-
-
-def defined_by(options: Sequence[str]) -> list[str]:
-    return re.findall(r"(?<!\S)-D ?(\w+)", " ".join(map(str, options)))

@@ -9,7 +9,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 DATABASE = "compile_commands.json"
@@ -25,9 +25,11 @@ STEERING = frozenset(
 @dataclass(frozen=True)
 class Record:
     variant: str
-    environments: Sequence[Mapping[str, str]] = ()
+    #: Where the commands really run.
+    directory: str
+    environments: Sequence[Mapping[str, str]]
     #: For each entry, the index of its environment, and its real arguments if they differ.
-    entries: Sequence[tuple[int, Sequence[str] | None]] = field(default_factory=list)
+    entries: Sequence[tuple[int, Sequence[str] | None]]
 
 
 def steering(environ: Mapping[str, str], also: Collection[str]) -> dict[str, str]:

@@ -159,3 +159,31 @@ def test_a_file_that_cannot_be_measured_is_an_error(tree, run):
     )
     tree.scons()
     assert "a.h: is included by an absolute path" in run("branches", status=1).err
+
+
+def test_after_condbuild_build(tree, run, monkeypatch):
+    need("x86_64-w64-mingw32-gcc")
+    tree.write(
+        {
+            "app/SConstruct": """
+                env = Environment(CPPPATH=["../common"])
+                with open("config.h", "w") as file:
+                    file.write("#define GENERATED\\n")
+                env.Object("a.c")
+                """,
+            "app/condbuild.toml": PROJECT["condbuild.toml"],
+            "app/config.h": "",
+            "app/a.c": '#include "config.h"\n#include <x.h>\n#if defined(GENERATED) && defined(TLS)\n#endif\n',
+            "common/x.h": "#ifdef _WIN32\n#else\n#endif\n",
+        }
+    )
+    tree.condbuild("build", "variant=branches", "d=tls", "os=windows", cwd="app")
+    monkeypatch.chdir("app")
+    names = ["windows-amd64+tls"]
+    assert compiled(run, ".", "../common") == {
+        "a.c:3": names,
+        "../common/x.h:1": names,
+        "../common/x.h:2": [],
+    }
+    tree.write({"app/a.c": "#if 1\n#endif\n"})
+    assert "a.c: has changed since windows-amd64+tls was built" in run("branches", status=1).err

@@ -97,6 +97,7 @@ class _Commands:
         self.folder = (
             self._tree.root if self._tree else objects[0][0].fs.Top.abspath if objects else os.getcwd()
         )
+        self.real_folder = self.folder
         self._uniform: dict[Recipe, list[str]] = {}
         self._hints: dict[Node, list[str]] = {}
 
@@ -105,6 +106,10 @@ class _Commands:
 
     def source(self, target: Node) -> str:
         return target.sources[0].rfile().abspath
+
+    def as_run(self, target: Node, recipe: Recipe, argv: list[str]) -> list[str]:
+        """A listed command as it really runs, in `real_folder`."""
+        return [word for word in argv if not isinstance(word, _Hint)]
 
     def prepare_tree(self, listed: Sequence[tuple[Node, Recipe, list[str]]]) -> None:
         if self._tree:
@@ -158,6 +163,9 @@ class _CommandsInCopy(_Commands):
         self._copy, self.folder = copy, copy.root
         self._spell = cache(self._spelled_in_project)
 
+    def as_run(self, target: Node, recipe: Recipe, argv: list[str]) -> list[str]:
+        return recipe.arguments(target)
+
     def source(self, target: Node) -> str:
         source = target.sources[0].rfile()
         path = source.abspath if source.is_derived() else source.srcnode().abspath
@@ -198,7 +206,7 @@ def _plain_environment() -> SCons.Environment.Base:
 def _write(path: Path, build: Build, commands: _Commands, *, is_asked_for: bool) -> None:
     listed = commands.listed()
     environments = {recipe: _environment(recipe) for recipe in dict.fromkeys(r for _, r, _ in listed)}
-    facts = commands.folder, [argv for _, _, argv in listed], [*environments.values()]
+    facts = commands.folder, commands.real_folder, [argv for _, _, argv in listed], [*environments.values()]
     digest = hashlib.sha256(ascii(facts).encode()).hexdigest()
     stamp = path.with_name(commands_record.NAME)
     has_folder = build.checkout or build.setup.run.copy
@@ -218,9 +226,10 @@ def _write(path: Path, build: Build, commands: _Commands, *, is_asked_for: bool)
     ]
     text = "[\n" + ",\n".join(map(json.dumps, entries)) + "\n]\n"
     numbers = {recipe: number for number, recipe in enumerate(environments)}
-    real = [[word for word in argv if not isinstance(word, _Hint)] for _, _, argv in listed]
+    real = [commands.as_run(*each) for each in listed]
     record = commands_record.Record(
         path.parent.name if build.is_helper else build.variant.name,
+        commands.real_folder,
         [*environments.values()],
         [
             (numbers[recipe], None if argv == entry["arguments"] else argv)
