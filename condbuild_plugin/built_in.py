@@ -1,6 +1,8 @@
 """The one list of the built-in plugins. Each is a module with the hooks that any plugin may have."""
 
-_TOOLCHAINS = ("toolchains.configured", "toolchains.host", "toolchains.gcc", "toolchains.zig")
+_TOOLCHAINS = tuple(
+    f"toolchains.{name}" for name in ("configured", "host", "gcc", "zig", "clang", "emscripten", "bare_metal")
+)
 
 #: For each hook, the modules that implement it. They are imported when the hook is first called, so that
 #: `condbuild list` does not pay for toolchains and checks. Those that are `trylast` are asked in this order.
@@ -8,6 +10,6 @@ PLUGINS = {
     "condbuild_dialects": ("dialects.default", "dialects.go", "dialects.v", "dialects.inko"),
     "condbuild_toolchain": _TOOLCHAINS,
     "condbuild_toolchain_hints": _TOOLCHAINS,
-    "condbuild_runner": ("toolchains.runners",),
+    "condbuild_runner": (*_TOOLCHAINS, "toolchains.runners"),
     "condbuild_checks": ("analysis.checks", "dialects.go.checks", "dialects.inko.checks"),
 }

@@ -29,6 +29,12 @@ def need(*programs):
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
 
 
+def need_file(path):
+    """The same for a library's file."""
+    if not os.path.exists(path):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{path} is not installed")
+
+
 def _is_kept(path):
     return path.is_file() and "__pycache__" not in path.parts
 

@@ -60,8 +60,7 @@ def of_all_platforms(selector: Selector, axes: Axes, request: Request) -> Scope:
     everywhere = replace(
         axes, os=tuple(table.ports), arch=tuple(sorted(table.arches)), flags=None, exclude=()
     )
-    # The user's limit is on what is built, and all platforms times all boards is not.
-    planned = matrix.plan(selector, everywhere, replace(request, cover=False), limited=not axes.own)
+    planned = matrix.plan(selector, everywhere, replace(request, cover=False), is_asked_for=False)
     return Scope([variant for variant in planned if not matrix.is_excluded(selector, variant, axes)])
 
 

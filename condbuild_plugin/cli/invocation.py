@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
-from ..core.variant import Variant
+from ..core.variant import Variant, platform_of
 from ..project import habits, matrix, paths, request, settings
 from ..project.project import Project
 from ..project.selector import Selector
@@ -107,6 +107,11 @@ class Invocation:
         if not from_matrix:
             axes = matrix.host_alone(axes, self.request)
         planned = self._cover(axes) if self.request.cover else matrix.plan(self.selector, axes, self.request)
+        if named := {(platform_of(each), each.toolchain): each for each in planned if each.toolchain}:
+            from ..toolchains.finder import Finder
+
+            for variant in named.values():
+                Finder(self.selector, Variant.host()).check_name(variant)
         return matrix.shard(planned, self.request.shard)
 
     def files(self) -> list[str]:

@@ -150,7 +150,7 @@ class Dialect:
         return (
             context.platforms.words
             | context.flags
-            | {*context.platforms.modes, *context.toolchains, "ignore"}
+            | {*context.platforms.modes, *context.toolchains, *platforms.LATER_ARCHES, "ignore"}
         )
 
 

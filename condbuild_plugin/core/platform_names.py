@@ -49,6 +49,7 @@ ARCHITECTURES = {
         "aarch64", "arm64e", debian="arm64", elf=(183, 64, "<"), pe=0xAA64, mach_o=0x100000C
     ),
     "arm64be": Architecture("aarch64_be", elf=(183, 64, ">")),
+    "avr": Architecture("avr", elf=(83, 32, "<")),
     "loong64": Architecture("loongarch64", debian="loong64", elf=(258, 64, "<")),
     "mips": Architecture(
         "mips", r"mipsisa32(r\d)?", zig_abi_ending="eabihf", debian="mips", elf=(8, 32, ">")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from .arguments import require, require_items
 from .errors import CondbuildError, shown
-from .spelling import suggestion
+from .spelling import every_choice, suggestion
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,9 @@ _FURTHER_PORTS = {
     "zos": ("s390x",),
 }
 
+#: Architectures that are no suffix, and whose names a flag may have, as in the first release.
+LATER_ARCHES = {"avr": "none"}
+
 OS_ALIASES = {
     "mac": "darwin",
     "macos": "darwin",
@@ -112,6 +115,7 @@ class Platforms:
         self.arches = frozenset(arch for arches in self.ports.values() for arch in arches)
         #: Every word that describes a platform, and so cannot be a flag.
         self.words = frozenset({*self.ports, *self.arches, *OS_ALIASES, *ARCH_ALIASES, *GROUPS, *ABI_TAGS})
+        self._add(Platform(os, [arch]) for arch, os in LATER_ARCHES.items())
 
     def _add(self, platforms: Iterable[Platform]) -> None:
         for platform in platforms:
@@ -129,15 +133,12 @@ class Platforms:
 
     def arch(self, word: str) -> str:
         """The canonical name of an architecture."""
-        return _canonical("architecture", word, self.arches, ARCH_ALIASES)
+        return _canonical("architecture", word, {*self.arches, *LATER_ARCHES}, ARCH_ALIASES)
 
     def mode(self, word: str) -> str:
         """The canonical name of a mode."""
         if word.lower() not in self.modes:
-            hint = suggestion(word, self.modes)
-            if not hint.startswith("choose"):
-                hint += f" The modes are {', '.join(self.modes)}"
-            raise CondbuildError(f"unknown mode {shown(word)}", hint=hint)
+            raise CondbuildError(f"unknown mode {shown(word)}", hint=every_choice(word, self.modes))
         return word.lower()
 
     def groups(self, os: str) -> set[str]:

@@ -43,6 +43,13 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     return "choose from " + ", ".join(choices[: _LISTED if more else None]) + more
 
 
+def every_choice(word: str, known: Iterable[str]) -> str:
+    """A hint for a wrong value where the right ones are few: all of them, after the nearest one."""
+    choices = list(known) if isinstance(known, tuple) else sorted(known)
+    match = nearest(word, choices)
+    return (f"did you mean {match!r}? Choose" if match else "choose") + " from " + ", ".join(choices)
+
+
 def _is_slip_for(word: str, known: str) -> bool:
     if len(known) < 4 or not _one_slip(word, known):
         return False

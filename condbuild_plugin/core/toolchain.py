@@ -9,6 +9,8 @@ from os import PathLike
 from .arguments import require, require_items
 
 Command = str | Sequence[str]
+#: The fields that name a program of the toolchain.
+PROGRAMS = ("cc", "cxx", "ar", "ranlib", "rc", "objcopy", "strip", "size")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +29,10 @@ class Toolchain:
     ar: Command | None = None
     ranlib: Command | None = None
     rc: Command | None = None
+    objcopy: Command | None = None
+    strip: Command | None = None
+    size: Command | None = None
+    sysroot: str | None = None
     ccflags: Sequence[str] = ()
     linkflags: Sequence[str] = ()
     runner: Command | None = None
@@ -34,10 +40,10 @@ class Toolchain:
 
     def __post_init__(self) -> None:
         require(str, name=self.name, prefix=self.prefix)
-        require(str | None, when=self.when)
+        require(str | None, when=self.when, sysroot=self.sysroot)
         require(Mapping, env=self.env)
         require_items(str | PathLike, ccflags=self.ccflags, linkflags=self.linkflags)
-        for name in ("cc", "cxx", "ar", "ranlib", "rc", "runner"):
+        for name in (*PROGRAMS, "runner"):
             if not isinstance(command := getattr(self, name), str | None):
                 require_items(str | PathLike, **{name: command})
 

@@ -45,10 +45,18 @@ def asked(axes: Axes, request: Request) -> Values:
 
 
 def plan(
-    selector: Selector, axes: Axes, request: Request, host: Variant | None = None, *, limited: bool = True
+    selector: Selector,
+    axes: Axes,
+    request: Request,
+    host: Variant | None = None,
+    *,
+    is_asked_for: bool = True,
 ) -> list[Variant]:
-    """The variants asked for, in a stable order. `cover` and `shard` are applied to this by the caller."""
-    planner = _Planner(selector, host or Variant.host(), limited)
+    """The variants asked for, in a stable order. `cover` and `shard` are applied to this by the caller.
+
+    A matrix that is only looked at, not `is_asked_for`, may have any size, and values with no variant.
+    """
+    planner = _Planner(selector, host or Variant.host(), is_asked_for)
     if not request.variants:
         return planner.matrix(axes, request)
     if request.cover:
@@ -75,8 +83,8 @@ def shard(variants: Sequence[Variant], part: tuple[int, int] | None) -> list[Var
 
 
 class _Planner:
-    def __init__(self, selector: Selector, host: Variant, limited: bool) -> None:
-        self.is_limited = limited
+    def __init__(self, selector: Selector, host: Variant, is_asked_for: bool) -> None:
+        self.is_asked_for = is_asked_for
         self.selector = selector
         self.project = selector.project
         self.host = host
@@ -118,7 +126,7 @@ class _Planner:
         )
         # Narrowing the matrix on the command line may leave some of its own values unused.
         wanted = given if given or request.flags else own
-        if unmet := self._unmet(possible, wanted):
+        if self.is_asked_for and (unmet := self._unmet(possible, wanted)):
             raise self._no_variant(*unmet, axes, request)
         if not possible:
             raise CondbuildError("the matrix is empty", hint="name a platform or a variant, or exclude less")
@@ -261,7 +269,7 @@ class _Planner:
         unique: dict[Variant, None] = {}
         for variant in variants:
             unique[variant] = None
-            if self.is_limited and len(unique) > limit:
+            if self.is_asked_for and len(unique) > limit:
                 raise CondbuildError(
                     f"the matrix has more than {limit} variants",
                     hint="narrow it, build variant=cover, or raise max_variants",

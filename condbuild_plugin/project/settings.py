@@ -13,7 +13,7 @@ from ..core.axes import Declared
 from ..core.dialect import decode
 from ..core.errors import CondbuildError
 from ..core.flags import FlagSpec
-from ..core.toolchain import Toolchain
+from ..core.toolchain import PROGRAMS, Toolchain
 from ..core.variant import check_toolchain_name
 from . import schema
 from .schema import Reader, list_of, table_of
@@ -257,7 +257,8 @@ def _toolchains(value: Any, key: str) -> dict[str, Toolchain]:
     readers: dict[str, Reader[Any]] = {
         "when": schema.condition,
         "prefix": schema.text,
-        **dict.fromkeys(("cc", "cxx", "ar", "ranlib", "rc"), schema.command),
+        **dict.fromkeys(PROGRAMS, schema.command),
+        "sysroot": schema.name,
         **dict.fromkeys(("ccflags", "linkflags"), list_of(schema.text)),
         "runner": lambda runner, at: () if runner in ([], ()) else schema.command(runner, at),
         "env": table_of(schema.text),

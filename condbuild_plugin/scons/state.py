@@ -66,6 +66,8 @@ class Run:
     before_matrix: Callable[[], None] = lambda: None
     #: The globs that gave nothing, for each variant of a matrix, and under None for the rest of the scripts.
     _empty_globs: dict[Build | None, list[EmptyGlob]] = field(default_factory=dict)
+    #: The targets of `env.Release`.
+    archives: list[Node] = field(default_factory=list)
     _said: set[str] = field(default_factory=set)
 
     def build_in_place(self, setup: Setup, variant: Variant) -> Build:

@@ -17,7 +17,9 @@ from . import assembler, programs
 #: Runs a command's arguments with more environment variables, and gives its exit status.
 Run = Callable[[Sequence[str], Mapping[str, str]], int]
 
-_GNU_NAMES = {"cc": "gcc", "cxx": "g++", "ar": "ar", "ranlib": "ranlib", "rc": "windres"}
+_GNU_NAMES = {"cc": "gcc", "cxx": "g++", "rc": "windres"}
+#: The programs that only a script's own commands use, as $OBJCOPY, $STRIP and $SIZE.
+BINARY_TOOLS = ("objcopy", "strip", "size")
 _PURPOSES = {"cc": "C compiler", "cxx": "C++ compiler", "ar": "archiver", "rc": "resource compiler"}
 _CXX_NAMES = {"gcc": "g++", "clang": "clang++", "cc": "c++"}
 _MINGW_RUNTIME = ("libstdc++-6.dll", "libgcc_s_seh-1.dll", "libgcc_s_dw2-1.dll", "libwinpthread-1.dll")
@@ -54,6 +56,10 @@ class GccLike(Toolchain):
 
     #: True for a kind that condbuild finds by itself, and so knows to build for the variant.
     is_found: ClassVar[bool] = False
+    #: True for a found kind that gives way to any compiler of the script's that may be the variant's.
+    is_last_resort: ClassVar[bool] = False
+    #: The environment variables that its paths name, and that are not set.
+    unset: Sequence[str] = ()
     #: Whether its linker can write a DLL's list of exports to a `.def` file.
     writes_def_files: ClassVar[bool] = True
 
@@ -72,7 +78,7 @@ class GccLike(Toolchain):
         return self.name
 
     def command(self, role: str) -> list[str]:
-        """The command for `cc`, `cxx`, `ar`, `ranlib` or `rc`."""
+        """The command for one of `PROGRAMS`."""
         if given := getattr(self, role):
             return words(given)
         if role == "cxx" and self.cc:
@@ -80,10 +86,32 @@ class GccLike(Toolchain):
             return [cxx_beside(program), *arguments]
         if role == "ranlib" and self.ar:
             return [*words(self.ar), "s"]
-        return [self.prefix + _GNU_NAMES[role]]
+        if role in BINARY_TOOLS and self.cc and not self.prefix:
+            return [_tool_beside(words(self.cc), role)]
+        return [self.prefix + _GNU_NAMES.get(role, role)]
+
+    def unusable(self) -> CondbuildError | None:
+        """The error to give, once it is needed, for a toolchain that this machine is not set up for."""
+        if self.unset:
+            return MissingToolchainError(
+                f"the toolchain {self.name!r} needs the environment variable {self.unset[0]}",
+                hint=f"set {self.unset[0]} to the folder that this toolchain's table means by it",
+            )
+        if self.sysroot and not os.path.isdir(self.sysroot):
+            return MissingToolchainError(
+                f"the sysroot of the toolchain {self.name!r} is not a folder: {self.sysroot}",
+                hint="put the target's headers and libraries there, or correct the path",
+            )
+        return None
+
+    @property
+    def sysroot_flags(self) -> list[str]:
+        return [f"--sysroot={self.sysroot}"] if self.sysroot else []
 
     def missing(self, role: str, root: str) -> CondbuildError | None:
         """The error to give if the program for a role is not installed."""
+        if error := self.unusable():
+            return error
         program = self.command(role)[0]
         if programs.locate(program, root):
             return None
@@ -146,6 +174,17 @@ class GccLike(Toolchain):
 def cxx_beside(cc: str) -> str:
     """The C++ compiler that goes with a C compiler: `g++-13` for `gcc-13`."""
     return re.sub(r"\b(gcc|clang|cc)\b(?=[^/\\]*$)", lambda match: _CXX_NAMES[match[0]], cc)
+
+
+def _tool_beside(cc: Sequence[str], name: str) -> str:
+    """The program that goes with a compiler: `avr-size` for `avr-gcc`, and LLVM's for clang."""
+    for word in cc:
+        if match := re.fullmatch(r"(.*?)\b(gcc|cc|clang)(-[\w.]+)?(\.exe)?", word):
+            start = match[1]
+            if match[2] == "clang":
+                start = start.removesuffix(os.path.basename(start)) + "llvm-"
+            return "llvm-" + name if os.path.basename(cc[0]).startswith("zig") else start + name
+    return name
 
 
 def windows_library_files(name: str) -> list[str]:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from ..core import grammar
 from ..core.errors import CondbuildError, shown
-from ..core.spelling import suggestion
+from ..core.spelling import every_choice
 from ..core.toolchain import Toolchain, words
 from ..core.variant import Variant, platform_of
 from ..project.selector import Selector
+from . import paths
 from .base import GccLike, MissingToolchainError
 from .host import HOST
 
@@ -36,6 +39,12 @@ class Finder:
                 hint=self._ways_out(variant, forced),
             )
         return found
+
+    def check_name(self, variant: Variant) -> None:
+        """Refuse a toolchain in a variant's name that nothing has, whether or not it is installed."""
+        name = variant.toolchain
+        if name and name not in (*self._project.settings.toolchains, *self._hints(variant)):
+            self._named(variant, name)
 
     def with_cxx(self, variant: Variant, chosen: GccLike, forced: str | None) -> GccLike:
         """The toolchain for a variant that has C++. Only a choice of condbuild's own gives way to another."""
@@ -91,7 +100,16 @@ class Finder:
                 f"a plugin offers {variant.name} the toolchain {found.name!r}, which is for {found.when!r}",
                 hint="return None from condbuild_toolchain for other variants",
             )
-        return GccLike.of(found)
+        return self._ready(found)
+
+    def _ready(self, given: Toolchain) -> GccLike:
+        """A toolchain with this machine's paths."""
+        toolchain, root = GccLike.of(given), self._project.root
+        if given is self._project.settings.toolchains.get(given.name):
+            toolchain = paths.expanded(toolchain, root)
+        if not toolchain.sysroot:
+            return toolchain
+        return replace(toolchain, sysroot=os.path.normpath(os.path.join(root, toolchain.sysroot)))
 
     def _named(self, variant: Variant, name: str) -> GccLike | None:
         tables = self._project.settings.toolchains
@@ -101,7 +119,7 @@ class Finder:
                     f"the toolchain {name!r} is for {tables[name].when!r}, which {variant.name} is not",
                     hint="ask only for the variants that it builds, with os= and arch=",
                 )
-            return GccLike.of(tables[name])
+            return self._ready(tables[name])
         known = set(tables)
         for offer in self._offers(variant):
             if offer.answers_to(name):
@@ -112,7 +130,7 @@ class Finder:
         if name in hints:
             return None
         raise UnknownToolchainError(
-            f"unknown toolchain {shown(name)} for {variant.name}", hint=suggestion(name, {*known, *hints})
+            f"unknown toolchain {shown(name)} for {variant.name}", hint=every_choice(name, {*known, *hints})
         )
 
     def _hints(self, variant: Variant) -> dict[str, str]:
@@ -124,7 +142,10 @@ class Finder:
             ),
             variant=variant,
         )
-        return {name: text for result in results for name, text in result.items()}
+        hints: dict[str, str] = {}
+        for result in results:
+            hints |= {name: text or hints.get(name, "") for name, text in result.items()}
+        return hints
 
     def _ways_out(self, variant: Variant, forced: str | None) -> str:
         if variant.abi == "msvc":

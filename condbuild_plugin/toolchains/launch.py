@@ -7,10 +7,11 @@ import subprocess
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, Any
 
 from ..core.errors import CondbuildError
 from ..core.variant import Variant
+from . import timeouts
 from .base import GccLike
 
 _EMULATORS_NEED = (
@@ -41,16 +42,21 @@ class Launch:
         library_folders: Sequence[str],
         output: IO[bytes],
         errors: IO[bytes] | int,
-    ) -> int:
-        """Run a program to its end. The output goes to files: wine's server would hold a pipe open."""
+        timeout: float | None = None,
+    ) -> int | None:
+        """Run a program, and give its exit status, or None if its time ran out.
+
+        The output goes to files: wine's server would hold a pipe open.
+        """
         environ = self._environment(environ, library_folders)
         command = [*self.runner, *argv]
         try:
             if self._is_wine:
                 self._set_up_wine(environ)
-            return subprocess.call(
-                command, env=environ, stdin=subprocess.DEVNULL, stdout=output, stderr=errors
-            )
+            options: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": errors}
+            if timeout is not None:
+                return timeouts.call(command, timeout, env=environ, **options)
+            return subprocess.call(command, env=environ, **options)
         except OSError as error:
             raise CondbuildError(f"cannot start {command[0]}: {error.strerror}") from None
 

@@ -42,6 +42,8 @@ def how_to_get(variant: Variant) -> str:
         return "install wine" if variant.arch == host.arch else "install wine32"
     if variant.os == "wasip1":
         return "pip install wasmtime"
+    if variant.os == "js":
+        return "install node"
     return "set a toolchain's runner"
 
 

@@ -1,10 +1,11 @@
 """examples/library."""
 
+import shutil
 import zlib
 
 import pytest
 
-from tests.harness import need
+from tests.harness import Tree, need
 
 GCC_VARIANTS = ["linux-amd64", "linux-arm64", "windows-amd64"]
 GCC_TOOLS = ["aarch64-linux-gnu-gcc", "qemu-aarch64", "x86_64-w64-mingw32-gcc", "wine"]
@@ -67,6 +68,54 @@ def test_a_mistake_in_the_generator_fails_the_tests(tree):
     result = tree.scons("test", "variant=linux-amd64", status=2)
     assert "FAILED: " in result.err
     assert "1 failed" in row(result, "linux-amd64")
+
+
+OVERFLOW = """
+#include <stdlib.h>
+#include "filesum.h"
+int main(void) {
+    char *nine = calloc(9, 1);
+    filesum_crc32.add(0, nine, 10);
+    free(nine);
+}
+"""
+
+
+def test_only_the_sanitizer_sees_a_planted_overflow(tree):
+    need("clang")
+    tree.copy_example("library").write({"tests/overflow_test.c": OVERFLOW})
+    result = tree.scons("test", "-k", "variant=host,host-asan", "toolchain=gcc,clang", status=2)
+    for compiler in ("gcc", "clang"):
+        assert "4 passed" in row(result, f"linux-amd64@{compiler}")
+        assert "3 passed, 1 failed" in row(result, f"linux-amd64-asan@{compiler}")
+        assert "heap-buffer-overflow" in logs(tree, f"linux-amd64-asan@{compiler}")["overflow_test"]
+
+
+@pytest.mark.slow
+def test_the_web_is_tested_under_node(tree):
+    need("emcc", "node")
+    assert_tested(tree, tree.copy_example("library").scons("test", "os=js"), "js-wasm")
+
+
+@pytest.mark.slow
+def test_each_release_runs_somewhere_else(tree, tmp_path):
+    need(*GCC_TOOLS, "emcc", "node", "unzip", "sha256sum")
+    tree.copy_example("library").scons("release")
+    tree.scons("release", "os=js")
+    assert len(tree.run("sha256sum", "-c", "SHA256SUMS", cwd="dist").lines) == 5
+    away = Tree((tree / "dist").rename(tmp_path / "away")).write({"digits": "123456789"})
+    shutil.rmtree(tree / "build")
+    commands = {
+        "linux-amd64.tar.gz": "{}",
+        "linux-arm64.tar.gz": "qemu-aarch64 -L /usr/aarch64-linux-gnu {}",
+        "windows-amd64.zip": "wine {}.exe",
+        "wasip1-wasm.tar.gz": "python -P -m condbuild_plugin.toolchains.wasi {}.wasm",
+        "js-wasm.tar.gz": "node --no-experimental-fetch {}.js",
+    }
+    for name, command in commands.items():
+        away.run(*(["unzip"] if name.endswith(".zip") else ["tar", "xf"]), f"filesum-1.0-{name}")
+        program = f"./filesum-1.0-{name.partition('.')[0]}/bin/filesum"
+        assert away.run(*command.format(program).split(), "digits").out == "cbf43926  digits\n"
 
 
 def test_check_finds_nothing(tree):

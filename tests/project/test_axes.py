@@ -186,6 +186,10 @@ def test_check_finds_a_board_without_its_file(tree, platforms):
     assert not findings(tree, platforms + "board = ['f4', 'h7']", {}, 0)
 
 
+def test_check_takes_toolchains_for_some_platforms_only(tree):
+    assert not findings(tree, "toolchain = ['old']\n[toolchains.old]\nwhen = 'linux'", {}, 0)
+
+
 def test_check_knows_the_values_of_axes(tree):
     files = {
         "fine.c": "// condbuild: board == h7 and asan and clang\n",

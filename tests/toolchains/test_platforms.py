@@ -13,7 +13,7 @@ from tests.harness import need
 
 
 def test_every_platform_has_its_spellings():
-    assert set(ARCHITECTURES) == BUILT_IN.arches
+    assert set(ARCHITECTURES) == {arch for arches in BUILT_IN.ports.values() for arch in arches}
     assert set(SYSTEMS) == set(BUILT_IN.ports)
 
 

@@ -22,6 +22,8 @@ from .. import invocation
 from ..invocation import Invocation
 
 _COMMON = "linux-amd64 linux-arm64 linux-amd64-musl darwin-arm64 darwin-amd64 windows-amd64 wasip1-wasm"
+#: These are listed too, where their compilers are installed.
+_LESS_COMMON = "js-wasm none-arm none-riscv64 none-avr"
 _ENTRY_POINT = os.path.join("site_scons", "site_tools", "condbuild.py")
 
 
@@ -32,10 +34,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     call = Invocation(options, takes_paths=False)
     asked = bool(call.request.axes or call.request.variants or call.project.settings.matrix != Axes())
-    variants = (
-        call.variants(use_matrix=True) if asked else [Variant.host(), *map(Variant.parse, _COMMON.split())]
-    )
+    asked |= len(call.request.toolchains) > 1
     finder = Finder(call.selector, Variant.host())
+    variants = call.variants(use_matrix=True) if asked else _common_variants(call, finder)
     rows: dict[tuple[str, str, str], None] = {}
     problems: dict[str, None] = {}
     for variant in variants:
@@ -48,17 +49,40 @@ def run(options: argparse.Namespace) -> int:
         runner = finder.runner(variant, toolchain)
         rows[platform_of(variant).name, described, _describe_runner(runner, variant)] = None
     print(columns([("platform", "toolchain", "runner"), *rows]))
+    if not any(_forced(call, variant) for variant in variants):
+        served = {platform_of(v).name: None for v in variants if _has_toolchain(finder, v, "clang")}
+        if served:
+            print(f"{call.project.spelled('toolchain')}=clang builds for {', '.join(served)}\n")
     for problem in problems:
         print(f"{problem}\n")
     print(_scons(call.project.root))
     return 1 if problems and asked else 0
 
 
+def _common_variants(call: Invocation, finder: Finder) -> list[Variant]:
+    always = [Variant.host(), *map(Variant.parse, _COMMON.split())]
+    others = map(call.project.with_defaults, map(Variant.parse, _LESS_COMMON.split()))
+    installed = (variant for variant in others if _has_toolchain(finder, variant, call.request.toolchain))
+    return [*map(call.project.with_defaults, always), *installed]
+
+
+def _has_toolchain(finder: Finder, variant: Variant, name: str | None) -> bool:
+    try:
+        finder.toolchain(variant, name, host_has_compiler=True)
+    except CondbuildError:
+        return False
+    return True
+
+
+def _forced(call: Invocation, variant: Variant) -> str | None:
+    return variant.toolchain or call.request.toolchain
+
+
 def _toolchain(call: Invocation, finder: Finder, variant: Variant) -> GccLike:
     """The toolchain that a build would take, if it can make the variant's programs."""
     # SCons finds Visual Studio by itself, off PATH.
     has_compiler = bool(host.compiler_on_path()) or Variant.host().abi == "msvc"
-    toolchain = finder.toolchain(variant, call.request.toolchain, host_has_compiler=has_compiler)
+    toolchain = finder.toolchain(variant, _forced(call, variant), host_has_compiler=has_compiler)
     root = call.project.root
     if error := toolchain.missing("cc", root) or toolchain.missing_c_library():
         raise error
@@ -76,7 +100,7 @@ def _toolchain(call: Invocation, finder: Finder, variant: Variant) -> GccLike:
 
 
 def _describe(call: Invocation, finder: Finder, variant: Variant, toolchain: GccLike) -> str:
-    for_cxx = finder.with_cxx(variant, toolchain, call.request.toolchain)
+    for_cxx = finder.with_cxx(variant, toolchain, _forced(call, variant))
     if for_cxx is not toolchain:
         return f"{toolchain.describe()}; with C++, {for_cxx.describe()}"
     if toolchain is host.HOST:

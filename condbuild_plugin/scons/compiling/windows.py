@@ -1,10 +1,11 @@
-"""The files that a link for Windows writes beside a DLL."""
+"""The files that a link writes beside a DLL, or beside a program for the web."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from typing import Any
 
+from ...toolchains import emscripten
 from ...toolchains.host import HOST
 from ..internals import Env, Node
 from ..state import Binding, Kind
@@ -12,6 +13,9 @@ from ..state import Binding, Kind
 
 def side_files(env: Env, binding: Binding, kind: Kind, linked: Node, sources: Iterable[Node]) -> list[Node]:
     """The further targets of a link. On a Windows host, SCons's own emitters know them."""
+    if binding.variant.os == "js":
+        wasm = emscripten.wasm_beside(linked.name, [env.subst("$CC $LINKFLAGS $_CONDBUILD_LINKFLAGS")])
+        return _marked([linked.dir.File(f"./{wasm}")] if wasm else [])
     if binding.variant.os != "windows" or binding.toolchain is HOST or kind is not Kind.SHARED_LIBRARY:
         return []
     stem = linked.name.removesuffix(env.subst("$SHLIBSUFFIX"))
@@ -29,6 +33,10 @@ def side_files(env: Env, binding: Binding, kind: Kind, linked: Node, sources: It
             linked.attributes.condbuild_def_file = files[-1]
         elif toolchain:
             binding.run.once(f"{toolchain.name} writes no .def file, so WINDOWS_INSERT_DEF does nothing")
+    return _marked(files)
+
+
+def _marked(files: list[Node]) -> list[Node]:
     for file in files:
         file.attributes.condbuild_side_file = True
     return files

@@ -13,10 +13,9 @@ from typing import Any
 
 from SCons.Util import flatten
 
-from ...core.errors import CondbuildError
 from ...core.variant import platform_of
 from ...toolchains import output
-from ...toolchains.base import GccLike, cxx_beside
+from ...toolchains.base import BINARY_TOOLS, GccLike, cxx_beside
 from ...toolchains.host import HOST_COMPILERS
 from ...toolchains.programs import locate
 from ..internals import Env, tools
@@ -107,6 +106,18 @@ def apply(env: Env, binding: Binding) -> None:
     enforce(env, may_keep_own=bool(earlier) or toolchain is None or toolchain.is_found)
 
 
+def name_binary_tools(env: Env, binding: Binding) -> None:
+    """Set $OBJCOPY, $STRIP and $SIZE. A script's own stay, but for a plain `strip`, which is the host's."""
+    toolchain, root = binding.found_toolchain, binding.setup.project.root
+    values: dict[str, Any] = {}
+    for role in BINARY_TOOLS:
+        now = env.get(role.upper(), role)
+        if now == role or isinstance(now, _Program):
+            missing = f"no-toolchain-for-{platform_of(binding.variant).name}"
+            values[role.upper()] = _program(env, toolchain, role, root) if toolchain else missing
+    changes.assign(env, values)
+
+
 def enforce(env: Env, *, may_keep_own: bool = True) -> None:
     """`env["CC"] = "clang"` is meant for the host, so it holds only if that builds for the variant."""
     ours = env.get(_OURS, {})
@@ -116,7 +127,7 @@ def enforce(env: Env, *, may_keep_own: bool = True) -> None:
     if not own:
         return
     binding = bound(env)
-    may_keep_own = may_keep_own and not binding.setup.request.toolchain
+    may_keep_own = may_keep_own and not (binding.variant.toolchain or binding.setup.request.toolchain)
     kept = {name for name in own if may_keep_own and name in _FLAGS and _suits(env, name, binding)}
     if "CC" in kept or (env["CC"] != ours["CC"] and "CC" not in own):
         kept |= set(_BINUTILS)
@@ -176,7 +187,8 @@ def _program(env: Env, toolchain: GccLike, role: str, root: str) -> _Program:
 
 
 def _expansions(env: Env) -> dict[str, Any]:
-    return {name: value.words for name in _ROLES if isinstance(value := env.get(name), _Program)}
+    names = (*_ROLES, *map(str.upper, BINARY_TOOLS))
+    return {name: value.words for name in names if isinstance(value := env.get(name), _Program)}
 
 
 def _resource_files(target: Any, source: Any, env: Env, for_signature: bool) -> list[str]:
@@ -193,8 +205,9 @@ def _builds_on_ours(env: Env, name: str, ours: str) -> bool:
 
 def _suits(env: Env, name: str, binding: Binding) -> bool:
     made = platform_of_compiler(env, name)
-    if isinstance(binding.toolchain, CondbuildError) and not is_sconss(env, name):
-        # There is no other, and we cannot tell that this one is wrong.
+    toolchain = binding.found_toolchain
+    if (toolchain is None or toolchain.is_last_resort) and not is_sconss(env, name):
+        # There is no better one, and we cannot tell that this one is wrong.
         return not made.contradicts(binding.variant) and made.os in (None, "none", binding.variant.os)
     return made.is_for(binding.variant)
 

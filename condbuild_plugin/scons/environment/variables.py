@@ -7,14 +7,15 @@ from functools import partial
 from typing import Any
 
 from ...core.variant import flags_on
+from ...project.settings import Mode
 from ...toolchains.host import HOST
 from ..internals import Env, tools
 from ..state import KEY, Binding, bound
-from . import changes, commands, conventions, launcher, programs
+from . import changes, commands, conventions, launcher, packages, programs
 from .literals import SignatureOnly, literal
 
-_MODE_FLAGS = {"debug": ("-O0", "-g"), "release": ("-O2", "-DNDEBUG")}
-_MSVC_MODE_FLAGS = {"debug": ("/Od", "/Z7"), "release": ("/O2", "/DNDEBUG")}
+_MODES = {"debug": Mode(("-O0", "-g")), "release": Mode(("-O2", "-DNDEBUG"))}
+_MSVC_MODES = {"debug": Mode(("/Od", "/Z7"), ("/DEBUG",)), "release": Mode(("/O2", "/DNDEBUG"))}
 
 
 def is_plain(binding: Binding) -> bool:
@@ -51,6 +52,7 @@ def apply(env: Env, binding: Binding) -> None:
         },
     )
     _apply_toolchain(env, binding)
+    packages.apply(env, binding)
     if checkout := binding.build.checkout:
         changes.assign(
             env, {"CONFIGUREDIR": checkout.path(".sconf_temp"), "CONFIGURELOG": checkout.path("config.log")}
@@ -76,14 +78,16 @@ def enforce(env: Env) -> None:
 def _apply_toolchain(env: Env, binding: Binding) -> None:
     variant, toolchain = binding.variant, binding.found_toolchain
     msvc = conventions.is_msvc(env)
-    ccflags: list[Any] = literal((_MSVC_MODE_FLAGS if msvc else _MODE_FLAGS).get(variant.mode or "", ()))
-    linkflags: list[Any] = literal(["/DEBUG"] if msvc and variant.mode == "debug" else [])
+    modes = {**(_MSVC_MODES if msvc else _MODES), **binding.setup.project.settings.modes}
+    mode = modes.get(variant.mode or "", Mode())
+    ccflags: list[Any] = literal(mode.ccflags)
+    linkflags: list[Any] = literal(mode.linkflags)
     assembling: dict[str, Any] = {name: f"${name}" for name in ("ASFLAGS", "ASPPFLAGS")}
     if toolchain and toolchain is not HOST:
         finding, linking = conventions.frameworks(variant.os)
         identity = SignatureOnly(partial(toolchain.identity, ("cc", "cxx"), binding.setup.project.root))
-        ccflags += [*literal(toolchain.ccflags), *finding, identity]
-        linkflags += [*linking, *literal(toolchain.linkflags), identity]
+        ccflags += [*literal([*toolchain.sysroot_flags, *toolchain.ccflags]), *finding, identity]
+        linkflags += [*linking, *literal([*toolchain.sysroot_flags, *toolchain.linkflags]), identity]
         assembling = {name: commands.assembler_flags(toolchain, name) for name in assembling}
         changes.export(env, dict(toolchain.env))
     _set_ours(
@@ -100,6 +104,7 @@ def _apply_toolchain(env: Env, binding: Binding) -> None:
         changes.export(env, launcher.environment())
     if toolchain is not HOST:
         programs.apply(env, binding)
+    programs.name_binary_tools(env, binding)
 
 
 def _set_ours(env: Env, values: dict[str, Any]) -> None:

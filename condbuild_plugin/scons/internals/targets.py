@@ -57,6 +57,11 @@ def made_with(target: Node) -> list[Node]:
     return list(getattr(target, "target_peers", None) or [target])
 
 
+def version_links(library: Node) -> list[Node]:
+    """The symbolic links that SCons makes to a shared library with a SHLIBVERSION."""
+    return [link for link, _ in getattr(library.attributes, "shliblinks", None) or ()]
+
+
 def is_side_effect(target: Node) -> bool:
     return bool(cast(Any, target).side_effect)
 

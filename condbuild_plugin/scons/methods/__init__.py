@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from ..internals import Env
-from . import conditions, globs, inko, matrix, run
+from . import conditions, globs, inko, matrix, release, run
 
 
 def install(env: Env) -> None:
@@ -17,6 +17,7 @@ def install(env: Env) -> None:
         "Matrix": matrix.matrix,
         "ForHost": matrix.for_host,
         "Run": run.run,
+        "Release": release.release,
     }
     for name, method in methods.items():
         # A project's own method or builder of that name stays.

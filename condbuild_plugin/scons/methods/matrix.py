@@ -28,6 +28,7 @@ from ..internals.script import exported_variables
 from ..messages import calling_line, complain, stops_build, warn
 from ..state import Binding, Build, Setup, bound
 from .configure import compare_headers
+from .release import checksums_beside
 
 _ALLOCATIONS_PER_COLLECTION = 50_000
 
@@ -173,7 +174,9 @@ def _read(origin: Env, build: Build, selector: Selector, script: Any) -> Any:
     finally:
         run.reading = None
     compare_headers(build)
-    build.results += [node for node in flatten([result]) if isinstance(node, Base)]
+    # The checksums are no variant's own, and would make each variant's alias build all the others.
+    common = set(map(checksums_beside, run.archives))
+    build.results += [node for node in flatten([result]) if isinstance(node, Base) and node not in common]
     origin.Alias(build.variant.name, [checkout.root, *build.results])
     return result
 

@@ -8,10 +8,11 @@ from ...core.errors import CondbuildError
 from ..checkout.checkout import scanning, set_to
 from ..checkout.executor import VariantExecutor
 from ..checkout.inputs import Inputs, settle_aliases
-from ..compiling import database, guards, libraries
+from ..compiling import database, debug_paths, guards, libraries
 from ..compiling.compiles import Compiles
 from ..compiling.resources import is_resource
 from ..internals import Node, builders, targets
+from ..methods.release import declare_checksums
 from ..state import LINKED, OBJECTS, Build, Kind, Run, binding_of
 
 
@@ -21,11 +22,15 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
     for target, error in conflicts:
         blocked.block(target, error)
     declared = {target: kind for build in builds if build.checkout for target, kind in build.targets.items()}
+    declare_checksums(run)
     run.checkouts.close(_binaries(builds), [target for target, kind in declared.items() if kind in OBJECTS])
     _settle_inputs(run)
     compiles = Compiles(builds_once=builds_once)
     for build in builds:
-        objects = compiles.add(build, list(_check_toolchains(build, blocked)))
+        ready = list(_check_toolchains(build, blocked))
+        if any(archive in build.targets for archive in run.archives):
+            debug_paths.make_relative(build, ready)
+        objects = compiles.add(build, ready)
         database.provide(build, objects)
         for target, kind in build.targets.items() if build.checkout else ():
             if kind is None and _is_made_by(target, "CompilationDatabase"):
@@ -43,6 +48,7 @@ def _binaries(builds: Sequence[Build]) -> set[Node]:
                 kind
                 or is_copy
                 or target in build.runs
+                or target in build.setup.run.archives
                 or _is_made_by(target, "Zip", "Tar", "CompilationDatabase")
             ):
                 found.add(target)

@@ -15,7 +15,8 @@ from ...core.platform_names import architecture, system
 from ...core.toolchain import Toolchain
 from ...core.variant import Variant, platform_of
 from ...hookspecs import hookimpl
-from ..base import GccLike, Job, MissingToolchainError, Run
+from .. import gcc
+from ..base import BINARY_TOOLS, GccLike, Job, MissingToolchainError, Run
 from ..programs import output, which
 
 _INSTALL = "install condbuild with its 'zig' extra, or: pip install 'ziglang>=0.15.2,<0.16'"
@@ -50,6 +51,15 @@ class Zig(GccLike):
 
     def describe(self) -> str:
         return f"zig {output((self.program, 'version'))}"
+
+    def command(self, role: str) -> list[str]:
+        """zig has no strip and no size, and its objcopy does little. LLVM's serve every target."""
+        if role not in BINARY_TOOLS:
+            return super().command(role)
+        gnu = gcc.triple(Variant(self.platform.os, self.platform.arch))
+        if found := next(filter(which, (f"{gnu}-{role}", f"llvm-{role}")), None):
+            return [found]
+        return [self.program, role] if role == "objcopy" else [f"llvm-{role}"]
 
     def identity(self, roles: Sequence[str], root: str) -> str:
         return self.describe().replace(" ", "-")

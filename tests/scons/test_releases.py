@@ -1,0 +1,141 @@
+"""`env.Release`. Its archives are read by tar, unzip and sha256sum, and their programs are run."""
+
+import os
+import re
+import shutil
+
+import pytest
+
+from tests.harness import Tree, need
+from tests.scons.projects import MAIN, MINGW, in_place, matrix, one_message, output, word
+
+SOURCES = {"main.c": MAIN, "word.c": word("packed"), "README": "read me\n"}
+APP = 'return env.Release("app", [env.Program("app", env.Glob("*.c")), "README"], version="1.2")'
+
+
+def unpacked(tree, name):
+    """An archive's top folder, somewhere outside the project."""
+    need("tar", "unzip")
+    away = Tree(tree.root.parent / f"unpacked {name}")
+    away.root.mkdir()
+    away.run(*(["unzip", "-q"] if name.endswith(".zip") else ["tar", "xf"]), tree / "dist" / name)
+    (top,) = away.root.iterdir()
+    assert top.name == name.removesuffix(".zip").removesuffix(".tar.gz")
+    return Tree(top)
+
+
+def checked(tree):
+    need("sha256sum")
+    return [line.removesuffix(": OK") for line in tree.run("sha256sum", "-c", "SHA256SUMS", cwd="dist").lines]
+
+
+def assert_same_elsewhere(tree, sources, *arguments):
+    other = Tree(tree.root.parent / "another" / "folder").write(sources)
+    for name in sources:
+        os.utime(other / name, (1e9, 1e9))
+    # The linker takes this for the time of day.
+    other.run("sh", "-c", 'umask 077; scons -Q "$@"', "sh", *arguments, env={"SOURCE_DATE_EPOCH": "12345"})
+    assert (other / "dist/SHA256SUMS").read_text() == (tree / "dist/SHA256SUMS").read_text()
+
+
+def test_archives_and_their_checksums(tree):
+    need(MINGW)
+    passing_on = 'import os\nenv["ENV"].update(os.environ)'
+    sources = {**SOURCES, "SConstruct": matrix(APP, 'os=["linux", "windows"]', before=passing_on)}
+    both = ["app-1.2-linux-amd64.tar.gz", "app-1.2-windows-amd64.zip"]
+    tree.write(sources).scons("linux-amd64")
+    assert checked(tree) == both[:1]
+    tree.scons("os=windows")
+    assert checked(tree) == both
+    assert_same_elsewhere(tree, sources)
+
+    linux, windows = (unpacked(tree, name) for name in both)
+    assert (linux.files(), windows.files()) == ({"app", "README"}, {"app.exe", "README"})
+    assert output(linux, "app") == "packed"
+    assert not os.access(linux / "README", os.X_OK)
+    assert all(" 0/0 " in line for line in tree.run("tar", "tvf", f"dist/{both[0]}").lines)
+
+    (tree / "dist" / both[1]).unlink()
+    tree.write({"README": "changed\n"}).scons("os=linux")
+    assert checked(tree) == both[:1]
+    assert "is up to date" in tree.scons("os=linux").out
+    tree.scons("-c")
+    assert not [path for path in tree.files() if path.startswith("dist/")]
+
+
+def test_a_windows_program_gets_its_dlls(tree):
+    need(MINGW.replace("gcc", "g++"), "x86_64-w64-mingw32-objdump")
+    tree.write(
+        {
+            "main.c": MAIN,
+            "word.cpp": '#include <string>\nextern "C" const char *word() {'
+            " static std::string text(3, 'x'); return text.c_str(); }\n",
+            "SConstruct": matrix("""
+                library = env.SharedLibrary("word", "word.cpp")
+                env.Release("app", {"bin": env.Program("app", "main.c", LIBS=library)})
+            """),
+        }
+    ).scons("os=windows")
+    away = unpacked(tree, "app-windows-amd64.zip")
+    assert {"bin/app.exe", "bin/word.dll", "bin/libstdc++-6.dll"} < away.files()
+    assert output(away, "bin/app.exe") == "xxx"
+    for name in ("app.exe", "word.dll"):
+        headers = away.run("x86_64-w64-mingw32-objdump", "-p", f"bin/{name}", env={"TZ": "UTC"}).out
+        assert set(re.findall(r"Time/Date(?: stamp)?\s+(\S.*)", headers)) <= {"0", "Thu Jan  1 00:00:00 1970"}
+        assert "Time/Date" in headers
+
+
+def test_folders_hold_the_variants_own_files(tree):
+    body = """
+        library = env.SharedLibrary("word", "word.c", SHLIBVERSION="1.2.3")
+        app = env.Program("app", "main.c", LIBS=library, RPATH=env.Literal("\\\\$$ORIGIN"))
+        env.Command("data/name.txt", [], "echo $CONDBUILD_VARIANT > $TARGET")
+        env.Alias("dist", env.Release("app", {"": app, "share": ["data", "data/name.txt"]}))
+    """
+    tree.write(
+        {**SOURCES, "data/deep/é.txt": "kept", "SConstruct": matrix(body, 'mode=["debug", "release"]')}
+    )
+    (tree / "data/link").symlink_to("deep/é.txt")
+    tree.scons("dist")
+    assert len(checked(tree)) == 2
+    tree.write({"data/deep/new.txt": ""}).scons("dist")
+    shutil.rmtree(tree / "build")
+    for variant in ("linux-amd64-debug", "linux-amd64-release"):
+        away = unpacked(tree, f"app-{variant}.tar.gz")
+        assert output(away, "app") == "packed"
+        data = {name.removeprefix("share/data/") for name in away.files() if "/data/" in name}
+        assert data == {"name.txt", "link", "deep/é.txt", "deep/new.txt"}
+        assert {(away / name).read_text() for name in ("share/name.txt", "share/data/name.txt")} == {
+            f"{variant}\n"
+        }
+        assert (away / "share/data/link").is_symlink()
+
+
+def test_debug_information_names_no_folder(tree):
+    sources = {**SOURCES, "SConstruct": in_place(APP.removeprefix("return "))}
+    tree.write(sources).scons("mode=debug")
+    assert checked(tree) == ["app-1.2-linux-amd64-debug.tar.gz"]
+    assert_same_elsewhere(tree, sources, "mode=debug")
+
+
+@pytest.mark.slow
+def test_zig_gives_the_same_bytes_elsewhere(tree):
+    sources = {**SOURCES, "SConstruct": matrix(APP, 'os="windows", mode="release"')}
+    tree.write(sources).scons("toolchain=zig")
+    assert output(unpacked(tree, "app-1.2-windows-amd64-release.zip"), "app.exe") == "packed"
+    assert_same_elsewhere(tree, sources, "toolchain=zig")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "phrase"),
+    [
+        ('"a/b", "README"', "cannot be a part of an archive's name"),
+        ('"a", {"../up": "README"}', "outside the archive"),
+        ('"a", []', "no files"),
+        ('"a", ["README", "doc/README"]', "README and doc/README would both be"),
+    ],
+)
+def test_a_mistake_is_one_message(tree, arguments, phrase):
+    tree.write({"README": "1", "doc/README": "2", "SConstruct": matrix(f"env.Release({arguments})")})
+    one_message(tree.scons(status=2), phrase)
+    assert not list(tree.root.glob("dist/*"))
