@@ -257,7 +257,7 @@ def test_the_options_of_as_work_everywhere(tree, words):
             "b.S": text,
         }
     )
-    tree.write({"inc/c.inc": ".set C, 4\n"}).scons(*words)
+    assert tree.write({"inc/c.inc": ".set C, 4\n"}).scons(*words).err == ""
     symbols = tree.run("readelf", "-s", "a.o", "b.o").lines
     assert [int(line.split()[1], 16) for line in symbols if line.endswith(" sum")] == [7, 7]
     assert commands(tree.scons(*words)) == []

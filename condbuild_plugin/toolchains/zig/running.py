@@ -45,6 +45,9 @@ def _compile(job: Job, run: Run) -> int:
     # zig adds debug information unasked, and a -g0 of ours would win over a later -g.
     if "-c" in words and not any(word.startswith("-g") for word in job.arguments):
         words.insert(words.index("-c"), "-g0")
+    # Plain assembly has no use for the macros among our flags, and zig would say so.
+    if "assembler" in words:
+        words.insert(words.index("assembler") + 1, "-Qunused-arguments")
     # zig prints no warnings for a compile that it has cached, so objects get a cache that does not last.
     return run(words, {"ZIG_LOCAL_CACHE_DIR": _scratch_folder()})
 
