@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import importlib
 
-SUITES = ("loading", "listing", "analyses", "branches", "noop", "builds", "growth")
+SUITES = ("loading", "listing", "analyses", "branches", "noop", "copies", "builds", "growth")
 
 
 def main() -> None:

@@ -1,0 +1,23 @@
+"""docs/tutorial.md, followed step by step."""
+
+import re
+import shlex
+
+from tests.harness import REPOSITORY, need
+from tests.scons.projects import MINGW
+
+# A file's text follows a sentence that ends in its name.
+STEP = re.compile(r"`([\w.]+)`:\n\n```(?:c|python|toml)\n(.*?)```|```console\n(.*?)```", re.DOTALL)
+
+
+def test_each_command_prints_what_the_tutorial_shows(tree):
+    need(MINGW, "wine")
+    page = (REPOSITORY / "docs/tutorial.md").read_text()
+    steps = STEP.findall(page)
+    assert 2 * len(steps) == page.count("```")
+    for name, text, session in steps:
+        if name:
+            tree.write({name: text})
+        for step in session.split("$ ")[1:]:
+            command, *shown = step.splitlines()
+            assert tree.run(*shlex.split(command)).lines[-len(shown) :] == shown
