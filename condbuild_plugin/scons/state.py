@@ -143,6 +143,8 @@ class Build:
     targets: dict[Node, Kind | None] = field(default_factory=dict)
     #: The text of each `config_h` outside the variant's folder.
     shared_headers: dict[Node, str] = field(default_factory=dict)
+    #: How many targets it had at its last configure check.
+    previewed: int | None = None
     #: The host's tools that cannot be shared with other variants, once there are any.
     own_tools: Build | None = None
     #: The names of the toolchains that compile something.

@@ -4,6 +4,7 @@ import json
 import shutil
 import tarfile
 import zipfile
+from textwrap import dedent
 
 import pytest
 
@@ -258,3 +259,73 @@ def test_an_scons_that_lacks_what_the_tool_needs_is_named(tree):
     tree.write({"SConstruct": "import SCons.Node.FS\ndel SCons.Node.FS.FS.VariantDir\n" + in_place("")})
     version = tree.run("python", "-c", "import SCons; print(SCons.__version__)").out.strip()
     one_message(tree.scons(status=2), f"SCons {version} lacks SCons.Node.FS.FS.VariantDir")
+
+
+@pytest.mark.parametrize("script", [in_place, matrix])
+def test_configure_checks_see_what_has_been_declared_before_them(tree, script):
+    body = """
+    make("src/made.h", '#include "beside.h"')
+    env.Append(LIBS=env.Library("w", "src/w.c"), CPPPATH=["#"])
+    conf = Configure(env)
+    print(bool(conf.CheckCHeader("src/made.h")), bool(conf.CheckFunc("word")))
+    conf.Finish()
+    env.Program("app", "main.c")
+    """
+    tree.write(
+        {"SConstruct": script(NAMED + dedent(body)), "src/beside.h": "", "src/name.h": "#error", **FILES}
+    )
+    for _ in range(2):
+        assert "True True" in tree.scons().lines
+        assert output(tree, APP if script is matrix else "app") == "linux-amd64"
+
+
+@pytest.mark.parametrize("is_checked_in", [False, True])
+@pytest.mark.parametrize(
+    "action",
+    [
+        'Copy("src/name.h", "$SOURCE")',
+        'lambda source, **_: open("src/name.h", "w").write(source[0].get_text_contents()) and 0',
+        '"cp $SOURCE src/name.h"',
+    ],
+)
+def test_an_action_that_spells_out_its_target_writes_no_source(tree, action, is_checked_in):
+    body = (
+        MAKE + f"""env.Command("src/name.h", make("text", '#define NAME "$CONDBUILD_VARIANT"'), {action})\n"""
+    )
+    default = {"src/name.h": "#error"} if is_checked_in else {}
+    tree.write({"SConstruct": matrix(body + PROGRAM, TWO), **FILES, **default}).scons("-j2")
+    assert both(tree) == ["linux-amd64", "linux-amd64+a"]
+    assert {f"src/{path.name}": path.read_text() for path in (tree / "src").glob("*.h")} == default
+
+
+def test_a_header_that_the_script_writes_must_be_the_same_for_all(tree):
+    body = """with open("src/name.h", "w") as file:\n    file.write('#define NAME "%s"' % {})\n""" + PROGRAM
+    tree.write({"SConstruct": matrix(body.format('"same"'), TWO), **FILES}).scons()
+    assert both(tree) == ["same", "same"]
+    result = tree.write({"SConstruct": matrix(body.format('env["CONDBUILD"]'), TWO)}).scons(status=2)
+    one_message(result, "writes src/name.h differently for linux-amd64 and linux-amd64+a")
+
+
+def test_a_source_prints_as_it_does_in_place(tree):
+    printing = 'Import("env")\nprint(*Glob("*.c"), *env.Glob("*/*.c"), File("#main.c"))\n'
+    tree.write(
+        {"SConscript": printing + 'SConscript("src/SConscript", "env")', "src/SConscript": printing, **FILES}
+    )
+    ours, plain = (
+        tree.write({"SConstruct": s('SConscript("SConscript", "env")')}).scons() for s in (matrix, in_place)
+    )
+    assert ours.lines[:2] == plain.lines[:2] == ["main.c src/w.c main.c", f"w.c {tree / 'main.c'}"]
+
+
+def test_a_source_package_has_the_names_that_it_has_in_place(tree):
+    body = 'env.Tool("packaging")\nenv.Package(NAME="w", VERSION="1", PACKAGETYPE="src_zip", source=["main.c", "src/name.h"])'
+    tree.write({"SConstruct": matrix(NAMED + body), **FILES}).scons()
+    ours = members(tree / "build/linux-amd64/w-1.zip")
+    tree.write({"SConstruct": in_place(NAMED + body)}).scons()
+    assert ours == members(tree / "w-1.zip") != {}
+
+
+def test_rpath_follows_the_libraries(tree):
+    body = 'env.SharedLibrary("#lib/w", "src/w.c")\nenv.Program("app", "main.c", LIBS=["w"], LIBPATH=["#lib"], RPATH=[Dir("#lib").abspath])'
+    tree.write({"SConstruct": matrix(NAMED + body, TWO), **FILES}).scons()
+    assert both(tree) == ["linux-amd64", "linux-amd64+a"]

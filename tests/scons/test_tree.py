@@ -132,14 +132,14 @@ def test_clangd_finds_a_generated_header_beside_a_source(tree):
     tree.run("clangd", "--compile-commands-dir=build/linux-amd64", f"--check={tree / 'src/w.c'}")
 
 
-def test_a_scripts_own_commands_run_at_the_top_unless_they_only_compile(tree):
+def test_a_scripts_own_commands_run_at_the_top_but_for_their_compilers(tree):
     body = (
         NAMED
-        + 'env.Command("where", [], "pwd > $TARGET")\nenv.Command("w.i", "src/w.c", "$CC -E $SOURCE > $TARGET")'
+        + 'env.Command("where", [], "pwd > $TARGET")\nenv.Command("w.i", "src/w.c", "$CC -E $SOURCE | grep word > $TARGET && pwd >> $TARGET")'
     )
     tree.write({"SConstruct": matrix(body), **FILES}).scons()
     assert (tree / "build/linux-amd64/where").read_text() == f"{tree.root}\n"
-    assert '"made"' in (tree / "build/linux-amd64/w.i").read_text()
+    assert (tree / "build/linux-amd64/w.i").read_text().endswith(f'"made"; }}\n{tree.root}\n')
 
 
 def test_a_response_file_of_sconss_has_the_same_paths(tree):

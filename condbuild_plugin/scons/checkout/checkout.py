@@ -43,7 +43,8 @@ class Checkout:
         self.files, self.layout, self.root = files, files.layout, files.layout.root
         #: Where compilers run. None if the project's own folders give them the right files.
         self.tree: Tree | None = None
-        self._is_closed = False
+        #: Whether all scripts are read, so that answers can be kept.
+        self.is_closed = False
         self._found: dict[tuple[str, tuple[Node, ...]], Node | None] = {}
         self._scanners: dict[int, Callable[..., list[Node]]] = {}
 
@@ -73,7 +74,7 @@ class Checkout:
             fs.chdir(before)
 
     def search(self, name: str, folders: Sequence[Node]) -> Node | None:
-        if not self._is_closed:
+        if not self.is_closed:
             return self.files.search(name, folders)
         key = name, tuple(folders)
         if key not in self._found:
@@ -82,7 +83,7 @@ class Checkout:
 
     def settled(self, node: Node) -> Node:
         """As `VariantFiles.settled`, and quick for the many sources that no variant has its own of."""
-        if self._is_closed and nodes.is_path(node) and not nodes.variant_dir_sources(node.dir):
+        if self.is_closed and nodes.is_path(node) and not nodes.variant_dir_sources(node.dir):
             name = node.name.lower()
             if name not in self.differing_names and not is_object(name):
                 return node
@@ -112,8 +113,11 @@ class Checkout:
             self.scratch.remove()
             self.files.outputs.forget_if_empty()
 
-    def close(self, in_place: Sequence[Node], leftovers: Collection[str], *, needs_tree: bool) -> None:
+    def plan_tree(self, in_place: Sequence[Node], leftovers: Collection[str], *, needs_tree: bool) -> None:
         """Decide where compilers run. `in_place` are the targets in the project's own folders."""
+        if self.tree:
+            self.tree.finish()
+        self.tree = None
         contents = self.contents
         own = [node for node in in_place if self.files.generates(node)]
         for node in own:
@@ -124,7 +128,6 @@ class Checkout:
         if needs_tree or contents.differs:
             watched = [*own, *(node for each in contents.builds for node in each.readable)]
             self.tree = Tree(contents, self.scratch, watched)
-        self._is_closed = True
 
 
 class Checkouts:
@@ -168,26 +171,43 @@ class Checkouts:
         """Take stock, once the scripts are read. See `Contents` for `binaries`."""
         if not self._by_root:
             return
-        for checkout in self:
-            checkout.contents = Contents(checkout.files, binaries)
-        in_place = [node for node in self._in_place(self.fs.Top) if not is_object(node.name)]
-        found = self._leftovers.all() if any(checkout.files.leftovers for checkout in self) else ()
-        leftovers = [path for path in found if not nodes.is_generated(nodes.known_node(self.fs.Top, path))]
-        self._leftovers.settle({p for p in leftovers if not any(c.contents.target_at(p) for c in self)})
         # An object that depends on a program may hold it, through `.incbin`.
         embedding = {
             self.owner(target.dir)
             for target in objects
             if any(map(binaries.__contains__, targets.stated_dependencies(target)))
         }
-        for checkout in self:
+        leftovers = self._take_stock(list(self), binaries, embedding, is_final=True)
+        self._leftovers.settle({p for p in leftovers if not any(c.contents.target_at(p) for c in self)})
+
+    def preview(self, checkout: Checkout, binaries: Collection[Node]) -> None:
+        """Take stock of what a variant has declared so far, for the configure checks that its script runs."""
+        self._take_stock([checkout], binaries, (), is_final=False)
+
+    def _take_stock(
+        self,
+        checkouts: list[Checkout],
+        binaries: Collection[Node],
+        embedding: Collection[object],
+        *,
+        is_final: bool,
+    ) -> list[str]:
+        """Returns the leftovers."""
+        for checkout in checkouts:
+            checkout.contents = Contents(checkout.files, binaries, is_final=is_final)
+        in_place = [node for node in self._in_place(self.fs.Top) if not is_object(node.name)]
+        found = self._leftovers.all() if any(checkout.files.leftovers for checkout in checkouts) else ()
+        leftovers = [path for path in found if not nodes.is_generated(nodes.known_node(self.fs.Top, path))]
+        for checkout in checkouts if is_final else ():
             checkout.contents.others = [
                 self._by_root[other.layout.root].contents for other in checkout.files.others
             ]
-        for checkout in self:
-            checkout.close(
+        for checkout in checkouts:
+            checkout.plan_tree(
                 in_place, leftovers if checkout.files.leftovers else (), needs_tree=checkout in embedding
             )
+            checkout.is_closed = is_final
+        return leftovers
 
     def _in_place(self, folder: Node) -> Iterator[Node]:
         for node in nodes.children(folder):

@@ -39,8 +39,11 @@ class Contents:
     Paths are absolute. Unless they are called real, they are those of a build in place.
     """
 
-    def __init__(self, files: VariantFiles, binaries: Collection[Node]) -> None:
-        """`binaries` are targets that no compiler reads unless it is told to: programs, archives and logs."""
+    def __init__(self, files: VariantFiles, binaries: Collection[Node], *, is_final: bool) -> None:
+        """`binaries` are targets that no compiler reads unless it is told to: programs, archives and logs.
+
+        Unless it `is_final`, scripts may yet declare more, so nothing is recorded or removed.
+        """
         self.files = files
         layout = self._layout = files.layout
         self.top = layout.top.abspath
@@ -54,8 +57,9 @@ class Contents:
         found = [path for path in found if not self._is_duplicate(path)]
         #: The real paths of the files in the variant's folder that are not this build's.
         self.old = {path for path in found if not files.is_written(path)}
-        self._remove_those_that_hide()
-        files.outputs.record(declared, [path for path in self.old if files.outputs.was_declared(path)])
+        if is_final:
+            self._remove_those_that_hide()
+            files.outputs.record(declared, [path for path in self.old if files.outputs.was_declared(path)])
 
         made = [node for node in made if not _OBJECT.search(node.name) and not _is_check(node.abspath)]
         #: The targets that a compiler may read, or that may write such a file besides.

@@ -16,6 +16,7 @@ from SCons.Node.FS import Dir, File
 from ..internals import CommandWord, Env, Node, targets
 from ..internals.executors import Executor, command_word
 from ..messages import stops_build
+from . import strays
 from .checkout import Checkout, scanning, set_to
 from .copies import Copies
 from .spelling import Spelling, is_compiler
@@ -25,7 +26,7 @@ Line = list[CommandWord]
 Lines = tuple[list[Line], bool, bool]
 
 _ENTER = ["cd"] if os.name == "posix" else ["cd", "/d"]
-_OPERATOR = re.compile(r"&&|[;|]")
+_OPERATORS = ("&&", "||", ";", "|")
 
 
 @dataclass
@@ -94,7 +95,11 @@ class VariantExecutor(Executor):
             # SCons takes a target for a folder if the project has one there, and then expects its parent too.
             os.makedirs(target.dir.abspath, exist_ok=True)
         if step.copies is None:
-            return super().__call__(target, **keywords)
+            is_watched = (
+                SCons.Action.execute_actions and not step.is_toolchains and targets.runs_own_python(target)
+            )
+            with strays.caught(step.checkout.contents, self.targets if is_watched else ()):
+                return super().__call__(target, **keywords)
         if SCons.Action.execute_actions:
             step.checkout.scratch.make()
             step.copies.make()
@@ -127,9 +132,9 @@ class VariantExecutor(Executor):
         lines, *flags = substitute(env)
         if step.is_tar:
             lines = [self._for_tar(line) for line in lines]
-        elif step.checkout.tree and any(map(_only_compiles, lines)):
-            lines = [self.for_compiler(line) if _only_compiles(line) else line for line in lines]
-        elif self.is_only(action):
+        elif step.checkout.tree and any(map(_starts_compiler, lines)):
+            lines = [self._own_compile(line) if _starts_compiler(line) else line for line in lines]
+        elif self.has_one_action():
             lines = self._with_own_targets(lines)
         return lines, flags[0], flags[1]
 
@@ -151,6 +156,13 @@ class VariantExecutor(Executor):
         for option in spell.debug_options(words, source):
             spelled.insert(place, command_word(option, is_literal=True))
         return [*map(command_word, _ENTER), self._path_word(tree.root), command_word("&&"), *spelled]
+
+    def _own_compile(self, line: Line) -> Line:
+        """Of a script's command, only the compiler runs in the tree, not what follows a `|` or an `&&`."""
+        end = next((i for i, word in enumerate(line) if str(word) in _OPERATORS), None)
+        if end is None:
+            return self.for_compiler(line)
+        return [command_word("("), *self.for_compiler(line[:end]), command_word(")"), *line[end:]]
 
     def _with_response_file(self, env: Env) -> Env:
         """SCons's TEMPFILE moves the words of a long command into a file before they can be seen here."""
@@ -207,12 +219,6 @@ def _like(word: CommandWord, text: str) -> CommandWord:
     return word if text == str(word) else command_word(text, is_literal=word.is_literal())
 
 
-def _only_compiles(line: Line) -> bool:
-    """Whether a script's own command starts a compiler, and nothing else."""
-    words = [str(word) for word in line if word.is_literal() or not _OPERATOR.search(str(word))]
-    return (
-        bool(line)
-        and len(words) == len(line)
-        and is_compiler(words[0])
-        and words[1:2] not in (["ar"], ["build"])
-    )
+def _starts_compiler(line: Line) -> bool:
+    words = [str(word) for word in line[:2]]
+    return bool(words) and is_compiler(words[0]) and words[1:] not in (["ar"], ["build"])

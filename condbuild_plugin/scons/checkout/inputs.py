@@ -128,7 +128,11 @@ class Inputs:
                 is_used = name in _TEXT_FOLDERS or targets.runs_commands(target)
                 followed = self._text(env.subst(value), target) if is_used else None
             else:
-                followed = [self._node(item) for item in value] if is_List(value) else self._node(value)
+                followed = (
+                    [self._node(item, target) for item in value]
+                    if is_List(value)
+                    else self._node(value, target)
+                )
             if followed is not None and followed != value and name not in skipped:
                 changed[name] = followed
         if changed:
@@ -139,18 +143,23 @@ class Inputs:
                 os.path.normpath(os.path.join(self._contents.top, _path_of(chdir)))
             )
             targets.set_chdir(
-                target, self._node(self._layout.fs.Dir(path) if isinstance(chdir, str) else chdir)
+                target, self._node(self._layout.fs.Dir(path) if isinstance(chdir, str) else chdir, target)
             )
 
-    def _node(self, node: Any) -> Any:
-        """A folder that only the build fills is the variant's. One that it leaves alone is the project's."""
+    def _node(self, node: Any, target: Node) -> Any:
+        """A folder that only the build fills is the variant's.
+
+        One that a command only reads is the project's.
+        """
         if not isinstance(node, Base) or not self._is_folder(node):
             return self._checkout.settled(node)
         own, original = self._both(node)
         if self._contents.is_only_built(original.abspath):
             return own
-        is_left_alone = not any(nodes.generated_below(own)) and not os.path.isdir(own.abspath)
-        return original if is_left_alone and os.path.isdir(original.abspath) else node
+        # Without a source there, the command may be about to write into it.
+        is_read = any(isinstance(each, Base) and each.is_under(original) for each in target.sources)
+        is_left_alone = not self._contents.fills(original.abspath) and not target.is_under(own)
+        return original if is_read and is_left_alone else node
 
     def _text(self, text: str, target: Node) -> str | None:
         """Text is taken for a path only if one of the call's own files is there."""

@@ -31,6 +31,7 @@ class Lookups:
         Patch.SCAN_FILE.wrap(_scan_file)
         Patch.SEARCH_PATH.wrap(self._search_path)
         Patch.REPOSITORY_FILE.wrap(self._repository_file)
+        Patch.RELATIVE_PATH.wrap(self._relative_path)
         Patch.CHDIR.wrap(self._chdir)
         Patch.VARIANT_DIR.wrap(_variant_dir)
         Patch.VARIANT_TARGETS.wrap(self._variant_targets)
@@ -123,6 +124,13 @@ class Lookups:
             return node
         settled = checkout.files.settled(node)
         return node if settled is node else settled.rfile()
+
+    def _relative_path(self, original: Callable[..., str], node: Node, dir: Node | None = None) -> str:
+        """`str(source)` starts at the script's folder, as in place, and would otherwise be absolute."""
+        checkout = reading.get()
+        if checkout and not self._checkouts.owner(node if isinstance(node, Dir) else node.dir):
+            dir = checkout.layout.original(dir or node.fs.getcwd())
+        return original(node, dir)
 
     def _chdir(
         self, original: Callable[..., None], fs: FileSystem, folder: Node, change_os_dir: bool = False

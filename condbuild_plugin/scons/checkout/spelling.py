@@ -28,6 +28,7 @@ _NO_INPUT = frozenset(("-D", "-U", "-MT", "-MQ", "-x", "-target", "-framework", 
 _COMPILER = re.compile(
     r"(^|[-/\\])(gcc|g\+\+|cc|c\+\+|cpp|clang|clang\+\+|zig|emcc|em\+\+|windres)(-[\w.]+)?(\.exe)?$"
 )
+_RUN_PATH = re.compile(r"-Wl,-(?:rpath|R)[,=]")
 _PREFIX_MAP = re.compile(r"-f(?:debug|file)-prefix-map=(.*)=([^=]*)")
 
 
@@ -85,7 +86,9 @@ class Spelling:
             return [word]
         option, quote, given = match["option"] or "", match["quote"], match["path"]
         path = os.path.normpath(os.path.join(self._top, given))
-        if match["include"] or re.fullmatch(_INCLUDE_FOLDER, previous):
+        if _RUN_PATH.fullmatch(option) and "$" not in given:
+            spelled = self._run_path(given, path)
+        elif match["include"] or re.fullmatch(_INCLUDE_FOLDER, previous):
             spelled = self._searched(option, self._include_folder(given, path))
         elif match["library"] or re.fullmatch(_LIBRARY_FOLDER, previous):
             spelled = self._searched(option, self._library_folder(given, path))
@@ -157,6 +160,21 @@ class Spelling:
         if own and self._contents.in_place(path) == path and self._contents.has_own_in(path):
             return [self._relative(own), given]
         return [given]
+
+    def _run_path(self, given: str, path: str) -> list[str]:
+        """A program must find the variant's shared libraries as well as the project's."""
+        contents = self._contents
+        original = contents.in_place(path)
+        if original != path:
+            return (
+                [given, original]
+                if os.path.isdir(original) and not contents.has_own_in(original)
+                else [given]
+            )
+        own = contents.files.layout.own_path(path)
+        if own is None or not contents.has_own_in(path):
+            return [given]
+        return [own if os.path.isabs(given) else self._relative(own), given]
 
     def _in_checkout(self, path: str) -> str | None:
         covered = is_below(path, self._top) or (

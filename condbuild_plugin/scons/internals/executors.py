@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, cast
 
+import SCons.Action
 import SCons.Executor
 import SCons.Subst
 import SCons.Tool
@@ -54,8 +55,9 @@ class Executor(SCons.Executor.Executor):  # type: ignore[misc]
         added = (*self.pre_actions, *self.post_actions)
         return any(action is each for outer in added for each in getattr(outer, "list", [outer]))
 
-    def is_only(self, action: object) -> bool:
-        return [a is action for a in self.get_action_list()] == [True]
+    def has_one_action(self) -> bool:
+        actions = self.get_action_list()
+        return len(actions) == 1 and not isinstance(actions[0], SCons.Action.ListAction)
 
     def remembered_contents(self, compute: Callable[[], bytes]) -> bytes:
         """Keep the signature where SCons does, so that SCons forgets it when it would forget its own."""

@@ -90,6 +90,8 @@ class Patch(Enum):
     SEARCH_PATH = "SCons.Node.FS", "Base.Rfindalldirs"
     #: `(file)` gives the copy in a repository that stands for a file which is not there.
     REPOSITORY_FILE = "SCons.Node.FS", "File.rfile"
+    #: `(node, folder)` gives a node's path from a folder, by default the script's. `str` uses it.
+    RELATIVE_PATH = "SCons.Node.FS", "Base.get_path"
     #: `(fs, folder, change_os_dir)` enters a script's folder.
     CHDIR = "SCons.Node.FS", "FS.chdir"
     #: `(fs, folder, source, duplicate)`

@@ -62,6 +62,11 @@ def version_links(library: Node) -> list[Node]:
     return [link for link, _ in getattr(library.attributes, "shliblinks", None) or ()]
 
 
+def keep_executor(target: Node) -> None:
+    """SCons drops a target's executor once it is built, which a configure check may do early."""
+    target.attributes.keep_targetinfo = True
+
+
 def is_side_effect(target: Node) -> bool:
     return bool(cast(Any, target).side_effect)
 
@@ -82,6 +87,15 @@ def runs_commands(target: Node) -> bool:
     """Whether a target's action is shell commands, rather than a Python function."""
     action = cast(Any, target).builder.action
     return any(isinstance(a, SCons.Action.CommandAction) for a in getattr(action, "list", [action]))
+
+
+def runs_own_python(target: Node) -> bool:
+    """Whether a target's action has a Python function, other than those of SCons's own builders."""
+    action = cast(Any, target).builder.action
+    functions = (getattr(each, "execfunction", None) for each in getattr(action, "list", [action]))
+    return any(
+        f and not getattr(f, "__module__", "").startswith(("SCons.Tool", "SCons.Node")) for f in functions
+    )
 
 
 def stated_dependencies(node: Node) -> list[Node]:

@@ -22,7 +22,7 @@ from ..internals import Builder, Env, Node, Patch, builders, nodes, targets
 from ..internals.configure import is_check
 from ..messages import calling_line, stop, stops_build, warn
 from ..state import LINKED, OBJECTS, Binding, Build, Kind, Run, binding_of
-from . import globs
+from . import configure, globs
 from .common_targets import Call, CommonTargets
 
 
@@ -94,7 +94,10 @@ class Builders:
         if binding and kind in OBJECTS and is_check(builder, env):
             guards.before_check(env, source)
         if is_check(builder, env) or not (owner := binding or self._run.reading):
-            return original(builder, env, target, source, *rest)
+            made = original(builder, env, target, source, *rest)
+            if binding and made:
+                configure.note_check(binding.build, made, kind)
+            return made
 
         def declare(sources: Any) -> Any:
             try:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import SCons.Script
 
 from ...toolchains.host import HOST
 from ..checkout.checkout import reading, set_to
-from ..internals import Env, Patch, nodes
+from ..checkout.executor import Step, VariantExecutor
+from ..internals import Env, Node, Patch, nodes, targets
 from ..internals import configure as contexts
 from ..messages import builds_nothing, stops_build, warn
-from ..state import Build, binding_of
+from ..state import Build, Kind, binding_of
 from . import run
 from .common_targets import conflict
 
@@ -24,6 +25,21 @@ def install() -> None:
     Patch.CONFIGURE.wrap(_start)
     Patch.TRY_RUN.wrap(_try_run)
     Patch.CHECK_TYPE_SIZE.wrap(_type_size)
+
+
+def note_check(build: Build, made: Sequence[Node], kind: Kind | None) -> None:
+    """A check sees the files that its variant has declared so far, and builds those that it needs."""
+    checkout = build.checkout
+    if build.previewed != len(build.targets):
+        build.previewed = len(build.targets)
+        if checkout:
+            build.setup.run.checkouts.preview(checkout, {node for node, its in build.targets.items() if its})
+        for target, its in build.targets.items():
+            targets.keep_executor(target)
+            if checkout and targets.env_of(target):
+                VariantExecutor.carry_out(target, Step(checkout, its not in (None, Kind.STATIC_LIBRARY)))
+    if checkout and checkout.tree and kind:
+        VariantExecutor.carry_out(made[0], Step(checkout, is_toolchains=True))
 
 
 def compare_headers(build: Build) -> None:

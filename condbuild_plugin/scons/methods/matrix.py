@@ -17,10 +17,12 @@ from ...core.errors import CondbuildError
 from ...core.variant import Variant
 from ...project import matrix as planning
 from ...project import paths
+from ...project.build_folders import is_below
 from ...project.selector import Selector
 from ...project.settings import Axes, read_axes
 from ...toolchains.base import MissingToolchainError
 from ...toolchains.finder import UnknownToolchainError
+from ..checkout.strays import sources_rewritten
 from ..environment import changes, programs, variables
 from ..internals import Env
 from ..internals.configure import finish_open_context
@@ -162,9 +164,15 @@ def _read(origin: Env, build: Build, selector: Selector, script: Any) -> Any:
     build.start()
     result = None
     run = build.setup.run
+    rewritten: list[str] = []
     run.reading = bound(env)
     try:
-        with _exported_as(origin, env), checkout.entered(), run.provenance.apart():
+        with (
+            _exported_as(origin, env),
+            checkout.entered(),
+            run.provenance.apart(),
+            sources_rewritten(rewritten),
+        ):
             result = script(env) if callable(script) else env.SConscript(script, exports={"env": env})
     except CondbuildError as error:
         if not (build.abandoned and SCons.Script.GetOption("keep_going")):
@@ -174,11 +182,29 @@ def _read(origin: Env, build: Build, selector: Selector, script: Any) -> Any:
     finally:
         run.reading = None
     compare_headers(build)
+    _refuse_rewritten(build, rewritten)
     # The checksums are no variant's own, and would make each variant's alias build all the others.
     common = set(map(checksums_beside, run.archives))
     build.results += [node for node in flatten([result]) if isinstance(node, Base) and node not in common]
     origin.Alias(build.variant.name, [checkout.root, *build.results])
     return result
+
+
+def _refuse_rewritten(build: Build, paths: list[str]) -> None:
+    """Every variant would compile what the last one wrote."""
+    builds = build.setup.run.builds.values()
+    earlier = [other for other in builds if other.checkout and not other.is_helper and other is not build]
+    shared = [
+        path
+        for path in paths
+        if not is_below(path, build.setup.project.build_dir) and build.variant.name not in path
+    ]
+    if earlier and shared:
+        raise CondbuildError(
+            f"the script writes {build.setup.project.relative(shared[0])} differently for"
+            f" {earlier[-1].variant.name} and {build.variant.name}, and all variants share that file",
+            hint="let env.Textfile write it, which gives each variant its own",
+        )
 
 
 @contextmanager

@@ -1,0 +1,82 @@
+"""Files that scripts and their Python actions write into the project by name, past SCons's nodes."""
+
+from __future__ import annotations
+
+import builtins
+import io
+import os
+import shutil
+import threading
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from SCons.Node.FS import Dir
+
+from ...core import kinds
+from ..internals import Node
+from .contents import Contents
+
+#: Variants take turns at a path of the project.
+_locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
+
+
+@contextmanager
+def caught(contents: Contents, targets: Sequence[Node]) -> Iterator[None]:
+    """An action that opens its target by name writes the project's file.
+
+    Give that to the variant, and undo it.
+    """
+    with ExitStack() as stack:
+        for target in sorted(targets, key=lambda node: node.abspath):
+            original = contents.in_place(target.abspath)
+            if original != target.abspath and not isinstance(target, Dir) and not os.path.isdir(original):
+                stack.enter_context(_locks[original])
+                stack.enter_context(_restored(Path(original), target.abspath))
+        yield
+
+
+@contextmanager
+def _restored(original: Path, target: str) -> Iterator[None]:
+    before = original.stat() if original.is_file() else None
+    text = original.read_bytes() if before else b""
+    try:
+        yield
+    finally:
+        now = original.stat() if original.is_file() else None
+        is_written = now and (
+            not before or (now.st_mtime_ns, now.st_ctime_ns) != (before.st_mtime_ns, before.st_ctime_ns)
+        )
+        # An action that writes both means to update the project.
+        if is_written and not os.path.lexists(target):
+            shutil.copy(original, target)
+            if before:
+                original.write_bytes(text)
+                os.utime(original, ns=(before.st_atime_ns, before.st_mtime_ns))
+            else:
+                original.unlink()
+
+
+@contextmanager
+def sources_rewritten(changed: list[str]) -> Iterator[None]:
+    """Collect the sources and headers that get another text while a script is read."""
+    real_open, before = io.open, dict[str, bytes]()
+
+    def watching(file: Any, mode: str = "r", *args: Any, **keywords: Any) -> Any:
+        path = os.path.abspath(file) if isinstance(file, str | os.PathLike) and "r" not in mode else ""
+        is_source = kinds.extension(str(path)) in (*kinds.C_HEADERS, *kinds.COMPILED)
+        if is_source and path not in before and os.path.isfile(path):
+            with real_open(path, "rb") as old:
+                before[path] = old.read()
+        return real_open(file, mode, *args, **keywords)
+
+    builtins.open = io.open = watching
+    try:
+        yield
+    finally:
+        builtins.open = io.open = real_open
+    changed += [
+        path for path, text in before.items() if os.path.isfile(path) and Path(path).read_bytes() != text
+    ]
