@@ -11,6 +11,7 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import takewhile
@@ -32,6 +33,7 @@ _WRITES_NEXT = frozenset({"-o", "-MF", "-MT", "-MQ", "-MJ", "--serialize-diagnos
 _DROPPED = re.compile(r"-(c|S|P|C|CC|M|MM|MM?D|MP|MG|M[FTQJ].+|o(?!bj).+|-?save-temps.*|Wp,-MM?D,.*)")
 _ENTERED = re.compile(rb'\n# 1 "([^<\n][^\n]*)" 1')
 _ESCAPE = re.compile(rb"\\([0-7]{3}|.)")
+_INCLUDE_PATHS = frozenset({"CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "OBJC_INCLUDE_PATH"})
 _AGAIN = "build again"
 
 
@@ -194,13 +196,21 @@ class _Attempt:
             )
         folder = self._mirror.place(os.path.realpath(command.directory))
         words = [program, *map(self._redirected, _without_outputs(arguments, command.directory))]
+        environ = dict(command.environ)
+        for name in _INCLUDE_PATHS & environ.keys():
+            environ[name] = os.pathsep.join(map(self._redirected, environ[name].split(os.pathsep)))
+        if (
+            any(word.startswith(("-isystem", "-idirafter")) for word in words)
+            or _INCLUDE_PATHS & environ.keys()
+        ):
+            words += _keeping_links(program, folder, environ.get("PATH", os.defpath))
         try:
             # Through a pipe, the output would wake this thread for every few kilobytes.
             with tempfile.TemporaryFile(dir=self._scratch) as sink:
                 process = subprocess.run(
                     [*words, "-E", "-dD", "-w"],
                     cwd=folder,
-                    env=command.environ,
+                    env=environ,
                     stdin=subprocess.DEVNULL,
                     stdout=sink,
                     stderr=subprocess.PIPE,
@@ -228,9 +238,20 @@ class _Attempt:
         return original if original and self._files.outline(original).branches else None
 
 
+@cache
+def _keeping_links(program: str, folder: str, path: str) -> list[str]:
+    """GCC follows the links to system headers, out of the mirror, unless told not to. Others refuse that."""
+    option = "-fno-canonical-system-headers"
+    command = [program, option, "-E", "-xc", os.devnull]
+    with suppress(OSError, subprocess.CalledProcessError):
+        subprocess.run(command, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, check=True)
+        return [option]
+    return []
+
+
 def _bypassed(path: str) -> CondbuildError:
     return CondbuildError(
-        "is included by an absolute path or through an environment variable, where it cannot be measured",
+        "is included by an absolute path, where it cannot be measured",
         hint="include it by a relative name, from a folder in CPPPATH",
         path=shown_path(path),
     )

@@ -187,3 +187,18 @@ def test_after_condbuild_build(tree, run, monkeypatch):
     }
     tree.write({"app/a.c": "#if 1\n#endif\n"})
     assert "a.c: has changed since windows-amd64+tls was built" in run("branches", status=1).err
+
+
+@pytest.mark.parametrize(
+    "setting", ['env.Append(CCFLAGS=["-isystem", vendor])', 'env["ENV"]["C_INCLUDE_PATH"] = vendor']
+)
+def test_the_projects_own_system_headers(tree, run, setting):
+    tree.write(
+        {
+            "SConstruct": SCRIPT.format(f'vendor = Dir("#vendor").abspath; {setting}'),
+            "src/a.c": "#include <lib/x.h>\n",
+            "vendor/lib/x.h": '#include "y.h"\n',
+            "vendor/lib/y.h": "#if 1\n#endif\n",
+        }
+    ).scons()
+    assert compiled(run) == {"vendor/lib/y.h:1": ["linux-amd64"]}
