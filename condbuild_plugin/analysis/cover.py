@@ -106,10 +106,19 @@ class Choice:
         """The plainest variant that can be chosen in a box."""
         return self.space.variant(self._plainest(box))
 
-    def cover(self, further: Iterable[Goal]) -> Cover:
-        """Variants that select every file, and meet the further goals."""
+    def cover(self, further: Iterable[Goal], doubtful: Iterable[Sequence[int]] = ()) -> Cover:
+        """Variants that select every file, and meet the further goals.
+
+        They stay out of each `doubtful` set of boxes that no goal needs.
+        """
         selector, logic = self._selector, self._logic
         goals = list(filter(None, (*self._goals_of_files(), *dict.fromkeys(further))))
+        for some in doubtful:
+            allowed = logic.all_of([self._allowed, *map(logic.outside, some)])
+            usable = _usable(logic, allowed)
+            if usable(logic.whole) and all(any(map(usable, goal)) for goal in goals):
+                self._allowed, self._usable = allowed, usable
+                goals = list(map(self.goal, goals))
         boxes = sorted(map(self._plainest, pack(goals, self._usable) or [logic.whole]), key=logic.lowest)
         chosen = list(dict.fromkeys(map(self.space.variant, boxes)))
 

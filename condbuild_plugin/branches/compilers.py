@@ -82,7 +82,7 @@ class Compilers:
         elif is_cxx:
             toolchain = self._finder.with_cxx(variant, toolchain, variant.toolchain or self._forced)
         program, *arguments = toolchain.command("cxx" if is_cxx else "cc")
-        options = (*toolchain.ccflags, *self._project.mode_ccflags(variant.mode))
+        options = (*self._project.mode_ccflags(variant.mode), *toolchain.sysroot_flags, *toolchain.ccflags)
         words = (*arguments, *map(str, options), "-dM", "-E", "-x", "c++" if is_cxx else "c", os.devnull)
         found = programs.locate(program, self._project.root)
         return ((found, *words), tuple(toolchain.env.items())) if found else None

@@ -61,6 +61,8 @@ class Branch:
     #: The branch that it lies in.
     parent: Branch | None = None
     body: list[Node] = field(default_factory=list)
+    #: Whether an `#error` stands directly in it.
+    stops: bool = False
 
     @property
     def condition(self) -> str:
@@ -144,6 +146,8 @@ def read(data: bytes) -> Outline:
             directive = Directive(keyword if keyword in _KEPT else "include", _plain(match["rest"]), line)
             body.append(directive)
             outline.directives.append(directive)
+            if keyword == "error" and enclosing:
+                enclosing[-1][0].branches[-1].stops = True
     if guard := _guard(outline.nodes, text, *span):
         outline.guard = guard
         outline.branches.remove(guard)
@@ -162,7 +166,11 @@ def required_undefined(branch: Branch) -> str | None:
 
 
 def has_error(branch: Branch) -> bool:
-    return any(isinstance(node, Directive) and node.keyword == "error" for node in branch.body)
+    """Whether it holds an `#error`, or lies in a branch that does."""
+    each: Branch | None = branch
+    while each and not each.stops:
+        each = each.parent
+    return each is not None
 
 
 def is_switched_off(branch: Branch) -> bool:

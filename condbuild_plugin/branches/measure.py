@@ -148,7 +148,8 @@ class _Attempt:
                 if isinstance(answer, str):
                     source = shown_path(self._original(command.source) or command.source)
                     message = f"{built.name} cannot preprocess it, so it is not counted:\n{answer}"
-                    self._result.problems.append(CondbuildError(message, path=source))
+                    hint = f"correct that and {_AGAIN}, or delete the variant's folder if it is an old one"
+                    self._result.problems.append(CondbuildError(message, hint=hint, path=source))
                     continue
                 marks, unmarked = answer
                 for mark in marks:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -43,7 +43,7 @@ def plan(
     """As `cover`, but the variants also compile every branch that any can. `is_brief` shortens warnings."""
     if any(is_preprocessed(source.path) for source in sources):
         forecast = Forecast(Files(selector.project), selector, sources, planned, request, axes, host)
-        chosen = forecast.choice.cover(forecast.goals())
+        chosen = forecast.choice.cover(forecast.goals(), forecast.likely_errors())
         for warning in forecast.warnings(chosen.unbuildable, _BRIEF if is_brief else None):
             warn(warning)
     else:
@@ -116,12 +116,19 @@ class Forecast:
 
     def goals(self) -> Iterator[Goal]:
         """Where a branch is sure to be compiled. Failing that, where it is likely, and where it may be."""
-        for region in self._reach.branches.values():
-            ways = self._ways(region)
+        for branch, region in self._reach.branches.items():
+            ways = {} if has_error(branch) else self._ways(region)
             yield from [ways[Certainty.SURE]] if Certainty.SURE in ways else ways.values()
+
+    def likely_errors(self) -> Iterable[Goal]:
+        """Where an `#error` is reached unless the script, or a system header, defines something."""
+        found = (tuple(self._regions.boxes(each, Certainty.LIKELY)) for each in self._reach.errors.values())
+        return dict.fromkeys(filter(None, found))
 
     def advice(self, path: str, branch: Branch, built: Collection[str]) -> tuple[str | None, str]:
         """A variant that would compile a branch which none of `built` does, or else why none is known."""
+        if has_error(branch):
+            return None, "it has an #error"
         region = self._reach.branches.get(branch, NOWHERE)
         ways = self._ways(region)
         for certainty, boxes in ways.items():
@@ -136,8 +143,6 @@ class Forecast:
                 return None, f"{names[0]} may compile it: that is up to the build script or a system header"
         if ways:
             return None, "it depends on a macro of the build script or of a system header"
-        if has_error(branch) and region:
-            return None, "it is an #error"
         if region:
             return None, "each variant that reaches it is excluded, or runs into an #error"
         if is_switched_off(branch):

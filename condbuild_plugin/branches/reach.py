@@ -12,12 +12,12 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 
 from . import syntax
-from .directives import Branch, Conditional, Directive, Node, name_in, required_undefined
+from .directives import Branch, Conditional, Directive, Node, directives_in, name_in, required_undefined
 from .expressions import SOMETHING, Evaluator, Macro, gathered
 from .files import Files
 from .regions import Certainty, Region, Regions
 
-MOST_NESTING = 150
+MOST_NESTING = 100
 _REMEMBERED_VISITS = 16
 _ONCE = " once "
 
@@ -158,7 +158,9 @@ class Walker:
 
     def _walk(self, nodes: Sequence[Node], where: Region) -> None:
         for node in nodes:
-            if isinstance(node, Conditional):
+            if self._depth >= MOST_NESTING:
+                self._give_up([node], where)
+            elif isinstance(node, Conditional):
                 self._conditional(node, where)
             elif node.keyword == "include":
                 self._include(node.text, where)
@@ -174,9 +176,6 @@ class Walker:
 
     def _conditional(self, conditional: Conditional, where: Region) -> None:
         both = self._regions.both
-        if self._depth >= MOST_NESTING:
-            self._give_up(conditional, both(where, self._regions.anywhere(Certainty.INTRICATE)))
-            return
         ways: list[tuple[Region, Callable[[Region], None] | None]] = []
         rest = self._regions.everywhere
         for branch in conditional.branches:
@@ -188,12 +187,19 @@ class Walker:
                 break
         self._fork([*ways, (rest, None)], where)
 
-    def _give_up(self, conditional: Conditional, where: Region) -> None:
-        pending = list(conditional.branches)
+    def _give_up(self, nodes: Sequence[Node], where: Region) -> None:
+        """Any branch in these nodes may be reached, or in what they include."""
+        operands = (each.text for each in directives_in(nodes) if each.keyword == "include")
+        included = [path for operand in operands for path in self._files.included(self._visit.path, operand)]
+        pending = [
+            *nodes,
+            *(n for p in self._files.with_included(included) for n in self._files.outline(p).nodes),
+        ]
+        unknown = self._regions.both(where, self._regions.anywhere(Certainty.INTRICATE))
         while pending:
-            branch = pending.pop()
-            self._visit.branches.append((branch, where))
-            pending += (b for node in branch.body if isinstance(node, Conditional) for b in node.branches)
+            if isinstance(node := pending.pop(), Conditional):
+                self._visit.branches += ((branch, unknown) for branch in node.branches)
+                pending += (inner for branch in node.branches for inner in branch.body)
 
     def _include(self, operand: str, where: Region) -> None:
         regions = self._regions
@@ -207,8 +213,7 @@ class Walker:
             if len(found) > 1:
                 region = regions.both(region, regions.anywhere(Certainty.MAYBE))
             ways += [(region, partial(self._follow, path)) for path in found] or [(region, None)]
-        if self._depth < MOST_NESTING:
-            self._fork(ways, where)
+        self._fork(ways, where)
 
     def _follow(self, path: str, where: Region) -> None:
         visit = self._enter(path)

@@ -130,9 +130,8 @@ class Project:
 
     def mode_ccflags(self, mode: str | None) -> Sequence[str]:
         """What a mode adds to the commands of a compiler like GCC."""
-        if mode and mode in self.settings.modes:
-            return self.settings.modes[mode].ccflags
-        return {"debug": ("-O0", "-g"), "release": ("-O2", "-DNDEBUG")}.get(mode or "", ())
+        modes = {**settings_file.GCC_MODES, **self.settings.modes}
+        return modes[mode].ccflags if mode else ()
 
     def defines(self, variant: Variant) -> dict[str, str]:
         """The macros of a variant's axes and flags, and of plugins."""

@@ -74,6 +74,10 @@ class Mode:
     linkflags: tuple[str, ...] = ()
 
 
+#: The built-in modes, for a compiler with GCC's options.
+GCC_MODES = {"debug": Mode(("-O0", "-g")), "release": Mode(("-O2", "-DNDEBUG"))}
+
+
 @dataclass(frozen=True)
 class Settings:
     sources: tuple[str, ...] = ()

@@ -38,7 +38,9 @@ class Generated:
         self.chance = random.Random(seed)
         self.files = {"condbuild.toml": SETTINGS}
         self.sources = {}
-        self.header("config.h", ["#define AT_LEAST(x, n) ((x) >= n)"], defines=True)
+        # A macro that the project defines nowhere might come from the system, and has no one right plan.
+        unused = ["#ifdef _AIX", *(f"#define {macro} 1" for macro in DERIVED), "#endif"]
+        self.header("config.h", ["#define AT_LEAST(x, n) ((x) >= n)", *unused], defines=True)
         self.header("util.h", ['#include "config.h"'], defines=False)
         for number in range(3):
             suffix = self.chance.choice(list(SUFFIXES)) if number else ""

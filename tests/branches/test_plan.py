@@ -129,3 +129,17 @@ def test_a_condition_past_a_limit_is_left_unknown(tree, run, text):
     assert "too intricate" in printed.err
     assert "can reach" not in printed.err
     assert "dead-branch" not in run("check", "--branches", status=None).out
+
+
+def test_an_error_that_the_script_may_prevent_is_avoided_where_that_costs_no_branch(tree, run):
+    flags = "#ifdef A\n#endif\n#ifdef B\n#endif\n#if A && B && !defined(BOTH_ARE_FINE)\n#error\n#endif\n"
+    tree.write({"condbuild.toml": MATRIX + "[flags]\na = {}\nb = {}\n", "a.c": flags})
+    assert sorted(run(*PLAN).out.split()) == ["linux-amd64+a", "linux-amd64+b"]
+    tree.write({"a.c": "", "b_windows.c": "#ifndef FROM_THE_SCRIPT\n#error\n#endif\n"})
+    assert run(*PLAN).out.split() == ["windows-amd64"]
+
+
+def test_includes_past_the_limit_are_left_unknown(tree, run):
+    chain = {f"h{n}.h": f'#include "h{n + 1}.h"\n' for n in range(190)}
+    tree.write({**chain, "h190.h": "#ifdef _WIN32\n#endif\n", "a.c": '#include "h0.h"\n'})
+    assert "too intricate to work out, so the plan may miss their branches:\n  h190.h:1" in run(*PLAN).err

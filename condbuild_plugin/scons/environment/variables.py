@@ -7,14 +7,13 @@ from functools import partial
 from typing import Any
 
 from ...core.variant import flags_on
-from ...project.settings import Mode
+from ...project.settings import GCC_MODES, Mode
 from ...toolchains.host import HOST
 from ..internals import Env, tools
 from ..state import KEY, Binding, bound
 from . import changes, commands, conventions, launcher, packages, programs
 from .literals import SignatureOnly, literal
 
-_MODES = {"debug": Mode(("-O0", "-g")), "release": Mode(("-O2", "-DNDEBUG"))}
 _MSVC_MODES = {"debug": Mode(("/Od", "/Z7"), ("/DEBUG",)), "release": Mode(("/O2", "/DNDEBUG"))}
 
 
@@ -78,7 +77,7 @@ def enforce(env: Env) -> None:
 def _apply_toolchain(env: Env, binding: Binding) -> None:
     variant, toolchain = binding.variant, binding.found_toolchain
     msvc = conventions.is_msvc(env)
-    modes = {**(_MSVC_MODES if msvc else _MODES), **binding.setup.project.settings.modes}
+    modes = {**(_MSVC_MODES if msvc else GCC_MODES), **binding.setup.project.settings.modes}
     mode = modes.get(variant.mode or "", Mode())
     ccflags: list[Any] = literal(mode.ccflags)
     linkflags: list[Any] = literal(mode.linkflags)
