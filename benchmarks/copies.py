@@ -23,7 +23,8 @@ _UPDATE = """\
 import os
 from condbuild_plugin.copies.copy import Copy
 copy = Copy(os.getcwd(), os.path.abspath("build/linux-amd64"), print)
-copy.update([copy.folder], lambda database: lambda path: False)
+copy.look([copy.folder])
+copy.update(lambda database: lambda path: False)
 """
 
 

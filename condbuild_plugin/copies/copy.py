@@ -19,6 +19,7 @@ from ..core import kinds
 from ..core.errors import CondbuildError
 from ..project import build_folders
 from ..project.build_folders import is_below, remove, shown
+from . import links
 from .originals import Originals, WasBuilt
 from .script_text import ScriptText
 
@@ -91,10 +92,23 @@ class Copy:
         changed = self._rewritten | self._remade | self._outputs.intersection(self._files)
         return any(is_below(self._prefix + name, folder) for name in changed)
 
-    def update(self, variant_folders: Collection[str], read_history: Callable[[str], WasBuilt]) -> None:
-        """Make the copy, or bring it up to date. `read_history` opens a database of SCons."""
+    def look(self, variant_folders: Collection[str]) -> None:
+        """List the project's files, and read its scripts. This changes nothing."""
+        self._originals, self._new_depth = self._list(variant_folders)
+
+    def is_for_matrix(self) -> bool:
+        """Whether the project calls `env.Matrix`, whose outputs a copy would cost it."""
+        scripts = self.scripts
+        if self._record and not self.exists:
+            # It did the last time, perhaps from a module that the scripts import.
+            files = (os.path.join(self.base, name) for name in self._originals.files)
+            scripts = ScriptText(self.root, files, with_modules=True)
+        return scripts.calls_matrix()
+
+    def update(self, read_history: Callable[[str], WasBuilt]) -> None:
+        """After `look`: make the copy, or bring it up to date. `read_history` opens a database of SCons."""
         self._remove_links()
-        originals, depth = self._list(variant_folders)
+        originals, depth = self._originals, self._new_depth
         originals.drop_leftovers(read_history)
         if depth != self._depth:
             self._vacate()
@@ -167,7 +181,6 @@ class Copy:
                 self._files[name][1] = stamp
                 self._remade.add(name)
                 self._is_dirty = True
-        # Left there, they would make git take the copy for a repository, and zip would follow them.
         self._remove_links()
         self._save()
         with suppress(OSError):
@@ -193,8 +206,8 @@ class Copy:
                     originals.add(path)
             prefix = os.path.join(self.base, "")
             self.scripts = ScriptText(self.root, (prefix + name for name in originals.files))
-            links = ((prefix + name, os.readlink(prefix + name)) for name in originals.links())
-            ends = (os.path.join(os.path.dirname(link), to) for link, to in links if not os.path.isabs(to))
+            linked = ((prefix + name, os.readlink(prefix + name)) for name in originals.links())
+            ends = (os.path.join(os.path.dirname(link), to) for link, to in linked if not os.path.isabs(to))
             climbing = (*self.scripts.climbing_paths(), *filter(os.path.exists, map(os.path.normpath, ends)))
             more = set(filter(None, map(self._outermost, climbing))) - self._beside
             if not more:
@@ -210,7 +223,9 @@ class Copy:
             if path == os.path.dirname(path):  # on another drive
                 return None
             path = os.path.dirname(path)
-        return path
+        # Such as /usr, which is linked and not copied.
+        is_systems = len(Path(path).parts) == 2 < len(Path(self.root).parts)
+        return os.path.dirname(path) if is_systems and not is_below(self.root, path) else path
 
     def _vacate(self) -> None:
         """Start anew: the folder is new, or is env.Matrix's, or has the project at another depth."""
@@ -300,18 +315,11 @@ class Copy:
         self._is_dirty |= bool(self._links)
         self._save()
         for name in self._links:
-            source, path = os.path.join(self.base, name), self._prefix + name
-            # Windows may allow no links. Git then finds the repository above the copy.
-            with suppress(OSError):
-                if os.path.basename(name) == ".git" and os.path.isfile(source):
-                    Path(path).write_bytes(_absolute_git_file(source))
-                else:
-                    os.symlink(source, path, target_is_directory=os.path.isdir(source))
+            links.make(os.path.join(self.base, name), self._prefix + name)
 
     def _remove_links(self) -> None:
         for name in self._links:
-            with suppress(OSError):
-                os.unlink(self._prefix + name)
+            links.remove(self._prefix + name)
         self._is_dirty |= bool(self._links)
         self._links = []
 
@@ -336,9 +344,3 @@ def _stamp_of_copy(path: str) -> str:
     except OSError:
         return ""
     return f"{status.st_size} {status.st_mtime_ns} {status.st_mode}"
-
-
-def _absolute_git_file(path: str) -> bytes:
-    """A submodule's or a worktree's `.git` is a file that names the repository, often by a relative path."""
-    named = os.fsdecode(Path(path).read_bytes()).removeprefix("gitdir:").strip()
-    return os.fsencode(f"gitdir: {os.path.join(os.path.dirname(path), named)}\n")

@@ -33,6 +33,7 @@ def build(
     *,
     jobs: int,
     launch_folder: str,
+    may_call_matrix: bool,
     variables: Callable[[Variant], list[tuple[str, str]]] = lambda variant: [],
 ) -> int:
     """Give `arguments` to one `scons` for each variant, and return the exit status.
@@ -58,6 +59,7 @@ def build(
                     arguments=[*map("=".join, ours), *own, *arguments],
                     variables=ours,
                     has_own_arguments=bool(own),
+                    may_call_matrix=may_call_matrix,
                     launch_folder=launch_folder,
                     scratch=os.path.join(os.path.realpath(scratch), str(index)),
                 )

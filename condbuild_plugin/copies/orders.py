@@ -56,6 +56,8 @@ class Order:
     variables: list[tuple[str, str]]
     #: Whether `[arguments]` gave any.
     has_own_arguments: bool
+    #: False if the script has been read already, and did not.
+    may_call_matrix: bool
     #: Where the user typed the command.
     launch_folder: str
     #: Removed at the end of the build.
@@ -74,6 +76,6 @@ class Outcome:
     has_read_scripts: bool = False
     keeps_going: bool = False
     is_silent: bool = False
-    #: The files that a glob lost to their names, with the reason, unless an earlier build has listed them.
+    #: The files that a glob lost to their names, with the reason. After a success, only the new ones.
     lost: dict[str, str] = field(default_factory=dict)
     hints: list[str] = field(default_factory=list)

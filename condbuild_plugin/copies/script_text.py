@@ -10,7 +10,8 @@ from pathlib import Path
 
 from ..project import scripts
 
-_SCRIPT = re.compile(r"(?i)(?:^|[/\\])(?:sconstruct|sconscript|scsub)[^/\\]*$|site_scons[/\\].*\.py$")
+# Not the copies that editors and people leave, such as SConstruct.old.
+_SCRIPT = re.compile(r"(?i)sconstruct(\.py)?|(sconscript|scsub)(?!.*(~|\.(bak|old|orig|rej))$).*")
 _CLIMBING = re.compile(r"(?:^|[\s#=,\"']|-[IL])/?((?:\.\.[/\\])+[^\s\"',;$*?{}%]*)")
 _ASKS_HOST = re.compile(
     r"""sys\.platform|platform\.system\(\)|os\.name\b|os\.uname\(\)|\w*\[["'](?:PLATFORM|HOST_OS)["']\]"""
@@ -24,10 +25,11 @@ _SWITCH = re.compile(
 class ScriptText:
     """The build scripts among some files, whose paths are absolute."""
 
-    def __init__(self, root: str, files: Iterable[str]) -> None:
+    def __init__(self, root: str, files: Iterable[str], *, with_modules: bool = False) -> None:
         self._root = root
         self._texts = {}
-        for path in sorted(filter(_SCRIPT.search, files), key=lambda path: (path.count(os.sep), path)):
+        paths = (path for path in files if _is_script(path) or (with_modules and path.endswith(".py")))
+        for path in sorted(paths, key=lambda path: (path.count(os.sep), path)):
             try:
                 self._texts[path] = Path(path).read_text(encoding="utf-8", errors="replace")
             except OSError:
@@ -35,7 +37,7 @@ class ScriptText:
 
     def loads_tool(self) -> bool:
         return any(
-            isinstance(node, ast.Constant) and node.value == "condbuild"
+            _names_tool(node)
             for path, nodes in self._parsed("condbuild")
             if _is_read_with(path, self._root, self._texts)
             for node in nodes
@@ -44,14 +46,15 @@ class ScriptText:
     def calls_matrix(self) -> bool:
         return self.loads_tool() and any(
             isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "Matrix"
-            for _, nodes in self._parsed("Matrix")
+            for path, nodes in self._parsed("Matrix")
+            if _is_read_with(path, self._root, self._texts)
             for node in nodes
         )
 
     def climbing_paths(self) -> Iterator[str]:
         """Where the strings that start with `../` lead, if anything is there."""
         for path, nodes in self._parsed(".."):
-            if not _is_read_with(path, self._root, self._texts) or os.path.basename(path)[0] not in "Ss":
+            if not _is_read_with(path, self._root, self._texts) or "site_scons" in path:
                 continue
             for text in (n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)):
                 start = self._root if text.startswith("#") else os.path.dirname(path)
@@ -85,6 +88,24 @@ class ScriptText:
         for path, text in self._texts.items():
             if word in text and (tree := scripts.parse(path)):
                 yield path, list(ast.walk(tree))
+
+
+def _is_script(path: str) -> bool:
+    name = path.rpartition(os.sep)[2]
+    return bool(_SCRIPT.fullmatch(name)) or (name.endswith(".py") and "site_scons" in path)
+
+
+def _names_tool(node: ast.AST) -> bool:
+    """As in `Tool("condbuild")`, or in a list of tools."""
+    if isinstance(node, ast.List | ast.Tuple):
+        return any(getattr(item, "value", None) == "condbuild" for item in node.elts)
+    if not isinstance(node, ast.Call) or not node.args:
+        return False
+    called, first = (
+        getattr(node.func, "attr", getattr(node.func, "id", "")),
+        getattr(node.args[0], "value", None),
+    )
+    return called in ("Tool", "Split") and isinstance(first, str) and "condbuild" in first.split()
 
 
 def _is_read_with(path: str, root: str, others: Iterable[str]) -> bool:

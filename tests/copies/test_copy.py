@@ -95,7 +95,9 @@ def test_git_describe_answers_as_in_the_project(tree, project, build_dir):
     )
     commit(tree)
     for expected in ("v1\n", "v1-dirty\n"):
+        index = (tree / ".git/index").read_bytes()
         tree.condbuild("build", cwd=project)
+        assert project == "sub" or (tree / ".git/index").read_bytes() == index
         assert (folder / "linux-amd64/version").read_text() == expected
         assert git(tree, "describe", "--tags", "--dirty") == expected
         tree.write({"a": "changed"})
@@ -123,6 +125,18 @@ def test_sources_beside_the_project(tree, script, main):
     assert built(tree, app=app, cwd="p") == "2"
     assert "gcc -o" not in tree.condbuild("build", cwd="p").out
     assert os.listdir(tree / "common") == ["value.c"]
+
+
+def test_a_link_to_sources_beside_the_project(tree):
+    tree.write({"p/SConstruct": 'Program("app", "linked/main.c")', "common/main.c": printing(1)})
+    (tree / "p/linked").symlink_to("../common")
+    assert built(tree, app="p/build/linux-amd64/p/app", cwd="p") == "1"
+    assert os.listdir(tree / "common") == ["main.c"]
+
+
+def test_a_changed_flag_compiles_again(tree):
+    tree.write({"SConstruct": 'Program("app", "main.c", CPPDEFINES=ARGUMENTS)', "main.c": printing("N")})
+    assert [built(tree, "--", f"N={n}") for n in (1, 2)] == ["1", "2"]
 
 
 def test_what_a_build_in_place_left_does_no_harm(tree):

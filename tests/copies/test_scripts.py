@@ -98,12 +98,27 @@ def test_a_tool_for_the_host_in_a_copy(tree, mingw):
     assert is_for_windows(tree / f"{WINDOWS}/app.exe")
 
 
-@pytest.mark.parametrize("place", ["SConstruct", "SConscript"])
+@pytest.mark.parametrize("place", ["SConstruct", "SConscript", "steps.py"])
 def test_a_script_with_a_matrix_is_just_run(tree, place):
-    tree.write({"SConstruct": 'SConscript("SConscript")', "main.c": printing(1)})
-    tree.write({place: LOADS + 'env.Matrix(lambda env: env.Program("app", "main.c"))'})
+    tree.write({"SConstruct": 'SConscript("SConscript")', "SConscript": 'SConscript("steps.py")'})
+    tree.write({place: LOADS + 'env.Matrix(lambda env: env.Program("app", "main.c"))', "main.c": printing(1)})
     assert built(tree, TWO, app="build/linux-amd64-debug/app") == "1"
     assert not (tree / "build/linux-amd64-debug/main.c").exists()
+    assert "gcc -o" not in tree.condbuild("build", TWO).out
+
+
+def test_a_script_that_is_not_read_has_no_say(tree, mingw):
+    tree.write({"SConstruct": PROGRAM, "main.c": printing(1), "unused/SConscript": LOADS})
+    tree.write({"SConstruct.old": LOADS + "env.Matrix(print)"})
+    tree.condbuild("build", "os=windows")
+    assert is_for_windows(tree / f"{WINDOWS}/app.exe")
+
+
+def test_a_script_that_blanks_the_platform_beside_an_unused_entry_point(tree, mingw):
+    tree.write({"SConstruct": 'Environment(PLATFORM="").Program("main.c")', "main.c": printing(1)})
+    tree.condbuild("init")
+    tree.condbuild("build", "os=windows")
+    assert is_for_windows(tree / f"{WINDOWS}/main.exe")
 
 
 def test_each_variant_of_a_matrix_may_add_an_option(tree):

@@ -77,6 +77,7 @@ def run(options: argparse.Namespace) -> int:
             arguments,
             jobs=options.jobs or 1,
             launch_folder=os.getcwd(),
+            may_call_matrix=True,
         )
     except matrix.ScriptHasMatrixError:
         return _run_scons(root, for_matrix)

@@ -1,4 +1,4 @@
-"""The objects of a matrix, with the work that they have in common done once."""
+"""The objects of a matrix or of a copy, with the work that they have in common done once."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import SCons.Tool
 from ..checkout.checkout import Checkout
 from ..checkout.executor import VariantExecutor
 from ..internals import Node, nodes, targets
+from ..internals.executors import Executor
 from ..state import Build
 from .includes import Includes
 from .recipe import Recipe
@@ -23,11 +24,15 @@ class _Group:
     """The objects of one recipe in one variant."""
 
     recipe: Recipe
+    programs: list[Node] | None = field(default=None, init=False)
+    description: str | None = field(default=None, init=False)
+
+
+@dataclass(eq=False)
+class _MatrixGroup(_Group):
     includes: Includes
     checkout: Checkout
     sharing: Sharing | None
-    programs: list[Node] | None = None
-    description: str | None = None
     _project_path: list[tuple[Node, ...] | None] = field(default_factory=list)
 
     def project_path(self, executor: VariantExecutor) -> tuple[Node, ...] | None:
@@ -43,7 +48,7 @@ class _Group:
         return self._project_path[0]
 
 
-class _Compile(VariantExecutor):
+class _Compile(Executor):
     """The executor of one object, which gives SCons's own answers from its group."""
 
     __slots__ = ()
@@ -76,6 +81,17 @@ class _Compile(VariantExecutor):
 
     def get_action_side_effects(self) -> list[Node]:
         return targets.side_effects(self.target)
+
+
+class _MatrixCompile(_Compile, VariantExecutor):
+    """Under `env.Matrix`, variants also share the scanning of includes, and objects."""
+
+    __slots__ = ()
+
+    @property
+    def _group(self) -> _MatrixGroup:
+        group: _MatrixGroup = self.target.attributes.condbuild_group
+        return group
 
     def scan_sources(self, scanner: Any) -> None:
         group, source, headers = self._group, self.sources[0], None
@@ -113,6 +129,7 @@ class Compiles:
         groups: dict[Recipe, _Group] = {}
         checkout = build.checkout if self._builds_once else None
         sharing = self._sharing if build.setup.project.settings.share_objects else None
+        in_copy = build.setup.run.copy is not None and build.checkout is None
         compiled = []
         for target in objects:
             variable = targets.command_variable(target)
@@ -123,16 +140,16 @@ class Compiles:
                 recipes[key] = Recipe(targets.build_env(target), variable, target)
             recipe = recipes[key]
             compiled.append((target, recipe))
-            if (
-                checkout
-                and recipe.is_uniform
-                and targets.is_simple(target)
-                and target.is_under(checkout.root)
-            ):
-                if recipe not in groups:
-                    groups[recipe] = _Group(recipe, self._includes, checkout, sharing)
-                target.attributes.condbuild_group = groups[recipe]
+            if not (checkout or in_copy) or not recipe.is_uniform or not targets.is_simple(target):
+                continue
+            if checkout is None:
+                target.attributes.condbuild_group = groups.setdefault(recipe, _Group(recipe))
                 _Compile.take_over(target)
+            elif target.is_under(checkout.root):
+                if recipe not in groups:
+                    groups[recipe] = _MatrixGroup(recipe, self._includes, checkout, sharing)
+                target.attributes.condbuild_group = groups[recipe]
+                _MatrixCompile.take_over(target)
                 if sharing:
                     sharing.expect(target, recipe)
         return compiled

@@ -90,11 +90,17 @@ class _VariantRun:
             raise SystemExit(0)
         self._channel.send(Message.JOBS, str(options.num_jobs))
         copy = Copy(order.root, order.folder, _say)
+        folders = {*order.folders.values(), order.folder}
+        copy.look(folders)
+        if order.may_call_matrix and copy.is_for_matrix():
+            self.outcome.calls_matrix = True
+            raise SystemExit(2)
         if not self._builds and not copy.exists:
             # Such a run leaves nothing behind, and takes nothing from env.Matrix.
             copy = Copy(order.root, os.path.join(order.scratch, "build", "copy"), _say)
+            copy.look(folders)
         self._copy = copy
-        copy.update({*order.folders.values(), order.folder}, self._history)
+        copy.update(self._history)
         self._channel.send(Message.BASE, copy.base)
         os.chdir(copy.top)
         fs = process.file_system()

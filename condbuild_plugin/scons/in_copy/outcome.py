@@ -32,7 +32,8 @@ def fill(outcome: Outcome, order: Order, session: CopySession | None, *, has_fai
             whole.toolchains |= build.toolchains
         outcome.row = _row(whole, order, has_failed=has_failed, is_cut_short=session.is_cut_short)
         if not session.loads_tool and not outcome.is_silent:
-            outcome.lost = {p: why for p, why in _lost_to_names(whole).items() if copy.is_news(f"lost {p}")}
+            lost = _lost_to_names(whole).items()
+            outcome.lost = {path: why for path, why in lost if copy.is_news(f"lost {path}") or has_failed}
         if (variant.os, variant.arch) != (Variant.host().os, Variant.host().arch):
             outcome.hints += [hints.of_running(path, variant) for path in _programs_that_were_run(whole)[:1]]
     if variant.os != Variant.host().os and not order.has_own_arguments and not session.loads_tool:

@@ -14,7 +14,9 @@ from ...copies.copy import Copy
 from ...project.build_folders import RECORD, is_below
 from ..internals import FileSystem, Node, Patch
 
-_FILE_EVENTS = frozenset(("open", "os.listdir", "os.scandir", "os.mkdir", "os.chdir"))
+_FILE_EVENTS = frozenset(
+    ("open", "os.listdir", "os.scandir", "os.mkdir", "os.chdir", "os.remove", "os.rename")
+)
 
 
 class Outside:
@@ -30,7 +32,7 @@ class Outside:
         self, original: Callable[..., Node], fs: FileSystem, name: Any, *rest: Any, **keywords: Any
     ) -> Node:
         node = original(fs, name, *rest, **keywords)
-        if isinstance(name, str):
+        if isinstance(name, str) and (".." in name or os.path.isabs(name)):
             self._note(node.abspath, name)
         return node
 

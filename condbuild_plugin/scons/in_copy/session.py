@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, NoReturn
 
 import SCons.Errors
@@ -60,7 +61,9 @@ class CopySession(Session):
         self.is_cut_short = False
         self._environments: Environments | None = None
         self.outside = Outside(copy, self._start_again)
-        self.loads_tool = copy.scripts.loads_tool()
+        #: Made if the text of the scripts has promised to load the tool, and they have not.
+        self._not_loaded = Path(order.scratch, "not-loaded")
+        self.loads_tool = copy.scripts.loads_tool() and not self._not_loaded.exists()
         if not self.loads_tool:
             self._environments = Environments(self.run.build_in_place(self._setup({}), order.variant))
         process.around_tasks(self._task)
@@ -95,6 +98,9 @@ class CopySession(Session):
 
     def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
         self._outcome.has_read_scripts = True
+        if self.loads_tool and not self._setups:
+            self._not_loaded.touch()
+            self._start_again()
         folder = fs.Dir(self._copy.folder) if self._copy.folder != self._copy.top else fs.Top
         made = list(nodes.generated_below(folder))
         for path in self._copy.declare(node.abspath for node in made):

@@ -44,7 +44,7 @@ def untouched_like(env: Env) -> Env:
 @cache
 def untouched(platform: str, tools: tuple[str, ...]) -> Env:
     try:
-        loaded = SCons.Platform.Platform(platform)
+        loaded = SCons.Platform.Platform(platform) if platform else SCons.Platform.Platform()
     except SCons.Errors.UserError:  # a script's own
         loaded = SCons.Platform.Platform()
     # With no compiler named, the tools start none to ask for its version.

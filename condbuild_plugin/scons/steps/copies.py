@@ -42,6 +42,7 @@ def build(setup: Setup, variables: list[tuple[str, str]]) -> int:
             [word for word in words if "=" not in word or word.partition("=")[0] not in spellings],
             jobs=SCons.Script.GetOption("num_jobs"),
             launch_folder=SCons.Script.GetLaunchDir(),
+            may_call_matrix=False,
             variables=for_one,
         )
     except in_copies.ScriptHasMatrixError:

@@ -1,0 +1,47 @@
+"""What a build may read but is not copied. The links exist only while it runs.
+
+Left there, they would make git take the copy for a repository, and `zip -r` would follow them.
+"""
+
+from __future__ import annotations
+
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+#: A copy has its own of these, so that git, which writes them even to describe, leaves the project's alone.
+_OWN_GIT_FILES = ("HEAD", "index")
+
+
+def make(source: str, path: str) -> None:
+    # Windows may allow no links. Git then finds the repository above the copy.
+    with suppress(OSError):
+        if os.path.basename(source) != ".git":
+            _link(source, path)
+        elif os.path.isfile(source):
+            Path(path).write_bytes(_absolute_git_file(source))
+        else:
+            os.mkdir(path)
+            for name in os.listdir(source):
+                if not name.endswith(".lock"):
+                    take = shutil.copy2 if name in _OWN_GIT_FILES else _link
+                    take(os.path.join(source, name), os.path.join(path, name))
+
+
+def remove(path: str) -> None:
+    with suppress(OSError):
+        if os.path.basename(path) == ".git" and os.path.isdir(path) and not os.path.islink(path):
+            shutil.rmtree(path)
+        else:
+            os.unlink(path)
+
+
+def _link(source: str, path: str) -> None:
+    os.symlink(source, path, target_is_directory=os.path.isdir(source))
+
+
+def _absolute_git_file(path: str) -> bytes:
+    """A submodule's or a worktree's `.git` is a file that names the repository, often by a relative path."""
+    named = os.fsdecode(Path(path).read_bytes()).removeprefix("gitdir:").strip()
+    return os.fsencode(f"gitdir: {os.path.join(os.path.dirname(path), named)}\n")
