@@ -6,14 +6,13 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-# In a process group of its own, a program hears neither Ctrl-C nor the end of SCons. This shell stays in
-# ours and passes both on: its input closes when we are gone.
-_WATCH = "end() { kill -s KILL -- -$0; exit; }; trap end INT TERM HUP; read -r line; end"
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 
 def call(command: Sequence[str], seconds: float, **options: Any) -> int | None:
@@ -22,26 +21,32 @@ def call(command: Sequence[str], seconds: float, **options: Any) -> int | None:
         with subprocess.Popen(command, **options) as process:
             with suppress(subprocess.TimeoutExpired):
                 return process.wait(seconds)
-            subprocess.run(
-                ["taskkill", "/T", "/F", "/PID", str(process.pid)], capture_output=True, check=False
-            )
+            ending = ["taskkill", "/T", "/F", "/PID", str(process.pid)]
+            subprocess.run(ending, capture_output=True, check=False)
             process.kill()
             return None
+    # In a process group of its own, a program does not hear Ctrl-C, and SCons would wait for it. This idle
+    # shell stays in ours, and tells of the signal by dying.
     with (
+        subprocess.Popen(["/bin/sh", "-c", "read -r line"], stdin=subprocess.PIPE) as listener,
         subprocess.Popen(command, start_new_session=True, **options) as process,
-        subprocess.Popen(
-            ["/bin/sh", "-c", _WATCH, str(process.pid)], stdin=subprocess.PIPE, stderr=subprocess.DEVNULL
-        ) as watcher,
     ):
-        with suppress(subprocess.TimeoutExpired):
-            status = process.wait(seconds)
-            watcher.kill()
-            return status
-        # A child may have left the group.
-        for pid in [*_descendants(process.pid), -process.pid]:
-            with suppress(ProcessLookupError, PermissionError):
-                os.kill(pid, signal.SIGKILL)
-        return None
+        deadline = time.monotonic() + seconds
+        try:
+            while listener.poll() is None and time.monotonic() < deadline:
+                with suppress(subprocess.TimeoutExpired):
+                    return process.wait(_SECONDS_BETWEEN_LOOKS)
+            return listener.poll()
+        finally:
+            if process.poll() is None:
+                _end(process.pid)
+
+
+def _end(leader: int) -> None:
+    """End a process group, and the children that have left it."""
+    for pid in [*_descendants(leader), -leader]:
+        with suppress(ProcessLookupError, PermissionError):
+            os.kill(pid, signal.SIGKILL)
 
 
 def _descendants(pid: int) -> Iterator[int]:

@@ -45,14 +45,14 @@ def test_a_program_and_its_children_are_ended(tree):
 
 
 def test_ctrl_c_still_ends_the_program(tree):
-    body = 'env.Run("hangs.log", env.Program("hangs.c"), ["started"], timeout=600)'
+    body = 'env.Run("hangs.log", env.Program("hangs.c"), ["started"], timeout=90)'
     tree.write({"hangs.c": HANGS, "lock": "", "SConstruct": matrix(body)})
     os.mkfifo(tree / "started")
     command = [sys.executable, "-m", "SCons", "-s", "-j2", "linux-amd64"]
     with subprocess.Popen(command, env=environment(), start_new_session=True) as scons:
         tree.run("timeout", "120", "cat", "started")
         os.killpg(scons.pid, signal.SIGINT)
-        assert scons.wait(120)
+        assert scons.wait(60)
     assert_all_ended(tree)
 
 
