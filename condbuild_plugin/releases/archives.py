@@ -9,6 +9,7 @@ import stat
 import threading
 import time
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path, PurePosixPath
@@ -50,15 +51,29 @@ def archives_in(folder: Path) -> list[str]:
 
 
 def write_checksums(folder: Path) -> None:
+    """Other processes may be writing archives and this list too, so it is written until it is right."""
     with _writing:
-        lines = []
-        for name in archives_in(folder):
+        while not has_checksums(folder):
+            (folder / CHECKSUMS).write_bytes(_checksums(folder))
+
+
+def has_checksums(folder: Path) -> bool:
+    """Whether the list is there, and true."""
+    path = folder / CHECKSUMS
+    return path.is_file() and path.read_bytes() == _checksums(folder)
+
+
+def _checksums(folder: Path) -> bytes:
+    lines = []
+    for name in archives_in(folder):
+        # SCons removes an archive before it makes it again.
+        with suppress(FileNotFoundError):
             status = (folder / name).stat()
             digest = _sha256(folder / name, status.st_mtime_ns, status.st_size)
             # sha256sum marks a line whose name is escaped with a backslash.
             escaped = name.replace("\\", "\\\\").replace("\n", "\\n")
             lines.append("\\" * (escaped != name) + f"{digest}  {escaped}\n")
-        (folder / CHECKSUMS).write_bytes(os.fsencode("".join(lines)))
+    return os.fsencode("".join(lines))
 
 
 @cache

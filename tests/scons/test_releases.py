@@ -111,6 +111,17 @@ def test_folders_hold_the_variants_own_files(tree):
         assert (away / "share/data/link").is_symlink()
 
 
+def test_variants_that_are_built_in_copies_share_one_list(tree):
+    tree.write({**SOURCES, "SConstruct": in_place(APP.replace("return ", "Default(") + ")")})
+    both = [f"app-1.2-linux-amd64-{mode}.tar.gz" for mode in ("debug", "release")]
+    tree.scons("mode=debug,release", "-j2")
+    assert checked(tree) == both
+    assert "Packing" not in tree.scons("mode=debug,release").out
+    (tree / "dist/SHA256SUMS").unlink()
+    tree.scons("mode=debug,release", ".")
+    assert checked(tree) == both
+
+
 def test_debug_information_names_no_folder(tree):
     sources = {**SOURCES, "SConstruct": in_place(APP.removeprefix("return "))}
     tree.write(sources).scons("mode=debug")

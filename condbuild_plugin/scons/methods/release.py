@@ -44,7 +44,9 @@ def release(env: Env, name: Any, files: Any, version: Any = None) -> list[Node]:
     except CondbuildError as error:
         raise error.at(*calling_line()) from None
     top = "-".join([*parts, folder_name(variant)])
-    folder = env.fs.Top.Dir(_FOLDER)
+    # The variants of `condbuild build` have a copy of the project each, and still one dist/.
+    copy = binding.run.copy
+    folder = env.fs.Dir(os.path.join(copy.root if copy else env.fs.Top.abspath, _FOLDER))
     archive = folder.File("./" + top + (archives.ZIP if variant.os == "windows" else archives.TAR))
     sources = list(dict.fromkeys(node for _, node in placed))
     layout = [(inside, sources.index(node)) for inside, node in placed]
@@ -82,6 +84,13 @@ def declare_checksums(run: Run) -> None:
         archives.write_checksums(folder)
 
     env = SCons.Environment.Environment(tools=[])
+    if run.copy:
+        # No one process can own the list, so each archive's action keeps it.
+        env.Depends([checksums, env.fs.Top], run.archives)
+        env.Clean(run.archives, checksums)
+        if not archives.has_checksums(folder):
+            env.AlwaysBuild(run.archives)
+        return
     names = sorted({*archives.archives_in(folder), *(archive.name for archive in run.archives)})
     env.Command(checksums, run.archives, SCons.Action.Action(write, None))
     env.Depends(checksums, env.Value(ascii(names)))
