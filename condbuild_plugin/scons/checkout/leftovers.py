@@ -28,11 +28,7 @@ class Leftovers:
         if built is None or not is_below(folder, self._top):
             return False
         path = os.path.join(folder, name)
-        # A copy of the project may have new times. Where there is no git, a new time is how to keep a file.
-        is_as_built = built.is_unchanged(path) or (
-            built.has_same_contents(path) and self._checked_in is not None
-        )
-        return is_as_built and path not in (self._checked_in or ())
+        return built.is_unchanged(path) and path not in (self._checked_in or ())
 
     def all(self) -> list[str]:
         history = sconsign.history(self._top)
@@ -60,7 +56,7 @@ class Leftovers:
 
     def _mention(self, paths: set[str]) -> None:
         for path in sorted(paths.intersection(self._undeclared)):
-            way_out = "touch it" if self._checked_in is None else "add it to git"
+            way_out = "edit it" if self._checked_in is None else "add it to git"
             say(
                 f"{os.path.relpath(path, self._top)} is left over from a build in place, so the matrix"
                 f" does not use it; if it is a source, {way_out}"

@@ -9,17 +9,20 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...project.build_folders import is_below
-from .contents import is_object
+from .contents import Contents, is_object
 
 #: How far above the project a tree reaches.
 DEPTH = 4
-_WAY_UP = re.compile(r"""((?:\.\.[/\\]+)+)([^/\\\0"'<>\r\n]+)[^\0"'<>\r\n]*""")
+_WAY_UP = re.compile(r"""((?:\.\.[/\\]+)+)([^/\\\0"'<>\r\n]+)""")
+_INCLUDED = re.compile(
+    r"""^[ \t]*(?:#[ \t]*(?:include|import|define)|\.include)[^"<\n]*["<]([^">\0\s]+)[">]""", re.M
+)
+_OPTION = re.compile(r"^-(?:[IT]|iquote|isystem|idirafter|.*[=,])")
 _LONGEST_TEXT = 1 << 22
 
 
@@ -36,14 +39,24 @@ class Reach:
         return Reach(self.named | other.named, self.returning | other.returning)
 
 
-class Neighbours:
-    """Reads each file once. `in_place` gives a real path's place in the checkout."""
+@dataclass(frozen=True)
+class _Text:
+    """What one file names."""
 
-    def __init__(self, top: str, in_place: Callable[[str], str]) -> None:
-        self._top, self._in_place = top, in_place
+    reach: Reach = Reach()
+    #: The files that it may include.
+    names: tuple[str, ...] = ()
+
+
+class Neighbours:
+    """Reads each file once."""
+
+    def __init__(self, contents: Contents) -> None:
+        self._contents, self._top = contents, contents.top
         #: The folders above the project, the nearest first.
-        self.above = [str(above) for above in Path(top).parents][:DEPTH]
-        self._by_file: dict[str, Reach] = {}
+        self.above = [str(above) for above in Path(self._top).parents][:DEPTH]
+        self._texts: dict[tuple[str, int], _Text] = {}
+        self._real: dict[tuple[str, str], str | None] = {}
 
     def holding(self, path: str) -> str | None:
         """The neighbour that a path lies in."""
@@ -54,43 +67,64 @@ class Neighbours:
 
     def reached(self, words: Sequence[str], inputs: Iterable[str]) -> Reach:
         """What a command reaches, given its words and the real paths of its inputs."""
-        paths = [
-            os.path.normpath(os.path.join(self._top, re.sub(r"^-[IT]|^-.*[=,]", "", w))) for w in words[1:]
+        named = (os.path.join(self._top, _OPTION.sub("", word)) for word in words[1:] if not is_object(word))
+        paths = [self._contents.in_place(os.path.normpath(path)) for path in named]
+        folders = [
+            path
+            for path in dict.fromkeys(paths)
+            if os.path.isdir(path) or self._contents.has_declared_in(path)
         ]
         # With -I.., the project is reached by its name.
         inner = [
-            each for each, above in zip([self._top, *self.above], self.above, strict=False) if above in paths
+            each
+            for each, above in zip([self._top, *self.above], self.above, strict=False)
+            if above in folders
         ]
-        reach = self._in_text("\n".join(words), None) | Reach(frozenset(inner))
-        for path in (*inputs, *paths):
-            reach |= self._in_file(path)
+        reach = self._named("\n".join(words), None) | Reach(frozenset(inner))
+        pending = [*inputs, *filter(None, (self._find(self._top, path) for path in paths))]
+        seen = set(pending)
+        while pending:
+            text = self._read(real := pending.pop())
+            reach |= text.reach
+            places = (os.path.dirname(self._contents.in_place(real)), *folders)
+            found = {
+                file for name in text.names for place in places if (file := self._find(place, name))
+            } - seen
+            pending += found
+            seen |= found
         return reach
 
     def forget(self) -> None:
-        self._by_file.clear()
+        self._real.clear()
 
-    def _in_file(self, path: str) -> Reach:
-        if path not in self._by_file:
-            if is_object(path) or not os.path.isfile(path):
-                return Reach()
-            self._by_file[path] = Reach()
-            with suppress(OSError), open(path, "rb") as file:
-                if b"\0" not in (start := file.read(512)) and b".." in (
-                    data := start + file.read(_LONGEST_TEXT)
-                ):
-                    self._by_file[path] = self._in_text(
-                        data.decode(errors="surrogateescape"), self._in_place(path)
-                    )
-        return self._by_file[path]
+    def _find(self, folder: str, name: str) -> str | None:
+        """The real path of a file in the project or near it."""
+        if (folder, name) not in self._real:
+            path = os.path.normpath(os.path.join(folder, name))
+            is_near = is_below(path, self._top) or self.holding(path)
+            real = self._contents.target_at(path) or (path if is_near and os.path.isfile(path) else None)
+            self._real[folder, name] = real
+        return self._real[folder, name]
 
-    def _in_text(self, text: str, path: str | None) -> Reach:
+    def _read(self, real: str) -> _Text:
+        try:
+            key = real, os.stat(real).st_mtime_ns
+            if key not in self._texts and not is_object(real):
+                with open(real, "rb") as file:
+                    start = file.read(512)
+                    data = b"" if b"\0" in start else start + file.read(_LONGEST_TEXT)
+                text = data.decode(errors="surrogateescape")
+                names = tuple(dict.fromkeys(_INCLUDED.findall(text)))
+                self._texts[key] = _Text(self._named(text, self._contents.in_place(real)), names)
+        except OSError:
+            return _Text()
+        return self._texts.get(key, _Text())
+
+    def _named(self, text: str, path: str | None) -> Reach:
         reach = Reach()
-        for match in _WAY_UP.finditer(text):
-            for above in self.above[: match[1].count("..")]:
-                if os.path.exists(named := os.path.join(above, match[2].rstrip(" ),;"))):
+        for ups, name in _WAY_UP.findall(text) if ".." in text else ():
+            for above in self.above[: ups.count("..")]:
+                if os.path.exists(named := os.path.join(above, name.rstrip(" ),;"))):
                     holder = self.holding(path) if path and is_below(self._top, named) else None
                     reach |= Reach(frozenset([named]), frozenset([holder] if holder else []))
-            end = os.path.normpath(os.path.join(os.path.dirname(path) if path else self._top, match[0]))
-            if self.holding(end):
-                reach |= self._in_file(end)
         return reach

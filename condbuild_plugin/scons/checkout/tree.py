@@ -37,7 +37,7 @@ class Tree:
         self._outermost = os.path.join(scratch.folder, "tree")
         #: The project's top folder in the tree.
         self.root = os.path.join(self._outermost, *[_LEVEL] * DEPTH)
-        self.neighbours = Neighbours(self._top, contents.in_place)
+        self.neighbours = Neighbours(contents)
         holders = (self.neighbours.holding(contents.in_place(node.abspath)) for node in contents.readable)
         #: The neighbours in which the variant generates files.
         self.filled = frozenset(filter(None, holders))

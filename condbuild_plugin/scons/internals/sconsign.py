@@ -30,22 +30,19 @@ class Built:
     digest: str | None
 
     def is_unchanged(self, path: str) -> bool:
-        """The time is in whole seconds, so a file that may be a source is read as well."""
+        """What may be a source goes by its contents: times are in whole seconds, and `cp -r` renews them."""
         try:
             now = os.stat(path)
+            if (
+                self.size == now.st_size
+                and self.digest
+                and self.size < _LONGEST_SOURCE
+                and os.path.isfile(path)
+            ):
+                return bool(self.digest == SCons.Util.hash_file_signature(path))
         except OSError:
             return False
-        is_alike = (self.size, self.time) == (now.st_size, int(now.st_mtime))
-        return is_alike and (not self._can_compare(path) or self.has_same_contents(path))
-
-    def has_same_contents(self, path: str) -> bool:
-        with suppress(OSError):
-            if self._can_compare(path) and os.path.getsize(path) == self.size:
-                return bool(self.digest == SCons.Util.hash_file_signature(path))
-        return False
-
-    def _can_compare(self, path: str) -> bool:
-        return bool(self.digest) and self.size < _LONGEST_SOURCE and os.path.isfile(path)
+        return (self.size, self.time) == (now.st_size, int(now.st_mtime))
 
 
 class History:
