@@ -329,3 +329,10 @@ def test_rpath_follows_the_libraries(tree):
     body = 'env.SharedLibrary("#lib/w", "src/w.c")\nenv.Program("app", "main.c", LIBS=["w"], LIBPATH=["#lib"], RPATH=[Dir("#lib").abspath])'
     tree.write({"SConstruct": matrix(NAMED + body, TWO), **FILES}).scons()
     assert both(tree) == ["linux-amd64", "linux-amd64+a"]
+
+
+def test_what_other_variants_collect_in_the_project_compiles_nothing_again(tree):
+    body = 'env.Install("#dist/$CONDBUILD_VARIANT", env.Program("app", "main.c"))'
+    tree.write({"SConstruct": matrix(body, TWO), "main.c": EMPTY_MAIN}).scons("variant=host")
+    assert compiled(tree.scons()) == ["main.c"]
+    assert commands(tree.scons("variant=host")) == []

@@ -19,6 +19,7 @@ from .files import VariantFiles
 from .scratch import FALLBACK
 
 _OBJECT = re.compile(r"\.(o|os|obj)$")
+_LIBRARY = re.compile(r"\.(a|lib|so(\.\d+)*|dylib|dll)$")
 # What compilers, linkers and the tool write besides the targets. No source includes these.
 _BY_PRODUCT = re.compile(
     r"\.(o|os|obj|a|lib|exp|so(\.\d+)*|dylib|dll|exe|pdb|ilk|wasm|d|dwo|su|gcno|gcda|map|log)$|^\.?compile_commands\."
@@ -44,7 +45,7 @@ class Contents:
 
         Unless it `is_final`, scripts may yet declare more, so nothing is recorded or removed.
         """
-        self.files = files
+        self.files, self._binaries = files, binaries
         layout = self._layout = files.layout
         self.top = layout.top.abspath
         #: Those of `VariantFiles.others`.
@@ -86,7 +87,7 @@ class Contents:
     @property
     def differs(self) -> bool:
         """Whether a compiler in the project's own folders could find other files than it should."""
-        stale = any(not _OBJECT.search(path) for path in (*self.old, *self.hidden))
+        stale = any(map(self._could_be_found, (*self.old, *self.hidden)))
         has_variant_dir = any(
             nodes.holds_duplicates(own) or os.path.isdir(named.abspath)
             for named, own in self._layout.variant_dirs.items()
@@ -94,6 +95,20 @@ class Contents:
         return bool(
             stale or has_variant_dir or self.readable or self.written or any(o.differs for o in self.others)
         )
+
+    def _could_be_found(self, real: str) -> bool:
+        """Whether a search could meet a file that is not this build's. None looks for a program."""
+        if _LIBRARY.search(real):
+            return real in self.old or not self.target_at(real)
+        if _OBJECT.search(real) or (
+            real in self.hidden and nodes.known_node(self._layout.top, real) in self._binaries
+        ):
+            return False
+        try:
+            with open(real, "rb") as file:
+                return b"\0" not in file.read(512) or real.endswith((".gch", ".pch"))
+        except OSError:
+            return True
 
     def differing_names(self) -> frozenset[str]:
         """The names, in lower case, of the files that the variant and the project do not have in common."""
