@@ -7,6 +7,7 @@ folder stands for a folder above, and the project's copy lies that much deeper.
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import stat
 import time
@@ -25,6 +26,7 @@ from .script_text import ScriptText
 
 #: File times come from a clock that ticks. A file this new may change again, and keep its time.
 _TICK_NS = 20_000_000
+_LIBRARY = re.compile(r"(?:lib)?(.+?)\.(?:a|lib|so|dylib|dll|dll\.a)")
 _SOURCE_KINDS = kinds.COMPILED | kinds.C_HEADERS
 
 
@@ -136,9 +138,9 @@ class Copy:
         return not is_below(wanted, self.base) or (not is_below(self.root, wanted) and os.path.exists(wanted))
 
     def declare(self, targets: Iterable[str]) -> list[str]:
-        """Take the targets, once the scripts are read. The result is the sources that have had to change.
+        """Take the targets, once the scripts are read. The result is the old outputs that are removed.
 
-        Those are the ones that an earlier build generated and this one does not.
+        Those are the sources and libraries that an earlier build made, and that would get into this one.
         """
         declared = {path[len(self._prefix) :] for path in targets if path.startswith(self._prefix)}
         self._rewritten = set(self._changed())
@@ -152,6 +154,9 @@ class Copy:
             remove(self._prefix + name)
         former = self._outputs - declared
         old = {name for name in former if name in self._remade or kinds.extension(name) in _SOURCE_KINDS}
+        # A linker would take an old libx.so before the new libx.a.
+        libraries = set(filter(None, map(_library, declared))) if former else set()
+        old |= {name for name in former if _library(name) in libraries}
         old -= self._files.keys() - self._remade
         for name in old:
             remove(self._prefix + name)
@@ -335,6 +340,13 @@ class Copy:
         if self._is_dirty and self.exists:
             build_folders.write_record(self.folder, self.root, self._as_record())
             self._is_dirty = False
+
+
+def _library(name: str) -> tuple[str, str] | None:
+    """The folder of a library, and what `-l` calls it."""
+    folder, file = os.path.split(name)
+    match = _LIBRARY.fullmatch(file)
+    return (folder, match[1]) if match else None
 
 
 def _stamp_of_copy(path: str) -> str:

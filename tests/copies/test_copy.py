@@ -65,6 +65,16 @@ def test_a_source_that_is_no_longer_generated_is_gone(tree):
     assert built(tree) == "0"
 
 
+def test_an_old_shared_library_does_not_hide_the_static_one(tree):
+    program = 'Library("x", "x.c")\nProgram("app", "main.c", LIBS="x", LIBPATH=".", RPATH=Dir(".").abspath)'
+    tree.write(
+        {"SConstruct": "Shared" + program, "x.c": "int x = 1;", "main.c": printing("x", "extern int x;")}
+    )
+    assert built(tree) == "1"
+    tree.write({"SConstruct": "Static" + program, "x.c": "int x = 2;"})
+    assert built(tree) == "2"
+
+
 def test_an_edit_of_the_copy_is_put_aside(tree):
     tree.write({"SConstruct": PROGRAM, "main.c": printing(1)})
     built(tree)
