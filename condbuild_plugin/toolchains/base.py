@@ -151,6 +151,11 @@ class GccLike(Toolchain):
         """The end of the command that compiles a Windows resource."""
         return ["-i", script, "-o", output]
 
+    def exact_name_arguments(self, output: str) -> list[str]:
+        """For a Windows link whose output has no suffix: GCC and clang would add `.exe`, and zig does not."""
+        is_zig = any(os.path.basename(word).startswith("zig") for word in self.command("cc"))
+        return [] if is_zig else ["-Xlinker", "-o", "-Xlinker", output]
+
     def run(self, job: Job, run: Run) -> int:
         """Run one of SCons's standard compile or link commands. A script's own never come here."""
         return run(job.words, {})

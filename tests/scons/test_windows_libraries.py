@@ -3,7 +3,17 @@
 import pytest
 
 from tests.harness import need
-from tests.scons.projects import EMPTY_MAIN, MAIN, MINGW, commands, in_place, one_message, output, word
+from tests.scons.projects import (
+    EMPTY_MAIN,
+    MAIN,
+    MINGW,
+    commands,
+    in_place,
+    matrix,
+    one_message,
+    output,
+    word,
+)
 
 both = pytest.mark.parametrize("toolchain", ["gcc", pytest.param("zig", marks=pytest.mark.slow)])
 
@@ -122,3 +132,62 @@ def test_an_upgraded_archiver_or_resource_compiler_rebuilds(tree, role, program)
         (tree / "tool").chmod(0o755)
         assert any("/tool " in line for line in build(tree, "mine").lines)
     assert commands(build(tree, "mine")) == []
+
+
+@pytest.mark.parametrize("name", ["x.def", "libx.dll.a"])
+def test_a_side_file_never_replaces_the_projects_own(tree, name):
+    body = 'env.SharedLibrary("x", "x.c", WINDOWS_INSERT_DEF=True)'
+    tree.write({"SConstruct": in_place(body), "x.c": word("x"), name: "mine"})
+    assert f"no build made {name}" in build(tree, "gcc").text
+    assert commands(build(tree, "gcc")) == []
+    build(tree, "gcc", "-c")
+    assert tree.files() == {"SConstruct", "x.c", name, ".sconsign.dblite"}
+    assert (tree / name).read_text() == "mine"
+
+
+def test_an_import_library_is_still_the_builds_after_its_record_is_lost(tree):
+    build(tree.write({"SConstruct": in_place('env.SharedLibrary("x", "x.c")'), "x.c": word("x")}), "gcc")
+    (tree / ".sconsign.dblite").unlink()
+    build(tree.write({"x.c": "int newer;"}), "gcc")
+    assert b"newer" in (tree / "libx.dll.a").read_bytes()
+
+
+@pytest.mark.slow
+def test_zig_replaces_only_its_own_debug_database(tree):
+    body = 'main = env.Object("main.c")\nenv.Program("a", main)\nenv.Program("b.x", main, PROGSUFFIX="")'
+    body += '\nenv.Program("c", main, PROGSUFFIX="")'
+    build(tree.write({"SConstruct": in_place(body), "main.c": EMPTY_MAIN, "a.pdb": "mine"}), "zig")
+    first = (tree / "b.pdb").read_bytes()
+    build(tree.write({"main.c": "int more;" + EMPTY_MAIN}), "zig")
+    assert (tree / "a.pdb").read_text() == "mine"
+    assert (tree / "b.pdb").read_bytes() != first
+    assert (tree / "a.exe").read_bytes()[:2] == (tree / "c").read_bytes()[:2] == b"MZ"
+
+
+@pytest.mark.parametrize("folder", ["", "build/windows-amd64/"])
+def test_the_script_may_name_the_import_library(tree, folder):
+    body = """
+    x = env.SharedObject("x.c")
+    env.SharedLibrary("i", x, IMPLIBPREFIX="", IMPLIBSUFFIX=".lib")
+    env.SharedLibrary("j", x, LINKFLAGS=["-Wl,--out-implib,j.lib"])
+    env.SharedLibrary(["k.dll", "k.lib"], x)
+    """
+    build(tree.write({"SConstruct": (matrix if folder else in_place)(body), "x.c": word("x")}), "gcc")
+    assert {n for n in tree.files() if n.endswith((".a", ".lib"))} == {f"{folder}{n}.lib" for n in "ijk"}
+    assert commands(build(tree, "gcc")) == []
+
+
+def test_a_program_with_no_suffix_gets_its_name(tree):
+    body = 'env.Program("app", "main.c", PROGSUFFIX="")'
+    build(tree.write({"SConstruct": in_place(body), "main.c": EMPTY_MAIN, "app.exe": "mine"}), "gcc")
+    assert (tree / "app").read_bytes()[:2] == b"MZ"
+    assert (tree / "app.exe").read_text() == "mine"
+    assert commands(build(tree, "gcc")) == []
+
+
+def test_a_link_in_a_copy_that_writes_nothing_is_an_error_and_no_traceback(tree):
+    body = 'env.Program("app", "main.c", LINKCOM="true")'
+    tree.write({"SConstruct": in_place(body), "main.c": EMPTY_MAIN})
+    result = tree.scons("os=linux,windows", status=2)
+    assert "AttributeError" not in result.text
+    assert "app" in result.err

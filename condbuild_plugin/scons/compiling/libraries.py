@@ -37,10 +37,19 @@ def prepare_link(linked: Node, env: Env) -> None:
         folders = FindPathDirs("LIBPATH")(env, targets.script_folder(linked))
         found = (find_file(file, folders) for file in files)
         linked.add_dependency([file for file in found if file and file not in targets.made_with(linked)])
+    if binding.variant.os == "windows" and not conventions.is_msvc(env):
+        _keep_name(linked, env, binding)
     if binding.found_toolchain and SCons.Script.GetOption("clean"):
         env.Clean(
             linked, [path.replace("$", "$$") for path in binding.found_toolchain.files_beside(linked.abspath)]
         )
+
+
+def _keep_name(linked: Node, env: Env, binding: Binding) -> None:
+    """With PROGSUFFIX="", the file must still get its target's name."""
+    if "." not in linked.name and binding.found_toolchain and "-o $TARGET " in str(env.get("LINKCOM")):
+        naming = binding.found_toolchain.exact_name_arguments("$TARGET")
+        targets.override(linked, {"_CONDBUILD_LINKFLAGS": [*env["_CONDBUILD_LINKFLAGS"], *naming]})
 
 
 def _files_unknown_to_scons(name: str, env: Env, binding: Binding) -> list[str]:

@@ -2,38 +2,112 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
+from ...core.errors import CondbuildError
 from ...toolchains import emscripten
 from ...toolchains.host import HOST
-from ..internals import Env, Node
+from ..environment.commands import words_of
+from ..internals import Env, Node, nodes, sconsign
+from ..messages import calling_line, stop
 from ..state import Binding, Kind
 
+_IMPORT_LIBRARY_OPTION = re.compile(r"--out-implib(?:[,=]|\n(?:-Wl,|-Xlinker\n))([^,\n]+)")
 
-def side_files(env: Env, binding: Binding, kind: Kind, linked: Node, sources: Iterable[Node]) -> list[Node]:
+
+def side_files(
+    env: Env, binding: Binding, kind: Kind, made: Sequence[Node], sources: Iterable[Node]
+) -> list[Node]:
     """The further targets of a link. On a Windows host, SCons's own emitters know them."""
     if binding.variant.os == "js":
-        wasm = emscripten.wasm_beside(linked.name, [env.subst("$CC $LINKFLAGS $_CONDBUILD_LINKFLAGS")])
-        return _marked([linked.dir.File(f"./{wasm}")] if wasm else [])
+        return _marked(_wasm(env, made[0]))
     if binding.variant.os != "windows" or binding.toolchain is HOST or kind is not Kind.SHARED_LIBRARY:
         return []
-    stem = linked.name.removesuffix(env.subst("$SHLIBSUFFIX"))
+    stem = made[0].name.removesuffix(env.subst("$SHLIBSUFFIX"))
     files = []
-    if not env.get("no_import_lib"):
-        # `-lNAME` finds this name, and no static library collides with it.
-        files.append(linked.dir.File(f"./lib{stem.removeprefix('lib') or stem}.dll.a"))
-        linked.attributes.condbuild_import_library = files[-1]
+    if library := _named_import_library(env, binding, made) or _import_library(env, binding, made[0], stem):
+        made[0].attributes.condbuild_import_library = library
+        files.append(library)
+    if exports := _def_file(env, binding, made[0], stem, sources):
+        made[0].attributes.condbuild_def_file = exports
+        files.append(exports)
+    return _marked([file for file in files if file not in made])
+
+
+def _wasm(env: Env, linked: Node) -> list[Node]:
+    name = emscripten.wasm_beside(linked.name, [env.subst("$CC $LINKFLAGS $_CONDBUILD_LINKFLAGS")])
+    if name and _would_be_lost(linked, name):
+        raise stop(
+            CondbuildError(
+                f"linking {linked.name} would overwrite {name}, which no build made",
+                hint="rename the program or that file",
+            ).at(*calling_line())
+        )
+    return [linked.dir.File(f"./{name}")] if name else []
+
+
+def _named_import_library(env: Env, binding: Binding, made: Sequence[Node]) -> Node | None:
+    """The one that the script names: as a further target, or in an option for the linker."""
+    if "--out-implib" in f"{env.get('LINKFLAGS')} {env.get('SHLINKFLAGS')}":
+        options = "\n".join(words_of(env, "$SHLINKFLAGS", list(made), []))
+        if paths := _IMPORT_LIBRARY_OPTION.findall(options):
+            file: Node = env.fs.Top.File(os.path.join(env.fs.Top.abspath, paths[-1]))
+            return binding.build.checkout.layout.target(file) if binding.build.checkout else file
+    return next((file for file in made[1:] if file.name.endswith((".lib", ".a"))), None)
+
+
+def _import_library(env: Env, binding: Binding, linked: Node, stem: str) -> Node | None:
+    if env.get("no_import_lib"):
+        return None
+    # `-lNAME` finds libNAME.dll.a, and no static library collides with it.
+    prefix = env.subst("$IMPLIBPREFIX") if "IMPLIBPREFIX" in env else "lib"
+    name = prefix + (stem.removeprefix(prefix) or stem) + (env.subst("$IMPLIBSUFFIX") or ".dll.a")
+    if _would_be_lost(linked, name):
+        binding.run.once(f"no build made {name}, so it is kept, and {linked.name} gets no import library")
+        return None
+    return linked.dir.File(f"./{name}")
+
+
+def _def_file(env: Env, binding: Binding, linked: Node, stem: str, sources: Iterable[Node]) -> Node | None:
     suffix, toolchain = env.subst("$WINDOWSDEFSUFFIX"), binding.found_toolchain
-    if env.subst("$WINDOWS_INSERT_DEF") not in ("", "0", "False") and not any(
-        s.name.endswith(suffix) for s in sources
-    ):
-        if toolchain and toolchain.writes_def_files:
-            files.append(linked.dir.File(f"./{env.subst('$WINDOWSDEFPREFIX')}{stem}{suffix}"))
-            linked.attributes.condbuild_def_file = files[-1]
-        elif toolchain:
-            binding.run.once(f"{toolchain.name} writes no .def file, so WINDOWS_INSERT_DEF does nothing")
-    return _marked(files)
+    is_asked_for = env.subst("$WINDOWS_INSERT_DEF") not in ("", "0", "False")
+    if not is_asked_for or not toolchain or any(source.name.endswith(suffix) for source in sources):
+        return None
+    if not toolchain.writes_def_files:
+        binding.run.once(f"{toolchain.name} writes no .def file, so WINDOWS_INSERT_DEF does nothing")
+        return None
+    name = f"{env.subst('$WINDOWSDEFPREFIX')}{stem}{suffix}"
+    # One in a variant's folder or a VariantDir would hide the project's.
+    folders = binding.files.layers(linked.dir)
+    if any(_is_projects(folder, name) and binding.files.counts(folder, name) for folder in folders):
+        binding.run.once(f"no build made {name}, so WINDOWS_INSERT_DEF does not write it")
+        return None
+    return linked.dir.File(f"./{name}")
+
+
+def _is_projects(folder: Node, name: str) -> bool:
+    """Whether a file is on disk, with no record that a build made it."""
+    if not os.path.lexists(os.path.join(folder.abspath, name)) or nodes.holds_duplicates(folder):
+        return False
+    return name not in sconsign.history(folder.fs.Top.abspath).built_in(folder.abspath)
+
+
+def _would_be_lost(linked: Node, name: str) -> bool:
+    """Whether a file beside a link's target is the project's own."""
+    if not _is_projects(linked.dir, name):
+        return False
+    if not _is_projects(linked.dir, linked.name):
+        return True
+    # Neither is on record, as when .sconsign.dblite was deleted. Of a link's two files, one names the other.
+    try:
+        main, side = (Path(linked.dir.abspath, each).read_bytes() for each in (linked.name, name))
+    except OSError:
+        return True
+    return os.fsencode(linked.name) not in side and os.fsencode(name) not in main
 
 
 def _marked(files: list[Node]) -> list[Node]:

@@ -110,15 +110,17 @@ class CopySession(Session):
         self._channel.send(Message.JOBS, str(options.num_jobs))
 
         program_names.add_suffixes(fs, self.run.builds.values())
+        # SCons forgets a target's actions once it is built.
+        may_move = {n for b in self.run.builds.values() for n in b.targets if targets.has_post_action(n)}
         built = super()._build(original, fs, options, names, top)
-        self._check_written()
+        self._check_written(may_move)
         return built
 
-    def _check_written(self) -> None:
+    def _check_written(self, may_move: set[Node]) -> None:
         failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
         for build in self.run.builds.values() if not builds_nothing() else ():
             for node in report.not_written(build):
-                if node not in failed and not targets.has_post_action(node):
+                if node not in failed and node not in may_move:
                     complain(report.unwritten(node))
                     raise SystemExit(2)
 

@@ -76,7 +76,8 @@ def side_effects(target: Node) -> list[Node]:
 
 
 def has_post_action(target: Node) -> bool:
-    return bool(cast(Any, target).get_executor().post_actions)
+    executor = cast(Any, target).get_executor()
+    return executor is not None and bool(executor.post_actions)
 
 
 def add_post_action(target: Node, action: object) -> None:

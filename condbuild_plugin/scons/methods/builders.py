@@ -174,7 +174,10 @@ class Builders:
         if target is not None:
             # SCons takes the ".2" of "app-1.2" for a suffix, and would add no ".exe".
             named = binding is not None and kind is not None and kind not in OBJECTS
+            further = flatten([target])[1:] if named else []  # such as a DLL's import library
+            target = flatten([target])[:1] if further else target
             target = builders.target_nodes(builder, env, target, sources, force_suffix=named)
+            target += builders.target_nodes(builder, env, further, sources, force_suffix=False)
             target = [_moved(checkout, node) for node in target] if checkout else target
         elif checkout and sources and isinstance(sources[0], Base):
             target = [
@@ -186,7 +189,7 @@ class Builders:
         if checkout:
             made = [_moved(checkout, node) for node in made]
         if binding and kind in LINKED and not conventions.is_msvc(env):
-            made = [*made, *side_files(env, binding, kind, made[0], sources)]
+            made = [*made, *side_files(env, binding, kind, made, sources)]
         if checkout and made and isinstance(made[0], Base):
             self._share(owner.build, checkout, builder, env, made, sources)
         return made, sources

@@ -63,7 +63,29 @@ def _link(job: Job, run: Run, target: str) -> int:
             words.insert(
                 words.index("-o"), job.quote(f"-Wl,--out-implib,{os.path.join(scratch, 'unused.lib')}")
             )
+        if "-windows-" in target and "-o" in words[:-1]:
+            return _sparing_other_databases(job, run, words, scratch)
         return run(words, {})
+
+
+def _sparing_other_databases(job: Job, run: Run, words: list[str], scratch: str) -> int:
+    """zig writes NAME.pdb unasked. Where the project has such a file, the link is done elsewhere."""
+    index = words.index("-o") + 1
+    linked = Path(job.folder, re.sub(r'\\([$`"])', r"\1", words[index].strip('"')))
+    database = linked.with_suffix(".pdb")
+    if not database.is_file() or _is_zigs(database.read_bytes()):
+        return run(words, {})
+    job.hint(f"no build made {database.name}, so it is kept, and {linked.name} gets no debug database")
+    elsewhere = os.path.join(scratch, linked.name)
+    status = run([*words[:index], job.quote(elsewhere), *words[index + 1 :]], {})
+    if not status:
+        shutil.move(elsewhere, linked)
+    return status
+
+
+def _is_zigs(database: bytes) -> bool:
+    """A debug database holds the linker's command line."""
+    return database.startswith(b"Microsoft C/C++ MSF") and b"-lldmingw" in database
 
 
 def _with_mingws_libraries(job: Job) -> list[str]:
