@@ -6,8 +6,9 @@ import argparse
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from ..core.condition import Atom
 from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
 from ..core.variant import Variant, platform_of
@@ -134,17 +135,23 @@ class Invocation:
         self._warnings.in_matrix(self.selector, self.project.settings.matrix, variants)
         self.warn_of_flags(sources, variants)
 
-    def warn_of_flags(self, sources: Sequence[Source], variants: Sequence[Variant]) -> None:
+    def warn_of_flags(
+        self, sources: Sequence[Source], variants: Sequence[Variant], used: Iterable[Atom] = ()
+    ) -> None:
         """Flags become macros, which Go, V and Inko do not have."""
         if not sources or any(source.dialect is self.selector.default for source in sources):
+            self._warnings.note_comparisons(used)
             self._warnings.in_flags(self.project, variants)
+            self._warnings.in_tags(self.project, self.request, variants)
 
     def note_script_matrix(self) -> None:
         """Say so if `scons` builds another matrix than the settings'."""
-        from ..project.scripts import matrix_in
+        from ..project.scripts import NOT_PYTHON, matrix_in
 
         found = None if self.request.variants else matrix_in(self.project.root, self.project.settings.axes)
-        if found and found.axes != self.project.settings.matrix:
+        if found is None or found.obstacle == NOT_PYTHON:
+            return
+        if not matrix.are_alike(found.axes or found.written, self.project.settings.matrix):
             note(
                 f"{found.place} has a matrix of its own, which this command does not use",
                 "move the arguments of env.Matrix to [matrix] in condbuild.toml, where both see them",

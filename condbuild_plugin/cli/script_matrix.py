@@ -1,4 +1,4 @@
-"""The matrix of the SConstruct, for the commands that need platforms and are given none."""
+"""The matrix of the SConstruct, for the commands that look at all of a project's platforms."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from ..analysis import scope
 from ..analysis.scope import Scope
 from ..core.errors import CondbuildError
-from ..project import matrix, scripts
+from ..project import scripts
+from ..project.request import Request
 from ..project.selector import Selector
 from .invocation import Invocation
 
@@ -24,20 +25,23 @@ class Reading:
 
 
 def adopt(call: Invocation) -> Reading:
-    """Plan the script's matrix, and make its flags known to the call."""
-    found = scripts.matrix_in(call.project.root, call.project.settings.axes)
+    """Make the script's flags known to the call, and plan its matrix unless the settings have one."""
+    project, before = call.project, call.selector
+    if flags := scripts.flags_in(project.root, project.settings.axes) - before.context.flags:
+        call.selector = Selector(project, tags=before.tags, flags=before.context.flags | flags)
+    if call.request.variants or scope.names_platforms(project.settings.matrix, Request()):
+        call.note_script_matrix()
+        return Reading()
+    found = scripts.matrix_in(project.root, project.settings.axes)
     if found is None:
         return Reading()
-    if found.axes is None:
+    axes = found.axes
+    if axes is None:
         return Reading(obstacle=f"{found.place}: {found.obstacle}")
-    before, axes = call.selector, found.axes
-    flags = before.context.flags | matrix.flags_in_play(axes, call.request)
-    call.selector = Selector(call.project, tags=before.tags, flags=flags)
     if not scope.names_platforms(axes, call.request):
         return Reading()
     try:
         variants = call.variants(use_matrix=True, instead=axes)
         return Reading(scope.of_matrix(variants, axes, call.request), found.place)
     except CondbuildError as error:
-        call.selector = before
         return Reading(obstacle=f"{found.place}: {error.message}")

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Set
 from dataclasses import dataclass
 
+from .spelling import is_mistyped
+
 _EXCERPT_WIDTH = 100
 
 
@@ -53,11 +55,11 @@ class Note:
     message: str
     hint: str
     line: int | None = None
-    #: If any are given, the note counts only where one of these tags is known. Otherwise the text is prose.
+    #: If any are given, the note counts only where one of these tags is known, or nearly. The rest is prose.
     if_known: frozenset[str] = frozenset()
 
     def counts(self, known: Set[str]) -> bool:
-        return not self.if_known or not self.if_known.isdisjoint(known)
+        return not self.if_known or any(tag in known or is_mistyped(tag, known) for tag in self.if_known)
 
 
 def located(path: str | None, line: int | None, message: str) -> str:

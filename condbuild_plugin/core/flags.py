@@ -15,6 +15,8 @@ C_IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 
 _OFF = frozenset({"0", "false", "no", "off"})
 _ON = frozenset({"true", "yes", "on"})
+#: Other tools' words for on and off. To us they are values like any other, and so turn a flag on.
+LOOSE_SWITCHES = {"y": ON, "enable": ON, "enabled": ON, "n": "0", "disable": "0", "disabled": "0"}
 _NAME = re.compile(r"[a-z0-9_]+")
 _GRAMMAR_WORDS = frozenset({"and", "or", "not", "true", "false"})
 
@@ -130,11 +132,15 @@ def surprise(name: str, value: str, declared: Mapping[str, FlagSpec], variable: 
         return None
     start = f"{name}={value} defines {macro} as the word {value!r}"
     otherwise = "if the word is meant, list it in the flag's `values` under [flags]"
-    if value.lower() in _ON:
+    loosely = LOOSE_SWITCHES.get(value.lower())
+    if value.lower() in _ON or loosely == ON:
         message = f"{start}, so '#if {macro}' is false in C although the flag is on"
         return Note("flag-value", message, f"write {variable}={name}, which defines {macro}=1; {otherwise}")
-    if value.lower() in _OFF - {"0"}:
-        message = f"{start}, so '#ifdef {macro}' is true although the flag is off"
+    if value.lower() in _OFF - {"0"} or loosely:
+        effect = (
+            "and turns the flag on" if loosely else f"so '#ifdef {macro}' is true although the flag is off"
+        )
+        message = f"{start}, {effect}"
         hint = f"leave the flag out, or write {variable}={name}= to take it out of a matrix; {otherwise}"
         return Note("flag-value", message, hint)
     return None

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Callable
 from fnmatch import translate
 from functools import lru_cache
-from itertools import product
+from itertools import pairwise
 
 from .errors import CondbuildError, shown
 
 _MAGIC = re.compile(r"[*?\[]")
-_BRACES = re.compile(r"\{([^{}]*,[^{}]*)\}")
 _MOST_ALTERNATIVES = 1000
 
 
@@ -38,13 +36,37 @@ def matches(pattern: str, path: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def alternatives(pattern: str) -> tuple[str, ...]:
-    """The patterns that one with `{a,b}` stands for."""
-    choices = [
-        piece.split(",") if index % 2 else [piece] for index, piece in enumerate(_BRACES.split(pattern))
-    ]
-    if math.prod(map(len, choices)) > _MOST_ALTERNATIVES:
-        raise CondbuildError(f"the pattern {shown(pattern)} has over {_MOST_ALTERNATIVES} alternatives")
-    return tuple(map("".join, product(*choices)))
+    """The patterns that one with `{a,b}` stands for. Braces may nest.
+
+    `{c, cpp}` has `cpp` both with its space and without, since a file's name may have spaces.
+    """
+    found: list[str] = []
+    pending = [pattern]
+    while pending:
+        text = pending.pop()
+        if marks := _outer_braces(text):
+            written = (text[start + 1 : end] for start, end in pairwise(marks))
+            choices = dict.fromkeys(form for each in written for form in (each.strip() or each, each))
+            pending += (text[: marks[0]] + each + text[marks[-1] + 1 :] for each in reversed(choices))
+        else:
+            found.append(text)
+        if len(found) + len(pending) > _MOST_ALTERNATIVES:
+            raise CondbuildError(f"the pattern {shown(pattern)} has over {_MOST_ALTERNATIVES} alternatives")
+    return tuple(found)
+
+
+def _outer_braces(pattern: str) -> list[int]:
+    """Where the first `{a,b}` has its braces and its own commas. Braces with no comma are plain text."""
+    unclosed: list[list[int]] = []
+    closed = []
+    for mark in re.finditer("[{,}]", pattern):
+        if mark[0] == "{":
+            unclosed.append([])
+        if unclosed:
+            unclosed[-1].append(mark.start())
+            if mark[0] == "}":
+                closed.append(unclosed.pop())
+    return min((marks for marks in closed if len(marks) > 2), default=[])
 
 
 def with_literal(pattern: str) -> tuple[str, ...]:

@@ -26,6 +26,15 @@ def near_miss(word: str, known: Iterable[str]) -> str | None:
     return next((candidate for candidate in candidates if _is_slip_for(folded, candidate)), None)
 
 
+def is_mistyped(word: str, known: Iterable[str]) -> bool:
+    """Whether a word is a slip for a known one and hardly English: windwos, but not window or macros."""
+    meant = near_miss(word, known)
+    if meant is None:
+        return False
+    has_its_ends = (word[0], word[-1]) == (meant[0], meant[-1])
+    return sorted(word) == sorted(meant) or (has_its_ends and (len(word) < len(meant) or len(meant) > 6))
+
+
 def resembling(word: str, known: Iterable[str]) -> str | None:
     """A known word that is more like `word` than chance would have it: amd63, windwso."""
     import difflib

@@ -28,21 +28,23 @@ _FOR_AXES = frozenset(
     | {"cmake_system_name", "cmake_system_processor", "cross_compile", "cpu", "architecture"}
     | {"cmake_build_type", "build_type", "build", "config", "configuration", "profile"}
 )
+_PREFIX = r"^(with|enable|use)_"
 _FOR_FLAGS = frozenset({"flag", "flags", "feature", "features", "define", "defines"})
 _FOR_COMPILERS = frozenset({"cc", "cxx", "cmake_c_compiler", "cmake_cxx_compiler"})
+_FOR_TOOLCHAINS = frozenset({"compiler", "compilers", "c_compiler", "cxx_compiler", "toolset"})
 _FOR_THE_SCRIPT = frozenset({"cflags", "cxxflags", "cppflags", "ccflags", "ldflags", "linkflags"})
 
 
 def for_variable(project: Project, name: str, value: str, known_flags: Collection[str]) -> str | None:
     """The way to get what `name=value` was probably meant to do; None if it is nothing of ours."""
-    folded, ours = name.lower(), request.spellings(project.settings)
+    folded, ours = name.lower().replace("-", "_"), request.spellings(project.settings)
     # A variable that the project has renamed or given up is the project's own.
     if name in ours or name in project.settings.words:
         return None
     if flag := _flag_named(project, name, known_flags):
         return _set_flag(project, flag, value)
     numbered = {form: each for each in ours for form in (f"{each}s", f"{each}es")} | {"tag": "tags"}
-    meant = near_miss(name, ours) or numbered.get(folded, "")
+    meant = near_miss(folded, ours) or numbered.get(folded, "")
     # One slip also makes `shared=` of `shard=`, so a shard has to look like one.
     if meant in ours and (ours[meant] != "shard" or folded == meant or re.fullmatch(r"\d+/\d+", value)):
         return f"did you mean {meant!r}? Then {_write(meant, value)}"
@@ -52,7 +54,9 @@ def for_variable(project: Project, name: str, value: str, known_flags: Collectio
         return f"write {spelling}"
     if folded in project.platforms.modes and flags.is_on(value):
         return _write(project.spelled("mode"), folded)
-    if folded in _FOR_COMPILERS:
+    if folded in _FOR_TOOLCHAINS and value in ("gcc", "clang", "zig", *project.settings.toolchains):
+        return _write(project.spelled("toolchain"), value)
+    if folded in _FOR_COMPILERS | _FOR_TOOLCHAINS:
         toolchain = project.spelled("toolchain")
         return f"name the compiler under [toolchains.NAME] in condbuild.toml, and pass {toolchain}=NAME"
     if folded in _FOR_THE_SCRIPT:
@@ -75,14 +79,23 @@ def for_option(project: Project, option: str, following: str, known_flags: Colle
 
 
 def _flag_named(project: Project, name: str, known_flags: Collection[str]) -> str | None:
-    """The flag that has this name in any letter case, or this macro."""
+    """The flag that has this macro, or this name but for letter case, `-`, `_` and a prefix like `with_`."""
     by_macro = {spec.macro: flag for flag, spec in project.settings.flags.items()}
-    plain = re.sub(r"^(with|enable|use)_", "", name.lower())
-    return by_macro.get(name) or next((each for each in (name.lower(), plain) if each in known_flags), None)
+    snake = name.lower().replace("-", "_")
+    unprefixed = re.sub(_PREFIX, "", snake)
+    exact = (each for each in (snake, unprefixed) if each in known_flags)
+    alike = (each for each in sorted(known_flags) if _stems(each) & _stems(snake))
+    return by_macro.get(name) or next(exact, None) or next(alike, None)
+
+
+def _stems(name: str) -> set[str]:
+    return {each.replace("_", "") for each in (name, re.sub(_PREFIX, "", name))}
 
 
 def _set_flag(project: Project, flag: str, value: str) -> str:
     variable, spec = project.spelled("d"), project.settings.flags.get(flag, flags.FlagSpec())
+    if not (spec.values or spec.string):
+        value = flags.LOOSE_SWITCHES.get(value.lower(), value)
     if spec.values or spec.string or not flags.is_switch(value):
         return _write(variable, f"{flag}={value}")
     if flags.is_on(value):

@@ -27,6 +27,17 @@ def flags_in_play(axes: Axes, request: Request) -> set[str]:
     }
 
 
+def are_alike(a: Axes | None, b: Axes) -> bool:
+    """Whether two matrices list the same things, in whatever order."""
+
+    def contents(axes: Axes) -> object:
+        values = {axis: set(listed) for axis, listed in axes.listed().items()}
+        flag_sets = {frozenset(each.items()) for each in axes.flags or ({},)}
+        return values, flag_sets, set(axes.variants or ()), set(axes.exclude)
+
+    return a is not None and contents(a) == contents(b)
+
+
 def set_by(name: str) -> list[str]:
     """The flags and axes that a variant's name sets."""
     return [word.partition("-")[0] for word in name.partition("@")[0].split("+")[1:]]

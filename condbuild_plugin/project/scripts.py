@@ -5,17 +5,21 @@ from __future__ import annotations
 import ast
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ..core.axes import Declared
 from ..core.errors import CondbuildError
 from .headers import start_of
+from .matrix import flags_in_play
+from .request import Request
 from .settings import SCONSTRUCT_NAMES, Axes, read_axes
 
 #: The arguments of `env.Tool("condbuild", ...)` that change which variants there are, or what they select.
 _SELECTING = frozenset({"matrix", "rules", "plain", "suffixes", "plugins", "axes", "modes"})
 _OUR_METHODS = frozenset({"Matrix", "Match", "When"})
+NOT_PYTHON = "it cannot be read as Python"
 _COMMAND_LINE = frozenset({"ARGUMENTS", "ARGLIST"})
 
 
@@ -27,6 +31,8 @@ class ScriptMatrix:
     place: str
     axes: Axes | None = None
     obstacle: str = ""
+    #: Set with an obstacle too, where that is not in the call of `env.Matrix`.
+    written: Axes | None = None
 
 
 def sconstruct(folder: str) -> str | None:
@@ -42,20 +48,63 @@ def matrix_in(root: str, own_axes: Declared) -> ScriptMatrix | None:
         return None
     name, tree = os.path.relpath(path).replace(os.sep, "/"), parse(path)
     if tree is None:
-        return ScriptMatrix(name, obstacle="it cannot be read as Python")
+        return ScriptMatrix(name, obstacle=NOT_PYTHON)
     calls = sorted(
         (node for node in ast.walk(tree) if isinstance(node, ast.Call)), key=lambda node: node.lineno
     )
     matrices = [call for call in calls if _called(call) == "Matrix"]
     own = [call for call in matrices if _axes_given(call)]
+    found = _one_matrix(own, name, own_axes, has_others=len(own) < len(matrices))
     for call in filter(_loads_tool, calls):
         for keyword in call.keywords:
             if keyword.arg == "matrix" or (own and keyword.arg in _SELECTING):
-                return ScriptMatrix(f"{name}:{call.lineno}", obstacle=f"env.Tool is given '{keyword.arg}'")
+                obstacle = f"env.Tool is given '{keyword.arg}'"
+                return ScriptMatrix(f"{name}:{call.lineno}", None, obstacle, found.axes if found else None)
+    return found
+
+
+def flags_in(root: str, own_axes: Declared) -> set[str]:
+    """The flags that the SConstruct spells out, even where the rest of its matrix cannot be read."""
+    path = sconstruct(root)
+    tree = parse(path) if path else None
+    found: set[str] = set()
+    for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)) if tree else ():
+        if _called(call) == "Matrix":
+            found |= _flags_of_matrix(_entries(call), own_axes)
+        elif _loads_tool(call):
+            given = _entries(call)
+            found |= {
+                *_entries(given.get("flags")),
+                *_flags_of_matrix(_entries(given.get("matrix")), own_axes),
+            }
+    return found
+
+
+def _entries(node: ast.AST | None) -> dict[str, ast.expr]:
+    """The keyword arguments of a call, or the items of a dict."""
+    if isinstance(node, ast.Call):
+        return {keyword.arg: keyword.value for keyword in node.keywords if keyword.arg}
+    pairs = zip(node.keys, node.values, strict=True) if isinstance(node, ast.Dict) else ()
+    return {str(key.value): value for key, value in pairs if isinstance(key, ast.Constant)}
+
+
+def _flags_of_matrix(arguments: Mapping[str, ast.expr], own_axes: Declared) -> set[str]:
+    found: set[str] = set()
+    for key in arguments.keys() & {"flags", "variants"}:
+        with suppress(ValueError, TypeError, CondbuildError):
+            found |= flags_in_play(
+                read_axes({key: ast.literal_eval(arguments[key])}, "", own_axes), Request()
+            )
+    return found
+
+
+def _one_matrix(
+    own: list[ast.Call], name: str, own_axes: Declared, *, has_others: bool
+) -> ScriptMatrix | None:
     found = [_read_call(call, f"{name}:{call.lineno}", own_axes) for call in own]
     if unread := next((each for each in found if each.axes is None), None):
         return unread
-    if found and (len(own) < len(matrices) or any(each.axes != found[0].axes for each in found)):
+    if found and (has_others or any(each.axes != found[0].axes for each in found)):
         return ScriptMatrix(found[0].place, obstacle="env.Matrix is called with several matrices")
     return found[0] if found else None
 

@@ -12,6 +12,7 @@ from ..core.spelling import near_miss
 from ..core.variant import Variant
 from . import tags
 from .project import Project
+from .request import Request
 from .selector import Selector
 from .settings import FILE_NAME, Axes
 from .sources import Disk, Source
@@ -24,6 +25,7 @@ class Warnings:
         self._report = report
         self._said: set[str] = set()
         self._seen: set[str] = set()
+        self._compared: set[tuple[str, str]] = set()
 
     def in_sources(self, selector: Selector, sources: Iterable[Source], variants: Sequence[Variant]) -> None:
         """Look at files that have been judged. It opens none: only headers that were needed count."""
@@ -61,8 +63,26 @@ class Warnings:
                 if name.lower().endswith((".toml", ".tml")) and near_miss(name, [FILE_NAME]):
                     self.warn(Note("unread-settings", "this file is not read", f"name it {FILE_NAME}"), name)
 
+    def in_tags(self, project: Project, request: Request, variants: Sequence[Variant]) -> None:
+        """`tags=windows` for `os=windows`. Who names the platform as well means the tag."""
+        for axis, read in (("os", project.platforms.os), ("arch", project.platforms.arch)):
+            for tag in () if request.variants or axis in request.axes else request.tags:
+                try:
+                    value = read(tag)
+                except CondbuildError:
+                    continue
+                if any(getattr(variant, axis) != value for variant in variants):
+                    message = f"{project.spelled('tags')}={tag} sets a tag, and does not choose the platform"
+                    self.warn(Note("platform-tag", message, f"write {project.spelled(axis)}={value}"))
+
+    def note_comparisons(self, used: Iterable[Atom]) -> None:
+        """`log == disabled` shows that the word is meant as a value."""
+        self._compared.update((atom.name, atom.value) for atom in used if isinstance(atom, Equals))
+
     def in_flags(self, project: Project, variants: Iterable[Variant]) -> None:
         for name, value in dict.fromkeys(pair for variant in variants for pair in variant.flags.items()):
+            if value.lower() in flags.LOOSE_SWITCHES and (name, value) in self._compared:
+                continue
             if note := flags.surprise(name, value, project.settings.flags, project.spelled("d")):
                 self.warn(note)
 
@@ -80,6 +100,7 @@ class Warnings:
         path: str | None = None,
         line: int | None = None,
     ) -> None:
+        self.note_comparisons(atoms(condition))
         for atom, wanted in signed_atoms(condition):
             for message, hint in self._problems(selector, atom, wanted, known):
                 self.warn(Note("unknown-tag", message, hint), path, line)

@@ -62,3 +62,39 @@ def test_matrix_keeps_its_output_and_points_at_the_script(tree, ask):
     assert "SConstruct:2 has a matrix of its own" in ask.err
     tree.write(script("env.Matrix(build)"))
     assert (ask("matrix"), ask.err) == (["linux-386"], "")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("env.Tool('condbuild', rules={})\nenv.Matrix(build, os='linux', flags=[[], ['ssl']])", []),
+        ("env.Matrix(build, os=SYSTEMS, flags=[[], ['ssl']])", []),
+        ("env.Matrix(build, os='linux')\nenv.Matrix(other, variants=['linux-386+ssl'])", []),
+        ("env.Tool('condbuild', matrix=dict(os=SYSTEMS, flags=[['ssl']]))", []),
+        ("env.Tool('condbuild', flags={'ssl': {}})", []),
+        ("env.Matrix(build, flags=[[], ['ssl']])", ["os=linux"]),
+    ],
+)
+def test_the_scripts_flags_are_known_whatever_else_it_says(tree, ask, text, words):
+    tree.write({**script(text), "a.c": "// condbuild: ssl\n", "b.c": "// condbuild: other\n"})
+    assert [each["path"] for each in ask("check", *words) if each["severity"] == "error"] == ["b.c"]
+
+
+def test_variables_narrow_the_scripts_matrix_in_the_grid(tree):
+    result = tree.write({**POLL, **script(LITERAL)}).condbuild("grid", "os=linux,darwin")
+    assert [line.strip("| ") for line in result.lines[:2]] == ["linux-arm64", "darwin-arm64"]
+
+
+@pytest.mark.parametrize("command", ["check", "grid"])
+@pytest.mark.parametrize(
+    ("text", "differs"),
+    [
+        (LITERAL, True),
+        ("env.Tool('condbuild', plain=[])\nenv.Matrix(build, os=['windows', 'linux'])", False),
+        ("env.Matrix(build)", False),
+        ("print 'old'", False),
+    ],
+)
+def test_a_note_where_the_two_matrices_differ(tree, command, text, differs):
+    tree.write({**POLL, **script(text), "condbuild.toml": "[matrix]\nos = ['linux', 'windows']"})
+    assert ("has a matrix of its own" in tree.condbuild(command).err) == differs

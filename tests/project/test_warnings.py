@@ -27,6 +27,8 @@ def say(tree, capsys):
         ("a.c", "// CONDBUILD: my_tag", 1, "my_tag"),
         ("a.c", "// Licence\n\n//condbuild not linux", 3, "not linux"),
         ("a.c", "// condbuild : windows", 1, "windows"),
+        ("a.c", "// condbuild windwos", 1, "windwos"),
+        ("a.c", "// condbuild not linx", 1, "not linx"),
         ("a.c", "// condbuild ssl", 1, "ssl"),
         ("a.c", "// cond build: windows", 1, "windows"),
         ("a.c", "// conbuild: windows", 1, "windows"),
@@ -51,6 +53,9 @@ def test_a_misspelled_header(tree, say, name, text, line, meant):
     [
         "// condbuild is our build tool",
         "// condbuild example",
+        "// condbuild macros",
+        "// condbuild releases",
+        "// condbuild window",
         "// condbuild",
         "// Condbuild: Windows support for the parser",
         "// condbuild and scons",
@@ -146,6 +151,9 @@ def test_a_default_beside_a_flags_file(tree, say):
         ("TRUE", "write d=ssl,"),
         ("off", "'#ifdef SSL' is true"),
         ("no", "d=ssl= "),
+        ("n", "turns the flag on"),
+        ("disabled", "turns the flag on"),
+        ("y", "'#if SSL' is false"),
     ],
 )
 def test_a_word_for_on_or_off(tree, say, value, words):
@@ -154,6 +162,20 @@ def test_a_word_for_on_or_off(tree, say, value, words):
     for spec in ("string = true", f"values = ['{value}', 'auto']"):
         tree.write({"condbuild.toml": f"[flags]\nssl = {{ {spec} }}"})
         assert say("list", f"d=ssl={value}") == "a.c\n"
+
+
+def test_a_word_that_a_condition_compares_with_is_meant(tree, say):
+    tree.write({"a.c": "// condbuild: log == disabled\n"})
+    assert say("list", "d=log=disabled") == "a.c\n"
+    assert "warning" not in say("check", "d=log=disabled")
+
+
+def test_a_platform_given_as_a_tag(tree, say):
+    tree.write({"a.c": "", "b.go": "package b\n"})
+    assert "write os=plan9" in say("list", "tags=plan9")
+    assert "write arch=s390x" in say("list", "tags=s390x")
+    assert say("list", "a.c", "os=linux", "tags=plan9,unix,debug") == "a.c\n"
+    assert say("list", "b.go", "tags=plan9") == "b.go\n"
 
 
 def test_numbers_and_languages_without_macros_get_no_warning(tree, say):

@@ -10,7 +10,7 @@ FLAGS = {"condbuild.toml": "[flags]\nssl = { macro = 'HAVE_TLS' }\nlevel = {}"}
 
 
 def warnings(result):
-    return dict(re.findall(r"warning: (\w+)= has no effect.*\n  hint: (.*)", result.err))
+    return dict(re.findall(r"warning: ([\w-]+)= has no effect.*\n  hint: (.*)", result.err))
 
 
 def test_each_gets_one_warning_with_our_spelling(tree):
@@ -32,6 +32,20 @@ def test_each_gets_one_warning_with_our_spelling(tree):
     assert result.err.count("warning") == len(meant)
     for argument, hint in meant.items():
         assert found[argument.partition("=")[0]].endswith(hint)
+
+
+def test_other_spellings_of_flags_compilers_and_platforms(tree):
+    tree.write({"SConstruct": TOOL, "condbuild.toml": "[flags]\nuse_ssl = {}"})
+    meant = {
+        "use-ssl=1": "write d=use_ssl",
+        "with-ssl=y": "write d=use_ssl",
+        "UseSSL=on": "write d=use_ssl",
+        "build-type=debug": "write mode=debug",
+        "compiler=clang": "write toolchain=clang",
+    }
+    result = tree.scons("-n", *meant, "no-ssl=1", "tags=plan9")
+    assert warnings(result) == {argument.partition("=")[0]: hint for argument, hint in meant.items()}
+    assert result.err.count("write os=plan9") == 1
 
 
 def test_a_flag_that_only_the_scripts_matrix_has(tree):

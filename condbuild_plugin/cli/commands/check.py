@@ -37,11 +37,10 @@ def run(options: argparse.Namespace) -> int:
     call = Invocation(options)
     module_folders = call.module_folders()
     axes = call.project.settings.matrix
-    script = script_matrix.Reading()
+    script = script_matrix.adopt(call)
     if scope.names_platforms(axes, call.request):
         judged = scope.of_matrix(call.variants(use_matrix=True), axes, call.request)
     else:
-        script = script_matrix.adopt(call)
         judged = scope.of_all_platforms(call.selector, axes, call.request)
     go = GoModules()
     paths = go.visited(call.files(), call.paths or call.project.settings.sources)
@@ -57,7 +56,7 @@ def run(options: argparse.Namespace) -> int:
     elif not judged.has_platforms and (script.obstacle or any(families(survey))):
         why = script.obstacle or "neither [matrix] nor the SConstruct names platforms"
         invocation.note(f"gaps were not checked: {why}", script_matrix.WAY_OUT)
-    call.warn_of_flags(survey.sources, (script.scope or judged).variants)
+    call.warn_of_flags(survey.sources, (script.scope or judged).variants, survey.mentioned)
     listed = reports.with_few_notes(
         found, _NOTES[options.notes or ("all" if options.format == "json" else "few")]
     )

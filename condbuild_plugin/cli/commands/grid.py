@@ -1,6 +1,6 @@
 """Show which files each variant selects.
 
-With no [matrix] and no platform given, it shows the matrix that the SConstruct spells out, or else
+With no [matrix], it shows the matrix that the SConstruct spells out. With no platform anywhere, it shows
 Linux, macOS and Windows on amd64 and arm64.
 """
 
@@ -49,11 +49,14 @@ def run(options: argparse.Namespace) -> int:
 
 def _variants(call: Invocation) -> Sequence[Variant]:
     axes = call.project.settings.matrix
-    if names_platforms(axes, call.request):
-        return call.variants(use_matrix=True)
     script = script_matrix.adopt(call)
     if script.scope:
         return script.scope.variants
+    if names_platforms(axes, call.request):
+        if script.obstacle:
+            message = f"the script's matrix is not used, so scons may build other variants: {script.obstacle}"
+            invocation.note(message, "put the matrix under [matrix] in condbuild.toml")
+        return call.variants(use_matrix=True)
     if script.obstacle:
         message = f"gaps were not checked in the script's matrix: {script.obstacle}"
         invocation.note(f"{message}; these are the usual platforms", script_matrix.WAY_OUT)

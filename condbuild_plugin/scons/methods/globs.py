@@ -150,6 +150,9 @@ def _texts(env: Env, argument: str, given: Any) -> list[str]:
 
 def _found(env: Env, tree: NodeTree, wanted: Sequence[str], unwanted: Sequence[str]) -> list[Entry]:
     """What some patterns match and others do not, sorted."""
+    wanted, unwanted = (
+        [each for text in texts for each in patterns.with_literal(text)] for texts in (wanted, unwanted)
+    )
     found = {entry: _absolute(entry) for each in wanted for entry in _matches(env, tree, each)}
     for pattern in unwanted:
         whole_folders = excludes_folders(pattern.rstrip("/"), wanted)
@@ -166,11 +169,6 @@ def _absolute(entry: Entry) -> str:
 
 
 def _matches(env: Env, tree: NodeTree, pattern: str) -> Iterator[Entry]:
-    for each in patterns.with_literal(pattern):
-        yield from _matches_without_braces(env, tree, each)
-
-
-def _matches_without_braces(env: Env, tree: NodeTree, pattern: str) -> Iterator[Entry]:
     parts = pattern.split("/")
     if parts[0].startswith("#"):
         parts[:1] = ["#", parts[0][1:]]

@@ -119,6 +119,7 @@ class Session:
         self._unread.warn([setup for _, setup in self._setups], self.run.warnings)
         for build in self.run.builds.values():
             self.run.warnings.in_flags(build.setup.project, [build.variant])
+            self.run.warnings.in_tags(build.setup.project, build.setup.request, [build.variant])
 
     def _start_in_place(self) -> None:
         for build in self.run.builds.values():
