@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import importlib
 
-SUITES = ("loading", "listing", "analyses", "branches", "noop", "copies", "builds", "growth")
+SUITES = ("loading", "listing", "analyses", "branches", "edits", "copies", "builds", "growth")
 
 
 def main() -> None:
@@ -19,7 +19,7 @@ def main() -> None:
         for work, peer, ours, theirs, our_peak, their_peak in importlib.import_module(
             f".{suite}", __package__
         ).run():
-            figures = f"{ours:.2f} | {theirs:.2f} | {ours / theirs:.2f} | {our_peak:.0f} | {their_peak:.0f}"
+            figures = f"{ours:.2f} | {theirs:.2f} | {ours / theirs:.3g} | {our_peak:.0f} | {their_peak:.0f}"
             print(f"| {work} | {peer} | {figures} |", flush=True)
 
 

@@ -11,6 +11,7 @@ from .measure import JOBS, Cost, Row, measure, row, scons
 
 _FILES, _FUNCTIONS = 60, 24
 _FLAGS = ("a", "b", "c")
+_LEVELS = [[f"level={level}"] for level in range(1, 5)]
 _COMPILERS = {
     "linux-amd64": "gcc",
     "linux-arm64": "aarch64-linux-gnu-gcc",
@@ -21,13 +22,19 @@ _COMPILERS = {
 
 def run() -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        return [*_flag_variants(Path(folder, "flags")), _platforms(Path(folder, "platforms"))]
+        return [
+            *_flag_variants(Path(folder, "flags")),
+            _nothing_shared(Path(folder, "levels")),
+            _platforms(Path(folder, "platforms")),
+        ]
 
 
 def _flag_variants(root: Path) -> list[Row]:
     flag_sets = [list(flags) for size in range(len(_FLAGS) + 1) for flags in combinations(_FLAGS, size)]
-    _write(root, f"flags={flag_sets}", flag_sets)
-    work = f"Clean build, {len(flag_sets)} flag variants of {_FILES} files"
+    workloads.write_sources(root, _FILES, functions=_FUNCTIONS, flags=_FLAGS, first_line='#include "config.h"\n')
+    (root / "SConstruct").write_text(workloads.configuring_script(f"flags={flag_sets}"))
+    (root / "CMakeLists.txt").write_text(workloads.cmake_script(flag_sets, configures=True))
+    work = f"Clean build, {len(flag_sets)} flag variants of {_FILES} files, `Configure` header, `-MMD`"
     ninja = _ninja(root, "plain", "gcc")
     ours = measure(scons(), root)
     cached = _ninja(root, "cached", "gcc", "-DCMAKE_C_COMPILER_LAUNCHER=ccache")
@@ -35,7 +42,9 @@ def _flag_variants(root: Path) -> list[Row]:
 
 
 def _platforms(root: Path) -> Row:
-    _write(root, f"variants={list(_COMPILERS)}", [[]])
+    workloads.write_sources(root, _FILES, functions=_FUNCTIONS)
+    (root / "SConstruct").write_text(workloads.condbuild_script(f"variants={list(_COMPILERS)}", "-O2", "Library"))
+    (root / "CMakeLists.txt").write_text(workloads.cmake_script([[]]))
     # Half of the peer's builds come before ours and half after, which evens out a drifting machine.
     first, second = list(_COMPILERS.items())[:2], list(_COMPILERS.items())[2:]
     costs = [_ninja(root, name, compiler) for name, compiler in first]
@@ -45,10 +54,17 @@ def _platforms(root: Path) -> Row:
     return row(f"Clean build, {len(_COMPILERS)} platforms of {_FILES} files", "CMake, Ninja", ours, peer)
 
 
-def _write(root: Path, axes: str, flag_sets: list[list[str]]) -> None:
-    workloads.write_sources(root, _FILES, functions=_FUNCTIONS, flags=_FLAGS)
-    (root / "SConstruct").write_text(workloads.condbuild_script(axes, "-O2"))
-    (root / "CMakeLists.txt").write_text(workloads.cmake_script(flag_sets))
+def _nothing_shared(root: Path) -> Row:
+    """Every file differs between the variants, which only the preprocessor can tell."""
+    costs = []
+    for turn, shares in enumerate((True, False, False, True)):
+        folder = root / str(turn)
+        workloads.write_sources(folder, _FILES // 2, functions=_FUNCTIONS, first_line="extern int x[LEVEL];\n")
+        (folder / "SConstruct").write_text(workloads.condbuild_script(f"flags={_LEVELS}", "-O2", "Library"))
+        (folder / "condbuild.toml").write_text(f"share_objects = {str(shares).lower()}\n")
+        costs.append(measure(scons(), folder))
+    work = f"Clean build, {len(_LEVELS)} flag variants with nothing to share"
+    return row(work, "`share_objects = false`", min(costs[0], costs[3]), min(costs[1:3]))
 
 
 def _ninja(root: Path, folder: str, compiler: str, *options: str) -> Cost:

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 
 from .measure import Cost, Row, best, measure, row, scons
-from .noop import FILES, VARIANTS, build_by_hand, build_ours, describe
+from .edits import FILES, VARIANTS, build_by_hand, build_ours, describe
 
 _FACTOR, _ROUNDS = 10, 3
 

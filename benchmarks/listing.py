@@ -26,14 +26,14 @@ def _standard_library() -> list[Row]:
     ports = [port.split("/") for port in _output(go, "tool", "dist", "list")]
     peer = [go, "list", "-find", "std"]
 
-    one, port = [*folders, "--dialect=go", "os=linux", "arch=amd64"], {"GOOS": "linux", "GOARCH": "amd64"}
+    one, port = [*folders, "--dialect=go", "--format=json", "os=linux", "arch=amd64"], {"GOOS": "linux", "GOARCH": "amd64"}
     ours, theirs = best([[_list(one, src, 1), measure(peer, src, env=port)] for _ in range(9)])
     names = ",".join("-".join(port) for port in ports)
-    ours_all = _list([*folders, "--dialect=go", f"variant={names}"], src, 9)
+    ours_all = _list([*folders, "--dialect=go", "--format=json", f"variant={names}"], src, 9)
     each = [measure(peer, src, env={"GOOS": system, "GOARCH": arch}) for system, arch in ports]
     theirs_all = Cost(sum(cost.seconds for cost in each), max(cost.megabytes for cost in each))
     return [
-        row("`list` on Go's standard library, one port", "`go list -find std`", ours, theirs),
+        row("`list` on Go's standard library, one port, as JSON", "`go list -find std`", ours, theirs),
         row(f"The same for all {len(ports)} ports", f"{len(ports)} runs of it", ours_all, theirs_all),
     ]
 

@@ -15,10 +15,14 @@ from typing import Any
 from ..core.errors import CondbuildError
 from . import git
 
-RECORD = ".condbuild-outputs"
+#: The names of our own files in the folder start with this.
+OURS = ".condbuild-"
+RECORD = OURS + "outputs"
+#: What spares the next build its checks, and the number of the process that is building here.
+LAST_BUILD, HOLDER = OURS + "last-build", OURS + "holder"
 #: By these we know a folder that version 0.1.0 made, which kept no record.
 _SIGNS = (".compile_commands.stamp", ".sconf_temp")
-_BY_PRODUCTS = (".sconsign", "config.log", "compile_commands.json", "__pycache__", *_SIGNS)
+_BY_PRODUCTS = (".sconsign", "config.log", "compile_commands.json", "__pycache__", LAST_BUILD, HOLDER, *_SIGNS)
 _HINT = 'move it away, or build elsewhere: put build_dir = "out" in condbuild.toml'
 
 
@@ -41,7 +45,7 @@ def has_signs_of_a_variant(folder: str) -> bool:
 
 def files_in(folder: str) -> Iterator[str]:
     for parent, _, names in os.walk(folder):
-        yield from (parent + os.sep + name for name in names if not name.startswith(RECORD))
+        yield from (parent + os.sep + name for name in names if not name.startswith(OURS))
 
 
 def check_usable(folder: str, top: str) -> None:

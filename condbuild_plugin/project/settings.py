@@ -86,6 +86,7 @@ class Settings:
     go_version: str | None = None
     launcher: tuple[str, ...] = ()
     share_objects: bool = True
+    build_record: bool = True
     max_variants: int = 4096
     plugins: tuple[object, ...] = ()
     #: Our command-line variable, and what the project calls it instead; None where it is given up.
@@ -308,6 +309,7 @@ _SETTINGS: dict[str, Reader[Any]] = {
     "go_version": _matching(r"1\.[0-9]{1,3}(\.[0-9]+)?", 'a version in quotes, such as "1.27"'),
     "launcher": schema.command,
     "share_objects": schema.boolean,
+    "build_record": schema.boolean,
     "max_variants": schema.count,
     "plugins": list_of(lambda plugin, at: plugin if hasattr(plugin, "__dict__") else schema.name(plugin, at)),
     "words": _words,

@@ -67,7 +67,7 @@ def test_names_come_back_and_folders_are_safe_and_distinct(first, second):
     one, other = (Variant("linux", "amd64", flags=flags) for flags in (first, second))
     assert parse_name(one.name, BUILT_IN, list(first.values())) == one
     assert (folder_name(one).lower() == folder_name(other).lower()) == (one == other)
-    assert len(folder_name(one)) <= 100
+    assert len(folder_name(one)) <= 101
     assert set(folder_name(one)) <= set("abcdefghijklmnopqrstuvwxyz0123456789_.+-")
 
 

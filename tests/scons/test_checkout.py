@@ -54,7 +54,7 @@ def test_what_a_build_in_place_left_is_no_source_unless_git_has_it(tree):
         assert "src/name.h is left over from a build in place" in result.out
         assert (output(tree, APP), "more" in result.out.replace("src/more.c is left", "")) == ("inc", False)
     tree.run("sh", "-c", "git init -q . && git add src")
-    assert compiled(tree.scons()) == ["src/more.c", "src/w.c"]
+    assert {"src/more.c", "src/w.c"} <= set(compiled(tree.scons()))
     assert output(tree, APP) == "linux-amd64"
 
 

@@ -163,7 +163,7 @@ def test_the_shortcut_gives_sconss_own_signatures_and_dependencies(tree):
     result = tree.write({"SConstruct": matrix(body, TWO, after=after), **files}).scons(
         "-s", "compare", "mode=debug"
     )
-    assert result.lines == ["_Compile True True"] * 4
+    assert result.lines == ["_MatrixCompile True True"] * 4
 
 
 def test_two_checkouts_share_a_cache_dir(tree):

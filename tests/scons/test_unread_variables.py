@@ -2,7 +2,10 @@
 
 import re
 
+import re
+
 import pytest
+import SCons
 
 from tests.scons.projects import EMPTY_MAIN, TOOL, matrix
 
@@ -115,6 +118,8 @@ def test_headers_and_exclude_are_warned_of_in_a_build(tree):
     ],
 )
 def test_a_compilers_dash_d(tree, arguments, hint):
+    if SCons.__version__.startswith("4.4.") and re.match("-D[SL]", arguments):
+        pytest.skip("this SCons stops at an unknown letter before it reads a script")
     result = tree.write({"SConstruct": TOOL, **FLAGS}).scons(*arguments.split(), status=None)
     assert f"defines no macro in SCons\n  hint: write {hint}\n" in result.err
 

@@ -12,7 +12,7 @@ from SCons.Node.FS import Dir
 
 from ...core.errors import CondbuildError
 from ...project import paths
-from ...project.build_folders import RECORD, is_below, is_variant_folder
+from ...project.build_folders import OURS, is_below, is_variant_folder
 from ..internals import Node, nodes, sconsign, targets
 from ..messages import builds_nothing, say
 from .files import VariantFiles
@@ -194,7 +194,7 @@ class Contents:
     def _counts(self, path: str, *, is_own: bool) -> bool:
         if not is_own:
             return path not in self.hidden
-        if os.path.basename(path) == RECORD or _is_check(path):
+        if os.path.basename(path).startswith(OURS) or _is_check(path):
             return False
         mirrors = (mirror.abspath for each in self.builds for mirror in each._layout.mirrors)
         return path not in mirrors and not any(path in each.old for each in self.builds)

@@ -57,6 +57,8 @@ class Outputs:
 
     def forget_if_empty(self) -> None:
         """After `scons -c`."""
+        with suppress(OSError):
+            os.unlink(self._prefix + build_folders.LAST_BUILD)
         if not any(self.files()):
             with suppress(OSError):
                 os.unlink(self._prefix + build_folders.RECORD)

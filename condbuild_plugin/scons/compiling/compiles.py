@@ -29,10 +29,14 @@ class _Group:
 
 
 @dataclass(eq=False)
-class _MatrixGroup(_Group):
+class MatrixGroup(_Group):
+    """The same, in a variant's folder."""
+
     includes: Includes
     checkout: Checkout
     sharing: Sharing | None
+    #: That of any one of the objects. It answers for all, also after SCons has let go of theirs.
+    executor: Executor
     _project_path: list[tuple[Node, ...] | None] = field(default_factory=list)
 
     def project_path(self, executor: VariantExecutor) -> tuple[Node, ...] | None:
@@ -89,8 +93,8 @@ class _MatrixCompile(_Compile, VariantExecutor):
     __slots__ = ()
 
     @property
-    def _group(self) -> _MatrixGroup:
-        group: _MatrixGroup = self.target.attributes.condbuild_group
+    def _group(self) -> MatrixGroup:
+        group: MatrixGroup = self.target.attributes.condbuild_group
         return group
 
     def scan_sources(self, scanner: Any) -> None:
@@ -112,6 +116,12 @@ class _MatrixCompile(_Compile, VariantExecutor):
         if group.sharing is None or not SCons.Action.execute_actions or not group.recipe.is_current():
             return compile_(target, **keywords)
         return group.sharing.build(self, group.recipe, lambda: compile_(target, **keywords))
+
+
+def group_of(target: Node) -> MatrixGroup | None:
+    """The group of an object in a variant's folder, if it has one."""
+    group = getattr(target.attributes, "condbuild_group", None)
+    return group if isinstance(group, MatrixGroup) else None
 
 
 class Compiles:
@@ -146,10 +156,10 @@ class Compiles:
                 target.attributes.condbuild_group = groups.setdefault(recipe, _Group(recipe))
                 _Compile.take_over(target)
             elif target.is_under(checkout.root):
+                executor = _MatrixCompile.take_over(target)
                 if recipe not in groups:
-                    groups[recipe] = _MatrixGroup(recipe, self._includes, checkout, sharing)
+                    groups[recipe] = MatrixGroup(recipe, self._includes, checkout, sharing, executor)
                 target.attributes.condbuild_group = groups[recipe]
-                _MatrixCompile.take_over(target)
                 if sharing:
                     sharing.expect(target, recipe)
         return compiled

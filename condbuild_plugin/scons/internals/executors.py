@@ -26,8 +26,10 @@ class Executor(SCons.Executor.Executor):  # type: ignore[misc]
     __slots__ = ()
 
     @classmethod
-    def take_over(cls, target: Node) -> None:
-        cast(Any, target).get_executor().__class__ = cls
+    def take_over(cls, target: Node) -> Executor:
+        executor: Executor = cast(Any, target).get_executor()
+        executor.__class__ = cls
+        return executor
 
     @property
     def target(self) -> Node:

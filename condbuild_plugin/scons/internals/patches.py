@@ -43,6 +43,10 @@ class Patch(Enum):
     CHECK_TYPE_SIZE = "SCons.SConf", "CheckTypeSize"
     #: `(parser, *names, ...)` is a script's `AddOption`.
     ADD_OPTION = "SCons.Script.SConsOptions", "SConsOptionParser.add_local_option"
+    #: `(records, name, node)` notes in `.sconsign` a file that the build has used or made.
+    RECORD = "SCons.SConsign", "Base.store_info"
+    #: `(files)` goes through `$SOURCES` or `$TARGETS`.
+    FILE_LIST = "SCons.Executor", "TSList.__iter__"
 
     # Only in the process of a variant that is built in a copy:
 
@@ -71,10 +75,6 @@ class Patch(Enum):
 
     #: `(env, links)` makes the links to a library with a version.
     LIBRARY_LINKS = "SCons.Tool.linkCommon", "CreateLibSymlinks"
-    #: `(records, name, node)` notes in `.sconsign` a file that the build has used or made.
-    RECORD = "SCons.SConsign", "Base.store_info"
-    #: `(files)` goes through `$SOURCES` or `$TARGETS`.
-    FILE_LIST = "SCons.Executor", "TSList.__iter__"
 
     # Only once a variant has a folder of its own:
 
@@ -100,6 +100,13 @@ class Patch(Enum):
     VARIANT_TARGETS = "SCons.Node.FS", "FS.variant_dir_target_climb"
     #: `(action, target, source, env, executor, ...)` gives the lines that are printed and run, and two flags.
     COMMAND_LINES = "SCons.Action", "CommandAction.process"
+
+    # Only where a variant keeps a record of its last build:
+
+    #: `(executor)` gives the inputs that must be up to date before an action's targets are checked.
+    CHILDREN = "SCons.Executor", "Executor.get_all_children"
+    #: `(file)` gives a file's digest, if that is known without reading the file.
+    KNOWN_DIGEST = "SCons.Node.FS", "File.get_max_drift_csig"
 
     def locate(self) -> tuple[object, str]:
         """The module or class that holds the function, and its name there."""

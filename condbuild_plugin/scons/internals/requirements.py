@@ -17,7 +17,11 @@ from .patches import Patch
 _USED = {
     ("SCons.Action", ""): "CommandAction FunctionAction LazyAction ListAction execute_actions print_actions",
     ("SCons.Builder", "BuilderBase"): "_adjustixes get_prefix get_src_suffix get_suffix splitext",
-    ("SCons.Environment", "Base"): "arg2nodes get_factory lvars",
+    ("SCons.Environment", "Base"): "_changed_content _changed_timestamp_then_content arg2nodes get_factory lvars",
+    ("SCons.Environment", ""): "default_decide_source default_decide_target",
+    ("SCons.Defaults", ""): "_default_env",
+    ("SCons.Scanner.Dir", ""): "skip_entry",
+    ("SCons.Tool", "CScanner"): "cre find_include_names",
     ("SCons.Builder", ""): "CompositeBuilder DictCmdGenerator DictEmitter",
     ("SCons.Warnings", ""): "_warningOut",
     (
@@ -26,7 +30,7 @@ _USED = {
     ): "_memo batches builder_kw overridelist post_actions pre_actions cleanup scan"
     " scan_sources get_action_list get_all_targets get_build_env get_build_scanner_path get_contents"
     " get_implicit_deps get_action_side_effects",
-    ("SCons.Node", ""): "SConscriptNodes executed failed no_state up_to_date",
+    ("SCons.Node", ""): "SConscriptNodes executed executing failed no_state up_to_date",
     ("SCons.Node.Alias", ""): "default_ans",
     (
         "SCons.Node.FS",
@@ -38,13 +42,14 @@ _USED = {
     ): "_children_reset add_prerequisite add_to_implicit always_build builder cwd depends"
     " depends_set clear_memoized_values duplicate env get_build_env get_executor get_implicit_deps get_state"
     " has_explicit_builder ignore ignore_set includes nocache noclean precious prerequisites side_effect"
-    " side_effects sources_set get_stored_info",
+    " side_effects sources_set get_stored_info _get_scanner changed_since_last_build disambiguate get_ninfo"
+    " implicit pseudo set_state waiting_parents",
     ("SCons.Node.FS", ""): "_my_normcase",
     ("SCons.Node.FS", "RootDir"): "_lookup_abs",
     ("SCons.SConf", ""): "_ac_build_counter _ac_config_hs sconf_global",
     ("SCons.SConsign", ""): "DB_Module DB_Name current_sconsign_filename",
     ("SCons.Script", ""): "_build_plus_default _SConscript.global_exports Main.this_build_status",
-    ("SCons.Util", ""): "hash_file_signature",
+    ("SCons.Util", ""): "get_hash_format hash_file_signature",
     ("SCons.Script.SConscript", ""): "launch_dir",
     ("SCons.Taskmaster", "Taskmaster"): "stop",
     ("SCons.Subst", ""): "CmdStringHolder escape_list quote_spaces",

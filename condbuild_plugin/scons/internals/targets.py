@@ -35,6 +35,16 @@ def state(target: Node) -> State:
     return _STATES.get(cast(Any, target).get_state(), State.WAITING)
 
 
+def is_done(target: Node) -> bool:
+    """Whether a target was built, or found to be up to date."""
+    return cast(Any, target).get_state() in (SCons.Node.up_to_date, SCons.Node.executed)
+
+
+def is_over(target: Node) -> bool:
+    """Whether a target is done, or has failed."""
+    return bool(cast(Any, target).get_state() > SCons.Node.executing)
+
+
 def env_of(target: Node) -> Env | None:
     """The environment that the target's builder was called with."""
     env: Env | None = cast(Any, target).env
@@ -101,8 +111,12 @@ def runs_own_python(target: Node) -> bool:
 
 def stated_dependencies(node: Node) -> list[Node]:
     """What `Depends` and `Requires` were given for a node."""
-    raw = cast(Any, node)
-    return [*raw.depends, *(raw.prerequisites or ())]
+    return [*(cast(Any, node).depends or ()), *required(node)]
+
+
+def required(node: Node) -> Sequence[Node]:
+    """What `Requires` was given for a node."""
+    return cast(Any, node).prerequisites or ()
 
 
 def aliases() -> list[Node]:

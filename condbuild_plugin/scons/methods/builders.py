@@ -9,7 +9,7 @@ from typing import Any
 from SCons.Errors import UserError
 from SCons.Node import NodeList
 from SCons.Node.Alias import Alias
-from SCons.Node.FS import Base, Dir
+from SCons.Node.FS import Base, Dir, Entry, File
 from SCons.Util import flatten
 
 from ...core.errors import CondbuildError
@@ -19,6 +19,7 @@ from ..compiling.windows import link_through_import_libraries, side_files
 from ..environment import conventions, variables
 from ..environment.literals import without_signatures
 from ..internals import Builder, Env, Node, Patch, builders, nodes, targets
+from ..internals.builders import ObjectsAlike
 from ..internals.configure import is_check
 from ..messages import calling_line, stop, stops_build, warn
 from ..state import LINKED, OBJECTS, Binding, Build, Kind, Run, binding_of
@@ -45,6 +46,8 @@ class Builders:
         self._warned = False
         self._kinds: dict[int, tuple[Builder, Kind | None]] = {}
         self._nested = False
+        #: Within one call of a script, for each builder, environment and suffix of a source.
+        self._alike: dict[tuple[int, int, str], tuple[ObjectsAlike, Build, Kind] | None] = {}
         self._tools, self._outside = CommonTargets(), CommonTargets()
         Patch.BUILDER_CALL.wrap(self._call)
         Patch.BUILDER_NODES.wrap(self._create_nodes)
@@ -89,6 +92,9 @@ class Builders:
     def _call(
         self, original: Callable[..., Any], builder: Builder, env: Env, target: Any, source: Any, *rest: Any
     ) -> Any:
+        key = _one_source(builder, env, source) if self._nested and target is None else None
+        if (alike := key and self._alike.get(key)) and (made := _declare_alike(*alike, source[0])):
+            return NodeList([made])
         binding = self._binding(builder, env)
         kind = self._kind(builder, env) if binding or self._run.reading else None
         if binding and kind in OBJECTS and is_check(builder, env):
@@ -112,6 +118,10 @@ class Builders:
                 # An alias is no variant's own: several may add to it.
                 if isinstance(node, Base):
                     owner.build.targets.setdefault(node, kind)
+            if key and key not in self._alike and kind and kind in OBJECTS and len(made) == 1:
+                is_variants = binding and binding.build.checkout and not binding.build.is_helper
+                objects = is_variants and made[0].sources == sources and ObjectsAlike.following(made[0])
+                self._alike[key] = (objects, owner.build, kind) if objects else None
             # Side files are targets, but `env.SharedLibrary(...)` gives one thing to link on every platform.
             return NodeList([node for node in made if not hasattr(node.attributes, "condbuild_side_file")])
 
@@ -126,6 +136,7 @@ class Builders:
             self._build_tools_apart()
         finally:
             self._nested = False
+            self._alike.clear()
         return self._call(original, builder, env, target, source, *rest)
 
     @stops_build
@@ -223,6 +234,23 @@ class Builders:
         common.add(call)
         if is_repeated or first not in (None, call.asker):
             raise _DeclaredError(made)
+
+
+def _one_source(builder: Builder, env: Env, source: Any) -> tuple[int, int, str] | None:
+    """What tells calls for one file apart, as far as the way of declaring goes."""
+    is_one = type(source) is list and len(source) == 1 and type(source[0]) in (File, Entry)
+    return (id(builder), id(env), source[0].suffix) if is_one else None
+
+
+def _declare_alike(objects: ObjectsAlike, build: Build, kind: Kind, source: Node) -> Node | None:
+    """Most calls are those for a program's objects, and SCons takes long over each."""
+    checkout = build.checkout
+    assert checkout is not None
+    source = checkout.files.generated_for(source)
+    made = objects.declare(source, checkout.layout.own_folder(source.dir))
+    if made:
+        build.targets[made] = kind
+    return made
 
 
 def _moved(checkout: Checkout, node: Node) -> Node:

@@ -16,7 +16,7 @@ from ...core.errors import CondbuildError
 from ...core.summary import Row, table
 from ...toolchains import runners
 from ..internals import Node, script
-from ..internals.targets import State, made_with, state
+from ..internals.targets import State, is_done, made_with, state
 from ..state import LINKED, OBJECTS, Build
 
 _DONE = (State.BUILT, State.UP_TO_DATE)
@@ -90,7 +90,7 @@ def result_of(build: Build, failed: set[Node], cut_short: bool) -> str | None:
 
 
 def _is_on_disk(target: Node) -> bool:
-    return state(target) in _DONE and os.path.lexists(target.abspath)
+    return is_done(target) and os.path.lexists(target.abspath)
 
 
 def not_written(build: Build) -> list[Node]:
@@ -124,13 +124,13 @@ def row(build: Build, result: str, failed: set[Node], show: Callable[[Node], str
 
 
 def _count_runs(build: Build, *, runnable: bool) -> int:
-    return sum(has_runner == runnable and state(log) in _DONE for log, has_runner in build.runs.items())
+    return sum(has_runner == runnable and is_done(log) for log, has_runner in build.runs.items())
 
 
 def _runs(build: Build, failed: set[Node]) -> str:
     failed_logs = failed & build.runs.keys()
     # Under -i a failed run counts as executed.
-    passed = _count_runs(build, runnable=True) - sum(state(log) in _DONE for log in failed_logs)
+    passed = _count_runs(build, runnable=True) - sum(is_done(log) for log in failed_logs)
     counts = {"passed": passed, "failed": len(failed_logs), "not run": _count_runs(build, runnable=False)}
     return ", ".join(f"{count} {word}" for word, count in counts.items() if count) or "-"
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import atexit
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,7 @@ from SCons.Node.FS import Base
 
 from ...core.errors import CondbuildError, Note
 from ...core.variant import Variant
-from ...project import habits
+from ...project import build_folders, habits
 from ...project import matrix as planning
 from ...project import request as requests
 from ...project.globs import EmptyGlob
@@ -21,14 +22,16 @@ from ...project.project import Project
 from ...project.selector import Selector
 from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
+from ..checkout import locks
 from ..checkout.checkout import Checkouts, reading
 from ..checkout.lookups import Lookups
 from ..compiling import guards, libraries
 from ..environment import commands, conventions, programs
-from ..internals import Env, FileSystem, Patch, patches, requirements, sconsign, script
+from ..internals import Env, FileSystem, Patch, checks, patches, requirements, sconsign, script
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure
 from ..methods.builders import Builders
+from ..record.last_build import LastBuild
 from ..state import Run, Setup
 from . import arguments, report
 from .prepare import prepare
@@ -68,6 +71,7 @@ class Session:
         patches.blame_scripts()
         patches.list_sources_once()
         sconsign.forget_builds_of_sources()
+        checks.leave_out_of_folders(build_folders.LAST_BUILD, build_folders.HOLDER)
         self._builders = Builders(self.run)
         configure.install()
         commands.install()
@@ -136,24 +140,37 @@ class Session:
 
                 raise SystemExit(copies.build(setup, self._variables))
 
+    @contextmanager
+    def _building(self, options: Any, *, is_first: bool) -> Iterator[None]:
+        """The steps right before and after SCons's own. Under `--interactive`, there are several builds."""
+        has_cleaned = options.clean and not options.no_exec
+        checkouts = list(self.run.checkouts)
+        folders = [each.root.abspath for each in checkouts if has_cleaned or not builds_nothing()]
+        with locks.locked(folders, self._fs.Top.abspath), ExitStack() as afterwards:
+            if is_first:
+                prepare(self.run, self._builders.conflicts(), builds_once=not options.interactive)
+            builds = self.run.builds.values()
+            recorded = [build for build in builds if build.checkout and build.setup.project.settings.build_record]
+            if recorded and not (options.interactive or builds_nothing() or checks.must_see_all(self._fs.Top)):
+                afterwards.callback(LastBuild(recorded).finish)
+            for checkout in checkouts:
+                afterwards.callback(checkout.finish, has_cleaned=has_cleaned)
+            yield
+
     def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
         if not options.interactive:
             # SCons made this list before the flags after -d were taken back.
             names = [name for name in names if name in SCons.Script.COMMAND_LINE_TARGETS]
         builds = list(self.run.builds.values())
         try:
-            if not self._prepared:
+            if is_first := not self._prepared:
                 self._prepared = True
                 self._warn_of_command_line()
                 if not any(setup.has_matrix for _, setup in self._setups):
                     self._do_without_matrix()
                 self._start_in_place()
-                prepare(self.run, self._builders.conflicts(), builds_once=not options.interactive)
-            try:
+            with self._building(options, is_first=is_first):
                 nodes = original(fs, options, names, top)
-            finally:
-                for checkout in self.run.checkouts:
-                    checkout.finish(has_cleaned=options.clean and not options.no_exec)
             if not builds_nothing():
                 report.finish(builds)
         except CondbuildError as error:

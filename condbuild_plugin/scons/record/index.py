@@ -1,0 +1,75 @@
+"""The digests and the #include lines of files, kept for as long as a file shows no sign of a change."""
+
+from __future__ import annotations
+
+import os
+import stat
+import time
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from ..internals import checks
+
+#: Size, mtime, inode and ctime. A program can put the mtime back, but not the ctime.
+Stamp = tuple[int, int, int, int]
+
+_SECOND = 10**9
+
+
+class Known(NamedTuple):
+    stamp: Stamp
+    digest: str
+    #: Each with its opening bracket or quote. None if nobody has asked.
+    includes: list[str] | None = None
+
+
+class Index:
+    """What is known of files, by their absolute paths."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, Known] = {}
+        #: Each file that this run has looked at, as it was the first time.
+        self.first_seen: dict[str, Known] = {}
+
+    def add(self, known: Mapping[str, Known]) -> None:
+        """Take in what an earlier run knew. Of two entries for one file, the later one counts."""
+        for path, new in known.items():
+            old = self._known.get(path)
+            if old is None or (old.stamp[3], old.includes is not None) < (new.stamp[3], True):
+                self._known[path] = new
+
+    def stored(self, path: str) -> Known | None:
+        """What may be kept of a file for the next run."""
+        return self._known.get(path)
+
+    def look(self, path: str, read_includes: Callable[[], list[str]] | None = None) -> Known | None:
+        """A file as it is now. None if it is no regular file, or cannot be read."""
+        try:
+            status = os.stat(path)
+            stamp = status.st_size, status.st_mtime_ns, status.st_ino, status.st_ctime_ns
+            known = self._known.get(path)
+            if known is None or known.stamp != stamp or (read_includes and known.includes is None):
+                if not stat.S_ISREG(status.st_mode):
+                    return None
+                is_settled = _is_settled(stamp)
+                known = Known(stamp, checks.digest(path), read_includes() if read_includes else None)
+                if is_settled:
+                    self._known[path] = known
+        except OSError:
+            return None
+        self.first_seen.setdefault(path, known)
+        return known
+
+    def was_edited(self, path: str) -> bool:
+        """Whether a file was written since this run first saw it. A new hard link changes only the ctime."""
+        first, now = self.first_seen.get(path), self.look(path)
+        return not first or not now or (first.stamp[:3], first.digest) != (now.stamp[:3], now.digest)
+
+
+def _is_settled(stamp: Stamp) -> bool:
+    """Whether another change would give a file another stamp. Within one tick of its clock, it would not."""
+    if os.name == "nt":  # there the ctime is when the file was made
+        return False
+    changed = stamp[3]
+    tick = _SECOND // 50 if changed % _SECOND else 2 * _SECOND
+    return changed + tick < time.time_ns()
