@@ -116,6 +116,11 @@ def is_plain_input(node: Node) -> bool:
     return node.is_derived() or not (raw.depends or raw.prerequisites or holds_duplicates(node.dir))
 
 
+def is_unvisited_source(node: Node) -> bool:
+    """Whether a node is a plain input that nothing makes, and that SCons has not come to."""
+    return type(node) is File and not is_awaited(node) and not node.is_derived() and is_plain_input(node)
+
+
 def text_of_value(node: Node) -> str | None:
     """What SCons compares of a `Value` that nothing builds. None for any other node."""
     raw = cast(Any, node)

@@ -9,6 +9,7 @@ from typing import Any, cast
 import SCons.Action
 import SCons.Node
 import SCons.Node.Alias
+from SCons.Tool.linkCommon import smart_link
 
 from .protocols import Builder, Env, Node
 
@@ -191,6 +192,20 @@ def copy_marks(source: Node, target: Node) -> None:
     for name in ("always_build", "precious", "noclean", "nocache"):
         if getattr(source, name):
             setattr(target, name, True)
+
+
+def choose_linker_by_samples(target: Node, env: Env) -> None:
+    """To choose between $CC and $CXX, SCons goes through all the objects, thrice for each use of $LINK."""
+    if env.get("SMARTLINK") is not smart_link:
+        return
+    samples = {str(getattr(o.sources[0], "name", "")).rpartition(".")[2]: o for o in target.sources if o.sources}
+    # For D, SCons changes the environment as it chooses.
+    if "d" not in samples and len(samples) < len(target.sources):
+
+        def choose(source: object, target: object, env: Env, for_signature: bool) -> str:
+            return str(smart_link(list(samples.values()), target, env, for_signature))
+
+        override(target, {"SMARTLINK": choose})
 
 
 def override(target: Node, variables: Mapping[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import inspect
 import os
@@ -107,6 +108,8 @@ def _collect_garbage_seldom() -> None:
     """Nodes live to the end of the run, and walking them again and again costs a large matrix a sixth."""
     if 0 < gc.get_threshold()[0] < _ALLOCATIONS_PER_COLLECTION:
         gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+        # Python would collect them all once more as it ends.
+        atexit.register(gc.freeze)
 
 
 def plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:

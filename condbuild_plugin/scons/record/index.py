@@ -28,6 +28,7 @@ class Index:
 
     def __init__(self) -> None:
         self._known: dict[str, Known] = {}
+        self._earlier: dict[str, Stamp] = {}
         #: Each file that this run has looked at, as it was the first time.
         self.first_seen: dict[str, Known] = {}
 
@@ -36,7 +37,7 @@ class Index:
         for path, new in known.items():
             old = self._known.get(path)
             if old is None or (old.stamp[3], old.includes is not None) < (new.stamp[3], True):
-                self._known[path] = new
+                self._known[path], self._earlier[path] = new, new.stamp
 
     def stored(self, path: str) -> Known | None:
         """What may be kept of a file for the next run."""
@@ -59,6 +60,12 @@ class Index:
             return None
         self.first_seen.setdefault(path, known)
         return known
+
+    def unchanged(self, path: str) -> Known | None:
+        """A file that an earlier run knew, if it is still the same."""
+        earlier = self._earlier.get(path)
+        now = earlier and self.look(path)
+        return now if earlier and now and now.stamp == earlier else None
 
     def was_edited(self, path: str) -> bool:
         """Whether a file was written since this run first saw it. A new hard link changes only the ctime."""

@@ -12,7 +12,7 @@ from ..messages import say
 from ..state import Build
 from . import stored
 from .fingerprints import Fingerprints
-from .index import Index
+from .index import Index, Known
 from .stored import Output, Stored
 
 
@@ -104,11 +104,15 @@ class LastBuild:
         left = []
         for node in children:
             variant = self._open.get(node)
-            output = variant and self._record_of(variant).outputs.get(node.abspath)
+            if variant is None:
+                if first or not self._pass_source(node):
+                    left.append(node)
+                continue
+            output = self._record_of(variant).outputs.get(node.abspath)
             group = output and output.made_from and not checks.is_awaited(node) and group_of(node)
             if group and group not in current:
                 current[group] = group.recipe.is_current()
-            if not (variant and output and group and current[group]):
+            if not (output and group and current[group]):
                 left.append(node)
             elif first:
                 awaited.update(dict.fromkeys(first))
@@ -125,8 +129,15 @@ class LastBuild:
         known = self._index.look(node.abspath)
         if not known or known.digest != output.digest or node.dir.abspath not in self._remembered_folders:
             return False
-        checks.pass_as_up_to_date(node, known.digest, size=known.stamp[0], time=known.stamp[1] // 10**9)
+        _pass_as(node, known)
         return True
+
+    def _pass_source(self, node: Node) -> bool:
+        """Of a source that is as it was, SCons would only write down again what it has."""
+        known = checks.is_unvisited_source(node) and self._index.unchanged(node.abspath)
+        if known:
+            _pass_as(node, known)
+        return bool(known)
 
     def _rebuild_if_changed(self, node: Node, record: Stored) -> None:
         """SCons compares a target's inputs with those of the last build that it got to write down.
@@ -179,3 +190,7 @@ class LastBuild:
                     {path: output for path, output in outputs.items() if path not in gone},
                 ),
             )
+
+
+def _pass_as(node: Node, known: Known) -> None:
+    checks.pass_as_up_to_date(node, known.digest, size=known.stamp[0], time=known.stamp[1] // 10**9)

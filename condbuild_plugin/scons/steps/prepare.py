@@ -99,5 +99,6 @@ def _check_toolchains(build: Build, blocked: guards.Guards) -> Iterator[Node]:
         if kind in LINKED:
             with set_to(scanning, build.checkout):
                 libraries.prepare_link(target, env)
+            targets.choose_linker_by_samples(target, env)
         if kind in OBJECTS and not error and len(target.sources) == 1:
             yield target
