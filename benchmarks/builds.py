@@ -31,7 +31,9 @@ def run() -> list[Row]:
 
 def _flag_variants(root: Path) -> list[Row]:
     flag_sets = [list(flags) for size in range(len(_FLAGS) + 1) for flags in combinations(_FLAGS, size)]
-    workloads.write_sources(root, _FILES, functions=_FUNCTIONS, flags=_FLAGS, first_line='#include "config.h"\n')
+    workloads.write_sources(
+        root, _FILES, functions=_FUNCTIONS, flags=_FLAGS, first_line='#include "config.h"\n'
+    )
     (root / "SConstruct").write_text(workloads.configuring_script(f"flags={flag_sets}"))
     (root / "CMakeLists.txt").write_text(workloads.cmake_script(flag_sets, configures=True))
     work = f"Clean build, {len(flag_sets)} flag variants of {_FILES} files, `Configure` header, `-MMD`"
@@ -43,7 +45,9 @@ def _flag_variants(root: Path) -> list[Row]:
 
 def _platforms(root: Path) -> Row:
     workloads.write_sources(root, _FILES, functions=_FUNCTIONS)
-    (root / "SConstruct").write_text(workloads.condbuild_script(f"variants={list(_COMPILERS)}", "-O2", "Library"))
+    (root / "SConstruct").write_text(
+        workloads.condbuild_script(f"variants={list(_COMPILERS)}", "-O2", "Library")
+    )
     (root / "CMakeLists.txt").write_text(workloads.cmake_script([[]]))
     # Half of the peer's builds come before ours and half after, which evens out a drifting machine.
     first, second = list(_COMPILERS.items())[:2], list(_COMPILERS.items())[2:]
@@ -59,7 +63,9 @@ def _nothing_shared(root: Path) -> Row:
     costs = []
     for turn, shares in enumerate((True, False, False, True)):
         folder = root / str(turn)
-        workloads.write_sources(folder, _FILES // 2, functions=_FUNCTIONS, first_line="extern int x[LEVEL];\n")
+        workloads.write_sources(
+            folder, _FILES // 2, functions=_FUNCTIONS, first_line="extern int x[LEVEL];\n"
+        )
         (folder / "SConstruct").write_text(workloads.condbuild_script(f"flags={_LEVELS}", "-O2", "Library"))
         (folder / "condbuild.toml").write_text(f"share_objects = {str(shares).lower()}\n")
         costs.append(measure(scons(), folder))

@@ -6,8 +6,8 @@ import tempfile
 from pathlib import Path
 from statistics import fmean
 
-from .measure import Cost, Row, best, measure, row, scons
 from .edits import FILES, VARIANTS, build_by_hand, build_ours, describe
+from .measure import Cost, Row, best, measure, row, scons
 
 _FACTOR, _ROUNDS = 10, 3
 

@@ -26,7 +26,10 @@ def _standard_library() -> list[Row]:
     ports = [port.split("/") for port in _output(go, "tool", "dist", "list")]
     peer = [go, "list", "-find", "std"]
 
-    one, port = [*folders, "--dialect=go", "--format=json", "os=linux", "arch=amd64"], {"GOOS": "linux", "GOARCH": "amd64"}
+    one, port = (
+        [*folders, "--dialect=go", "--format=json", "os=linux", "arch=amd64"],
+        {"GOOS": "linux", "GOARCH": "amd64"},
+    )
     ours, theirs = best([[_list(one, src, 1), measure(peer, src, env=port)] for _ in range(9)])
     names = ",".join("-".join(port) for port in ports)
     ours_all = _list([*folders, "--dialect=go", "--format=json", f"variant={names}"], src, 9)

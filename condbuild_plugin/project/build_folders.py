@@ -22,7 +22,15 @@ RECORD = OURS + "outputs"
 LAST_BUILD, HOLDER = OURS + "last-build", OURS + "holder"
 #: By these we know a folder that version 0.1.0 made, which kept no record.
 _SIGNS = (".compile_commands.stamp", ".sconf_temp")
-_BY_PRODUCTS = (".sconsign", "config.log", "compile_commands.json", "__pycache__", LAST_BUILD, HOLDER, *_SIGNS)
+_BY_PRODUCTS = (
+    ".sconsign",
+    "config.log",
+    "compile_commands.json",
+    "__pycache__",
+    LAST_BUILD,
+    HOLDER,
+    *_SIGNS,
+)
 _HINT = 'move it away, or build elsewhere: put build_dir = "out" in condbuild.toml'
 
 

@@ -2,8 +2,6 @@
 
 import re
 
-import re
-
 import pytest
 import SCons
 

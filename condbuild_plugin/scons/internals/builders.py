@@ -97,7 +97,9 @@ class ObjectsAlike:
         target.builder_set(model.builder)
         target.env_set(model.env)
         target.add_source([source])
-        target.set_executor(SCons.Executor.Executor(model.builder.action, model.env, [], [node], [source], {}))
+        target.set_executor(
+            SCons.Executor.Executor(model.builder.action, model.env, [], [node], [source], {})
+        )
         target.set_explicit(model.builder.is_explicit)
         return node
 

@@ -17,7 +17,10 @@ from .patches import Patch
 _USED = {
     ("SCons.Action", ""): "CommandAction FunctionAction LazyAction ListAction execute_actions print_actions",
     ("SCons.Builder", "BuilderBase"): "_adjustixes get_prefix get_src_suffix get_suffix splitext",
-    ("SCons.Environment", "Base"): "_changed_content _changed_timestamp_then_content arg2nodes get_factory lvars",
+    (
+        "SCons.Environment",
+        "Base",
+    ): "_changed_content _changed_timestamp_then_content arg2nodes get_factory lvars",
     ("SCons.Environment", ""): "default_decide_source default_decide_target",
     ("SCons.Defaults", ""): "_default_env",
     ("SCons.Scanner.Dir", ""): "skip_entry",

@@ -198,7 +198,9 @@ def choose_linker_by_samples(target: Node, env: Env) -> None:
     """To choose between $CC and $CXX, SCons goes through all the objects, thrice for each use of $LINK."""
     if env.get("SMARTLINK") is not smart_link:
         return
-    samples = {str(getattr(o.sources[0], "name", "")).rpartition(".")[2]: o for o in target.sources if o.sources}
+    samples = {
+        str(getattr(o.sources[0], "name", "")).rpartition(".")[2]: o for o in target.sources if o.sources
+    }
     # For D, SCons changes the environment as it chooses.
     if "d" not in samples and len(samples) < len(target.sources):
 

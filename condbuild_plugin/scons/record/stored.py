@@ -64,4 +64,4 @@ def write(folder: str, stored: Stored) -> None:
 
 
 def _first_line(folder: str, text: bytes) -> bytes:
-    return f"{ascii((_FORMAT, checks.method(), folder, zlib.crc32(text)))}\n".encode()
+    return f"{(_FORMAT, checks.method(), folder, zlib.crc32(text))!a}\n".encode()

@@ -150,8 +150,12 @@ class Session:
             if is_first:
                 prepare(self.run, self._builders.conflicts(), builds_once=not options.interactive)
             builds = self.run.builds.values()
-            recorded = [build for build in builds if build.checkout and build.setup.project.settings.build_record]
-            if recorded and not (options.interactive or builds_nothing() or checks.must_see_all(self._fs.Top)):
+            recorded = [
+                build for build in builds if build.checkout and build.setup.project.settings.build_record
+            ]
+            if recorded and not (
+                options.interactive or builds_nothing() or checks.must_see_all(self._fs.Top)
+            ):
                 afterwards.callback(LastBuild(recorded).finish)
             for checkout in checkouts:
                 afterwards.callback(checkout.finish, has_cleaned=has_cleaned)
