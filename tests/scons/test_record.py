@@ -110,12 +110,11 @@ def condbuild_pre_build(env):
     ("files", "before"),
     [
         ({}, 'env.Append(CPPDEFINES={"GIVEN": "one"})'),
-        ({}, 'env["ENV"]["W"] = "one"\nenv.Append(CCFLAGS="-DGIVEN=${ENV[\'W\']}")'),
         ({"condbuild.toml": '[toolchains.own]\nwhen = "true"\ncc = "gcc"\nccflags = ["-DGIVEN=one"]'}, ""),
         ({"condbuild.toml": 'plugins = ["mine"]', "mine.py": PLUGIN}, ""),
         ({"cc": '#!/bin/sh\nexec gcc -DGIVEN=one "$@"\n'}, 'env["CC"] = File("cc").abspath'),
     ],
-    ids=["script", "ENV", "setting", "plugin", "compiler"],
+    ids=["script", "setting", "plugin", "compiler"],
 )
 def test_whatever_changes_the_command_or_the_compiler(tree, files, before):
     project(tree, files={"second/word.h": QUOTE, **files}, before=before)
@@ -125,6 +124,12 @@ def test_whatever_changes_the_command_or_the_compiler(tree, files, before):
     for path in (tree / name for name in ("SConstruct", *files)):
         path.write_text(path.read_text().replace("one", "two"))
     assert words(tree) == {"two"}
+
+
+def test_a_command_with_a_python_expression_is_left_to_scons(tree):
+    before = 'env["ENV"]["W"] = ARGUMENTS["w"]\nenv.Append(CCFLAGS="-DGIVEN=${ENV[\'W\']}")'
+    project(tree, files={"second/word.h": QUOTE}, before=before).scons("w=one")
+    assert words(tree, "w=two") == {"two"}
 
 
 def test_a_variable_of_the_environment(tree):

@@ -23,6 +23,9 @@ def main():
     parser.add_argument("last", type=int, help="the last seed, which is run too")
     parser.add_argument("-j", type=int, default=1, metavar="N", help="run N seeds at a time")
     parser.add_argument(
+        "--edits", type=int, default=0, metavar="N", help="go on until a seed has had N edits"
+    )
+    parser.add_argument(
         "--python",
         default=sys.executable,
         help="the Python whose condbuild builds the matrix, such as another checkout's .venv/bin/python",
@@ -33,7 +36,7 @@ def main():
     failures = defaultdict(list)
     with ProcessPoolExecutor(options.j) as pool:
         shares = [seeds[start :: options.j] for start in range(options.j)]
-        for share in pool.map(partial(run_seeds, folder, options.python), shares):
+        for share in pool.map(partial(run_seeds, folder, options.python, options.edits), shares):
             for seed, kind in share:
                 failures[kind].append(seed)
     times = os.times()
@@ -48,12 +51,12 @@ def main():
     return 1 if failures else 0
 
 
-def run_seeds(folder, python, seeds):
+def run_seeds(folder, python, edits, seeds):
     failures = []
     with ExitStack() as stack:
         scons = {path: stack.enter_context(Scons(path, environment())) for path in {python, sys.executable}}
         for seed in seeds:
-            if failure := check(seed, folder / str(seed), scons[python], scons[sys.executable]):
+            if failure := check(seed, folder / str(seed), scons[python], scons[sys.executable], edits):
                 failures.append((seed, failure[0]))
                 print(failure[1], end="\n\n", flush=True)
             else:

@@ -13,11 +13,11 @@ from .model import MODULE_OUT, VARIANTS
 from .render import checked_in
 
 
-def check(seed, folder, matrix_scons, in_place_scons):
-    """Run one seed in `folder`. Returns None, or the kind of failure and a report."""
+def check(seed, folder, matrix_scons, in_place_scons, edits=0):
+    """Run one seed in `folder`, for at least `edits` edits. Returns None, or the kind of failure and a report."""
     history = History(seed, folder.resolve(), matrix_scons, in_place_scons)
     try:
-        history.run()
+        history.run(edits)
     except Failure as failure:
         steps = "".join(f"  {step}\n" for step in history.steps)
         return failure.kind, f"seed {seed}, kept in {history.top}\n{steps}{failure}"
@@ -41,7 +41,7 @@ class History:
         self.folder, self.matrix_scons, self.in_place_scons = folder, matrix_scons, in_place_scons
         self.random = Random(seed)
         self.top = folder / "work" / "project"
-        self.steps = []
+        self.steps, self.edits = [], 0
         # What is checked in, here and in the folders that this one was copied from.
         self.files, self.originals = {}, {}
         # What builds in place left, and the part of it that no .sconsign knows any more.
@@ -50,7 +50,7 @@ class History:
         self.built = []
         self._save(generator.new_project(seed, self.random))
 
-    def run(self):
+    def run(self, edits):
         random = self.random
         builds = [self.build_in_place] * 3 + [self.build_matrix] * 3 + [self.build_one, self.fail_a_generator]
         changes = [self.edit] * 6 + [self.copy, self.lose_sconsign]
@@ -58,6 +58,10 @@ class History:
             random.choice(builds)()
             for _ in range(random.choice([0, 1, 2, 2, 3, 4])):
                 random.choice(changes)()
+        while self.edits < edits:
+            self.build_matrix()
+            for _ in range(random.choice([1, 2, 3])):
+                self.edit()
         variants = self.build_one() if random.random() < 0.2 else self.build_matrix()
         for variant in variants:
             sources = self.files.keys() - self.project.generated(variant)
@@ -138,6 +142,7 @@ class History:
     def _try(self, name, edit):
         result = generator.edited(self.project, self.random, edit)
         if result:
+            self.edits += 1
             by_rename = self.random.random() < 0.5
             self.steps.append(
                 f"{name.replace('_', ' ')}: {result[1]}" + (" (saved by rename)" if by_rename else "")
