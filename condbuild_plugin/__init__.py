@@ -1,20 +1,19 @@
 """Conditional compilation for SCons. The names listed here are the public API; the modules are private."""
 
-from typing import TYPE_CHECKING
-
-from .analysis.findings import Finding
-from .core.decision import Decision
-from .core.dialect import Dialect
-from .core.errors import CondbuildError
-from .core.platforms import Platform
-from .core.toolchain import Toolchain
-from .core.variant import Variant
-from .hookspecs import hookimpl
-from .project.api import select
+TYPE_CHECKING = False  # as typing's, without the time that it takes to import
 
 if TYPE_CHECKING:
     from .analysis.check import Check
+    from .analysis.findings import Finding
     from .analysis.survey import Survey
+    from .core.decision import Decision
+    from .core.dialect import Dialect
+    from .core.errors import CondbuildError
+    from .core.platforms import Platform
+    from .core.toolchain import Toolchain
+    from .core.variant import Variant
+    from .hookspecs import hookimpl
+    from .project.api import select
 
 __all__ = [
     "Check",
@@ -31,12 +30,31 @@ __all__ = [
 ]
 
 
+_VERSION = "0.1.0"
+
+# Each is imported when it is first asked for, so that a command pays only for what it uses.
+_MODULES = {
+    "Check": "analysis.check",
+    "CondbuildError": "core.errors",
+    "Decision": "core.decision",
+    "Dialect": "core.dialect",
+    "Finding": "analysis.findings",
+    "Platform": "core.platforms",
+    "Survey": "analysis.survey",
+    "Toolchain": "core.toolchain",
+    "Variant": "core.variant",
+    "hookimpl": "hookspecs",
+    "select": "project.api",
+}
+
 if not TYPE_CHECKING:
 
     def __getattr__(name):
-        """Only `check` needs these two, and importing them would slow every build down."""
-        if name not in ("Check", "Survey"):
+        if name not in _MODULES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from .analysis import check
+        from importlib import import_module
 
-        return getattr(check, name)
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+    def __dir__():
+        return sorted({*globals(), *__all__})

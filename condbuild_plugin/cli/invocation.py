@@ -7,6 +7,7 @@ import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
+from types import ModuleType
 
 from ..core.condition import Atom
 from ..core.errors import CondbuildError, shown
@@ -19,6 +20,27 @@ from ..project.sources import Source
 from ..project.warnings import Warnings
 
 _VARIABLE = re.compile(r"(\w+)=(.*)", re.DOTALL)
+
+
+def parse(name: str, command: ModuleType, rest: list[str]) -> argparse.Namespace:
+    """Read the words that follow a command's name."""
+    parser = argparse.ArgumentParser(
+        prog=f"condbuild {name}",
+        description=command.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    command.configure(parser)
+    if getattr(command, "PASSES_ON", False):
+        end = [*rest, "--"].index("--")
+        parser.set_defaults(passed_on=rest[end + 1 :])
+        rest = rest[:end]
+    options, unknown = parser.parse_known_intermixed_args(rest)
+    if option := next((each for each in unknown if each.startswith("-") and each in rest), None):
+        raise _refuse_option(option, [*rest, ""][rest.index(option) + 1])
+    if unknown:
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
+    return options
 
 
 def add_words(parser: argparse.ArgumentParser, *, takes_paths: bool = True) -> None:
@@ -66,7 +88,7 @@ def note(message: str, hint: str) -> None:
     print(f"condbuild: note: {message}\n  hint: {hint}", file=sys.stderr)
 
 
-def refuse_option(option: str, following: str) -> CondbuildError:
+def _refuse_option(option: str, following: str) -> CondbuildError:
     """The error for an option that no command has, with our spelling if it is another tool's."""
     project = Project.at(settings.find_root("."))
     hint = habits.for_option(project, option, following, _known_flags(project))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import gc
 import importlib
 import io
@@ -11,16 +10,12 @@ import sys
 from collections.abc import Sequence
 from types import ModuleType
 
-import pluggy
-
 import condbuild_plugin
 
 from ..core.columns import columns
 from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
-from ..project.request import HELP
 from . import commands
-from .invocation import refuse_option
 
 _FOR_SCONS = {"clean": "run condbuild build -c, or scons -c"}
 
@@ -53,12 +48,12 @@ def _run(argv: list[str]) -> int:
         print(_overview(), end="", file=sys.stdout if argv else sys.stderr)
         return 0 if argv else 2
     if argv[0] == "--version":
-        from importlib.metadata import version
-
-        print("condbuild", version("condbuild"))
+        print("condbuild", condbuild_plugin._VERSION)
         return 0
     if argv[0] == "--python-path":
         # For the entry point that `init` writes, under an SCons of another Python.
+        import pluggy
+
         folders = (os.path.dirname(os.path.dirname(str(m.__file__))) for m in (condbuild_plugin, pluggy))
         print("\n".join(dict.fromkeys(folders)))
         return 0
@@ -67,24 +62,10 @@ def _run(argv: list[str]) -> int:
         raise CondbuildError(
             f"unknown command {shown(name)}", hint=_FOR_SCONS.get(name) or suggestion(name, _names())
         )
+    from .invocation import parse
+
     command = _command(name)
-    parser = argparse.ArgumentParser(
-        prog=f"condbuild {name}",
-        description=command.__doc__,
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
-    command.configure(parser)
-    if getattr(command, "PASSES_ON", False):
-        end = [*rest, "--"].index("--")
-        parser.set_defaults(passed_on=rest[end + 1 :])
-        rest = rest[:end]
-    options, unknown = parser.parse_known_intermixed_args(rest)
-    if option := next((each for each in unknown if each.startswith("-") and each in rest), None):
-        raise refuse_option(option, [*rest, ""][rest.index(option) + 1])
-    if unknown:
-        parser.error(f"unrecognized arguments: {' '.join(unknown)}")
-    status: int = command.run(options)
+    status: int = command.run(parse(name, command, rest))
     return status
 
 
@@ -99,6 +80,8 @@ def _command(name: str) -> ModuleType:
 
 
 def _overview() -> str:
+    from ..project.request import HELP
+
     summaries = [(name, (_command(name).__doc__ or "").partition("\n")[0]) for name in _names()]
     words = [(f"{word}={value}", text) for word, (value, text) in HELP.items()]
     return (

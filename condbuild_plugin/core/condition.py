@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 MAX_DEPTH = 100
 MAX_TERMS = 1000
@@ -53,8 +54,7 @@ TRUE = And(())
 FALSE = Or(())
 
 
-@dataclass(frozen=True)
-class Facts:
+class Facts(NamedTuple):
     """What is true of one variant, in one dialect's words."""
 
     tags: frozenset[str]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .condition import FALSE, Condition
 
 
-@dataclass(frozen=True, slots=True)
-class Requirement:
+class Requirement(NamedTuple):
     """A condition that must hold for a file to be selected.
 
     `origin` names it as the subject of a sentence: "the suffix _linux". `line` is its line in the file.

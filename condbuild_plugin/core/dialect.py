@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from . import grammar, platforms
 from .advice import Advice
@@ -33,8 +33,7 @@ class Context:
     toolchains: frozenset[str] = frozenset()
 
 
-@dataclass(frozen=True, slots=True)
-class Naming:
+class Naming(NamedTuple):
     """What a file's name says."""
 
     requirements: tuple[Requirement, ...] = ()
@@ -49,16 +48,14 @@ class Naming:
     notes: tuple[Note, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Header:
+class Header(NamedTuple):
     """What a file's first lines say."""
 
     requirements: tuple[Requirement, ...] = ()
     notes: tuple[Note, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Import:
+class Import(NamedTuple):
     """One import of a module. Its condition is in its dialect's tags, and TRUE where it has none."""
 
     module: str

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Set
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .spelling import is_mistyped
 
@@ -47,8 +47,7 @@ class CondbuildError(Exception):
         return "\n".join(lines)
 
 
-@dataclass(frozen=True, slots=True)
-class Note:
+class Note(NamedTuple):
     """Something in a file that is legal but probably not meant. `code` is the code that `check` gives it."""
 
     code: str

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from .errors import CondbuildError, Note, shown
 from .platforms import Platforms
@@ -21,8 +21,7 @@ _NAME = re.compile(r"[a-z0-9_]+")
 _GRAMMAR_WORDS = frozenset({"and", "or", "not", "true", "false"})
 
 
-@dataclass(frozen=True)
-class FlagSpec:
+class FlagSpec(NamedTuple):
     """One entry of the `[flags]` table."""
 
     help: str = ""

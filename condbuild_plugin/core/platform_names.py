@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Architecture:
+class Architecture(NamedTuple):
     #: The first word of a GNU triple.
     cpu: str
     #: A pattern for the other words that triples and `uname` have for it.
@@ -74,8 +73,7 @@ ARCHITECTURES = {
 }
 
 
-@dataclass(frozen=True)
-class System:
+class System(NamedTuple):
     #: A pattern for the start of the word that names it in a triple.
     triple: str
     #: The format of its programs, where it is one that we read.

@@ -196,7 +196,9 @@ def _import(name: str, root: str) -> object:
         if isinstance(error, ModuleNotFoundError) and f"{name}.".startswith(f"{error.name}."):
             raise CondbuildError(
                 f"the plugin {name!r} was not found",
-                hint=f"install it, or put it in {name.replace('.', os.sep)}.py beside the settings",
+                hint=f"name the module and not its file: {name.removesuffix('.py')!r}"
+                if name.endswith(".py")
+                else f"install it, or put it in {name.replace('.', os.sep)}.py beside the settings",
             ) from None
         raise failure(f"the plugin {name!r} cannot be loaded", error) from error
     finally:

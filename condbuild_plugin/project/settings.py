@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..core import flags
 from ..core.axes import Declared
@@ -66,8 +66,7 @@ class Axes:
         return {axis: values for axis, values in built_in.items() if values is not None} | dict(self.own)
 
 
-@dataclass(frozen=True)
-class Mode:
+class Mode(NamedTuple):
     """One `[modes.NAME]` table."""
 
     ccflags: tuple[str, ...] = ()

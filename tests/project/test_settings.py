@@ -14,6 +14,7 @@ build_dir = "out"
 go_version = "1.27"
 launcher = "ccache"
 share_objects = false
+build_record = false
 max_variants = 10
 plugins = []
 words = { mode = "profile", tags = false }

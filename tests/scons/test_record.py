@@ -101,7 +101,7 @@ PLUGIN = """
 from condbuild_plugin import hookimpl
 
 @hookimpl
-def condbuild_pre_build(env):
+def condbuild_configure(env):
     env.Append(CPPDEFINES={"GIVEN": "one"})
 """
 

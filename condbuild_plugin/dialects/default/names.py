@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from ...core import axes, kinds, platforms
 from ...core.condition import Condition, Equals, FlagOn, Not, Tag, all_of, atoms
@@ -28,8 +28,7 @@ _UNDERSCORED = Naming(
 )
 
 
-@dataclass(frozen=True)
-class _Suffix:
+class _Suffix(NamedTuple):
     """The platform words at the end of some words: how many they are, and what they ask."""
 
     length: int = 0

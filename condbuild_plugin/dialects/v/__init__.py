@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import cached_property
 
 from ...core import platforms
@@ -62,7 +61,7 @@ class VDialect(Dialect):
             Requirement(c, f"the ending {end}") for end, c in _BY_OPTION.items() if name.endswith(end)
         )
         own = (*naming.requirements, *_system_in_two_dots(base), *by_option)
-        return replace(naming, requirements=(*_ending(stem, kind), *own))
+        return naming._replace(requirements=(*_ending(stem, kind), *own))
 
     def read_header(self, name: str, head: Head) -> Header:
         return NO_HEADER
