@@ -119,7 +119,9 @@ class _Table:
         self._selector = selector
         self._variants = variants
         self._everywhere = (1 << len(variants)) - 1
-        self._bits: dict[tuple[Dialect, Condition], int] = {}
+        self._bits: dict[tuple[Dialect, Atom], int] = {}
+        # By identity: the parsers give one object for one text, and hashing a tree costs as much as judging it.
+        self._conditions: dict[tuple[Dialect, int], tuple[int, Condition]] = {}
 
     def selected(self, source: Source) -> int:
         bits = self._eligible(source, self._everywhere)
@@ -138,14 +140,15 @@ class _Table:
         return bits
 
     def _holds(self, dialect: Dialect, condition: Condition) -> int:
-        bits = self._bits.get((dialect, condition))
-        if bits is None:
+        known = self._conditions.get((dialect, id(condition)))
+        if known is None:
             bits = evaluate(condition, lambda atom: self._atom(dialect, atom), self._everywhere)
-            self._bits[dialect, condition] = bits
-        return bits
+            known = self._conditions[dialect, id(condition)] = bits, condition
+        return known[0]
 
     def _atom(self, dialect: Dialect, atom: Atom) -> int:
-        if (dialect, atom) not in self._bits:
+        bits = self._bits.get((dialect, atom))
+        if bits is None:
             facts = (self._selector.facts(variant, dialect) for variant in self._variants)
-            self._bits[dialect, atom] = sum(true.has(atom) << bit for bit, true in enumerate(facts))
-        return self._bits[dialect, atom]
+            bits = self._bits[dialect, atom] = sum(true.has(atom) << bit for bit, true in enumerate(facts))
+        return bits
