@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import Any, cast
 
 import SCons.Action
@@ -48,6 +49,20 @@ class Executor(SCons.Executor.Executor):  # type: ignore[misc]
     def include_path(self) -> tuple[Node, ...]:
         """The folders that the C scanner searches."""
         return tuple(self.get_build_scanner_path(SCons.Tool.CScanner))
+
+    def scan(self, scanner: Any, files: Sequence[Node]) -> None:
+        """A link's objects have no scanner, which SCons would find out for each of them anew."""
+        if scanner is None and len(files) > 1:
+            has_scanner = cache(self.get_build_env().get_scanner)
+            files = [node for node in files if has_scanner(cast(Any, node).disambiguate().scanner_key())]
+        super().scan(scanner, files)
+
+    def get_implicit_deps(self) -> list[Node]:
+        """The programs that the actions start. To name a linker, a few of its objects are enough."""
+        env, samples = self.get_build_env(), getattr(self.target.attributes, "condbuild_samples", None)
+        if not samples or "IMPLICIT_COMMAND_DEPENDENCIES" in env or len(self.get_action_list()) > 1:
+            return list(super().get_implicit_deps())
+        return list(self.get_action_list()[0].get_implicit_deps(self.targets, samples, env))
 
     def add_scanned(self, nodes: Sequence[Node]) -> None:
         cast(Any, self.target).add_to_implicit(nodes)

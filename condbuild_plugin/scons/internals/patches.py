@@ -130,6 +130,24 @@ def list_sources_once() -> None:
     Patch.FILE_LIST.wrap(lambda original, files: iter(files.func()))
 
 
+def read_paths_directly() -> None:
+    """SCons answers `node.abspath` only after Python has failed to find it, which is slow."""
+    files = importlib.import_module("SCons.Node.FS")
+    for name, getter in files.node_bwcomp.items():
+        if not hasattr(files.Base, name):
+            setattr(files.Base, name, _Attribute(getter))
+
+
+class _Attribute:
+    """Unlike a `property`, it lets a script's own kind of node set an attribute of its name."""
+
+    def __init__(self, getter: Wrapper) -> None:
+        self._getter = getter
+
+    def __get__(self, node: object, owner: type | None = None) -> Any:
+        return self if node is None else self._getter(node)
+
+
 def blame_scripts() -> None:
     """SCons places its errors and warnings at the deepest frame that is not its own, which would be ours."""
     ours = os.path.join(os.path.dirname(os.path.dirname(__file__)), "")

@@ -46,8 +46,8 @@ _USED = {
     " depends_set clear_memoized_values duplicate env get_build_env get_executor get_implicit_deps get_state"
     " has_explicit_builder ignore ignore_set includes nocache noclean precious prerequisites side_effect"
     " side_effects sources_set get_stored_info _get_scanner changed_since_last_build disambiguate get_ninfo"
-    " implicit pseudo set_state waiting_parents",
-    ("SCons.Node.FS", ""): "_my_normcase",
+    " implicit pseudo scanner_key set_state waiting_parents",
+    ("SCons.Node.FS", ""): "_my_normcase node_bwcomp",
     ("SCons.Node.FS", "RootDir"): "_lookup_abs",
     ("SCons.SConf", ""): "_ac_build_counter _ac_config_hs sconf_global",
     ("SCons.SConsign", ""): "DB_Module DB_Name current_sconsign_filename",

@@ -208,6 +208,7 @@ def choose_linker_by_samples(target: Node, env: Env) -> None:
             return str(smart_link(list(samples.values()), target, env, for_signature))
 
         override(target, {"SMARTLINK": choose})
+        target.attributes.condbuild_samples = list(samples.values())
 
 
 def override(target: Node, variables: Mapping[str, Any]) -> None:

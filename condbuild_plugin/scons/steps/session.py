@@ -70,6 +70,7 @@ class Session:
         )
         patches.blame_scripts()
         patches.list_sources_once()
+        patches.read_paths_directly()
         sconsign.forget_builds_of_sources()
         checks.leave_out_of_folders(build_folders.LAST_BUILD, build_folders.HOLDER)
         self._builders = Builders(self.run)
