@@ -20,6 +20,7 @@ from ..core import kinds
 from ..core.errors import CondbuildError
 from ..project import build_folders
 from ..project.build_folders import is_below, remove, shown
+from ..project.commands_record import DATABASE
 from . import links
 from .originals import Originals, WasBuilt
 from .script_text import ScriptText
@@ -27,6 +28,7 @@ from .script_text import ScriptText
 #: File times come from a clock that ticks. A file this new may change again, and keep its time.
 _TICK_NS = 20_000_000
 _LIBRARY = re.compile(r"(?:lib)?(.+?)\.(?:a|lib|so|dylib|dll|dll\.a)")
+_HIDDEN_DATABASE = build_folders.OURS + DATABASE
 _SOURCE_KINDS = kinds.COMPILED | kinds.C_HEADERS
 
 
@@ -111,6 +113,8 @@ class Copy:
         """After `look`: make the copy, or bring it up to date. `read_history` opens a database of SCons."""
         self._remove_links()
         originals, depth = self._originals, self._new_depth
+        if self.scripts.mentions(".Release("):
+            originals.doubt_releases(os.path.join(self.root, "dist"))
         originals.drop_leftovers(read_history)
         if depth != self._depth:
             self._vacate()
@@ -119,6 +123,7 @@ class Copy:
         try:
             self._follow(originals)
             self._link(originals.borrowed)
+            self._move_database(DATABASE, _HIDDEN_DATABASE)
         except OSError as error:
             raise CondbuildError(
                 f"cannot copy the project to {shown(self.folder, self.root)}: {error}"
@@ -142,6 +147,7 @@ class Copy:
 
         Those are the sources and libraries that an earlier build made, and that would get into this one.
         """
+        self._move_database(_HIDDEN_DATABASE, DATABASE)
         declared = {path[len(self._prefix) :] for path in targets if path.startswith(self._prefix)}
         self._rewritten = set(self._changed())
         for name in self._rewritten.intersection(self._put_back):
@@ -168,8 +174,8 @@ class Copy:
         self._save()
         return [self._prefix + name for name in old]
 
-    def lacks(self, path: str) -> bool:
-        """Whether a file that `declare` has removed is one that the project has."""
+    def has_original(self, path: str) -> bool:
+        """Whether a path in the copy stands for a file that the project has."""
         return path.removeprefix(self._prefix) in self._files
 
     def is_news(self, fact: str) -> bool:
@@ -181,6 +187,7 @@ class Copy:
         return True
 
     def close(self, *, has_run_commands: bool) -> None:
+        self._move_database(_HIDDEN_DATABASE, DATABASE)
         for name in set(self._changed()) - self._rewritten if has_run_commands else ():
             if stamp := _stamp_of_copy(self._prefix + name):
                 self._files[name][1] = stamp
@@ -321,6 +328,13 @@ class Copy:
         self._save()
         for name in self._links:
             links.make(os.path.join(self.base, name), self._prefix + name)
+
+    def _move_database(self, old: str, new: str) -> None:
+        """While the scripts are read, a `Glob("*.json")` must not find what we write for editors."""
+        folder = os.path.join(self.top, "")
+        if not self.has_original(folder + DATABASE) and not self.is_output(folder + DATABASE):
+            with suppress(OSError):
+                os.replace(folder + old, folder + new)
 
     def _remove_links(self) -> None:
         for name in self._links:

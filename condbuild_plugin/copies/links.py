@@ -10,6 +10,9 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
+from ..project import commands_record
+from ..project.build_folders import OURS
+
 #: A copy has its own of these, so that git, which writes them even to describe, leaves the project's alone.
 _OWN_GIT_FILES = ("HEAD", "index")
 
@@ -24,9 +27,10 @@ def make(source: str, path: str) -> None:
         else:
             os.mkdir(path)
             for name in os.listdir(source):
-                if not name.endswith(".lock"):
+                if name != "info" and not name.endswith(".lock"):
                     take = shutil.copy2 if name in _OWN_GIT_FILES else _link
                     take(os.path.join(source, name), os.path.join(path, name))
+            _ignore_our_files(os.path.join(source, "info"), os.path.join(path, "info"))
 
 
 def remove(path: str) -> None:
@@ -35,6 +39,15 @@ def remove(path: str) -> None:
             shutil.rmtree(path)
         else:
             os.unlink(path)
+
+
+def _ignore_our_files(source: str, path: str) -> None:
+    """Or `git status` would find a clean project dirty."""
+    with suppress(FileNotFoundError):
+        shutil.copytree(source, path)
+    os.makedirs(path, exist_ok=True)
+    with open(os.path.join(path, "exclude"), "a", encoding="ascii") as file:
+        file.write(f"\n{OURS}*\n{commands_record.NAME}\n{commands_record.DATABASE}\n")
 
 
 def _link(source: str, path: str) -> None:

@@ -9,6 +9,7 @@ from functools import cache
 
 from ..project import git
 from ..project.build_folders import RECORD, is_below
+from ..releases import archives
 
 #: Tells whether a file, by its absolute path, is as a command of an earlier build left it.
 WasBuilt = Callable[[str], bool]
@@ -42,6 +43,12 @@ class Originals:
 
     def links(self) -> list[str]:
         return [name for name, status in self.files.items() if stat.S_ISLNK(status.st_mode)]
+
+    def doubt_releases(self, folder: str) -> None:
+        """The archives that `env.Release` writes there are outputs, of all variants."""
+        inside = os.path.join(folder[len(self._prefix) :], "")
+        endings = archives.CHECKSUMS, archives.ZIP, archives.TAR
+        self._doubtful += [name for name in self.files if name.startswith(inside) and name.endswith(endings)]
 
     def drop_leftovers(self, read_history: Callable[[str], WasBuilt]) -> None:
         """Forget what builds in place have made, unless git tracks it. SCons's databases tell which."""

@@ -16,6 +16,9 @@ _CLIMBING = re.compile(r"(?:^|[\s#=,\"']|-[IL])/?((?:\.\.[/\\])+[^\s\"',;$*?{}%]
 _ASKS_HOST = re.compile(
     r"""sys\.platform|platform\.system\(\)|os\.name\b|os\.uname\(\)|\w*\[["'](?:PLATFORM|HOST_OS)["']\]"""
 )
+_ASKS_GIT_FOR_PATHS = re.compile(
+    r"""\bgit\b.*?(--show-(?:toplevel|prefix)|ls-files|(?<=[\s"'])--(?=[\s"']))"""
+)
 _SWITCH = re.compile(
     r"""(?:ARGUMENTS(?:\.get\(|\[)|Variable\(|\.Add\()\s*(?:key\s*=\s*)?[(\[]?\s*["']"""
     r"""((?i:(?:target_?)?(?:platform|os|system)))["']"""
@@ -66,6 +69,13 @@ class ScriptText:
                     names = [part for part in parts if isinstance(part, str)]
                     joined = os.path.normpath(os.path.join(os.path.dirname(path), *names))
                     yield from filter(os.path.exists, [joined])
+
+    def mentions(self, text: str) -> bool:
+        return any(text in script for script in self._texts.values())
+
+    def question_about_git_paths(self) -> tuple[str, str] | None:
+        """The first place that asks git something whose answer depends on the current folder."""
+        return self._first(_ASKS_GIT_FOR_PATHS)
 
     def question_to_host(self) -> tuple[str, str] | None:
         """The first place that asks which system this is, and what stands there."""

@@ -120,7 +120,7 @@ class _Table:
         self._variants = variants
         self._everywhere = (1 << len(variants)) - 1
         self._bits: dict[tuple[Dialect, Atom], int] = {}
-        # By identity: the parsers give one object for one text, and hashing a tree costs as much as judging it.
+        # By identity: the parsers give one object for one text, and hashing a tree is slow.
         self._conditions: dict[tuple[Dialect, int], tuple[int, Condition]] = {}
 
     def selected(self, source: Source) -> int:

@@ -33,6 +33,7 @@ def generate(env: Env, **settings: Any) -> None:
     else:
         setup = session.setup(env, settings)
         matrix.bind(env, session.run.build_in_place(setup, _variant_in_place(setup)), setup.selector)
+        session.note_loading(setup)
     methods.install(env)
     matrix.configure(env)
 

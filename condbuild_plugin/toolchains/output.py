@@ -7,9 +7,11 @@ import re
 import struct
 import subprocess
 import tempfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import BinaryIO
 
 from ..core import platform_names
 from ..core.errors import CondbuildError
@@ -30,6 +32,7 @@ _LOADERS = {
     rb"^/libexec/ld-elf\.so\.1": ("freebsd", None),
 }
 _FIRST_BYTES = 4096
+_ARCHIVE = b"!<arch>\n"
 _PT_INTERP = 3
 _EF_MIPS_ABI2 = 0x20
 
@@ -165,7 +168,41 @@ def of_file(path: str) -> Output:
     """What an object, a program or a shared library is for."""
     try:
         with open(path, "rb") as file:
-            data = file.read(_FIRST_BYTES)
+            return _of_start(file.read(_FIRST_BYTES), is_object=path.endswith(".o"))
+    except OSError:
+        return Output()
+
+
+def foreign_code(path: str, variant: Variant) -> Output | None:
+    """What a file or an archive's member is for, if that is surely not the variant.
+
+    MinGW's linker and every `ar` take such code without a word. Data that `objcopy` has wrapped does no harm.
+    """
+    with suppress(OSError, ValueError), open(path, "rb") as file:
+        is_archive = file.read(len(_ARCHIVE)) == _ARCHIVE
+        for start, size in _members(file) if is_archive else [(0, os.path.getsize(path))]:
+            file.seek(start)
+            made = _of_start(file.read(min(size, _FIRST_BYTES)), is_object=is_archive or path.endswith(".o"))
+            if made.contradicts(variant):
+                file.seek(start)
+                if re.search(rb"[._]text", file.read(size)):
+                    return made
+    return None
+
+
+def _members(archive: BinaryIO) -> Iterator[tuple[int, int]]:
+    """Where each member starts, and its size. The tables of symbols and names are none."""
+    place = len(_ARCHIVE)
+    while archive.seek(place) and len(header := archive.read(60)) == 60 and (size := int(header[48:58])) >= 0:
+        # BSD's ar puts a long name before the contents.
+        name = int(header[3:16]) if header.startswith(b"#1/") else 0
+        if not re.match(rb"/\D|__\.SYMDEF", archive.read(name) or header):
+            yield place + 60 + name, size - name
+        place += 60 + size + size % 2
+
+
+def _of_start(data: bytes, *, is_object: bool) -> Output:
+    with suppress(struct.error, IndexError):
         if data.startswith(b"\x7fELF"):
             return _of_elf(data)
         if data.startswith(b"MZ"):
@@ -176,10 +213,9 @@ def of_file(path: str) -> Output:
             return Output(arch=_arch("mach_o", struct.unpack_from("<I", data, 4)[0]), file_format="Mach-O")
         if data.startswith(b"\0asm"):
             return Output(arch="wasm", file_format="WebAssembly")
-        if path.endswith(".o"):  # an object for Windows starts with the machine, and has no mark of its own
-            return Output(arch=_arch("pe", struct.unpack_from("<H", data)[0]))
-    except (OSError, struct.error, IndexError):
-        pass
+        # An object for Windows starts with the machine, and has no mark of its own.
+        if is_object and (arch := _arch("pe", struct.unpack_from("<H", data)[0])):
+            return Output(arch=arch, file_format="PE")
     return Output()
 
 

@@ -21,6 +21,7 @@ from ..internals import Env, Node, tools
 from ..internals.targets import env_of
 from ..messages import stop, warn
 from ..state import LINKED, OBJECTS, Binding, Build, Kind, binding_of, bound
+from . import machine_code
 from .resources import is_resource
 
 _COMPILERS = {
@@ -197,19 +198,10 @@ def _run_command(run: Callable[[Env], Any], variable: str | None, target: Node |
     binding = binding_of(env)
     if binding is None:
         return run(env)
+    must_fit = target in binding.build.targets and _must_be_for_variant(binding)
+    if target and must_fit:
+        machine_code.check_inputs(target, binding)
     failure = run(spawn.for_command(env, binding, variable))
-    if (
-        not failure
-        and target
-        and binding.build.targets.get(target) in LINKED
-        and _must_be_for_variant(binding)
-    ):
-        made, variant = output.of_file(target.abspath), binding.variant
-        if made.contradicts(variant):
-            os.remove(target.abspath)
-            error = CondbuildError(
-                f"the linker made a file {made.instead_of(variant)}",
-                hint="see that the linker and LINKFLAGS are this variant's",
-            )
-            raise SCons.Errors.StopError(str(error))
+    if target and must_fit and not failure:
+        machine_code.check_result(target, binding)
     return failure

@@ -27,6 +27,8 @@ _READS_MORE = (b"incbin", b".include", b"pch_preprocess")
 _ACTIVE_PRAGMA = re.compile(
     rb"\n[ \t]*#pragma (?!once|(?:GCC|clang) (?:diagnostic|visibility|system_header|(?:push|pop)_options))"
 )
+# After these, GCC defines macros such as __AVX2__ while it compiles C, and not while it only preprocesses.
+_DEFINING_PRAGMA = re.compile(rb"\n[ \t]*#pragma GCC (?:target|optimize)")
 _DIRECTIVE = re.compile(rb"^[ \t]*#(?:(?:define|undef) (\w+)|pragma ).*", re.MULTILINE)
 _MARKER = re.compile(rb'^# \d+ "(.*)".*\n', re.MULTILINE)
 _TEST = re.compile(rb"^[ \t]*#[ \t]*(?:el)?if.*", re.MULTILINE)
@@ -42,6 +44,8 @@ def digest(recipe: Recipe, executor: VariantExecutor, *, debugs: bool) -> bytes 
         return None
     result = _run(recipe, executor, "-dD") if debugs else _run(recipe, executor)
     if result is None or any(map(result.stdout.lower().__contains__, _READS_MORE)):
+        return None
+    if _defines_macros_late(result.stdout):
         return None
     parts = [
         result.stderr,
@@ -66,6 +70,16 @@ def digest(recipe: Recipe, executor: VariantExecutor, *, debugs: bool) -> bytes 
             if node.is_derived() and node.name.encode() in result.stdout
         ]
     return hashlib.sha256(b"\0".join(parts)).digest()
+
+
+def _defines_macros_late(output: bytes) -> bool:
+    """The compiler's own headers, such as immintrin.h, undo their pragmas before they end."""
+    for pragma in _DEFINING_PRAGMA.finditer(output):
+        start = output.rfind(b"\n# ", 0, pragma.start() + 1)
+        marker = output[start + 1 : output.find(b"\n", start + 1)]
+        if b"intrin.h" not in marker:
+            return True
+    return False
 
 
 def _may_load_precompiled(recipe: Recipe, executor: VariantExecutor) -> bool:

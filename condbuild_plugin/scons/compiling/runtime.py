@@ -35,7 +35,9 @@ def _linked_to(node: Node) -> Iterator[Node]:
     for dependency in node.children() if node.has_builder() else ():
         if isinstance(dependency, File) and dependency.suffix not in (".o", ".os", ".obj"):
             # On Windows the dependency is the import library, which is made together with the DLL.
-            for file in targets.made_with(dependency):
+            # For a library with a version, it is a link to the library.
+            real = [node for node in dependency.sources if dependency in targets.version_links(node)]
+            for file in real or targets.made_with(dependency):
                 if file.name.endswith(_LINKED) or ".so." in file.name:
                     yield file.rfile()
 

@@ -21,8 +21,8 @@ class _NoPackageError(StopError, OSError):
 
 
 def apply(env: Env, binding: Binding) -> None:
-    if variables := _variables(binding):
-        changes.export(env, variables)
+    if given := variables(binding):
+        changes.export(env, given)
         if _SEARCH_PATH in os.environ and _has_whole_environment(env):
             changes.assign(env, {"ENV": {k: v for k, v in env["ENV"].items() if k != _SEARCH_PATH}})
         tools.around_methods(env, ["ParseConfig"], _parse_config)
@@ -34,7 +34,8 @@ def _has_whole_environment(env: Env) -> bool:
     return given.get(_SEARCH_PATH) == os.environ[_SEARCH_PATH] and all(name in given for name in os.environ)
 
 
-def _variables(binding: Binding) -> dict[str, str]:
+def variables(binding: Binding) -> dict[str, str]:
+    """What pkg-config needs in its environment."""
     sysroot = binding.found_toolchain.sysroot if binding.found_toolchain else None
     if not sysroot and platform_of(binding.variant) == binding.setup.host:
         return {}
@@ -43,13 +44,13 @@ def _variables(binding: Binding) -> dict[str, str]:
 
 def _parse_config(original: Callable[..., Any], env: Env, command: Any, *args: Any, **keywords: Any) -> Any:
     binding = bound(env)
-    variables = _variables(binding)
+    given = variables(binding)
     # The script may have replaced ENV.
-    changes.export(env, variables)
+    changes.export(env, given)
     try:
         return original(env, command, *args, **keywords)
     except OSError as error:
-        if not variables or "pkg" not in env.subst(str(command)):
+        if not given or "pkg" not in env.subst(str(command)):
             raise
         if binding.found_toolchain and (unusable := binding.found_toolchain.unusable()):
             raise stop(unusable) from None

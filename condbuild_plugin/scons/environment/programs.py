@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from SCons.Util import flatten
+from SCons.Util import CLVar, flatten
 
 from ...core.variant import platform_of
 from ...toolchains import output
@@ -54,6 +54,7 @@ _FLAGS = {
     "LINK": "$LINKFLAGS",
     "SHLINK": "$SHLINKFLAGS",
 }
+_ABOUT_SOURCES = re.compile(r"-(?:std=|[DUI])[\w=+./-]+|-ansi")
 _BARE_NAME = re.compile(r"[\w+.-]+")
 
 
@@ -137,7 +138,15 @@ def enforce(env: Env, *, may_keep_own: bool = True) -> None:
         if name not in kept:
             if name == "CC" or not is_sconss(env, name):
                 changes.assign(env, {_SET_ASIDE: {**set_aside(env), name: env.subst(f"${name}")}})
+            _keep_options(env, name)
             changes.overrule(env, name, ours[name])
+
+
+def _keep_options(env: Env, name: str) -> None:
+    """In `CC="gcc -std=c99 -DX"`, the options say how the sources are to be read on any platform."""
+    flags = {"CC": "CFLAGS", "CXX": "CXXFLAGS"}.get(name)
+    if flags and (options := [word for word in words_of(env, f"${name}") if _ABOUT_SOURCES.fullmatch(word)]):
+        changes.assign(env, {flags: CLVar(options) + CLVar(env.get(flags, ""))})
 
 
 def platform_of_compiler(env: Env, name: str, *, is_known: bool = False) -> output.Output:

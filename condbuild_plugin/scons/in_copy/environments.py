@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..environment import changes
+from ..environment import changes, packages
 from ..internals import Env, process
 from ..messages import stops_build
 from ..methods import matrix
-from ..state import Build, binding_of
+from ..state import Build, binding_of, bound
 
 
 class Environments:
@@ -26,9 +27,12 @@ class Environments:
     @stops_build
     def _bind(self, env: Env) -> None:
         if binding_of(env) is None:
-            self.first = self.first or env
             matrix.bind(env, self._build, self._build.setup.selector)
             matrix.configure(env)
+            if self.first is None:
+                self.first = env
+                # For a pkg-config that the script starts by itself.
+                os.environ.update(packages.variables(bound(env)))
 
     @contextmanager
     def _applying_tool(self, env: Env) -> Iterator[None]:

@@ -18,7 +18,7 @@ from ...copies.originals import WasBuilt
 from ...core.errors import CondbuildError
 from ...project.build_folders import is_below
 from ..internals import Env, process, requirements, sconsign
-from ..messages import complain
+from ..messages import complain, warn
 from ..steps.session import register
 from . import outcome as outcomes
 from .channel import Channel
@@ -152,7 +152,15 @@ def _show_git_the_way(copy: Copy) -> None:
     """From a build folder outside the repository, git would not find one that starts above the project."""
     above = (str(folder) for folder in (Path(copy.root), *Path(copy.root).parents))
     tree = next((folder for folder in above if os.path.lexists(os.path.join(folder, ".git"))), None)
-    if tree is None or is_below(tree, copy.base) or is_below(copy.folder, tree):
+    if tree is None or is_below(tree, copy.base):
+        return
+    if question := copy.scripts.question_about_git_paths():
+        message = (
+            f"{question[0]} asks git about paths ({question[1]}), but the project is not at the top of its"
+            " repository, so git does not take the copy for it"
+        )
+        warn(str(CondbuildError(message, hint="leave the path out of the command, or use env.Matrix")))
+    if is_below(copy.folder, tree):
         return
     variables = {"GIT_DIR": os.path.join(tree, ".git"), "GIT_WORK_TREE": tree}
     os.environ.update(variables)

@@ -23,7 +23,7 @@ from ...project.project import Project
 from ...project.selector import Selector
 from ...toolchains.finder import Finder
 from ..checkout.spelling import debug_prefix_map
-from ..internals import Env, FileSystem, Node, Patch, nodes, process, targets
+from ..internals import Env, FileSystem, Node, Patch, checks, nodes, process, targets
 from ..internals.executors import command_word
 from ..messages import builds_nothing, complain, stops_build, warn
 from ..methods import globs
@@ -34,6 +34,7 @@ from . import program_names
 from .channel import Channel
 from .environments import Environments
 from .outside import Outside
+from .project_paths import ProjectPaths
 
 
 class _CopiedProject(Project):
@@ -61,6 +62,7 @@ class CopySession(Session):
         self.is_cut_short = False
         self._environments: Environments | None = None
         self.outside = Outside(copy, self._start_again)
+        ProjectPaths(copy)
         #: Made if the text of the scripts has promised to load the tool, and they have not.
         self._not_loaded = Path(order.scratch, "not-loaded")
         self.loads_tool = copy.scripts.loads_tool() and not self._not_loaded.exists()
@@ -104,9 +106,12 @@ class CopySession(Session):
         folder = fs.Dir(self._copy.folder) if self._copy.folder != self._copy.top else fs.Top
         made = list(nodes.generated_below(folder))
         for path in self._copy.declare(node.abspath for node in made):
-            if self._copy.lacks(path) or nodes.child(fs.Dir(os.path.dirname(path)), os.path.basename(path)):
+            if self._copy.has_original(path) or nodes.child(
+                fs.Dir(os.path.dirname(path)), os.path.basename(path)
+            ):
                 self._start_again()
         self._warn_of_other_environments(made)
+        self._rebuild_what_others_wrote()
         self._channel.send(Message.JOBS, str(options.num_jobs))
 
         program_names.add_suffixes(fs, self.run.builds.values())
@@ -123,6 +128,14 @@ class CopySession(Session):
                 if node not in failed and node not in may_move:
                     complain(report.unwritten(node))
                     raise SystemExit(2)
+
+    def _rebuild_what_others_wrote(self) -> None:
+        """Another variant may since have written a target outside the copy, such as an SDK's object."""
+        for node in (node for build in self.run.builds.values() for node in build.targets):
+            if is_below(node.abspath, self._copy.folder) or not os.path.isfile(node.abspath):
+                continue
+            if checks.stored_digest(node) != checks.digest(node.abspath):
+                checks.build_anyway(node)
 
     def _warn_of_other_environments(self, made: list[Node]) -> None:
         variant = self._order.variant

@@ -17,7 +17,7 @@ import SCons.Util
 from SCons.Node.FS import Entry, File
 
 from .nodes import holds_duplicates
-from .patches import Patch, Wrapper
+from .patches import Patch
 from .protocols import Env, Node
 
 #: The ways in which a file asks its target's environment whether it has changed: as a source, or as a target.
@@ -51,13 +51,9 @@ def before_children(choose: Callable[[Sequence[Node], list[Node]], list[Node]]) 
     Patch.CHILDREN.wrap(lambda original, executor: choose(executor.get_all_targets(), original(executor)))
 
 
-def take_digests_from(digest_of: Callable[[str], str | None]) -> None:
-    """`digest_of` gets an absolute path. Where it gives None, SCons reads the file."""
-
-    def known(original: Wrapper, node: Node) -> str | None:
-        return digest_of(node.rfile().abspath)
-
-    Patch.KNOWN_DIGEST.wrap(known)
+def take_digests_from(digest_of: Callable[[Node], str | None]) -> None:
+    """Where `digest_of` gives None, SCons reads the file."""
+    Patch.KNOWN_DIGEST.wrap(lambda original, node: digest_of(node))
 
 
 def digest(path: str) -> str:
@@ -135,12 +131,14 @@ def is_awaited(target: Node) -> bool:
     return bool(raw.waiting_parents) or raw.get_state() != SCons.Node.no_state
 
 
-def pass_as_up_to_date(target: Node, digest: str, *, size: int, time: int) -> None:
+def pass_as_up_to_date(target: Node, digest: str | None, *, size: int, time: int) -> None:
     """Leave a target as SCons's own check would, for those that depend on it. Its `.sconsign` entry stays."""
     raw = cast(Any, target)
     raw.set_state(SCons.Node.up_to_date)
     noted = raw.get_ninfo()
-    noted.csig, noted.size, noted.timestamp = digest, size, time
+    noted.size, noted.timestamp = size, time
+    if digest:
+        noted.csig = digest
 
 
 def build_anyway(target: Node) -> None:

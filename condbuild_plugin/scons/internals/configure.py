@@ -28,6 +28,10 @@ def count_checks_for(owner: object) -> None:
     SCons.SConf._ac_build_counter = _check_counts.setdefault(owner, defaultdict(int))
 
 
+def has_run_checks() -> bool:
+    return bool(SCons.SConf._ac_build_counter)
+
+
 def header_texts() -> dict[Node, str]:
     """The text of each `config_h` so far. SCons declares them as targets once the scripts are read."""
     texts: dict[Node, str] = SCons.SConf._ac_config_hs

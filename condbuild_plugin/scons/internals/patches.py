@@ -52,8 +52,6 @@ class Patch(Enum):
 
     #: `(parser)` runs once the command line is parsed, and before any script is looked for.
     MAIN = "SCons.Script.Main", "_main"
-    #: `(task)` runs the actions of one target, or takes it from the cache.
-    TASK = "SCons.Script.Main", "BuildTask.execute"
     #: `(env, ...)` makes an environment. Clones are made otherwise.
     ENVIRONMENT = "SCons.Environment", "Base.__init__"
     #: `(tool, env, ...)` applies a tool.
@@ -105,6 +103,8 @@ class Patch(Enum):
 
     #: `(executor)` gives the inputs that must be up to date before an action's targets are checked.
     CHILDREN = "SCons.Executor", "Executor.get_all_children"
+    #: `(task)` runs the actions of one target, or takes it from the cache. Also in a copy.
+    TASK = "SCons.Script.Main", "BuildTask.execute"
     #: `(file)` gives a file's digest, if that is known without reading the file.
     KNOWN_DIGEST = "SCons.Node.FS", "File.get_max_drift_csig"
 

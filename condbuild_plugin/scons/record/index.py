@@ -61,6 +61,11 @@ class Index:
         self.first_seen.setdefault(path, known)
         return known
 
+    def look_anew(self, path: str) -> Known | None:
+        """As `look`. What has happened to the file so far will not count as an edit."""
+        self.first_seen.pop(path, None)
+        return self.look(path)
+
     def unchanged(self, path: str) -> Known | None:
         """A file that an earlier run knew, if it is still the same."""
         earlier = self._earlier.get(path)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 from ..compiling.compiles import MatrixGroup, group_of
-from ..internals import Node, checks, sconsign, targets
+from ..internals import Node, checks, process, sconsign, targets
 from ..internals.targets import State
 from ..messages import say
 from ..state import Build
 from . import stored
-from .fingerprints import Fingerprints
+from .fingerprints import Fingerprints, Inputs
 from .index import Index, Known
 from .stored import Output, Stored
 
@@ -37,6 +38,8 @@ class LastBuild:
         #: The targets that are neither passed as up to date, nor handed to SCons yet.
         self._open: dict[Node, _Variant] = {}
         self._has_said = False
+        #: Whether a step other than a compile has run since the fingerprints were begun.
+        self._may_have_written = False
         self._others: list[Node] = []
         for build in builds:
             assert build.checkout is not None
@@ -49,6 +52,7 @@ class LastBuild:
         self._remembered_folders = set(sconsign.history(top.abspath).folders())
         checks.before_children(self._children)
         checks.take_digests_from(self._digest)
+        process.around_tasks(self._task)
 
     def finish(self) -> None:
         """Write down what the build has left, also one that has failed."""
@@ -82,15 +86,33 @@ class LastBuild:
             self._index.add(variant.before.files)
         return variant.before
 
-    def _digest(self, path: str) -> str | None:
-        """SCons would take the mtime's word for a file that is two days old."""
-        known = self._index.look(path)
-        return known.digest if known else None
+    def _digest(self, node: Node) -> str | None:
+        """SCons would take the mtime's word for a file that is two days old.
+
+        A source is left for SCons to read when it compares it, since a step of the build may yet rewrite it.
+        """
+        known = self._index.look_anew(node.rfile().abspath)
+        return known.digest if known and node.is_derived() else None
+
+    @contextmanager
+    def _task(self, made: list[Node], stop: Callable[[], None]) -> Iterator[None]:
+        try:
+            yield
+        finally:
+            if not all(map(group_of, made)):
+                self._may_have_written = True
+
+    def _inputs(self, node: Node, group: MatrixGroup) -> Inputs:
+        if self._may_have_written:
+            self._may_have_written = False
+            self._fingerprints = Fingerprints(self._index)
+        return self._fingerprints.of(node, group)
 
     def _children(self, parents: Sequence[Node], children: list[Node]) -> list[Node]:
         """SCons is about to go through some targets' inputs. Those that are left out, it asks for again.
 
-        This is the last moment at which an object can be passed, so earlier steps of the build are seen.
+        A command may write a header that it does not declare, as `bison -d` does. So no object is passed
+        until all the other inputs are made.
         """
         for parent in parents:
             if variant := self._open.pop(parent, None):
@@ -100,6 +122,7 @@ class LastBuild:
                 self._others.append(parent)
         first = [node for parent in parents for node in targets.required(parent) if not targets.is_over(node)]
         awaited: dict[Node, None] = {}
+        unchanged: list[tuple[Node, Known]] = []
         current: dict[MatrixGroup, bool] = {}
         left = []
         for node in children:
@@ -116,21 +139,23 @@ class LastBuild:
                 left.append(node)
             elif first:
                 awaited.update(dict.fromkeys(first))
-            elif (inputs := self._fingerprints.of(node, group)).awaited:
+            elif (inputs := self._inputs(node, group)).awaited:
                 awaited.update(dict.fromkeys(inputs.awaited))
-            elif inputs.digest == output.made_from and self._pass(node, output):
-                del self._open[node]
-                variant.passed.append(node)
+            elif inputs.digest == output.made_from and (known := self._as_left(node, output)):
+                unchanged.append((node, known))
             else:
                 left.append(node)
+        if unchanged and not awaited and not any(map(_may_run_a_command, left)):
+            for node, known in unchanged:
+                _pass_as(node, known)
+                self._open.pop(node).passed.append(node)
         return [*awaited, *left]
 
-    def _pass(self, node: Node, output: Output) -> bool:
+    def _as_left(self, node: Node, output: Output) -> Known | None:
+        """An output, if it is as the last build left it."""
         known = self._index.look(node.abspath)
-        if not known or known.digest != output.digest or node.dir.abspath not in self._remembered_folders:
-            return False
-        _pass_as(node, known)
-        return True
+        is_same = known and known.digest == output.digest and node.dir.abspath in self._remembered_folders
+        return known if is_same else None
 
     def _pass_source(self, node: Node) -> bool:
         """Of a source that is as it was, SCons would only write down again what it has."""
@@ -161,7 +186,7 @@ class LastBuild:
         if now is None:
             return None
         noted, group = checks.noted_digest(node), group_of(node)
-        inputs = group and group.recipe.is_current() and self._fingerprints.of(node, group)
+        inputs = group and group.recipe.is_current() and self._inputs(node, group)
         if not inputs or not inputs.digest:
             return Output(now.digest, noted)
         files = inputs.all_nodes()
@@ -192,5 +217,14 @@ class LastBuild:
             )
 
 
+def _may_run_a_command(node: Node) -> bool:
+    """Whether SCons may run anything but a compiler to bring a node up to date."""
+    if targets.is_over(node) or checks.is_unvisited_source(node):
+        return False
+    inputs = (*node.sources, *targets.stated_dependencies(node))
+    return not group_of(node) or any(each.is_derived() and not targets.is_over(each) for each in inputs)
+
+
 def _pass_as(node: Node, known: Known) -> None:
-    checks.pass_as_up_to_date(node, known.digest, size=known.stamp[0], time=known.stamp[1] // 10**9)
+    digest = known.digest if node.is_derived() else None
+    checks.pass_as_up_to_date(node, digest, size=known.stamp[0], time=known.stamp[1] // 10**9)

@@ -13,7 +13,7 @@ import SCons.Script
 from SCons.Node.FS import Base
 
 from ...core.errors import CondbuildError, Note
-from ...core.variant import Variant
+from ...core.variant import Variant, platform_of
 from ...project import build_folders, habits
 from ...project import matrix as planning
 from ...project import request as requests
@@ -28,12 +28,14 @@ from ..checkout.lookups import Lookups
 from ..compiling import guards, libraries
 from ..environment import commands, conventions, programs
 from ..internals import Env, FileSystem, Patch, checks, patches, requirements, sconsign, script
+from ..internals.configure import has_run_checks
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure
 from ..methods.builders import Builders
 from ..record.last_build import LastBuild
 from ..state import Run, Setup
 from . import arguments, report
+from .first_read import FirstRead
 from .prepare import prepare
 from .unread_variables import UnreadVariables
 
@@ -62,6 +64,9 @@ class Session:
         self._unread = UnreadVariables(self._variables)
         self._setups: list[tuple[dict[str, Any], Setup]] = []
         self._prepared = False
+        self._first_read: FirstRead | None = None
+        #: Whether `Configure` ran before the tool was first loaded. None until it is.
+        self._has_early_checks: bool | None = None
         SCons.Script.AddOption(
             "--condbuild-explain", action="store_true", help="print each condbuild decision"
         )
@@ -109,6 +114,13 @@ class Session:
         self._setups.append((settings, setup))
         return setup
 
+    def note_loading(self, setup: Setup) -> None:
+        """A script has loaded the tool, outside a matrix."""
+        if self._has_early_checks is None:
+            self._has_early_checks = has_run_checks()
+        if setup.asks_for_several:
+            self._first_read = self._first_read or FirstRead(self._fs.Top.abspath)
+
     @stops_build
     def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
         self._start_in_place()
@@ -139,7 +151,16 @@ class Session:
             if setup.asks_for_several:
                 from . import copies
 
+                if self._first_read:
+                    self._first_read.undo()
                 raise SystemExit(copies.build(setup, self._variables))
+        others = (b for b in self.run.builds.values() if platform_of(b.variant) != platform_of(b.setup.host))
+        if self._has_early_checks and (cross := next(others, None)):
+            message = (
+                "Configure ran before condbuild was loaded,"
+                f" so it answered for this machine and not for {cross.variant.name}"
+            )
+            warn(str(CondbuildError(message, hint='move env.Tool("condbuild") above it')))
 
     @contextmanager
     def _building(self, options: Any, *, is_first: bool) -> Iterator[None]:
@@ -170,6 +191,8 @@ class Session:
         try:
             if is_first := not self._prepared:
                 self._prepared = True
+                if self._first_read:
+                    self._first_read.is_watching = False
                 self._warn_of_command_line()
                 if not any(setup.has_matrix for _, setup in self._setups):
                     self._do_without_matrix()

@@ -1,0 +1,33 @@
+"""`scons os=linux,windows` reads the script once in place, for this machine, before it builds in copies."""
+
+from __future__ import annotations
+
+import os
+import sys
+from contextlib import suppress
+from typing import Any
+
+from ...project.build_folders import is_below
+
+
+class FirstRead:
+    """Notes the files that the script creates meanwhile. A variant must not find the host's `config.h`."""
+
+    def __init__(self, root: str) -> None:
+        self._root = root
+        self._created: list[str] = []
+        self.is_watching = True
+        sys.addaudithook(self._audit)
+
+    def undo(self) -> None:
+        self.is_watching = False
+        for path in self._created:
+            with suppress(OSError):
+                os.unlink(path)
+
+    def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "open" and self.is_watching and isinstance(arguments[0], str | os.PathLike):
+            path = os.path.abspath(os.fsdecode(arguments[0]))
+            is_ours = is_below(path, self._root) and not any(name in path for name in (".scon", "config.log"))
+            if arguments[2] & os.O_CREAT and is_ours and not os.path.lexists(path):
+                self._created.append(path)
