@@ -18,6 +18,8 @@ from ..project.project import Project
 from ..project.request import Request
 from .files import contents, shown_path
 
+_COMPILERS = ("gcc", "clang", "zig")
+
 
 @dataclass(frozen=True)
 class Command:
@@ -60,7 +62,7 @@ def matching(project: Project, request: Request) -> list[Built]:
     if not (found := found or _in_place(project)):
         message = f"nothing has been built yet: {shown_path(project.build_dir)}/ has no {DATABASE}"
         raise CondbuildError(message, hint=_how_to_build(""))
-    if not (kept := [built for built in found if _agrees(project, built.name, request)]):
+    if not (kept := [built for built in found if _agrees(project, built, request)]):
         names = ", ".join(built.name for built in found)
         raise CondbuildError(
             f"no such variant has been built, only {names}", hint="build it first, with the same variables"
@@ -80,13 +82,18 @@ def _in_place(project: Project) -> list[Built]:
     return [built] if built else []
 
 
-def _agrees(project: Project, name: str, request: Request) -> bool:
+def _agrees(project: Project, built: Built, request: Request) -> bool:
     if not (request.axes or request.flags or request.toolchains):
         return True
     try:
-        variant = project.variant_named(name, list(request.flags.values()))
+        variant = project.variant_named(built.name, list(request.flags.values()))
     except CondbuildError:
         return False
+    if request.toolchain in _COMPILERS and not variant.toolchain and built.commands:
+        # The folder's name does not say which one it was.
+        words = " ".join(map(os.path.basename, built.commands[0].arguments[:2]))
+        if any(name in words for name in _COMPILERS) and request.toolchain not in words:
+            return False
     host = Variant.host()
     wanted = {**request.axes, "toolchain": request.toolchains} if variant.toolchain else request.axes
     return all(variant.flags.get(flag, "") == value for flag, value in request.flags.items()) and all(

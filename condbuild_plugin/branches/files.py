@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -24,6 +25,7 @@ _STANDARD = frozenset(
     stdbool stddef stdint stdio stdlib string strings syslog termios threads time unistd wchar windows
     """.split()  # noqa: SIM905
 )
+_FORCED = re.compile(r"""(?m)^[^#\n]*?["' ]-(?:include|imacros)["', ]+(?:File\(["'])?#?/?([\w./-]+)""")
 
 
 def is_preprocessed(path: str) -> bool:
@@ -53,6 +55,14 @@ class Files:
     def code(self) -> list[str]:
         """All the sources and headers."""
         return [path for path in self.everything if is_header(path) or is_preprocessed(path)]
+
+    @cached_property
+    def forced(self) -> list[str]:
+        """The headers that a build script names after `-include`. They are taken to precede every source."""
+        scripts = (p for p in self.everything if os.path.basename(p).lower() in ("sconstruct", "sconscript"))
+        named = ((p, name) for p in scripts for name in _FORCED.findall(contents(p).decode(errors="replace")))
+        found = (self.included(script, f'"{name}"') for script, name in named)
+        return list(dict.fromkeys(paths[0] for paths in found if len(paths) == 1))
 
     def outline(self, path: str) -> Outline:
         if path not in self._outlines:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -69,7 +70,7 @@ class Forecast:
         project = selector.project
         self._files = files
         self._units = {os.path.abspath(each.path): each for each in sources if is_preprocessed(each.path)}
-        self._paths = files.with_included(self._units)
+        self._paths = files.with_included([*self._units, *files.forced])
         vocabulary = Vocabulary.of(files, self._paths)
         languages = sorted(set(map(language_of, self._units))) or ["c"]
         compilers = Compilers(selector, host or Variant.host(), request.toolchain)
@@ -138,7 +139,11 @@ class Forecast:
                 return None, "its condition is too intricate to work out"
             if certainty is Certainty.SURE:
                 is_expected = untried == names
-                return (names[0], "") if is_expected else (None, "the build script leaves it out")
+                return (
+                    (names[0], "")
+                    if is_expected
+                    else (None, "the build script leaves it out, or it is new since the build")
+                )
             if certainty is Certainty.LIKELY and untried == names:
                 return None, f"{names[0]} may compile it: that is up to the build script or a system header"
         if ways:
@@ -192,13 +197,14 @@ class Forecast:
         numbers: dict[str, set[int]] = defaultdict(set)
         for path in self._paths:
             for branch in self._files.outline(path).branches:
-                for macro, value in syntax.comparisons(branch.expression):
-                    numbers[macro].update(n for n in (value - 1, value, value + 1) if n >= 0)
+                with suppress(RecursionError):
+                    for macro, value in syntax.comparisons(branch.expression):
+                        numbers[macro].add(value)
         further: dict[str, list[str]] = {}
         for name, macros in tested.items():
             is_open = takes_any_value(selector, name)
             wanted = {number for macro in macros for number in numbers[macro]} if is_open else set()
-            further[name] = [str(number) for number in sorted(wanted, key=lambda n: (n == 0, n))]
+            further[name] = [str(number) for number in sorted(wanted, key=lambda n: (n <= 0, abs(n)))]
         return further
 
 

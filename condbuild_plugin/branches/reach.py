@@ -107,7 +107,8 @@ class Walker:
 
     def add(self, source: str, selected: Region) -> None:
         self._visit, self._macros, self._written = _Visit(""), {}, {}
-        self._entries[self._enter(source)].append(selected)
+        for path in (*self._files.forced, source):
+            self._entries[self._enter(path)].append(selected)
 
     def reached(self) -> Iterable[tuple[_Visit, Region]]:
         for visit in reversed(self._visits):

@@ -6,6 +6,7 @@ import operator
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import permutations
 from typing import NamedTuple
 
 #: The token for something whose value cannot be known.
@@ -40,6 +41,7 @@ _ARITHMETIC: dict[str, Callable[[int, int], int]] = {
     "-": operator.sub,
     "*": operator.mul,
 }
+_INVERSES = {"+": "-", "-": "+", "*": "/", "/": "*", "<<": ">>", ">>": "<<", "&": "", "%": ""}
 _RANGE = 1 << 64
 
 
@@ -106,15 +108,39 @@ def number(token: str) -> Number | None:
 
 @cache
 def comparisons(text: str) -> list[tuple[str, int]]:
-    """The macros that a condition compares with a number, each with that number."""
-    words = [word for word in tokens(text) if word not in "()"]
-    return [
-        (name, value.value)
-        for left, sign, right in zip(words, words[1:], words[2:], strict=False)
-        if sign in COMPARISONS
-        for name, other in ((left, right), (right, left))
-        if is_name(name) and (value := number(other))
-    ]
+    """The macros that a condition compares with a number, each with values on both sides of the bound."""
+    found = []
+    pending = [parse(tokens(text))]
+    while pending:
+        if not isinstance(expression := pending.pop(), Operation):
+            continue
+        pending += expression.operands
+        for side, other in permutations(expression.operands) if expression.sign in COMPARISONS else ():
+            if (bound := _folded(other)) and (solved := _solved(side, bound.value)):
+                name, value = solved
+                is_below = (expression.sign, side) in zip("<>", expression.operands, strict=True)
+                least = -_RANGE if value < 0 or is_below else 0
+                found += [(name, n) for n in (value - 1, value, value + 1) if n >= least]
+    return found
+
+
+def _folded(expression: Expression) -> Number | None:
+    """The value of arithmetic on plain numbers."""
+    if isinstance(expression, Operation) and expression.sign in (*_ARITHMETIC, "/", "%"):
+        return calculate(expression.sign, *map(_folded, expression.operands))
+    return expression if isinstance(expression, Number) else None
+
+
+def _solved(expression: Expression, value: int) -> tuple[str, int] | None:
+    """For `X`, `X / 100` and their like: the macro, and about where the expression has a value."""
+    if isinstance(expression, str):
+        return expression, value
+    if isinstance(expression, Operation) and expression.sign in _INVERSES:
+        left, right = expression.operands
+        inverse = _INVERSES[expression.sign]
+        result = calculate(inverse, Number(value), _folded(right)) if inverse else Number(value)
+        return result and _solved(left, result.value)
+    return None
 
 
 def calculate(sign: str, left: Number | None, right: Number | None) -> Number | None:

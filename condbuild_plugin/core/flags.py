@@ -129,6 +129,10 @@ def surprise(name: str, value: str, declared: Mapping[str, FlagSpec], variable: 
     macro = next(iter(macros({name: value}, declared)), None)
     if macro is None or spec.string or value in spec.values:
         return None
+    first, *others = value.split(",")
+    if flag := next((other for other in others if other.partition("=")[0] in declared), None):
+        message = f"{name}={value} defines {macro} as {value!r}, and sets no other flag"
+        return Note("flag-value", message, f"write {variable}={name}={first} {variable}={flag}")
     start = f"{name}={value} defines {macro} as the word {value!r}"
     otherwise = "if the word is meant, list it in the flag's `values` under [flags]"
     loosely = LOOSE_SWITCHES.get(value.lower())

@@ -79,7 +79,14 @@ class Warnings:
         """`log == disabled` shows that the word is meant as a value."""
         self._compared.update((atom.name, atom.value) for atom in used if isinstance(atom, Equals))
 
-    def in_flags(self, project: Project, variants: Iterable[Variant]) -> None:
+    def in_flags(self, project: Project, variants: Sequence[Variant]) -> None:
+        for variant in variants:
+            given: dict[str, tuple[str, str]] = {}
+            for name, value in variant.flags.items():
+                for macro, text in flags.macros({name: value}, project.settings.flags).items():
+                    if (first := given.setdefault(macro, (name, text)))[1] != text:
+                        message = f"the flags {first[0]!r} and {name!r} give {macro} different values"
+                        self.warn(Note("flag-value", message, "give one of them another `macro`"))
         for name, value in dict.fromkeys(pair for variant in variants for pair in variant.flags.items()):
             if value.lower() in flags.LOOSE_SWITCHES and (name, value) in self._compared:
                 continue
