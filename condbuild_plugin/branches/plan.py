@@ -138,12 +138,9 @@ class Forecast:
             if certainty is Certainty.INTRICATE:
                 return None, "its condition is too intricate to work out"
             if certainty is Certainty.SURE:
-                is_expected = untried == names
-                return (
-                    (names[0], "")
-                    if is_expected
-                    else (None, "the build script leaves it out, or it is new since the build")
-                )
+                if untried == names:
+                    return names[0], ""
+                return None, "the build script leaves it out, or it is new since the build"
             if certainty is Certainty.LIKELY and untried == names:
                 return None, f"{names[0]} may compile it: that is up to the build script or a system header"
         if ways:

@@ -143,3 +143,20 @@ def test_includes_past_the_limit_are_left_unknown(tree, run):
     chain = {f"h{n}.h": f'#include "h{n + 1}.h"\n' for n in range(190)}
     tree.write({**chain, "h190.h": "#ifdef _WIN32\n#endif\n", "a.c": '#include "h0.h"\n'})
     assert "too intricate to work out, so the plan may miss their branches:\n  h190.h:1" in run(*PLAN).err
+
+
+@pytest.mark.parametrize(
+    "condition", ["N > 64 * 1024", "N < 0", "N / 100 == 3", "(1 << 4) == N - 1", "N == -2", "(N & 8) == 8"]
+)
+def test_a_flag_gets_the_value_that_arithmetic_asks_for(tree, run, condition):
+    tree.write({"condbuild.toml": "[flags]\nn = {}", "a.c": f"#if {condition}\nreached\n#endif"})
+    printed = run(*PLAN, "--format", "json")
+    assert printed.err == ""
+    values = [each["flags"]["n"] for each in json.loads(printed.out) if each["flags"]]
+    assert any("reached" in tree.run("gcc", "-E", f"-DN={value}", "a.c").out for value in values)
+
+
+def test_a_header_that_the_script_puts_before_every_source(tree, run):
+    tree.write({"condbuild.toml": "[flags]\nssl = {}", "config.h": "#ifdef SSL\n#define TLS\n#endif"})
+    tree.write({"SConstruct": 'Object("a.c", CCFLAGS=["-include", "config.h"])', "a.c": "#ifdef TLS\n#endif"})
+    assert run(*PLAN).out.split() == ["linux-amd64+ssl"]

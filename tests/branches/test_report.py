@@ -202,3 +202,11 @@ def test_the_projects_own_system_headers(tree, run, setting):
         }
     ).scons()
     assert compiled(run) == {"vendor/lib/y.h:1": ["linux-amd64"]}
+
+
+def test_a_toolchain_that_is_not_the_one_that_has_built(tree, run):
+    need("clang")
+    script = 'env = Environment()\nenv.Tool("condbuild")\nenv.Matrix(lambda env: env.Object("a.c"))'
+    tree.write({"SConstruct": script, "a.c": "#ifdef __clang__\n#endif"}).scons("toolchain=clang")
+    assert "1 of 1" in run("branches", "toolchain=clang").out
+    assert "no such variant has been built" in run("branches", "toolchain=gcc", status=2).err

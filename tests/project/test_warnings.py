@@ -251,3 +251,15 @@ def test_a_matrix_that_github_refuses(tree, say, flag_sets, shard, words):
     say("matrix", "--format", "github", "--shard", shard)
     assert words in say.err
     assert bool(say.err) == bool(words)
+
+
+def test_a_second_flag_after_a_value(tree, say):
+    tree.write({"a.c": "", "condbuild.toml": "[flags]\nlevel = {}\ntrace = {}"})
+    assert "write d=level=3 d=trace" in say("list", "d=level=3,trace")
+    assert "warning" not in say("list", "d=level=3,4")
+
+
+def test_two_flags_that_disagree_about_one_macro(tree, say):
+    tree.write({"a.c": "", "condbuild.toml": '[flags]\na = { macro = "M" }\nb = { macro = "M" }'})
+    assert "give M different values" in say("list", "d=a", "d=b=2")
+    assert "warning" not in say("list", "d=a,b")

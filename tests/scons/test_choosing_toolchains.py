@@ -213,3 +213,36 @@ def test_zig_gets_a_hint_with_the_spelling_that_it_takes(tree, variant, option, 
     assert f"its spelling is {spelling}\n" in tree.scons(*words, f"flag={option}", status=2).err
     assert "hint" not in tree.write({"x.c": "#error"}).scons(*words, f"flag={spelling}", status=2).err
     tree.write({"x.c": "int x;"}).scons(*words, f"flag={spelling}")
+
+
+@pytest.mark.parametrize(
+    ("line", "culprit"),
+    [
+        ('env.StaticLibrary("x", host_object)', "f.o"),
+        ('env.Program("app", ["main.c", host_object])', "f.o"),
+        ('env.Program("app", "main.c", LIBS=["f"], LIBPATH=["."])', "libf.a"),
+    ],
+)
+def test_the_hosts_code_does_not_get_into_a_windows_target(tree, line, culprit):
+    need(MINGW)
+    before = 'host_object = env.Object("f.c")\nenv.StaticLibrary("f", host_object)'
+    tree.write({"SConstruct": matrix(line, before=before), "main.c": EMPTY_MAIN, "f.c": "void f(void) {}"})
+    one_message(tree.scons("os=windows,linux", status=2), f"{culprit} holds code for amd64 (ELF)")
+    tree.scons("os=linux")
+
+
+def test_data_that_the_hosts_linker_has_wrapped_may_be_linked(tree):
+    need(MINGW)
+    blob = 'env.Command("blob.o", "blob", "ld -r -b binary $SOURCE -o $TARGET")'
+    body = f'env.Program("app", ["main.c", {blob}])'
+    tree.write({"SConstruct": matrix(body), "main.c": EMPTY_MAIN, "blob": "cargo"}).scons("os=windows")
+    assert b"cargo" in (tree / "build/windows-amd64/app.exe").read_bytes()
+
+
+def test_options_in_a_compiler_that_is_set_aside_still_count(tree):
+    need(ARM64)
+    text = 'env["CC"] = "gcc -m64 -std=c99 -DFEATURE"\nenv.Object("main.c")'
+    check = "#if !defined FEATURE || __STDC_VERSION__ != 199901L\n#error\n#endif"
+    result = tree.write({"SConstruct": f"{TOOL}\n{text}", "main.c": check}).scons("arch=arm64")
+    assert "set aside" in result.out
+    assert "-m64" not in commands(result)[-1]

@@ -273,3 +273,25 @@ def test_the_linker_is_the_one_that_scons_chooses(tree, names):
     tree.write({**files, "SConstruct": matrix(line), "plain": f"env = Environment()\n{line}"})
     ours, plain = (commands(tree.scons("-n", *more))[-1].split()[0] for more in ([], ["-f", "plain"]))
     assert ours == plain
+
+
+STEPS = {
+    "always run": 'env.Depends(w, env.AlwaysBuild(env.Alias("made", [], "cp next second/word.h")))',
+    "stamp": 'env.Depends(w, env.Command("stamp", "next", "cp next second/word.h; touch $TARGET"))',
+    "beside a source": 'w[:0] = env.Command("a.c", "next", "cp next second/word.h; echo > $TARGET")',
+}
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_a_header_that_an_earlier_step_writes_without_declaring_it(tree, step):
+    body = [
+        'w = list(env.Object("w.c", CPPPATH=["second"]))',
+        STEPS[step],
+        'env.Program("app", [*w, "main.c"])',
+    ]
+    tree.write({"main.c": MAIN, "w.c": SOURCE, "second/word.h": header("one"), "next": header("one")})
+    tree.write({"SConstruct": matrix("\n".join(body))})
+    for text in ("one", "two", "new"):
+        tree.write({"next": header(text)}).scons()
+        assert output(tree, f"{FOLDER}/app") == text
+        assert compiled(tree.scons()) == []

@@ -150,3 +150,14 @@ def test_a_mistake_is_one_message(tree, arguments, phrase):
     tree.write({"README": "1", "doc/README": "2", "SConstruct": matrix(f"env.Release({arguments})")})
     one_message(tree.scons(status=2), phrase)
     assert not list(tree.root.glob("dist/*"))
+
+
+def test_a_library_with_a_version_that_is_linked_by_name(tree):
+    body = """
+env.SharedLibrary("word", "word.c", SHLIBVERSION="1.2.3")
+env.Append(LINKFLAGS=["-Wl,-rpath,'$$ORIGIN'"])
+env.Release("app", env.Program("app", "main.c", LIBS=["word"], LIBPATH=["."]))
+"""
+    tree.write({**SOURCES, "SConstruct": matrix(body)}).scons()
+    shutil.rmtree(tree / "build")
+    assert output(unpacked(tree, "app-linux-amd64.tar.gz"), "app") == "packed"

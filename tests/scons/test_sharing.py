@@ -192,3 +192,15 @@ def test_a_macro_that_a_pragma_names_may_have_been_restored(tree):
     tree.write({"SConstruct": matrix(body, 'flags=[[], ["a"]]'), "x.c": source}).scons()
     sizes = [tree.run(f"build/linux-amd64{flag}/app", status=None).status for flag in ("", "+a")]
     assert sizes == [16, 10]
+
+
+@pytest.mark.parametrize(
+    ("pragma", "macro"), [('target("avx2")', "__AVX2__"), ('optimize("O2")', "__OPTIMIZE__")]
+)
+def test_macros_that_a_pragma_defines_only_while_compiling(tree, pragma, macro):
+    text = f"#pragma GCC {pragma}\n#if defined USE_A && defined {macro}\nint fast = 1;\n#endif\nint any = 1;"
+    tree.write({"SConstruct": matrix(OBJECTS, FLAG_SETS), "a.c": text}).scons()
+    together = objects(tree)
+    shutil.rmtree(tree / "build")
+    tree.write({"condbuild.toml": "share_objects = false"}).scons()
+    assert together == objects(tree)

@@ -11,7 +11,7 @@ from ...core.errors import CondbuildError
 from ...toolchains import output
 from ..internals import Node
 from ..messages import warn
-from ..state import LINKED, Binding, Kind
+from ..state import LINKED, OBJECTS, Binding, Kind
 
 _ARCHIVES = (".a", ".lib")
 
@@ -20,6 +20,10 @@ def check_inputs(target: Node, binding: Binding) -> None:
     kind, variant = binding.build.targets[target], binding.variant
     if kind not in (*LINKED, Kind.STATIC_LIBRARY):
         return
+    own = next((node for node in target.sources if binding.build.targets.get(node) in OBJECTS), None)
+    is_known = binding.found_toolchain and binding.found_toolchain.is_found
+    if own and not is_known and output.of_file(own.abspath).contradicts(variant):
+        return  # TinyCC's objects are ELF on Windows too. What it links will tell.
     inputs = list(target.sources)
     if variant.os == "windows" and kind in LINKED:
         # Other linkers pass over a library of LIBS that is for another machine, and look further.

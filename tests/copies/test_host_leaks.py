@@ -1,0 +1,110 @@
+"""The ways by which the host, the project or another variant could get into a variant's copy."""
+
+import zipfile
+
+import pytest
+
+from tests.copies.projects import PROGRAM, built, commit, printing
+from tests.harness import need
+from tests.scons.projects import ARM64
+
+TOOL = 'env = Environment()\nenv.Tool("condbuild")\n'
+USES_HEADER = printing("VALUE", "#include <value.h>")
+
+
+def test_an_object_outside_the_copy_that_another_variant_has_written_since(tree):
+    sdk = tree.root.parent / "hal.c"
+    sdk.write_text("int hal = N;")
+    tree.write(
+        {"SConstruct": f'Program("app", ["main.c", "{sdk}"])', "main.c": printing("hal", "extern int hal;")}
+    )
+    assert [built(tree, f"d=n={n}", app=f"build/linux-amd64+n-{n}/app") for n in "474"] == list("474")
+
+
+def test_the_projects_absolute_path_leads_into_the_copy(tree):
+    script = f"""
+Command("inc/value.h", [], "echo '#define VALUE %s' > $TARGET" % ARGUMENTS["n"])
+Program("app", "{tree.root}/main.c", CPPPATH=["{tree.root}/inc"])
+"""
+    tree.write({"SConstruct": script, "main.c": USES_HEADER}).scons("n=1")
+    before = (tree / "main.o").read_bytes()
+    assert built(tree, "--", "n=2") == "2"
+    assert (tree / "main.o").read_bytes() == before
+
+
+def test_what_the_first_reading_creates_is_not_copied(tree):
+    script = """
+import os
+if not os.path.exists("value.h"):
+    open("value.h", "w").write("#define VALUE %d" % env.When("debug", 1, 2))
+env.Program("app", "main.c", CPPPATH=["."])
+"""
+    tree.write({"SConstruct": TOOL + script, "main.c": USES_HEADER}).scons("mode=debug,release")
+    assert [tree.run(tree / f"build/linux-amd64-{mode}/app").out for mode in ("debug", "release")] == [
+        "1",
+        "2",
+    ]
+    assert not (tree / "value.h").exists()
+
+
+@pytest.mark.parametrize("command", ["scons", "build"])
+def test_checks_before_the_tool_is_loaded_get_a_warning(tree, command):
+    need(ARM64)
+    script = 'env = Environment()\nc = Configure(env)\nc.CheckTypeSize("long")\nc.Finish().Tool("condbuild")'
+    tree.write({"SConstruct": script})
+    run = tree.scons if command == "scons" else lambda *words: tree.condbuild("build", *words)
+    assert "Configure ran before condbuild was loaded" in run("arch=arm64").text
+    assert "warning" not in run().text
+
+
+def test_a_glob_does_not_find_the_compile_commands(tree):
+    tree.write(
+        {"SConstruct": PROGRAM + 'Zip("all.zip", Glob("*.json"))', "main.c": printing(1), "a.json": ""}
+    )
+    for _ in range(2):
+        built(tree)
+        assert zipfile.ZipFile(tree / "build/linux-amd64/all.zip").namelist() == ["a.json"]
+        assert (tree / "build/linux-amd64/compile_commands.json").exists()
+
+
+def test_a_clean_project_is_clean_to_git(tree):
+    script = """
+import subprocess
+Program("app", "main.c", CPPDEFINES={"N": len(subprocess.check_output(["git", "status", "--porcelain"]))})
+"""
+    commit(
+        tree.write({"SConstruct": script, "main.c": printing("N"), ".gitignore": "build\napp\n*.o\n.scons*"})
+    )
+    assert [built(tree), built(tree)] == ["0", "0"]
+
+
+def test_asking_git_about_paths_below_the_top_of_a_repository_gets_a_warning(tree):
+    commit(tree.write({"app/SConstruct": 'import os\nos.system("git ls-files")'}))
+    assert "SConstruct:2 asks git about paths" in tree.condbuild("build", cwd="app").text
+    commit(tree, cwd="app")
+    assert "warning" not in tree.condbuild("build", cwd="app").text
+
+
+def test_earlier_releases_are_not_copied(tree):
+    tree.write(
+        {"SConstruct": TOOL + 'env.Release("app", env.Program("app", "main.c"))', "main.c": printing(1)}
+    )
+    assert [built(tree), built(tree)] == ["1", "1"]
+    assert (tree / "dist/SHA256SUMS").exists()
+    assert not list((tree / "build/linux-amd64").glob("dist/*"))
+
+
+def test_a_library_that_a_command_builds_for_the_host_gets_a_warning(tree):
+    need(ARM64)
+    script = 'Command("libf.a", "f.c", "%s -c f.c && ar rc libf.a f.o" % ARGUMENTS["cc"])'
+    tree.write({"SConstruct": script, "f.c": "void f(void) {}"})
+    assert "code into libf.a for amd64" in tree.condbuild("build", "arch=arm64", "--", "cc=gcc").text
+    assert "warning" not in tree.condbuild("build", "arch=arm64", "--", "cc=$CC").text
+
+
+def test_a_pkg_config_that_the_script_starts_answers_for_the_target(tree):
+    need(ARM64, "pkg-config")
+    script = 'import os\nEnvironment()\nprint("has it:", os.system("pkg-config --exists zlib") == 0)'
+    tree.write({"SConstruct": script})
+    assert "has it: True" in tree.condbuild("build").text
+    assert "has it: False" in tree.condbuild("build", "arch=arm64").text
