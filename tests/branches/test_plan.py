@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+from condbuild_plugin import Variant
 from tests.branches.generated import COMPILERS, Generated, can_cover
 from tests.harness import need
 
@@ -150,9 +151,9 @@ def test_includes_past_the_limit_are_left_unknown(tree, run):
 )
 def test_a_flag_gets_the_value_that_arithmetic_asks_for(tree, run, condition):
     tree.write({"condbuild.toml": "[flags]\nn = {}", "a.c": f"#if {condition}\nreached\n#endif"})
-    printed = run(*PLAN, "--format", "json")
+    printed = run(*PLAN)
     assert printed.err == ""
-    values = [each["flags"]["n"] for each in json.loads(printed.out) if each["flags"]]
+    values = [Variant.parse(name).flags.get("n", 0) for name in printed.out.split()]
     assert any("reached" in tree.run("gcc", "-E", f"-DN={value}", "a.c").out for value in values)
 
 
