@@ -30,7 +30,7 @@ def _standard_library() -> list[Row]:
         [*folders, "--dialect=go", "--format=json", "os=linux", "arch=amd64"],
         {"GOOS": "linux", "GOARCH": "amd64"},
     )
-    ours, theirs = best([[_list(one, src, 1), measure(peer, src, env=port)] for _ in range(9)])
+    ours, theirs = best([[_list(one, src, 1), measure(peer, src, env=port)] for _ in range(25)])
     names = ",".join("-".join(port) for port in ports)
     ours_all = _list([*folders, "--dialect=go", "--format=json", f"variant={names}"], src, 9)
     each = [measure(peer, src, env={"GOOS": system, "GOARCH": arch}) for system, arch in ports]

@@ -174,12 +174,7 @@ class VariantFiles(Files):
 
     def generated_for(self, node: Node) -> Node:
         """The variant's target for a node of the project, if it has declared one; else that node."""
-        if (
-            not isinstance(node, Base)
-            or isinstance(node, Dir)
-            or node.is_derived()
-            or not self.is_seen(node.dir)
-        ):
+        if not self._may_stand_for_another(node):
             return node
         own = nodes.child(self.own_folder(node.dir), node.name)
         return own if own and nodes.is_generated(own) else node
@@ -193,12 +188,7 @@ class VariantFiles(Files):
 
     def settled(self, node: Node) -> Node:
         """The file that a node stands for, now that more may be known than when a script named it."""
-        if (
-            not isinstance(node, Base)
-            or isinstance(node, Dir)
-            or node.is_derived()
-            or not self.is_seen(node.dir)
-        ):
+        if not self._may_stand_for_another(node):
             return node
         if layer := self.locate(node.dir, node.name):
             return self.read(node.dir, layer, node.name)
@@ -222,6 +212,10 @@ class VariantFiles(Files):
         except TypeError:  # a target has the folder's name, as the program `app` beside app/
             return False
         return bool(is_inside or os.path.isdir(own.abspath) or nodes.children(own))
+
+    def _may_stand_for_another(self, node: Node) -> bool:
+        is_file = isinstance(node, Base) and not isinstance(node, Dir)
+        return is_file and not node.is_derived() and self.is_seen(node.dir)
 
     def _linked(self, folder: Node, name: str) -> Node | None:
         """The generated file that a name leads to through a symbolic link of the project."""
