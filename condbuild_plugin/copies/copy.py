@@ -328,6 +328,9 @@ class Copy:
         self._save()
         for name in self._links:
             links.make(os.path.join(self.base, name), self._prefix + name)
+        if self._depth and ".git" in self._links:
+            neighbours = [name for name in self._links if os.path.islink(self._prefix + name)]
+            links.hide_from_git(self.base, self.folder, neighbours)
 
     def _move_database(self, old: str, new: str) -> None:
         """While the scripts are read, a `Glob("*.json")` must not find what we write for editors."""

@@ -7,20 +7,25 @@ from __future__ import annotations
 
 import os
 import shutil
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ..project import commands_record
+from ..project import commands_record, git
 from ..project.build_folders import OURS
 
 #: A copy has its own of these, so that git, which writes them even to describe, leaves the project's alone.
 _OWN_GIT_FILES = ("HEAD", "index")
+#: Git follows no link to these.
+_READ_BY_GIT = (".gitignore", ".gitattributes", ".gitmodules")
 
 
 def make(source: str, path: str) -> None:
     # Windows may allow no links. Git then finds the repository above the copy.
     with suppress(OSError):
-        if os.path.basename(source) != ".git":
+        if os.path.basename(source) in _READ_BY_GIT:
+            shutil.copyfile(source, path)
+        elif os.path.basename(source) != ".git":
             _link(source, path)
         elif os.path.isfile(source):
             Path(path).write_bytes(_absolute_git_file(source))
@@ -31,6 +36,15 @@ def make(source: str, path: str) -> None:
                     take = shutil.copy2 if name in _OWN_GIT_FILES else _link
                     take(os.path.join(source, name), os.path.join(path, name))
             _ignore_our_files(os.path.join(source, "info"), os.path.join(path, "info"))
+
+
+def hide_from_git(base: str, folder: str, names: Sequence[str]) -> None:
+    """Git would take a link for a change to the file or the folder that it stands for."""
+    own = os.path.join(folder, ".git")
+    if names and os.path.isdir(own):
+        git.overlook(own, git.unchanged(base, names))
+        with suppress(OSError), open(os.path.join(own, "info", "exclude"), "ab") as file:
+            file.writelines(os.fsencode(f"/{name.replace(os.sep, '/')}\n") for name in names)
 
 
 def remove(path: str) -> None:

@@ -108,3 +108,22 @@ def test_a_pkg_config_that_the_script_starts_answers_for_the_target(tree):
     tree.write({"SConstruct": script})
     assert "has it: True" in tree.condbuild("build").text
     assert "has it: False" in tree.condbuild("build", "arch=arm64").text
+
+
+def test_git_is_not_misled_by_the_links_to_the_projects_neighbours(tree):
+    script = (
+        'import os\nos.system("git describe --tags --dirty; git status -s")\nProgram("app", "../common/m.c")'
+    )
+    files = {
+        "README": "",
+        "doc/a": "",
+        ".gitignore": "build",
+        "common/m.c": printing(1),
+        "app/SConstruct": script,
+    }
+    commit(tree.write(files))
+    index = (tree / ".git/index").read_bytes()
+    result = tree.condbuild("build", "-s", cwd="app")
+    assert (result.out, result.err) == ("v1\n", "")
+    assert (tree / ".git/index").read_bytes() == index
+    assert "v1-dirty" in tree.write({"doc/a": "edited"}).condbuild("build", "-s", cwd="app").out

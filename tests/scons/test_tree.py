@@ -171,3 +171,14 @@ def test_without_a_cache_folder_the_tree_lies_in_the_build_folder(tree):
     assert output(tree, APP) == "made"
     tree.scons("-c", env=homeless)
     assert tree.files() - before == {".sconsign.dblite"}
+
+
+@pytest.mark.parametrize("command", ["[a.strip('\"') for a in args]", "[sh, '-c', ' '.join(args)]"])
+def test_a_spawn_of_the_scripts_with_or_without_a_shell(tree, command):
+    before = f'import subprocess\nenv["SPAWN"] = lambda sh, escape, cmd, args, env: subprocess.call({command}, env=env)'
+    body = 'env.Textfile("v.h", ["#define V 7"])\nenv.Program("app", "m.c")'
+    tree.write(
+        {"SConstruct": matrix(body, before=before), "m.c": '#include "v.h"\nint main(void) { return V; }'}
+    )
+    tree.scons()
+    tree.run(tree / "build/linux-amd64/app", status=7)

@@ -29,6 +29,7 @@ _OBJECT = re.compile(r'"[^"]+\.(o|os|obj)"')
 _TAKES_RESPONSE_FILE = re.compile(
     r"(^|[-/\\\"])(gcc|g\+\+|cc|c\+\+|clang|clang\+\+|ar|ld|zig)(?=[-.\"]|$)[^/\\]*$"
 )
+_IN_FOLDER = os.path.join(os.path.dirname(__file__), "in_folder.py")
 
 _said: set[str] = set()
 
@@ -46,12 +47,19 @@ def for_command(env: Env, binding: Binding, variable: str | None) -> Env:
 
         def run(words: Sequence[str], more: Mapping[str, str]) -> int:
             given = {**environ, **more} if more else environ
+            first = program
+            if entering and not starts_commands_plainly(env):
+                # The script's own SPAWN may start no shell.
+                start = [
+                    escape(word) if " " in word else word for word in (sys.executable, "-IS", _IN_FOLDER)
+                ]
+                first, words = start[0], [*start, entering[-2], *words[len(entering) :]]
             is_long = len(os.fsencode(" ".join(words))) > _LONGEST_COMMAND
             if not is_long or not _TAKES_RESPONSE_FILE.search(command[0]):
-                return int(original(shell, escape, program, list(words), given) or 0)
+                return int(original(shell, escape, first, list(words), given) or 0)
             with tempfile.TemporaryDirectory() as scratch:
                 return int(
-                    original(shell, escape, program, _with_response_files(words, escape, scratch), given) or 0
+                    original(shell, escape, first, _with_response_files(words, escape, scratch), given) or 0
                 )
 
         if toolchain is None or variable == "ARCOM":
