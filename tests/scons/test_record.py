@@ -295,3 +295,24 @@ def test_a_header_that_an_earlier_step_writes_without_declaring_it(tree, step):
         tree.write({"next": header(text)}).scons()
         assert output(tree, f"{FOLDER}/app") == text
         assert compiled(tree.scons()) == []
+
+
+def test_a_search_path_that_is_relative_to_a_nested_script(tree):
+    """SCons forgets the script's folder once an object is built, here a.o, which comes before the step."""
+    script = """\
+Import("env")
+env.Append(CPPPATH=["first", "#second"])
+a = env.Object("a.c")
+env.Command("made.h", a, "echo > $TARGET")
+env.Program("app", [a, "w.c", "main.c"])
+"""
+    files = {
+        "sub/SConscript": script,
+        "sub/a.c": "",
+        "sub/w.c": '#include "made.h"\n' + SOURCE,
+        "sub/main.c": MAIN,
+    }
+    tree.write({"SConstruct": matrix('SConscript("sub/SConscript", exports="env")'), **files})
+    settle(tree.write({"second/word.h": header("one")}))
+    tree.write({"sub/a.c": "int a;", "sub/first/word.h": header("new")}).scons()
+    assert output(tree, f"{FOLDER}/sub/app") == "new"

@@ -70,10 +70,10 @@ def marks(result):
 @pytest.mark.parametrize(
     ("when", "words"),
     [
-        ("before", ["toolchain=zig"]),
         ("after", []),
-        ("matrix", ["toolchain=zig"]),
-        ("before", ["os=windows", "arch=amd64"]),
+        pytest.param("before", ["toolchain=zig"], marks=pytest.mark.slow),
+        pytest.param("matrix", ["toolchain=zig"], marks=pytest.mark.slow),
+        pytest.param("before", ["os=windows", "arch=amd64"], marks=pytest.mark.slow),
     ],
 )
 def test_each_variable_is_found_wherever_plain_scons_has_it(tree, when, words):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import SCons.Action
@@ -37,19 +38,19 @@ class MatrixGroup(_Group):
     sharing: Sharing | None
     #: That of any one of the objects. It answers for all, also after SCons has let go of theirs.
     executor: Executor
-    _project_path: list[tuple[Node, ...] | None] = field(default_factory=list)
+    #: Asked before any is built: SCons then forgets its script's folder, where a relative CPPPATH starts.
+    include_path: tuple[Node, ...]
 
-    def project_path(self, executor: VariantExecutor) -> tuple[Node, ...] | None:
+    @cached_property
+    def project_path(self) -> tuple[Node, ...] | None:
         """The search path without the variant's folders.
 
         None if a script's own `VariantDir` is among them.
         """
-        if not self._project_path:
-            path, layout = executor.include_path(), self.checkout.layout
-            own = [folder for folder in path if nodes.variant_dir_sources(folder)]
-            is_plain = all(f.is_under(layout.root) and layout.script_source(f) is None for f in own)
-            self._project_path.append(tuple(f for f in path if f not in own) if is_plain else None)
-        return self._project_path[0]
+        path, layout = self.include_path, self.checkout.layout
+        own = [folder for folder in path if nodes.variant_dir_sources(folder)]
+        is_plain = all(f.is_under(layout.root) and layout.script_source(f) is None for f in own)
+        return tuple(f for f in path if f not in own) if is_plain else None
 
 
 class _Compile(Executor):
@@ -103,7 +104,7 @@ class _MatrixCompile(_Compile, VariantExecutor):
         if (
             in_project
             and scanner is SCons.Tool.SourceFileScanner
-            and (path := group.project_path(self)) is not None
+            and (path := group.project_path) is not None
         ):
             headers = group.includes.of(source, group.recipe.env, path, group.checkout)
         if headers is None:
@@ -158,7 +159,8 @@ class Compiles:
             elif target.is_under(checkout.root):
                 executor = _MatrixCompile.take_over(target)
                 if recipe not in groups:
-                    groups[recipe] = MatrixGroup(recipe, self._includes, checkout, sharing, executor)
+                    path = executor.include_path()
+                    groups[recipe] = MatrixGroup(recipe, self._includes, checkout, sharing, executor, path)
                 target.attributes.condbuild_group = groups[recipe]
                 if sharing:
                     sharing.expect(target, recipe)

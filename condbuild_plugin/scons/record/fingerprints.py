@@ -89,7 +89,7 @@ class Fingerprints:
         env = group.recipe.env
         if not checks.decides_by_contents(env):
             return None
-        path = group.executor.include_path()
+        path = group.include_path
         key = group.checkout, path, id(env.get("SCANNERS"))
         if key not in self._searches:
             self._searches[key] = _Search(self, group.checkout, path, env)

@@ -19,7 +19,9 @@ def scons():
         yield running
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize(
+    "seed", [*range(12), *(pytest.param(n, marks=pytest.mark.slow) for n in range(12, 48))]
+)
 def test_a_variant_builds_as_in_a_clean_checkout(seed, tmp_path, scons):
     if failure := check(seed, tmp_path, scons, scons):
         pytest.fail(failure[1], pytrace=False)
