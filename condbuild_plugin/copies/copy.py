@@ -114,7 +114,7 @@ class Copy:
         self._remove_links()
         originals, depth = self._originals, self._new_depth
         if self.scripts.mentions(".Release("):
-            originals.doubt_releases(os.path.join(self.root, "dist"))
+            originals.doubt_releases(self.root)
         originals.drop_leftovers(read_history)
         if depth != self._depth:
             self._vacate()

@@ -44,9 +44,9 @@ class Originals:
     def links(self) -> list[str]:
         return [name for name, status in self.files.items() if stat.S_ISLNK(status.st_mode)]
 
-    def doubt_releases(self, folder: str) -> None:
-        """The archives that `env.Release` writes there are outputs, of all variants."""
-        inside = os.path.join(folder[len(self._prefix) :], "")
+    def doubt_releases(self, root: str) -> None:
+        """The archives that `env.Release` writes into the project are outputs, of all variants."""
+        inside = os.path.join(root, archives.FOLDER, "").removeprefix(self._prefix)
         endings = archives.CHECKSUMS, archives.ZIP, archives.TAR
         self._doubtful += [name for name in self.files if name.startswith(inside) and name.endswith(endings)]
 

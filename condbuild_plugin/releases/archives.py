@@ -14,6 +14,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path, PurePosixPath
 
+#: Where they go, in the project.
+FOLDER = "dist"
 CHECKSUMS = "SHA256SUMS"
 ZIP, TAR = ".zip", ".tar.gz"
 

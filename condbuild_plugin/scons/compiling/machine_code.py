@@ -28,7 +28,7 @@ def check_inputs(target: Node, binding: Binding) -> None:
     if variant.os == "windows" and kind in LINKED:
         # Other linkers pass over a library of LIBS that is for another machine, and look further.
         inputs += [node for node in target.children() if isinstance(node, File) and node.suffix in _ARCHIVES]
-    for node in inputs:
+    for node in dict.fromkeys(inputs):
         if isinstance(node, File) and (made := output.foreign_code(node.rfile().abspath, variant)):
             error = CondbuildError(
                 f"{node.path} holds code {made.instead_of(variant)}",

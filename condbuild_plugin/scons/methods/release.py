@@ -27,7 +27,6 @@ from ..internals import Env, Node, targets
 from ..messages import calling_line, stops_build, warn
 from ..state import LINKED, Build, Run, bound
 
-_FOLDER = "dist"
 _EXAMPLE = 'env.Release("app", [program, "README.md"], version="1.0")'
 
 
@@ -46,7 +45,7 @@ def release(env: Env, name: Any, files: Any, version: Any = None) -> list[Node]:
     top = "-".join([*parts, folder_name(variant)])
     # The variants of `condbuild build` have a copy of the project each, and still one dist/.
     copy = binding.run.copy
-    folder = env.fs.Dir(os.path.join(copy.root if copy else env.fs.Top.abspath, _FOLDER))
+    folder = env.fs.Dir(os.path.join(copy.root if copy else env.fs.Top.abspath, archives.FOLDER))
     archive = folder.File("./" + top + (archives.ZIP if variant.os == "windows" else archives.TAR))
     sources = list(dict.fromkeys(node for _, node in placed))
     layout = [(inside, sources.index(node)) for inside, node in placed]

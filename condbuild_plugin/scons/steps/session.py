@@ -154,6 +154,8 @@ class Session:
                 if self._first_read:
                     self._first_read.undo()
                 raise SystemExit(copies.build(setup, self._variables))
+
+    def _warn_of_early_checks(self) -> None:
         others = (b for b in self.run.builds.values() if platform_of(b.variant) != platform_of(b.setup.host))
         if self._has_early_checks and (cross := next(others, None)):
             message = (
@@ -196,6 +198,7 @@ class Session:
                 self._warn_of_command_line()
                 if not any(setup.has_matrix for _, setup in self._setups):
                     self._do_without_matrix()
+                    self._warn_of_early_checks()
                 self._start_in_place()
             with self._building(options, is_first=is_first):
                 nodes = original(fs, options, names, top)
