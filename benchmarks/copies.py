@@ -22,8 +22,8 @@ _COPIED_FILES = 10_000
 _UPDATE = """\
 import os
 from condbuild_plugin.copies.copy import Copy
-copy = Copy(os.getcwd(), os.path.abspath("build/linux-amd64"), print)
-copy.look([copy.folder])
+folder = os.path.abspath("build/linux-amd64")
+copy = Copy(os.getcwd(), folder, [folder], print)
 copy.update(lambda database: lambda path: False)
 """
 

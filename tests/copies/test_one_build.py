@@ -10,7 +10,7 @@ from contextlib import suppress
 
 import pytest
 
-from tests.copies.projects import PROGRAM, TWO, printing
+from tests.copies.projects import APP, PROGRAM, TWO, built, printing
 from tests.harness import environment
 
 COMMAND = [sys.executable, "-m", "condbuild_plugin", "build"]
@@ -94,6 +94,27 @@ def test_a_signal_stops_every_command(tree, number):
     assert build.wait() != 0
     for file in tree.root.glob("build/*/id"):
         wait_for(lambda file=file: has_ended(int(file.read_text())))
+
+
+@pytest.mark.parametrize("first_arguments", [[], ["-c"]])
+def test_a_second_build_waits_for_the_first(tree, tmp_path, first_arguments):
+    begun, go = tmp_path / "begun", tmp_path / "go"
+    pause = f'if "pause" in ARGUMENTS: Execute("echo > {begun}; read _ < {go}")\n'
+    tree.write({"SConstruct": pause + PROGRAM, "main.c": printing(1)})
+    if first_arguments:
+        assert built(tree) == "1"
+    os.mkfifo(begun)
+    os.mkfifo(go)
+    with subprocess.Popen([*COMMAND, "-s", *first_arguments, "--", "pause=1"], env=environment()) as first:
+        begun.read_text()
+        tree.write({"main.c": printing(2)})
+        with subprocess.Popen([*COMMAND, "-s"], env=environment(), stderr=subprocess.PIPE) as second:
+            said = second.stderr.readline()
+            go.write_text("\n")
+            second.stderr.read()
+    assert b"waiting for another build in build/linux-amd64" in said
+    assert (first.returncode, second.returncode) == (0, 0)
+    assert tree.run(tree / APP).out == "2"
 
 
 def has_ended(process):

@@ -7,6 +7,7 @@ import os
 import pickle
 import signal
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from ...copies.copy import Copy
 from ...copies.orders import Message, Order, Outcome
 from ...copies.originals import WasBuilt
 from ...core.errors import CondbuildError
+from ...project import locks
 from ...project.build_folders import is_below
 from ..internals import Env, process, requirements, sconsign
 from ..messages import complain, warn
@@ -51,6 +53,7 @@ class _VariantRun:
     def __init__(self, order: Order) -> None:
         self.order, self.outcome = order, Outcome()
         self._channel = Channel()
+        self._lock = ExitStack()
         self._copy: Copy | None = None
         self._session: CopySession | None = None
         self._builds = True
@@ -76,6 +79,7 @@ class _VariantRun:
             copy.close(has_run_commands=bool(session and session.has_run_commands))
             if self._cleans and not has_failed:
                 copy.remove_if_cleaned()
+        self._lock.close()
 
     def _start(self, options: Any, words: list[str]) -> None:
         order = self.order
@@ -89,16 +93,16 @@ class _VariantRun:
             self._builds = False
             raise SystemExit(0)
         self._channel.send(Message.JOBS, str(options.num_jobs))
-        copy = Copy(order.root, order.folder, _say)
+        if self._builds or os.path.isdir(order.folder):
+            self._lock.enter_context(locks.locked([order.folder], order.root))
         folders = {*order.folders.values(), order.folder}
-        copy.look(folders)
+        copy = Copy(order.root, order.folder, folders, _say)
         if order.may_call_matrix and copy.is_for_matrix():
             self.outcome.calls_matrix = True
             raise SystemExit(2)
         if not self._builds and not copy.exists:
             # Such a run leaves nothing behind, and takes nothing from env.Matrix.
-            copy = Copy(order.root, os.path.join(order.scratch, "build", "copy"), _say)
-            copy.look(folders)
+            copy = Copy(order.root, os.path.join(order.scratch, "build", "copy"), folders, _say)
         self._copy = copy
         copy.update(self._history)
         self._channel.send(Message.BASE, copy.base)

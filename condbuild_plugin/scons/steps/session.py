@@ -14,7 +14,7 @@ from SCons.Node.FS import Base
 
 from ...core.errors import CondbuildError, Note
 from ...core.variant import Variant, platform_of
-from ...project import build_folders, habits
+from ...project import build_folders, habits, locks
 from ...project import matrix as planning
 from ...project import request as requests
 from ...project.globs import EmptyGlob
@@ -22,7 +22,6 @@ from ...project.project import Project
 from ...project.selector import Selector
 from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
-from ..checkout import locks
 from ..checkout.checkout import Checkouts, reading
 from ..checkout.lookups import Lookups
 from ..compiling import guards, libraries

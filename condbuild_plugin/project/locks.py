@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from ...project.build_folders import HOLDER, shown
+from .build_folders import HOLDER, shown
 
 
 @contextmanager
@@ -28,6 +28,10 @@ def _lock(folder: str, top: str, stack: ExitStack) -> None:
         return
     import fcntl
 
+    for each in (*reversed(Path(folder).parents), Path(folder)):
+        if not os.path.lexists(each):
+            each.mkdir(exist_ok=True)
+            stack.callback(_remove_if_empty, each)
     descriptor, holder = os.open(folder, os.O_RDONLY), Path(folder, HOLDER)
     stack.callback(os.close, descriptor)
     try:
@@ -39,8 +43,16 @@ def _lock(folder: str, top: str, stack: ExitStack) -> None:
         sys.stderr.write(f"condbuild: waiting for another build in {shown(folder, top)}\n")
         sys.stderr.flush()
         fcntl.flock(descriptor, fcntl.LOCK_EX)
+    if not os.path.isdir(folder) or not os.path.samestat(os.fstat(descriptor), os.stat(folder)):
+        _lock(folder, top, stack)  # the other was `scons -c`, and has removed the folder
+        return
     holder.write_text(str(os.getpid()), encoding="ascii")
     stack.callback(holder.unlink, missing_ok=True)
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
 
 
 def _ancestors() -> Iterator[str]:
