@@ -151,6 +151,13 @@ class GccLike(Toolchain):
         """The end of the command that compiles a Windows resource."""
         return ["-i", script, "-o", output]
 
+    def resource_macro_arguments(self, header: str) -> list[str]:
+        """What makes the resource compiler read a header of macros first. Empty if `-D` takes any text.
+
+        windres hands each `-D` to a shell, and protects only its spaces and parentheses.
+        """
+        return ["--preprocessor-arg=-include", f"--preprocessor-arg={header}"]
+
     def exact_name_arguments(self, output: str) -> list[str]:
         """For a Windows link whose output has no suffix: GCC and clang would add `.exe`, and zig does not."""
         is_zig = any(os.path.basename(word).startswith("zig") for word in self.command("cc"))

@@ -115,6 +115,23 @@ def test_one_resource_with_two_sets_of_macros_is_an_error_and_with_one_is_shared
         assert "zig-0" not in result.err
 
 
+@both
+@pytest.mark.parametrize("script", [in_place, matrix])
+def test_a_flags_text_reaches_a_resource_unchanged(tree, toolchain, script):
+    body = 'env.Library("a", "my res/v.rc")\nenv.Library("b", "my res/v.rc")'
+    files = {
+        "my res/v.rc": "STRINGTABLE { ID, NAME }\n",
+        "condbuild.toml": "[flags]\nname.string = true\nid = {}",
+    }
+    tree.write({"SConstruct": script(body), **files})
+    for text in ("1.0", "it's (a) `touch ran`; $HOME & \\ more"):
+        build(tree, toolchain, f"d=name={text}", "d=id=(3+4)")
+        newest = max(tree.root.rglob("v.rc.o"), key=lambda path: path.stat().st_mtime_ns)
+        assert text.encode("utf-16-le") in newest.read_bytes()
+    assert not list(tree.root.rglob("ran"))
+    assert commands(build(tree, toolchain, f"d=name={text}", "d=id=(3+4)")) == []
+
+
 @pytest.mark.parametrize(("role", "program"), [("ar", "ar"), ("rc", "windres")])
 def test_an_upgraded_archiver_or_resource_compiler_rebuilds(tree, role, program):
     settings = f'[toolchains.mine]\nwhen = "true"\nprefix = "x86_64-w64-mingw32-"\n{role} = "./tool"'

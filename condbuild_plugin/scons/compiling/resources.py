@@ -18,12 +18,15 @@ from SCons.Util import is_String
 from ...core.decision import Decision
 from ...core.dialect import UTF_16_MARKS, decode
 from ...toolchains.host import HOST
-from ..environment.literals import Argument
+from ..environment import conventions
+from ..environment.literals import Argument, literal
+from ..environment.programs import toolchain_of_rc
 from ..internals import Builder, Env, Node, nodes, targets
 from ..internals.nodes import find_file, source_folder
 from ..state import Binding
 
 _FILE_NAME = re.compile(r'"([^"\n]+\.\w+)"|<([^>\n]+\.\w+)>|[ \t]([\w./\\-]+\.\w+)[ \t]*$', re.MULTILINE)
+_SAFE_IN_A_SHELL = re.compile(r"[\w.+-]*", re.ASCII)
 _SCANNED = (".rc", ".rc2", ".h", ".dlg")
 
 
@@ -51,16 +54,14 @@ def is_resource(node: Node) -> bool:
 
 def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
     folder = binding.files.own_folder(script.dir)
-    if binding.toolchain is HOST:
-        return list(
-            env["BUILDERS"]["RES"](
-                env, folder.File(f"./{script.name}{env.subst('$RCSUFFIX') or '.o'}"), script
-            )
-        )
     # The whole name is kept, so that app.rc does not collide with app.c.
-    target = folder.File(f"./{script.name}.o")
+    suffix = env.subst("$RCSUFFIX") if binding.toolchain is HOST else ""
+    target = folder.File(f"./{script.name}{suffix or '.o'}")
+    overrides = _macros_in_a_header(env, binding, target)
+    if binding.toolchain is HOST:
+        return list(env["BUILDERS"]["RES"](env, target, script, **overrides))
     beside = tuple(dict.fromkeys(nodes.repositories(folder)))
-    overrides = {
+    overrides |= {
         "_CONDBUILD_RC_FOLDERS": [Argument("-I" + layer.get_path(env.fs.Top)) for layer in beside],
         "_BESIDE": beside,
     }
@@ -76,6 +77,28 @@ def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
     elif _is_utf_16(script):
         script = env.Command(f"./{script.name}.utf8", script, SCons.Action.Action(_to_utf_8, None))[0]
     return list(_builder()(env, [target], [script], **overrides))
+
+
+def _macros_in_a_header(env: Env, binding: Binding, target: Node) -> dict[str, Any]:
+    """The variables with which the flags' macros reach `target` as text, where `-D` would not do that."""
+    macros = binding.setup.project.defines(binding.variant)
+    if conventions.is_msvc(env) or all(map(_SAFE_IN_A_SHELL.fullmatch, macros.values())):
+        return {}
+    name = f"{target.name}.macros"
+    path = os.path.join(target.dir.get_path(env.fs.Top), name)
+    if not (options := toolchain_of_rc(env).resource_macro_arguments(path)):
+        return {}
+    header = target.dir.File(f"./{name}")
+    if not header.has_builder():
+        # As with -D, a value ends with its line. The comment keeps a last backslash from continuing that.
+        lines = (f"#define {macro} {value}".partition("\n")[0] + " /**/\n" for macro, value in macros.items())
+        env.Command([header], env.Value("".join(lines)), SCons.Action.Action(_write_value, None))
+        env.Depends(target, header)
+    return {"_CONDBUILD_DEFINES": literal(options)}
+
+
+def _write_value(target: list[Node], source: list[Any], env: Env) -> None:
+    Path(target[0].abspath).write_bytes(os.fsencode(source[0].read()))
 
 
 @cache

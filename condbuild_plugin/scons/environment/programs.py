@@ -200,9 +200,13 @@ def _expansions(env: Env) -> dict[str, Any]:
     return {name: value.words for name in names if isinstance(value := env.get(name), _Program)}
 
 
+def toolchain_of_rc(env: Env) -> GccLike:
+    """Whose options `$RC` takes. A script's own is taken for a windres."""
+    return (bound(env).found_toolchain if is_toolchains(env, "RC") else None) or GccLike()
+
+
 def _resource_files(target: Any, source: Any, env: Env, for_signature: bool) -> list[str]:
-    toolchain = bound(env).found_toolchain if is_toolchains(env, "RC") else None
-    return (toolchain or GccLike()).resource_arguments("$SOURCE", "$TARGET")
+    return toolchain_of_rc(env).resource_arguments("$SOURCE", "$TARGET")
 
 
 def _builds_on_ours(env: Env, name: str, ours: str) -> bool:

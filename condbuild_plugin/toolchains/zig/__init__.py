@@ -85,6 +85,9 @@ class Zig(GccLike):
     def resource_arguments(self, script: str, output: str) -> list[str]:
         return ["/fo", output, "--", script]
 
+    def resource_macro_arguments(self, header: str) -> list[str]:
+        return []
+
     def run(self, job: Job, run: Run) -> int:
         from . import running
 
