@@ -13,6 +13,7 @@ from ..analysis.survey import Survey
 from ..core.spelling import near_miss
 from ..project import headers
 from ..project.project import Project
+from ..project.scripts import is_script
 from . import platform_macros, syntax
 from .compilers import defined_by
 from .dead import DeadBranches
@@ -20,7 +21,7 @@ from .directives import is_switched_off, name_in
 from .files import Files, shown_path
 from .start import macros_by_setting, macros_of_modes
 
-_BUILD_FILES = re.compile(r"SCons(truct|cript).*|SCsub|.*\.(py|scons|in)", re.IGNORECASE)
+_OTHER_BUILD_FILES = (".py", ".scons", ".in")
 # Not a name in a comment or in prose: one in quotes, after -D, or in a template of a header.
 _GIVEN = re.compile(rb"""(?:["']|[-/]D ?|(?:define|undef)\w*[ \t]+|[({,]\s*(?=\w+=))(\w+)""")
 
@@ -35,7 +36,7 @@ def checks(project: Project, arguments: Sequence[str]) -> list[Check]:
         for directive in files.outline(path).directives
         if directive.keyword in ("define", "undef")
     }
-    scripts = (path for path in files.everything if _BUILD_FILES.fullmatch(os.path.basename(path)))
+    scripts = (path for path in files.everything if is_script(path) or path.endswith(_OTHER_BUILD_FILES))
     in_scripts = {os.fsdecode(name) for path in scripts for name in _GIVEN.findall(headers.start_of(path))}
     # A script that names _WIN32 asks about it, as in a configure check.
     defined = in_code | (in_scripts - platform_macros.WELL_KNOWN)

@@ -13,6 +13,7 @@ from ..core import kinds
 from ..core.errors import CondbuildError
 from ..project import paths
 from ..project.project import Project
+from ..project.scripts import is_script
 from . import directives
 from .directives import Directive, Outline
 
@@ -59,7 +60,7 @@ class Files:
     @cached_property
     def forced(self) -> list[str]:
         """The headers that a build script names after `-include`. They are taken to precede every source."""
-        scripts = (p for p in self.everything if os.path.basename(p).lower() in ("sconstruct", "sconscript"))
+        scripts = filter(is_script, self.everything)
         named = ((p, name) for p in scripts for name in _FORCED.findall(contents(p).decode(errors="replace")))
         found = (self.included(script, f'"{name}"') for script, name in named)
         return list(dict.fromkeys(paths[0] for paths in found if len(paths) == 1))

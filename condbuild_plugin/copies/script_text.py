@@ -10,8 +10,6 @@ from pathlib import Path
 
 from ..project import scripts
 
-# Not the copies that editors and people leave, such as SConstruct.old.
-_SCRIPT = re.compile(r"(?i)sconstruct(\.py)?|(sconscript|scsub)(?!.*(~|\.(bak|old|orig|rej))$).*")
 _CLIMBING = re.compile(r"(?:^|[\s#=,\"']|-[IL])/?((?:\.\.[/\\])+[^\s\"',;$*?{}%]*)")
 _ASKS_HOST = re.compile(
     r"""sys\.platform|platform\.system\(\)|os\.name\b|os\.uname\(\)|\w*\[["'](?:PLATFORM|HOST_OS)["']\]"""
@@ -31,7 +29,7 @@ class ScriptText:
     def __init__(self, root: str, files: Iterable[str], *, with_modules: bool = False) -> None:
         self._root = root
         self._texts = {}
-        paths = (path for path in files if _is_script(path) or (with_modules and path.endswith(".py")))
+        paths = (path for path in files if self._is_wanted(path, with_modules))
         for path in sorted(paths, key=lambda path: (path.count(os.sep), path)):
             try:
                 self._texts[path] = Path(path).read_text(encoding="utf-8", errors="replace")
@@ -57,7 +55,7 @@ class ScriptText:
     def climbing_paths(self) -> Iterator[str]:
         """Where the strings that start with `../` lead, if anything is there."""
         for path, nodes in self._parsed(".."):
-            if not _is_read_with(path, self._root, self._texts) or "site_scons" in path:
+            if not _is_read_with(path, self._root, self._texts) or self._is_site_module(path):
                 continue
             for text in (n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)):
                 start = self._root if text.startswith("#") else os.path.dirname(path)
@@ -85,6 +83,13 @@ class ScriptText:
         """The first place that reads a variable such as `platform=`, and its name."""
         return self._first(_SWITCH)
 
+    def _is_wanted(self, path: str, with_modules: bool) -> bool:
+        is_module = path.endswith(".py") and (with_modules or self._is_site_module(path))
+        return is_module or scripts.is_script(path)
+
+    def _is_site_module(self, path: str) -> bool:
+        return "site_scons" in os.path.relpath(path, self._root).split(os.sep)
+
     def _first(self, pattern: re.Pattern[str]) -> tuple[str, str] | None:
         for path, text in self._texts.items():
             code = re.sub(r"(?m)^[ \t]*#.*", "", text)
@@ -98,11 +103,6 @@ class ScriptText:
         for path, text in self._texts.items():
             if word in text and (tree := scripts.parse(path)):
                 yield path, list(ast.walk(tree))
-
-
-def _is_script(path: str) -> bool:
-    name = path.rpartition(os.sep)[2]
-    return bool(_SCRIPT.fullmatch(name)) or (name.endswith(".py") and "site_scons" in path)
 
 
 def _names_tool(node: ast.AST) -> bool:

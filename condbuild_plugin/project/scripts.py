@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import os
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -21,6 +22,8 @@ _SELECTING = frozenset({"matrix", "rules", "plain", "suffixes", "plugins", "axes
 _OUR_METHODS = frozenset({"Matrix", "Match", "When"})
 NOT_PYTHON = "it cannot be read as Python"
 _COMMAND_LINE = frozenset({"ARGUMENTS", "ARGLIST"})
+# Not the copies that editors and people leave, such as SConstruct.old.
+_SCRIPT = re.compile(r"(?i)sconstruct(\.py)?|(sconscript|scsub)(?!.*(~|\.(bak|old|orig|rej))$).*")
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,11 @@ class ScriptMatrix:
     obstacle: str = ""
     #: Set with an obstacle too, where that is not in the call of `env.Matrix`.
     written: Axes | None = None
+
+
+def is_script(path: str) -> bool:
+    """Whether a file has one of the usual names of build scripts."""
+    return bool(_SCRIPT.fullmatch(path.rpartition(os.sep)[2]))
 
 
 def sconstruct(folder: str) -> str | None:

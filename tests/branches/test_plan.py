@@ -157,7 +157,8 @@ def test_a_flag_gets_the_value_that_arithmetic_asks_for(tree, run, condition):
     assert any("reached" in tree.run("gcc", "-E", f"-DN={value}", "a.c").out for value in values)
 
 
-def test_a_header_that_the_script_puts_before_every_source(tree, run):
+@pytest.mark.parametrize("script", ["SConstruct", "SCsub", "SConscript.py"])
+def test_a_header_that_the_script_puts_before_every_source(tree, run, script):
     tree.write({"condbuild.toml": "[flags]\nssl = {}", "config.h": "#ifdef SSL\n#define TLS\n#endif"})
-    tree.write({"SConstruct": 'Object("a.c", CCFLAGS=["-include", "config.h"])', "a.c": "#ifdef TLS\n#endif"})
+    tree.write({script: 'Object("a.c", CCFLAGS=["-include", "config.h"])', "a.c": "#ifdef TLS\n#endif"})
     assert run(*PLAN).out.split() == ["linux-amd64+ssl"]

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from tests.copies.projects import PROGRAM, built, commit, printing
-from tests.harness import need
+from tests.harness import Tree, need
 from tests.scons.projects import ARM64
 
 TOOL = 'env = Environment()\nenv.Tool("condbuild")\n'
@@ -32,7 +32,9 @@ Program("app", "{tree.root}/main.c", CPPPATH=["{tree.root}/inc"])
     assert (tree / "main.o").read_bytes() == before
 
 
-def test_what_the_first_reading_creates_is_not_copied(tree):
+@pytest.mark.parametrize("place", [".", ".scons/site_scons/config.log.d"])
+def test_what_the_first_reading_creates_is_not_copied(tree, place):
+    tree = Tree(tree / place)
     script = """
 import os
 if not os.path.exists("value.h"):

@@ -9,6 +9,8 @@ from typing import Any
 
 from ...project.build_folders import is_below
 
+_OF_SCONS = (".sconsign", ".sconf_temp", "config.log")
+
 
 class FirstRead:
     """Notes the files that the script creates meanwhile. A variant must not find the host's `config.h`."""
@@ -28,6 +30,9 @@ class FirstRead:
     def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and self.is_watching and isinstance(arguments[0], str | os.PathLike):
             path = os.path.abspath(os.fsdecode(arguments[0]))
-            is_ours = is_below(path, self._root) and not any(name in path for name in (".scon", "config.log"))
-            if arguments[2] & os.O_CREAT and is_ours and not os.path.lexists(path):
+            if arguments[2] & os.O_CREAT and self._is_projects(path) and not os.path.lexists(path):
                 self._created.append(path)
+
+    def _is_projects(self, path: str) -> bool:
+        names = path[len(self._root) :].split(os.sep)
+        return is_below(path, self._root) and not any(name.startswith(_OF_SCONS) for name in names)

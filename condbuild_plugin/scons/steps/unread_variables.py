@@ -10,6 +10,7 @@ import SCons.Script
 
 from ...core.errors import Note
 from ...project import habits, request
+from ...project.build_folders import is_below
 from ...project.project import Project
 from ...project.warnings import Warnings
 from ..internals import Patch, variables
@@ -67,7 +68,7 @@ def _own_modules(project: Project) -> list[str]:
             continue
         path = os.path.join(project.root, file)
         is_part_of_scons = path.startswith(os.path.join(os.path.dirname(SCons.__file__), ""))
-        is_own = path.startswith(os.path.join(project.root, "")) and "site-packages" not in path
+        is_own = is_below(path, project.root) and "site-packages" not in path[len(project.root) :]
         if not is_part_of_scons and (is_own or "ARGUMENTS" in names or "SCons" in names):
             found.append(path)
     return found
