@@ -17,7 +17,7 @@ from ..project.scripts import is_script
 from . import platform_macros, syntax
 from .compilers import defined_by
 from .dead import DeadBranches
-from .directives import is_switched_off, name_in
+from .directives import Directive, is_switched_off, name_in
 from .files import Files, shown_path
 from .start import macros_by_setting, macros_of_modes
 
@@ -30,20 +30,32 @@ def checks(project: Project, arguments: Sequence[str]) -> list[Check]:
     """The two checks, for the files that a command's paths name."""
     files = Files(project)
     chosen = files.chosen(arguments)
-    in_code = {
-        name_in(directive)
+    settings = [
+        directive
         for path in files.with_included({*files.code, *chosen})
         for directive in files.outline(path).directives
         if directive.keyword in ("define", "undef")
-    }
+    ]
     scripts = (path for path in files.everything if is_script(path) or path.endswith(_OTHER_BUILD_FILES))
     in_scripts = {os.fsdecode(name) for path in scripts for name in _GIVEN.findall(headers.start_of(path))}
     # A script that names _WIN32 asks about it, as in a configure check.
-    defined = in_code | (in_scripts - platform_macros.WELL_KNOWN)
+    defined = {*map(name_in, settings), *(in_scripts - platform_macros.WELL_KNOWN)}
+    bare = _without_parentheses(settings)
     return [
-        Check(DEAD_BRANCH, lambda survey: DeadBranches(survey, files, chosen, defined).find()),
+        Check(DEAD_BRANCH, lambda survey: DeadBranches(survey, files, chosen, defined, bare).find()),
         Check(UNKNOWN_MACRO, lambda survey: _unknown_macros(survey, files, chosen, defined)),
     ]
+
+
+def _without_parentheses(settings: Sequence[Directive]) -> set[str]:
+    """The macros that may stand for an operation such as `A || B`, which `!` or `&&` would tear apart."""
+    bodies = {
+        (name_in(each), syntax.outside_parentheses(syntax.definition(each.text).body)) for each in settings
+    }
+    found = {name for name, words in bodies if any(map(syntax.joins_operands, words[1:]))}
+    while more := {name for name, words in bodies if not found.isdisjoint(words)} - found:
+        found |= more
+    return found
 
 
 def _unknown_macros(

@@ -20,7 +20,7 @@ from ..core.variant import Variant
 from ..project.sources import Source
 from . import platform_macros, syntax
 from .directives import Branch, Conditional, Node, directives_in, has_error, is_switched_off, name_in
-from .expressions import SOMETHING, Evaluator, Macro, gathered
+from .expressions import SOMETHING, Evaluator, Macro, Truth, gathered
 from .files import Files, is_preprocessed, shown_path
 from .reach import MOST_NESTING
 from .regions import Certainty, Region, Regions
@@ -47,9 +47,20 @@ class _Moment:
 
 
 class DeadBranches:
-    def __init__(self, survey: Survey, files: Files, chosen: Sequence[str], defined: Collection[str]) -> None:
-        """`defined` are the macros that the project's code or scripts may set."""
-        self._survey, self._files, self._chosen, self._defined = survey, files, chosen, defined
+    def __init__(
+        self,
+        survey: Survey,
+        files: Files,
+        chosen: Sequence[str],
+        defined: Collection[str],
+        bare: Collection[str],
+    ) -> None:
+        """`defined` are the macros that the project's code or scripts may set.
+
+        Those in `bare` may stand for more than one operand, so a condition that uses one is unknown.
+        """
+        self._survey, self._files, self._chosen = survey, files, chosen
+        self._defined, self._bare = defined, bare
         self._sources = _selected_sources(survey, files, chosen)
         selector = survey.selector
         by_setting = macros_by_setting(selector)
@@ -99,7 +110,7 @@ class DeadBranches:
         both = self._regions.both
         for branch in conditional.branches:
             moment = self._moment = start
-            yes, no = self._evaluator.truth(branch.expression)
+            yes, no = self._truth(branch.expression)
             inside, where = both(where, yes), both(where, no)
             if not both(inside, selected):
                 # An #error there is an assertion that the branch is dead.
@@ -110,6 +121,12 @@ class DeadBranches:
                     if isinstance(node, Conditional):
                         yield from self._dead(node, moment, inside, selected, depth + 1)
                     moment = moment.after(node)
+
+    def _truth(self, condition: str) -> Truth:
+        words = syntax.tokens(condition)
+        if any(words[at] in self._bare for at in syntax.expandable(words)):
+            return Truth(*[self._regions.anywhere(Certainty.MAYBE)] * 2)
+        return self._evaluator.truth(condition)
 
     def _macro(self, name: str) -> Macro:
         if name in ("__LINE__", "__COUNTER__"):

@@ -1,7 +1,8 @@
 """Finds a file's directives as the preprocessor does, and nests them.
 
-Parsers of C, such as tree-sitter's, lose a conditional that cuts through a declaration, and preprocessors,
-such as pcpp, follow one branch. This needs every branch, and nothing of the code between them.
+This needs every branch, and nothing of the code between them. tree-sitter-c 0.24 parses that code, and
+loses 93 of the 3,856 branches in libuv, zlib and Lua. pcpp 1.30 follows one branch, and takes an `#if` in
+a raw string for a directive.
 """
 
 from __future__ import annotations

@@ -63,7 +63,7 @@ class Evaluator:
         if self._expansions > _MOST_EXPANSIONS or _is_too_large(words):
             raise _LimitError
         both, either = self._regions.both, self._regions.either
-        for at in _expandable(words):
+        for at in syntax.expandable(words):
             macro = self._macro(words[at])
             if any(meaning and not meaning.is_value for meaning, _ in macro):
                 cases = [
@@ -126,17 +126,6 @@ def _is_too_large(words: Tokens) -> bool:
         return False
     depths = accumulate((word == "(") - (word == ")") for word in words)
     return len(words) > _MOST_TOKENS or max(depths) > _MOST_PARENTHESES
-
-
-@cache
-def _expandable(words: Tokens) -> list[int]:
-    """The places of the names that `defined` does not protect."""
-    before = ("", "", *words)
-    return [
-        at
-        for at, word in enumerate(words)
-        if syntax.is_name(word) and before[at + 1] != "defined" and before[at : at + 2] != ("defined", "(")
-    ]
 
 
 def _replaced(words: Tokens, at: int, meaning: Definition | None) -> Tokens:

@@ -6,7 +6,7 @@ import operator
 import re
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import permutations
+from itertools import accumulate, permutations
 from typing import NamedTuple
 
 #: The token for something whose value cannot be known.
@@ -81,6 +81,26 @@ def tokens(text: str) -> Tokens:
 
 def is_name(token: str) -> bool:
     return token.replace("$", "_").isidentifier() and token != "defined"
+
+
+def joins_operands(token: str) -> bool:
+    return token in _PRECEDENCE or token == "?"
+
+
+def outside_parentheses(words: Tokens) -> Tokens:
+    depths = accumulate((word == "(") - (word == ")") for word in words)
+    return tuple(word for word, depth in zip(words, depths, strict=True) if depth <= 0)
+
+
+@cache
+def expandable(words: Tokens) -> list[int]:
+    """The places of the names that `defined` does not protect."""
+    before = ("", "", *words)
+    return [
+        at
+        for at, word in enumerate(words)
+        if is_name(word) and before[at + 1] != "defined" and before[at : at + 2] != ("defined", "(")
+    ]
 
 
 def names_in(text: str) -> list[str]:

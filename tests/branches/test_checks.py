@@ -36,6 +36,8 @@ def lines(text):
         ("a.c", "#ifdef X; #define Y; #ifndef X", 3),
         ("a.c", "#ifdef X; #include <y.h>; #elif defined X", 3),
         ("a.c", "#if V > 3; #if V <= 2", 2),
+        ("a.c", "#define ANY (A || B); #if ANY; #if !ANY", 3),
+        ("a.c", "#define ANY A || B; #ifdef ANY; #ifndef ANY", 3),
         ("a.h", "#ifdef _WIN32; #include <y.h>; #ifdef __APPLE__", 3),
     ],
 )
@@ -61,6 +63,8 @@ def test_dead_branch(tree, run, name, text, line):
         ("a.c", "#if defined(__APPLE__) && defined(__ppc__)"),
         ("a.c", "#if HAVE_ZLIB || __arc__ || __linux || _WIN64 || NDEBUG || USE_SSL"),
         ("a.c", "#define USE_TSL; #ifdef USE_TSL"),
+        ("a.c", "#define ANY A || B; #if ANY; #if !ANY"),
+        ("a.c", "#define ANY A || B; #define SOME ANY; #ifndef X; #if defined X && SOME"),
     ],
 )
 def test_no_finding(tree, run, name, text):
