@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import importlib
 import io
@@ -29,6 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The process is ours and short, and nearly all that it makes lives to its end.
         gc.freeze()
         gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     try:
         status = _run(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
