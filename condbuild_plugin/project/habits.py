@@ -33,6 +33,7 @@ _FOR_FLAGS = frozenset({"flag", "flags", "feature", "features", "define", "defin
 _FOR_COMPILERS = frozenset({"cc", "cxx", "cmake_c_compiler", "cmake_cxx_compiler"})
 _FOR_TOOLCHAINS = frozenset({"compiler", "compilers", "c_compiler", "cxx_compiler", "toolset"})
 _FOR_THE_SCRIPT = frozenset({"cflags", "cxxflags", "cppflags", "ccflags", "ldflags", "linkflags"})
+_FOR_THE_SETTINGS = ("build_dir", "build_record", "share_objects", "max_variants", "go_version")
 
 
 def for_variable(project: Project, name: str, value: str, known_flags: Collection[str]) -> str | None:
@@ -62,6 +63,8 @@ def for_variable(project: Project, name: str, value: str, known_flags: Collectio
     if folded in _FOR_THE_SCRIPT:
         variable = {"ldflags": "LINKFLAGS"}.get(folded, name.upper())
         return f'in the script, write env.Append({variable}=ARGUMENTS.get("{name}", "").split())'
+    if setting := next((key for key in _FOR_THE_SETTINGS if folded in (key, key.replace("_", ""))), None):
+        return f"set {setting} in condbuild.toml"
     return None
 
 

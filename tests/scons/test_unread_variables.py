@@ -43,6 +43,8 @@ def test_other_spellings_of_flags_compilers_and_platforms(tree):
         "UseSSL=on": "write d=use_ssl",
         "build-type=debug": "write mode=debug",
         "compiler=clang": "write toolchain=clang",
+        "BUILDDIR=out": "set build_dir in condbuild.toml",
+        "share_objects=0": "set share_objects in condbuild.toml",
     }
     result = tree.scons("-n", *meant, "no-ssl=1", "tags=plan9")
     assert warnings(result) == {argument.partition("=")[0]: hint for argument, hint in meant.items()}
