@@ -124,12 +124,22 @@ def test_a_flags_text_reaches_a_resource_unchanged(tree, toolchain, script):
         "condbuild.toml": "[flags]\nname.string = true\nid = {}",
     }
     tree.write({"SConstruct": script(body), **files})
-    for text in ("1.0", "it's (a) `touch ran`; $HOME & \\ more"):
+    for text in ("1.0", 'it\'s (a) `touch ran`; $HOME & \\ more??/ "so"'):
         build(tree, toolchain, f"d=name={text}", "d=id=(3+4)")
         newest = max(tree.root.rglob("v.rc.o"), key=lambda path: path.stat().st_mtime_ns)
         assert text.encode("utf-16-le") in newest.read_bytes()
     assert not list(tree.root.rglob("ran"))
     assert commands(build(tree, toolchain, f"d=name={text}", "d=id=(3+4)")) == []
+
+
+@pytest.mark.parametrize(("named", "file"), [('"art/logo.bin"', "art/logo.bin"), ("LOGO", "res/logo.bin")])
+@pytest.mark.parametrize("script", [in_place, matrix])
+def test_a_resources_file_from_the_top_or_from_a_macro(tree, script, named, file):
+    tree.write({"SConstruct": script('env.Library("a", "res/v.rc")'), "res/v.rc": f"1 RCDATA {named}\n"})
+    tree.write({"condbuild.toml": '[flags]\nlogo = { string = true, default = "logo.bin" }'})
+    for data in (b"first data", b"other data"):
+        build(tree.write({file: data}), "gcc")
+        assert data in next(tree.root.rglob("v.rc.o")).read_bytes()
 
 
 @pytest.mark.parametrize(("role", "program"), [("ar", "ar"), ("rc", "windres")])

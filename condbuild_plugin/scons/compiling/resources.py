@@ -23,10 +23,12 @@ from ..environment.literals import Argument, literal
 from ..environment.programs import toolchain_of_rc
 from ..internals import Builder, Env, Node, nodes, targets
 from ..internals.nodes import find_file, source_folder
-from ..state import Binding
+from ..state import Binding, bound
 
 _FILE_NAME = re.compile(r'"([^"\n]+\.\w+)"|<([^>\n]+\.\w+)>|[ \t]([\w./\\-]+\.\w+)[ \t]*$', re.MULTILINE)
+_NAME_IN_MACRO = re.compile(r"[\w./-]*\w\.[A-Za-z]\w*")
 _SAFE_IN_A_SHELL = re.compile(r"[\w.+-]*", re.ASCII)
+_ESCAPE = re.compile(r"""\\(["?\\])""")
 _SCANNED = (".rc", ".rc2", ".h", ".dlg")
 
 
@@ -57,7 +59,7 @@ def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
     # The whole name is kept, so that app.rc does not collide with app.c.
     suffix = env.subst("$RCSUFFIX") if binding.toolchain is HOST else ""
     target = folder.File(f"./{script.name}{suffix or '.o'}")
-    overrides = _macros_in_a_header(env, binding, target)
+    overrides = _macros_as_text(env, binding, target)
     if binding.toolchain is HOST:
         return list(env["BUILDERS"]["RES"](env, target, script, **overrides))
     beside = tuple(dict.fromkeys(nodes.repositories(folder)))
@@ -79,15 +81,17 @@ def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
     return list(_builder()(env, [target], [script], **overrides))
 
 
-def _macros_in_a_header(env: Env, binding: Binding, target: Node) -> dict[str, Any]:
-    """The variables with which the flags' macros reach `target` as text, where `-D` would not do that."""
+def _macros_as_text(env: Env, binding: Binding, target: Node) -> dict[str, Any]:
+    """The variables with which the flags' macros reach `target` unchanged, where C's `-D` would not."""
     macros = binding.setup.project.defines(binding.variant)
     if conventions.is_msvc(env) or all(map(_SAFE_IN_A_SHELL.fullmatch, macros.values())):
         return {}
+    # A resource script has C's octal escapes, but not its escapes of `"` and `?`.
+    macros = {name: _ESCAPE.sub(lambda m: f"\\{ord(m[1]):03o}", value) for name, value in macros.items()}
     name = f"{target.name}.macros"
     path = os.path.join(target.dir.get_path(env.fs.Top), name)
     if not (options := toolchain_of_rc(env).resource_macro_arguments(path)):
-        return {}
+        return {"_CONDBUILD_DEFINES": literal(f"-D{macro}={value}" for macro, value in macros.items())}
     header = target.dir.File(f"./{name}")
     if not header.has_builder():
         # As with -D, a value ends with its line. The comment keeps a last backslash from continuing that.
@@ -125,9 +129,19 @@ def _scan(node: Node, env: Env, path: Sequence[Node]) -> list[Node]:
     """Every file that a script names: a resource may be of any type, so there is no list of keywords."""
     if not node.rexists():
         return []
-    names = ("".join(groups) for groups in _FILE_NAME.findall(decode(node.rfile().get_contents())))
-    folders = (node.dir, *env["_BESIDE"], *path)
-    found = (find_file(re.sub(r"\\+", "/", name), folders) for name in dict.fromkeys(names))
+    binding = bound(env)
+    macros = [env.subst("$_CPPDEFFLAGS"), *binding.setup.project.defines(binding.variant).values()]
+    names = [
+        *map("".join, _FILE_NAME.findall(decode(node.rfile().get_contents()))),
+        *_NAME_IN_MACRO.findall(" ".join(macros)),
+    ]
+    # windres looks in the current folder first, and its preprocessor does not look there at all.
+    places = [(node.dir, *env["_BESIDE"], *path), nodes.repositories(binding.files.own_folder(env.fs.Top))]
+    found = dict.fromkeys(
+        find_file(re.sub(r"\\+", "/", name), tuple(folders))
+        for name in dict.fromkeys(names)
+        for folders in places
+    )
     return [
         file
         for file in found
