@@ -137,6 +137,8 @@ class GccLike(Toolchain):
         for program, *arguments in map(self.command, roles):
             if path := programs.locate(program, root):
                 parts.append(programs.fingerprint(path, tuple(arguments)))
+                if programs.looks_beside_itself(path):
+                    parts.append(os.path.realpath(path).removeprefix(os.path.realpath(root) + os.sep))
         return hashlib.sha256(os.fsencode(" ".join(parts))).hexdigest()[:16]
 
     def refuses_launcher(self, program: str) -> str | None:

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from functools import cache
 
 _SMALL_PROGRAM = 16 << 20
+_OWN_PATH = re.compile(rb"\$\{?0|BASH_SOURCE|__file__")
 
 
 @cache
@@ -33,6 +36,14 @@ def output(command: tuple[str, ...]) -> str:
     except (OSError, subprocess.CalledProcessError):
         return ""
     return os.fsdecode(process.stdout).strip()
+
+
+@cache
+def looks_beside_itself(path: str) -> bool:
+    """Whether a program is a script that asks where it is. Two SDKs may have the same, and other headers."""
+    with suppress(OSError), open(path, "rb") as file:
+        return file.read(2) == b"#!" and bool(_OWN_PATH.search(file.read(_SMALL_PROGRAM)))
+    return False
 
 
 @cache

@@ -174,3 +174,17 @@ def test_the_shells_search_path_is_the_hosts(tree):
     script = matrix('env.ParseConfig("pkg-config --libs word")', before='import os\nenv["ENV"] = os.environ')
     tree.write({"own/word.pc": PC, "SConstruct": script}).scons(env={"PKG_CONFIG_PATH": "own"})
     one_message(tree.scons("os=freebsd", env={"PKG_CONFIG_PATH": "own"}, status=2), "no answer")
+
+
+def test_another_sdk_with_the_same_wrapper_script_rebuilds(tree):
+    wrapper = '#!/bin/sh\nexec gcc -isystem "$(dirname "$0")/../include" "$@"\n'
+    settings = '[toolchains.sdk]\nwhen = "linux"\ncc = "$SDK/bin/cc"'
+    tree.write(
+        {"SConstruct": matrix(), "condbuild.toml": settings, "main.c": MAIN, "w.c": "#include <sdk.h>"}
+    )
+    for name in ("one", "two"):
+        sdk = tree.root.parent / name
+        tree.write({f"../{name}/bin/cc": wrapper, f"../{name}/include/sdk.h": word(name)})
+        (sdk / "bin/cc").chmod(0o755)
+        tree.scons(env={"SDK": str(sdk)})
+        assert output(tree, "build/linux-amd64/app") == name
