@@ -161,3 +161,34 @@ env.Release("app", env.Program("app", "main.c", LIBS=["word"], LIBPATH=["."]))
     tree.write({**SOURCES, "SConstruct": matrix(body)}).scons()
     shutil.rmtree(tree / "build")
     assert output(unpacked(tree, "app-linux-amd64.tar.gz"), "app") == "packed"
+
+
+def test_an_archive_that_a_build_in_a_copy_has_overwritten(tree):
+    tree.write({**SOURCES, "SConstruct": in_place(APP.removeprefix("return "))}).scons()
+    tree.write({"word.c": word("other")}).condbuild("build")
+    tree.write(SOURCES).scons()
+    assert output(unpacked(tree, "app-1.2-linux-amd64.tar.gz"), "app") == "packed"
+
+
+def test_a_program_in_a_folder_gets_its_shared_libraries(tree):
+    body = r"""
+    library = env.SharedLibrary("word", "word.c")
+    app = env.Program("app", "main.c", LIBS=["word"], LIBPATH=["."], RPATH=env.Literal("\\$$ORIGIN"))
+    env.Install("stage/bin", app)
+    env.Release("app", "stage")
+    """
+    tree.write({**SOURCES, "SConstruct": matrix(body)}).scons()
+    tree.write({"word.c": word("newer")}).scons()
+    assert output(unpacked(tree, "app-linux-amd64.tar.gz"), "stage/bin/app") == "newer"
+
+
+def test_copies_with_sources_beside_the_project_give_the_same_bytes(tree):
+    script = in_place('env.Release("app", env.Program("app", ["main.c", "../common/word.c"]))')
+    sums = set()
+    for place in ("one", "another"):
+        checkout = Tree(tree / place).write(
+            {"p/SConstruct": script, "p/main.c": MAIN, "common/word.c": word("w")}
+        )
+        checkout.condbuild("build", "mode=debug", cwd="p")
+        sums.add((checkout / "p/dist/SHA256SUMS").read_text())
+    assert len(sums) == 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 
 from ..environment import conventions
@@ -16,8 +17,13 @@ _FLAGS = "$_CONDBUILD_CCFLAGS $CCFLAGS $CFLAGS $CXXFLAGS $SHCCFLAGS"
 def make_relative(build: Build, objects: Iterable[Node]) -> None:
     """Once the environments have their final values. A command without `-g` stays as it is."""
     tree = build.checkout and build.checkout.tree
-    folders = [build.setup.project.root, *([tree.root] if tree else [])]
-    options = [Argument(f"-fdebug-prefix-map={folder}=.", "relative-debug-paths") for folder in folders]
+    names = dict.fromkeys([build.setup.project.root, *([tree.root] if tree else [])], ".")
+    if (copy := build.setup.run.copy) and copy.top != copy.folder:
+        # Of two that match, the later one counts.
+        names |= {copy.folder: os.path.relpath(copy.folder, copy.top), copy.top: "."}
+    options = [
+        Argument(f"-fdebug-prefix-map={old}={new}", "relative-debug-paths") for old, new in names.items()
+    ]
     seen: set[int] = set()
     for target in objects:
         env = targets.env_of(target)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, cast
 
@@ -143,6 +144,12 @@ def pass_as_up_to_date(target: Node, digest: str | None, *, size: int, time: int
 
 def build_anyway(target: Node) -> None:
     cast(Any, target).always_build = True
+
+
+def build_if_overwritten(target: Node) -> None:
+    """SCons takes a file for its own if it has ever built it, whatever another build has written since."""
+    if os.path.isfile(target.abspath) and stored_digest(target) != digest(target.abspath):
+        build_anyway(target)
 
 
 def stored_digest(target: Node) -> str | None:

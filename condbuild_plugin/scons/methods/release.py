@@ -15,7 +15,7 @@ import SCons.Defaults
 import SCons.Environment
 import SCons.Errors
 import SCons.Scanner
-from SCons.Node.FS import Base
+from SCons.Node.FS import Base, Dir
 from SCons.Util import flatten
 
 from ...core.errors import CondbuildError, shown
@@ -23,7 +23,7 @@ from ...core.variant import folder_name
 from ...releases import archives
 from ...releases.contents import Contents
 from ..compiling import runtime
-from ..internals import Env, Node, targets
+from ..internals import Env, Node, checks, nodes, targets
 from ..messages import calling_line, stops_build, warn
 from ..state import LINKED, Build, Run, bound
 
@@ -90,6 +90,8 @@ def declare_checksums(run: Run) -> None:
         if not archives.has_checksums(folder):
             env.AlwaysBuild(run.archives)
         return
+    for archive in run.archives:
+        checks.build_if_overwritten(archive)
     names = sorted({*archives.archives_in(folder), *(archive.name for archive in run.archives)})
     env.Command(checksums, run.archives, SCons.Action.Action(write, None))
     env.Depends(checksums, env.Value(ascii(names)))
@@ -124,7 +126,17 @@ def _placed(env: Env, files: Any) -> Iterator[tuple[str, Node]]:
 
 
 def _loaded_by(sources: Sequence[Node]) -> list[Node]:
-    return [library for source in sources for library in runtime.shared_libraries(source)]
+    return [
+        library
+        for source in sources
+        for file in _files_of(source)
+        for library in runtime.shared_libraries(file)
+    ]
+
+
+def _files_of(source: Node) -> list[Node]:
+    """A file, or what the build makes in a folder."""
+    return list(nodes.generated_below(source)) if isinstance(source, Dir) else [source]
 
 
 class _Pack:
@@ -142,6 +154,7 @@ class _Pack:
     def _contents(self, archive: Path, sources: Sequence[Node], env: Env) -> Contents:
         for_windows = self._build.variant.os == "windows"
         contents = Contents(for_windows=for_windows, has_pdb=any(n.name.endswith(".pdb") for n in sources))
+        loaded: list[tuple[str, Node]] = []
         for inside, index in self._layout:
             node, folder = sources[index], posixpath.normpath(f"{self._top}/{inside}")
             path = Path((node if os.path.isdir(node.abspath) else node.rfile()).abspath)
@@ -151,11 +164,17 @@ class _Pack:
                 raise CondbuildError(f"{node} holds the archive itself", hint="name the files in it instead")
             if path.is_dir():
                 contents.add_folder(f"{folder}/{node.name}", path)
-                continue
-            self._add(contents, folder, node)
-            for library in () if for_windows else runtime.shared_libraries(node):
-                if not any(library.name == given.name for given in sources):
-                    self._add(contents, folder, library)
+            else:
+                self._add(contents, folder, node)
+            for file in () if for_windows else _files_of(node):
+                beside = posixpath.normpath(
+                    f"{folder}/{os.path.relpath(file.dir.abspath, node.dir.abspath)}".replace(os.sep, "/")
+                )
+                loaded += ((beside, library) for library in runtime.shared_libraries(file))
+        given = set(map(posixpath.basename, contents.members))
+        for folder, library in loaded:
+            if library.name not in given:
+                self._add(contents, folder, library)
         if for_windows:
             self._add_dlls(contents, archive, env)
         return contents
