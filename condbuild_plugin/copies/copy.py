@@ -18,6 +18,7 @@ from ..project import build_folders
 from ..project.build_folders import is_below, remove, shown
 from ..project.commands_record import DATABASE
 from . import links
+from .edits import ScriptEdits
 from .extent import Extent
 from .mirror import Mirror
 from .originals import WasBuilt
@@ -25,6 +26,7 @@ from .record import Record
 from .script_text import ScriptText
 
 _LIBRARY = re.compile(r"(?:lib)?(.+?)\.(?:a|lib|so|dylib|dll|dll\.a)")
+_OBJECTS = (".o", ".os", ".obj")
 _HIDDEN_DATABASE = build_folders.OURS + DATABASE
 _SOURCE_KINDS = kinds.COMPILED | kinds.C_HEADERS
 
@@ -44,8 +46,7 @@ class Copy:
         #: The project's folder in the copy.
         self.top = self.in_copy(root)
         self._mirror = Mirror(root, self.base, folder, self._record, say)
-        #: The names of the copied files that the scripts of this run have changed.
-        self._rewritten: set[str] = set()
+        self.edits = ScriptEdits(folder, self._record, self._mirror)
 
     @property
     def exists(self) -> bool:
@@ -68,7 +69,7 @@ class Copy:
         """Whether a path in the copy is one of the project's files, and no build has changed it."""
         name, record = path.removeprefix(self._prefix), self._record
         return name in record.files and not any(
-            name in names for names in (record.outputs, self._rewritten, record.remade)
+            name in names for names in (record.outputs, self.edits.names, record.remade)
         )
 
     def is_output(self, path: str) -> bool:
@@ -77,15 +78,15 @@ class Copy:
     def has_own_versions_in(self, folder: str) -> bool:
         """Whether the build changes any of the project's files in or below a folder of the copy."""
         record = self._record
-        changed = self._rewritten | record.remade | record.outputs.intersection(record.files)
+        changed = self.edits.names | record.remade | record.outputs.intersection(record.files)
         return any(is_below(self._prefix + name, folder) for name in changed)
 
-    def is_for_matrix(self) -> bool:
-        """Whether the project calls `env.Matrix`, whose outputs a copy would cost it."""
+    def plans_variants(self) -> bool:
+        """Whether the project may call `env.Matrix`, whose outputs a copy would cost it."""
         if self._record.is_of_matrix:
             # It did the last time, perhaps from a module that the scripts import.
-            return ScriptText(self.root, self._extent.files(), with_modules=True).calls_matrix()
-        return self.scripts.calls_matrix()
+            return ScriptText(self.root, self._extent.files(), with_modules=True).plans_variants()
+        return self.scripts.plans_variants()
 
     def is_news(self, fact: str) -> bool:
         """True the first time that a copy is given a text, so that not every build repeats it."""
@@ -105,6 +106,8 @@ class Copy:
             self._vacate()
         try:
             self._mirror.follow(originals)
+            if self._mirror.has_replaced_by_product:
+                self._run_commands_again()
             self._link(originals.borrowed)
             self._move_database(DATABASE, _HIDDEN_DATABASE)
         except OSError as error:
@@ -113,6 +116,7 @@ class Copy:
             ) from None
         finally:
             self._record.save()
+        self.edits.begin()
 
     def reach(self, path: str) -> bool:
         """Note that the build uses something outside the project. True if the copy lacks it so far."""
@@ -132,10 +136,8 @@ class Copy:
         record = self._record
         self._move_database(_HIDDEN_DATABASE, DATABASE)
         declared = {path[len(self._prefix) :] for path in targets if path.startswith(self._prefix)}
-        self._rewritten = self._mirror.changed()
-        self._mirror.restore_times(self._rewritten)
         # SCons would take a checked-in file for the one that it has built.
-        for name in declared.intersection(record.fresh).difference(self._rewritten):
+        for name in declared.intersection(record.fresh).difference(self.edits.names):
             remove(self._prefix + name)
         former = record.outputs - declared
         old = {name for name in former if name in record.remade or kinds.extension(name) in _SOURCE_KINDS}
@@ -153,9 +155,12 @@ class Copy:
         return [self._prefix + name for name in old]
 
     def close(self, *, has_run_commands: bool) -> None:
+        self.edits.note()
         self._move_database(_HIDDEN_DATABASE, DATABASE)
         if has_run_commands:
-            self._mirror.keep_as_remade(self._mirror.changed() - self._rewritten)
+            # A command's copy of a file may have the very size and time of the one that it replaces.
+            generated = self._record.outputs.intersection(self._record.files)
+            self._mirror.keep_as_remade((self._mirror.changed() | generated) - self.edits.names)
         self._remove_links()
         self._record.save()
         # By this time, the next build tells what people have changed in the copy from what scripts have.
@@ -179,6 +184,12 @@ class Copy:
         if files and (moved := build_folders.vacate(self.folder, self.root)):
             self._say(moved)
         self._record.start_anew(self._extent.depth)
+
+    def _run_commands_again(self) -> None:
+        """Nobody knows which one wrote the file, so all but the compilers lose their outputs."""
+        for name in self._record.outputs - self._record.files.keys():
+            if not name.endswith(_OBJECTS) and os.path.isfile(self._prefix + name):
+                remove(self._prefix + name)
 
     def _link(self, borrowed: Iterable[str]) -> None:
         """Link to what is not copied: repositories, and the project's neighbours that no script names."""

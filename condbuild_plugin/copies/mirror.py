@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import filecmp
 import os
 import shutil
 import stat
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from ..project import build_folders
 from ..project.build_folders import is_below, remove, shown
+from ..project.paths import entries
 from .originals import Originals
 from .record import Record
 
 #: File times come from a clock that ticks. A file this new may change again, and keep its time.
-_TICK_NS = 20_000_000
+TICK_NS = 20_000_000
 
 
 class Mirror:
@@ -27,6 +29,8 @@ class Mirror:
         self._prefix = os.path.join(folder, "")
         #: The text and the time of each file that a script had rewritten, and that was put back.
         self._put_back: dict[str, tuple[bytes, int]] = {}
+        #: Whether a file of the project has replaced another text that a command wrote without declaring it.
+        self.has_replaced_by_product = False
 
     def follow(self, originals: Originals) -> None:
         record = self._record
@@ -60,6 +64,20 @@ class Mirror:
                 if Path(self._prefix + name).read_bytes() == text:
                     os.utime(self._prefix + name, ns=(modified, modified))
 
+    def made_since(self, start_ns: int) -> Iterator[str]:
+        """The files and outermost folders that are not the project's, and have been written since a time."""
+        record = self._record
+        known = {*record.files, *record.folders, *record.links}
+        for folder in record.folders:
+            for entry in entries(self._prefix + folder):
+                name = os.path.join(folder, entry.name)
+                if (
+                    name not in known
+                    and not build_folders.is_by_product(entry.name)
+                    and entry.stat(follow_symlinks=False).st_ctime_ns >= start_ns
+                ):
+                    yield name
+
     def keep_as_remade(self, names: Iterable[str]) -> None:
         """Leave these files as they are now, until their originals change."""
         for name in names:
@@ -69,13 +87,17 @@ class Mirror:
 
     def _refresh(self, name: str, status: os.stat_result, stamps: list[str], last_run: int) -> None:
         record, source, path = self._record, os.path.join(self._base, name), self._prefix + name
-        is_too_new = time.time_ns() - status.st_ctime_ns < _TICK_NS
+        is_too_new = time.time_ns() - status.st_ctime_ns < TICK_NS
         before = os.lstat(path) if stamps[1] else None
         if before and stat.S_ISREG(before.st_mode) and record.files.get(name, stamps)[1] != stamps[1]:
             if before.st_mtime_ns > last_run:
                 self._keep_edit(path, source)
             else:
                 self._put_back[name] = Path(path).read_bytes(), before.st_mtime_ns
+        is_built = name in record.remade or (name not in record.files and os.path.isfile(path))
+        if is_built and name not in record.outputs and name not in record.rewritten:
+            with suppress(OSError):
+                self.has_replaced_by_product |= not filecmp.cmp(source, path, shallow=False)
         remove(path)
         record.remade.discard(name)
         try:

@@ -31,6 +31,12 @@ class Record:
         self.remade: set[str] = set(own.get("remade", ()))
         #: The files that have been copied since the scripts were last read to their end.
         self.fresh: set[str] = set(own.get("fresh", ()))
+        #: The copied files that the scripts changed when they were last read.
+        self.rewritten: set[str] = set(own.get("rewritten", ()))
+        #: The other files and folders that the scripts made while they did so, such as a stamp.
+        self.traces: set[str] = set(own.get("traces", ()))
+        #: The files that they have since left alone, while they are tried without those traces.
+        self.lapsed: set[str] = set(own.get("lapsed", ()))
         #: What has been said, and is not said again.
         self.told: list[str] = list(own.get("told", ()))
         self.outputs: set[str] = set(saved.get("outputs", ()))
@@ -49,6 +55,9 @@ class Record:
             "links": list(self.links),
             "remade": sorted(self.remade),
             "fresh": sorted(self.fresh),
+            "rewritten": sorted(self.rewritten),
+            "traces": sorted(self.traces),
+            "lapsed": sorted(self.lapsed),
             "told": list(self.told),
         }
         return {"outputs": sorted(self.outputs), "copy": own}

@@ -10,7 +10,10 @@ from pathlib import Path
 
 from ..project import scripts
 
-_CLIMBING = re.compile(r"(?:^|[\s#=,\"']|-[IL])/?((?:\.\.[/\\])+[^\s\"',;$*?{}%]*)")
+#: The settings that `condbuild build` needs before it starts a variant.
+FOR_PLANNING = frozenset({"matrix", "flags", "axes", "modes", "words", "build_dir", "arguments"})
+
+_CLIMBING = re.compile(r"(?:^|[\s#=,\"'<]|-[ILT])/?((?:\.\.[/\\])+[^\s\"',;$*?{}%)`|&>]*)")
 _ASKS_HOST = re.compile(
     r"""sys\.platform|platform\.system\(\)|os\.name\b|os\.uname\(\)|\w*\[["'](?:PLATFORM|HOST_OS)["']\]"""
 )
@@ -44,12 +47,15 @@ class ScriptText:
             for node in nodes
         )
 
-    def calls_matrix(self) -> bool:
+    def plans_variants(self) -> bool:
+        """Whether only running the scripts tells the variants: they call `env.Matrix`, or give settings."""
         return self.loads_tool() and any(
-            isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "Matrix"
-            for path, nodes in self._parsed("Matrix")
+            getattr(node.func, "attr", "") == "Matrix"
+            or (_names_tool(node) and any(keyword.arg in FOR_PLANNING for keyword in node.keywords))
+            for path, nodes in self._parsed("Matrix", "condbuild")
             if _is_read_with(path, self._root, self._texts)
             for node in nodes
+            if isinstance(node, ast.Call)
         )
 
     def climbing_paths(self) -> Iterator[str]:
@@ -59,8 +65,7 @@ class ScriptText:
                 continue
             for text in (n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)):
                 start = self._root if text.startswith("#") else os.path.dirname(path)
-                found = (os.path.normpath(os.path.join(start, name)) for name in _CLIMBING.findall(text))
-                yield from filter(os.path.exists, found)
+                yield from climbing_paths(text, start)
             for call in (node for node in nodes if isinstance(node, ast.Call)):
                 parts = [getattr(argument, "value", None) for argument in call.args]
                 if getattr(call.func, "attr", "") == "join" and parts[:1] == [".."]:
@@ -98,11 +103,17 @@ class ScriptText:
                 return f"{os.path.relpath(path, self._root)}:{line}", match[pattern.groups]
         return None
 
-    def _parsed(self, word: str) -> Iterator[tuple[str, list[ast.AST]]]:
-        """Parsing is slow, so this is only the scripts that have a word."""
+    def _parsed(self, *words: str) -> Iterator[tuple[str, list[ast.AST]]]:
+        """Parsing is slow, so this is only the scripts that have one of the words."""
         for path, text in self._texts.items():
-            if word in text and (tree := scripts.parse(path)):
+            if any(word in text for word in words) and (tree := scripts.parse(path)):
                 yield path, list(ast.walk(tree))
+
+
+def climbing_paths(text: str, start: str) -> Iterator[str]:
+    """Where the words of a text that start with `../` lead, if anything is there."""
+    found = (os.path.normpath(os.path.join(start, name)) for name in _CLIMBING.findall(text))
+    return filter(os.path.exists, found)
 
 
 def _names_tool(node: ast.AST) -> bool:

@@ -39,6 +39,11 @@ def is_below(path: str, folder: str) -> bool:
     return path.startswith(folder) and path[len(folder.rstrip(os.sep)) :][:1] in ("", os.sep)
 
 
+def is_by_product(name: str) -> bool:
+    """Whether a file or folder of this name is SCons's or ours, and no script's."""
+    return name.startswith((OURS, *_BY_PRODUCTS))
+
+
 def shown(path: str, top: str) -> str:
     return os.path.relpath(path, top) if is_below(path, top) else path
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -14,6 +15,9 @@ from .settings import AXES, VARIABLES, Settings
 
 #: The values of `variant=` that stand for a few variants which are worked out.
 COVERS = ("cover", "branches")
+
+#: `condbuild build` puts the project's folder into this variable of the environment, where it runs `scons`.
+FROM_BUILD_COMMAND = "_CONDBUILD_BUILD"
 
 HELP = {
     "os": ("OS,...", "linux, darwin, windows, freebsd, wasip1, none, host, ..."),
@@ -50,6 +54,10 @@ class Request:
     def toolchain(self) -> str | None:
         """The toolchain for all variants, if just one is named. Several are an axis."""
         return self.toolchains[0] if len(self.toolchains) == 1 else None
+
+
+def is_from_build_command(project: Project) -> bool:
+    return os.environ.get(FROM_BUILD_COMMAND) == os.path.realpath(project.root)
 
 
 def spellings(settings: Settings) -> dict[str, str]:

@@ -115,8 +115,8 @@ class Setup:
     has_matrix: bool = False
     #: The flags that the calls of `env.Matrix` name.
     matrix_flags: set[str] = field(default_factory=set)
-    #: Whether the command line asks for several variants. Without a matrix, they are built in copies.
-    asks_for_several: bool = False
+    #: Whether, without a matrix, variants are built in copies: there are several, or `condbuild build` asks.
+    needs_copies: bool = False
     #: In a copy, the variant that it is for.
     only_variant: Variant | None = None
     #: Why the command line cannot be built in place. It is an error unless the script has a matrix.

@@ -50,7 +50,7 @@ def _variant_in_place(setup: Setup) -> Variant:
         variants = planning.plan(setup.selector, axes, request, setup.host)
         if len(variants) == 1 and not request.cover and not request.shard:
             return variants[0]
-        setup.asks_for_several = True
+        setup.needs_copies = True
     except CondbuildError as error:
         # `arch=wasm` means nothing on its own, but may pick something from a matrix that is yet to come.
         setup.needs_matrix = error

@@ -38,6 +38,46 @@ def test_a_script_that_rewrites_a_checked_in_file_changes_only_the_copy(tree):
     assert built(tree) == "1"
 
 
+PATCH_ONCE = """
+import os
+if not os.path.exists("state/patched"):
+    Execute("sed -i 's/VALUE /VALUE 10+/' value.h; mkdir -p state; touch state/patched")
+if "fail" in ARGUMENTS:
+    Exit(1)
+"""
+
+
+@pytest.mark.parametrize("fails_first", [False, True])
+def test_a_script_that_patches_a_file_once(tree, fails_first):
+    tree.write({"SConstruct": PATCH_ONCE + PROGRAM, "main.c": USES_HEADER, "value.h": "#define VALUE 1"})
+    if fails_first:
+        tree.condbuild("build", "--", "fail=1", status=1)
+    assert [built(tree), built(tree)] == ["11", "11"]
+    again = tree.condbuild("build").out
+    assert "sed" not in again and "gcc -o" not in again
+    assert built(tree.write({"value.h": "#define VALUE 2"})) == "12"
+    assert tree.run("cat", "value.h").out == "#define VALUE 2"
+
+
+def test_a_regenerated_file_with_the_size_and_time_of_the_checked_in_one(tree):
+    regenerate = 'if ARGUMENTS: Command("value.h", "value.in", "cp -p $SOURCE $TARGET")\n'
+    tree.write({"SConstruct": regenerate + PROGRAM, "main.c": USES_HEADER})
+    tree.write({"value.h": "#define VALUE 1", "value.in": "#define VALUE 7"})
+    tree.run("touch", "-r", "value.h", "value.in")
+    assert [built(tree, "--", "regenerate=1"), built(tree)] == ["7", "1"]
+
+
+def test_an_undeclared_header_that_a_build_in_place_has_left(tree):
+    script = """
+    made = Command("made.c", "n", 'echo "int made;" > made.c; echo "#define VALUE `cat n`" > value.h')
+    Program("app", [Depends(Object("main.c"), [made, "n"]), made])
+    """
+    assert built(tree.write({"SConstruct": script, "main.c": USES_HEADER, "n": "3"})) == "3"
+    tree.write({"n": "4"}).scons()
+    assert built(tree.write({"n": "3"})) == "3"
+    assert "echo" not in tree.condbuild("build").out
+
+
 @pytest.mark.parametrize("target", ["value.h", "stamp"])
 def test_a_checked_in_file_that_a_command_writes(tree, target):
     command = (
@@ -121,6 +161,7 @@ def test_git_describe_answers_as_in_the_project(tree, project, build_dir):
         ('import os\nProgram("app", ["main.c", os.pardir + "/common/value.c"])', "extern int value;"),
         ('import os\nup = os.path.dirname(Dir("#").abspath)\nProgram("app", ["main.c", up + "/common/value.c"])', "extern int value;"),
         ('import os\nProgram("app", "main.c", CPPDEFINES={"value": open(os.pardir + "/common/value.c").read()[12]})', ""),
+        ('from pathlib import Path\nf = Path("..") / "common" / "value.c"\nProgram("app", "main.c", CPPDEFINES={"value": f.read_text()[12] if f.exists() else 0})', ""),
         ('Program("app", "main.c")', '#include "../common/value.c"'),
         ('Program("app", "main.c", CPPPATH=[".."])', "#include <common/value.c>"),
     ],
@@ -135,6 +176,20 @@ def test_sources_beside_the_project(tree, script, main):
     assert built(tree, app=app, cwd="p") == "2"
     assert "gcc -o" not in tree.condbuild("build", cwd="p").out
     assert os.listdir(tree / "common") == ["value.c"]
+
+
+@pytest.mark.parametrize("table", ["[modes.release]", '[toolchains.t]\nwhen = "linux"\ncc = "gcc"'])
+def test_a_folder_beside_the_project_that_only_the_settings_name(tree, table):
+    tree.write({"common/value.h": "#define VALUE 2", "p/defaults/value.h": "#define VALUE 1"})
+    tree.write({"p/SConstruct": 'Program("app", "main.c", CPPPATH=["defaults"])', "p/main.c": USES_HEADER})
+    tree.write({"p/condbuild.toml": f'{table}\nccflags = ["-I../common"]'})
+    assert built(tree, "mode=release", app="p/build/linux-amd64-release/p/app", cwd="p") == "2"
+
+
+def test_a_file_beside_the_project_that_only_a_shell_reads(tree):
+    tree.write({"VERSION": "9", "p/SConstruct": 'Command("v", [], "echo $$(cat ../VERSION) > $TARGET")'})
+    tree.condbuild("build", cwd="p")
+    assert (tree / "p/build/linux-amd64/p/v").read_text() == "9\n"
 
 
 def test_a_link_to_sources_beside_the_project(tree):

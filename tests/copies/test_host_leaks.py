@@ -12,9 +12,12 @@ TOOL = 'env = Environment()\nenv.Tool("condbuild")\n'
 USES_HEADER = printing("VALUE", "#include <value.h>")
 
 
-def test_an_object_outside_the_copy_that_another_variant_has_written_since(tree):
-    sdk = tree.root.parent / "hal.c"
-    sdk.write_text("int hal = N;")
+@pytest.mark.parametrize("is_linked", [False, True])
+def test_an_object_outside_the_copy_that_another_variant_has_written_since(tree, is_linked):
+    sdk = Tree(tree.root.parent / "sdk").write({"hal.c": "int hal = N;"}) / "hal.c"
+    if is_linked:
+        (tree / "sdk").symlink_to(sdk.parent)
+        sdk = "sdk/hal.c"
     tree.write(
         {"SConstruct": f'Program("app", ["main.c", "{sdk}"])', "main.c": printing("hal", "extern int hal;")}
     )
@@ -47,6 +50,23 @@ env.Program("app", "main.c", CPPPATH=["."])
         "2",
     ]
     assert not (tree / "value.h").exists()
+
+
+@pytest.mark.parametrize(
+    ("edit", "is_undone"),
+    [
+        ('shutil.copy("value.h", "old.h"); open("value.h", "w").write("#define VALUE 2")', True),
+        ('os.rename("value.h", "old.h"); open("value.h", "w").write("#define VALUE 2")', False),
+        ('shutil.copy("value.h", "old.h"); os.system("sed -i s/1/2/ value.h")', False),
+        ('open("value.h", "a").write("+1"); os.system("echo \'#define VALUE 1\' > old.h")', False),
+    ],
+)
+def test_the_first_reading_loses_no_text_of_the_project(tree, edit, is_undone):
+    script = f'import os, shutil\nif not os.path.exists("old.h"): {edit}\nenv.Program("app", "main.c", CPPPATH=["."])'
+    tree.write({"SConstruct": TOOL + script, "main.c": USES_HEADER, "value.h": "#define VALUE 1"})
+    assert ("stays there" in tree.scons("mode=debug,release").err) != is_undone
+    assert (tree / ("value.h" if is_undone else "old.h")).read_text().strip() == "#define VALUE 1"
+    assert tree.run(tree / "build/linux-amd64-debug/app").out == "2"
 
 
 @pytest.mark.parametrize("command", ["scons", "build"])

@@ -107,6 +107,28 @@ def test_a_script_with_a_matrix_is_just_run(tree, place):
     assert "gcc -o" not in tree.condbuild("build", TWO).out
 
 
+@pytest.mark.parametrize("unused", [{"examples/SConscript": "env.Matrix(print)"}, {}])
+def test_a_matrix_that_is_never_called(tree, unused):
+    script = (
+        'env.Program("app", "main.c", CPPDEFINES={"N": ARGUMENTS.get("n", "1") + ARGUMENTS.get("d", "")})\n'
+    )
+    script += "" if unused else "if False: env.Matrix(print)"
+    tree.write({"SConstruct": LOADS + script, "main.c": printing("N"), **unused})
+    tree.write({"condbuild.toml": '[matrix]\nmode = ["debug"]\n[arguments]\ndebug = ["n=2"]'})
+    assert built(tree, "d=x", app="build/linux-amd64-debug+x/app") == "2"
+    assert not (tree / "main.o").exists()
+
+
+@pytest.mark.parametrize(
+    "keywords", ['flags={"ssl": {"default": True}}', '**{"flags": {"ssl": {"default": True}}}']
+)
+def test_settings_that_the_script_gives_to_the_tool(tree, keywords):
+    script = f'env = Environment()\nenv.Tool("condbuild", {keywords})\nenv.Program("app", "main.c")'
+    tree.write({"SConstruct": script, "main.c": printing("SSL", "#ifndef SSL\n#define SSL 0\n#endif")})
+    assert built(tree, app="build/linux-amd64+ssl/app") == "1"
+    assert built(tree, "d=ssl=off") == "0"
+
+
 def test_a_script_that_is_not_read_has_no_say(tree, mingw):
     tree.write({"SConstruct": PROGRAM, "main.c": printing(1), "unused/SConscript": LOADS})
     tree.write({"SConstruct.old": LOADS + "env.Matrix(print)"})

@@ -62,7 +62,7 @@ def run(options: argparse.Namespace) -> int:
             hint="run this in an SCons project, or start one with `condbuild init`",
         )
     for_matrix = [*ours, *(f"d={flag}" for flag in options.flags), *arguments]
-    if script and ScriptText(root, [script]).calls_matrix():
+    if script and ScriptText(root, [script]).plans_variants():
         return _run_scons(root, for_matrix)
     _refuse_others(ours, root)
     options.arguments = ours
@@ -101,6 +101,7 @@ def _refuse_others(variables: list[str], root: str) -> None:
 def _run_scons(root: str, arguments: list[str]) -> int:
     command = [sys.executable, "-P", "-m", "SCons", *arguments]
     environ = {name: value for name, value in os.environ.items() if name != "SCONSFLAGS"}
+    environ[request.FROM_BUILD_COMMAND] = os.path.realpath(root)
     os.chdir(root)
     if os.name != "nt":
         os.execve(sys.executable, command, environ)

@@ -97,7 +97,7 @@ class _VariantRun:
             self._lock.enter_context(locks.locked([order.folder], order.root))
         folders = {*order.folders.values(), order.folder}
         copy = Copy(order.root, order.folder, folders, _say)
-        if order.may_call_matrix and copy.is_for_matrix():
+        if order.may_call_matrix and copy.plans_variants():
             self.outcome.calls_matrix = True
             raise SystemExit(2)
         if not self._builds and not copy.exists:

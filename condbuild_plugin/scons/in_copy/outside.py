@@ -8,11 +8,17 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from ...copies.copy import Copy
+from ...copies.script_text import climbing_paths
+from ...core.errors import CondbuildError
+from ...core.variant import Variant
 from ...project.build_folders import RECORD, is_below
+from ...project.settings import Mode
 from ..internals import FileSystem, Node, Patch
+from ..state import Setup
 
 _FILE_EVENTS = frozenset(
     ("open", "os.listdir", "os.scandir", "os.mkdir", "os.chdir", "os.remove", "os.rename")
@@ -27,6 +33,45 @@ class Outside:
         Patch.LOOKUP.wrap(self._lookup)
         Patch.FIND_FILE.wrap(self._find_file)
         sys.addaudithook(self._audit)
+        self._plain_stat = os.stat
+        os.stat = self._stat(os.stat)
+
+    def after_scripts(self) -> None:
+        os.stat = self._plain_stat
+
+    def note_settings(self, setup: Setup, variant: Variant) -> None:
+        """For `-I../common` among the options of a mode or a toolchain, which no script shows."""
+        settings = setup.project.settings
+        mode = settings.modes.get(variant.mode or "", Mode())
+        options = [*mode.ccflags, *mode.linkflags]
+        if any(
+            ".." in word for each in settings.toolchains.values() for word in (*each.ccflags, *each.linkflags)
+        ):
+            with suppress(CondbuildError):  # whatever needs the toolchain will say so
+                forced = variant.toolchain or setup.request.toolchain
+                toolchain = setup.finder.toolchain(variant, forced, host_has_compiler=True)
+                options += [*toolchain.ccflags, *toolchain.linkflags]
+        if sum(map(self._copy.reach, climbing_paths(" ".join(options), self._copy.root))):
+            self._start_again()
+
+    def _stat(self, original: Callable[..., os.stat_result]) -> Callable[..., os.stat_result]:
+        """`os.path.exists` and its kind raise no event, and a script may take "no" for an answer."""
+
+        def stat(path: Any, **keywords: Any) -> os.stat_result:
+            try:
+                return original(path, **keywords)
+            except FileNotFoundError:
+                if isinstance(path, str | os.PathLike):
+                    name = os.fsdecode(path)
+                    if not is_below(whole := os.path.abspath(name), self._copy.top) and os.path.lexists(
+                        self._meant(whole)
+                    ):
+                        self._note(whole, name)
+                raise
+
+        for able in (os.supports_fd, os.supports_dir_fd, os.supports_follow_symlinks):
+            able.update([stat] if original in able else [])
+        return stat
 
     def _lookup(
         self, original: Callable[..., Node], fs: FileSystem, name: Any, *rest: Any, **keywords: Any

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -14,6 +15,7 @@ from SCons.Util import flatten
 
 from ...copies.copy import Copy
 from ...copies.orders import Message, Order, Outcome
+from ...copies.script_text import FOR_PLANNING
 from ...core.errors import CondbuildError
 from ...core.variant import Variant
 from ...project import matrix as planning
@@ -72,6 +74,8 @@ class CopySession(Session):
         Patch.COMMAND_LINES.wrap(self._command_lines)
 
     def setup(self, env: Env, settings: dict[str, Any]) -> Setup:
+        if self._order.may_call_matrix and FOR_PLANNING & settings.keys():
+            self._leave_to_matrix()
         return self._setup(settings)
 
     def _setup(self, overrides: dict[str, Any]) -> Setup:
@@ -85,6 +89,7 @@ class CopySession(Session):
         setup = Setup(self.run, project, request, host, selector, Finder(selector, host))
         setup.only_variant = self._order.variant
         self._setups.append((overrides, setup))
+        self.outside.note_settings(setup, self._order.variant)
         return setup
 
     def _warn_of_command_line(self) -> None:
@@ -100,8 +105,11 @@ class CopySession(Session):
 
     def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
         self._outcome.has_read_scripts = True
+        self.outside.after_scripts()
         if self.loads_tool and not self._setups:
             self._not_loaded.touch()
+            self._start_again()
+        if not self._copy.edits.settle():
             self._start_again()
         folder = fs.Dir(self._copy.folder) if self._copy.folder != self._copy.top else fs.Top
         made = list(nodes.generated_below(folder))
@@ -131,11 +139,10 @@ class CopySession(Session):
 
     def _rebuild_what_others_wrote(self) -> None:
         """Another variant may since have written a target outside the copy, such as an SDK's object."""
+        real = cache(os.path.realpath)
         for node in (node for build in self.run.builds.values() for node in build.targets):
-            if is_below(node.abspath, self._copy.folder) or not os.path.isfile(node.abspath):
-                continue
-            if checks.stored_digest(node) != checks.digest(node.abspath):
-                checks.build_anyway(node)
+            if not is_below(real(node.dir.abspath), self._copy.folder):
+                checks.build_if_overwritten(node)
 
     def _warn_of_other_environments(self, made: list[Node]) -> None:
         variant = self._order.variant

@@ -23,7 +23,7 @@ def build(setup: Setup, variables: list[tuple[str, str]]) -> int:
     def for_one(variant: Variant) -> list[tuple[str, str]]:
         """The variables as they would be for that variant alone."""
         pairs = []
-        for name, value in variables:
+        for name, value in () if request.is_from_build_command(setup.project) else variables:
             word = spellings.get(name)
             if word == "variant":
                 value = variant.name

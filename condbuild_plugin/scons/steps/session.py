@@ -117,8 +117,11 @@ class Session:
         """A script has loaded the tool, outside a matrix."""
         if self._has_early_checks is None:
             self._has_early_checks = has_run_checks()
-        if setup.asks_for_several:
-            self._first_read = self._first_read or FirstRead(self._fs.Top.abspath)
+        if setup.only_variant is None and requests.is_from_build_command(setup.project):
+            setup.needs_copies = True
+        if setup.needs_copies and self._first_read is None:
+            self._first_read = FirstRead(self._fs.Top.abspath)
+            self.run.before_matrix = self._first_read.stop
 
     @stops_build
     def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
@@ -147,7 +150,7 @@ class Session:
             if setup.needs_matrix:
                 raise setup.needs_matrix
         for _, setup in self._setups:
-            if setup.asks_for_several:
+            if setup.needs_copies:
                 from . import copies
 
                 if self._first_read:
@@ -193,7 +196,7 @@ class Session:
             if is_first := not self._prepared:
                 self._prepared = True
                 if self._first_read:
-                    self._first_read.is_watching = False
+                    self._first_read.stop()
                 self._warn_of_command_line()
                 if not any(setup.has_matrix for _, setup in self._setups):
                     self._do_without_matrix()
