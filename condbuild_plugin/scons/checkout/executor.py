@@ -16,7 +16,7 @@ from SCons.Node.FS import Dir, File
 from ..internals import CommandWord, Env, Node, targets
 from ..internals.executors import Executor, command_word
 from ..messages import stops_build
-from . import strays
+from . import bypasses, strays
 from .checkout import Checkout, scanning, set_to
 from .copies import Copies
 from .spelling import Spelling, is_compiler
@@ -127,6 +127,8 @@ class VariantExecutor(Executor):
         if targets.chdir_of(self.target):
             return substitute(env)
         if step.is_toolchains and not self.is_added(action):
+            if step.checkout.tree:
+                bypasses.in_environment(step.checkout.contents, env["ENV"])
             lines, *flags = substitute(self._with_response_file(env))
             return [self.for_compiler(line) for line in lines], flags[0], flags[1]
         lines, *flags = substitute(env)
@@ -136,6 +138,9 @@ class VariantExecutor(Executor):
             lines = [self._own_compile(line) if _starts_compiler(line) else line for line in lines]
         elif self.has_one_action():
             lines = self._with_own_targets(lines)
+        if not step.copies:
+            own = [list(map(str, line)) for line in lines if not _starts_compiler(line)]
+            bypasses.in_commands(step.checkout.contents, own, self.sources, self.targets)
         return lines, flags[0], flags[1]
 
     def for_compiler(self, line: Line) -> Line:
@@ -159,10 +164,17 @@ class VariantExecutor(Executor):
 
     def _own_compile(self, line: Line) -> Line:
         """Of a script's command, only the compiler runs in the tree, not what follows a `|` or an `&&`."""
-        end = next((i for i, word in enumerate(line) if str(word) in _OPERATORS), None)
-        if end is None:
-            return self.for_compiler(line)
-        return [command_word("("), *self.for_compiler(line[:end]), command_word(")"), *line[end:]]
+        end = next((i for i, word in enumerate(line) if str(word) in _OPERATORS), len(line))
+        compiling, contents = self.for_compiler(line[:end]), self.step.checkout.contents
+        # A program that is no target is for a later command, which looks for it in the project.
+        for at in (at + 1 for at, word in enumerate(compiling[:-1]) if str(word) == "-o"):
+            name = str(compiling[at])
+            path = os.path.normpath(os.path.join(contents.top, name))
+            if re.fullmatch(r"[\w./][\w./+-]*", name) and not (
+                contents.is_in_build_folder(path) or contents.target_at(path)
+            ):
+                compiling[at] = command_word(path, is_literal=True)
+        return [command_word("("), *compiling, command_word(")"), *line[end:]] if line[end:] else compiling
 
     def _with_response_file(self, env: Env) -> Env:
         """SCons's TEMPFILE moves the words of a long command into a file before they can be seen here."""

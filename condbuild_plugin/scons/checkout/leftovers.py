@@ -28,7 +28,10 @@ class Leftovers:
         if built is None or not is_below(folder, self._top):
             return False
         path = os.path.join(folder, name)
-        return built.is_unchanged(path) and path not in (self._checked_in or ())
+        return built.is_unchanged(path) and not self.is_checked_in(path)
+
+    def is_checked_in(self, path: str) -> bool:
+        return path in (self._checked_in or ())
 
     def all(self) -> list[str]:
         history = sconsign.history(self._top)

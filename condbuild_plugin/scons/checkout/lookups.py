@@ -12,7 +12,7 @@ from SCons.Node.FS import Base, Dir, Entry
 from ...project.build_folders import is_below
 from ..internals import Env, FileSystem, Node, Patch, nodes
 from ..messages import builds_nothing
-from . import executor
+from . import executor, side_effects
 from .checkout import Checkout, Checkouts, reading, scanning, set_to
 from .listing import Folder
 
@@ -36,6 +36,7 @@ class Lookups:
         Patch.VARIANT_DIR.wrap(_variant_dir)
         Patch.VARIANT_TARGETS.wrap(self._variant_targets)
         Patch.COMMAND_LINES.wrap(executor.command_lines)
+        side_effects.install()
 
     def _lookup(
         self, original: _Lookup, fs: FileSystem, name: Any, directory: Any, kind: type, create: bool = True

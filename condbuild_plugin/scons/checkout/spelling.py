@@ -28,6 +28,10 @@ _NO_INPUT = frozenset(("-D", "-U", "-MT", "-MQ", "-x", "-target", "-framework", 
 _COMPILER = re.compile(
     r"(^|[-/\\])(gcc|g\+\+|cc|c\+\+|cpp|clang|clang\+\+|zig|emcc|em\+\+|windres)(-[\w.]+)?(\.exe)?$"
 )
+#: In `-Wl,--whole-archive,libx.a,--no-whole-archive`: some options, and the value or file that ends them.
+_LINKER_GROUP = re.compile(r"(?:,-[^,=]*(?=,|$))*,(?!-[^,=]*(?:,|$))[^,]*|(?:,-[^,=]*)+$")
+#: The options that name a further file to write.
+_WRITTEN = re.compile(r"(?:^-MF|[,-](?:Map|out-implib|output-def|dependency-file)[=,]|^-Wp,-MM?D,)$")
 _RUN_PATH = re.compile(r"-Wl,-(?:rpath|R)[,=]")
 _PREFIX_MAP = re.compile(r"-f(?:debug|file)-prefix-map=(.*)=([^=]*)")
 
@@ -73,6 +77,7 @@ class Spelling:
         """
         self._contents, self._tree, self._top = contents, tree, contents.top
         self._outputs = {node.abspath for node in outputs}
+        self._is_made = is_made
         self._is_cut_off = bool(tree and is_made and not tree.has_links)
         self._neighbours = {*neighbours, *(tree.filled if tree else ())}
         self._previous = ""
@@ -80,6 +85,10 @@ class Spelling:
 
     def __call__(self, word: str) -> list[str]:
         """What stands in a word's place: mostly itself, or nothing for a folder that is searched already."""
+        if word.startswith("-Wl,") and len(groups := _LINKER_GROUP.findall(word[3:])) > 1:
+            apart = [f"-Wl{group}" for group in groups]
+            spelled = [text for each in apart for text in self(each)]
+            return [word] if spelled == apart else spelled
         previous, self._previous = self._previous, word
         match = None if previous in _NO_INPUT or _NO_PATH.match(word) else _WORD.fullmatch(word)
         if match is None or re.fullmatch(f"{_INCLUDE_FOLDER}|{_LIBRARY_FOLDER}|-include|-imacros|-T", word):
@@ -88,6 +97,8 @@ class Spelling:
         path = os.path.normpath(os.path.join(self._top, given))
         if _RUN_PATH.fullmatch(option) and "$" not in given:
             spelled = self._run_path(given, path)
+        elif _WRITTEN.search(option or previous) and (own := self._own_for_link(path)):
+            spelled = [own]
         elif match["include"] or re.fullmatch(_INCLUDE_FOLDER, previous):
             spelled = self._searched(option, self._include_folder(given, path))
         elif match["library"] or re.fullmatch(_LIBRARY_FOLDER, previous):
@@ -131,6 +142,16 @@ class Spelling:
         if not self._tree or (source and self._contents.in_place(source.abspath) != source.abspath):
             return []
         return debug_prefix_map(words, self._tree.root, self._top)
+
+    def _own_for_link(self, path: str) -> str | None:
+        """Where to write a file that in the tree is a link to the project's, as after a build in place."""
+        contents = self._contents
+        if not (self._tree and is_below(path, self._top) and os.path.isfile(path)) or path in self._outputs:
+            return None
+        own = None if contents.is_in_build_folder(path) else contents.files.layout.own_path(path)
+        if own and self._is_made:
+            os.makedirs(os.path.dirname(own), exist_ok=True)
+        return own and self._real(self._relative(own), own)
 
     def _is_beside_output(self, path: str) -> bool:
         """Whether a path is made from an output's, as `${TARGET}.d` and `${TARGET.base}.map` are."""

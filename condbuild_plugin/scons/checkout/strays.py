@@ -16,9 +16,13 @@ from typing import Any
 from SCons.Node.FS import Dir
 
 from ...core import kinds
+from ...project.build_folders import is_variant_folder
 from ..internals import Node
 from .contents import Contents
 
+_INPUTS = kinds.C_HEADERS | kinds.COMPILED | {".ld", ".lds", ".def", ".rsp"}
+#: Where each link that a script has made leads.
+_links: dict[str, str] = {}
 #: Variants take turns at a path of the project.
 _locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
 
@@ -61,22 +65,37 @@ def _restored(original: Path, target: str) -> Iterator[None]:
 
 @contextmanager
 def sources_rewritten(changed: list[str]) -> Iterator[None]:
-    """Collect the sources and headers that get another text while a script is read."""
-    real_open, before = io.open, dict[str, bytes]()
+    """Collect the sources and headers that get another text while a script is read, and links to them."""
+    real_open, real_symlink, before = io.open, os.symlink, dict[str, bytes]()
+
+    def linking(to: Any, link: Any, *args: Any, **keywords: Any) -> None:
+        real_symlink(to, link, *args, **keywords)
+        path = os.path.abspath(os.fsdecode(link))
+        end = os.path.realpath(path)
+        if _links.setdefault(path, end) != end and _holds_inputs(end):
+            changed.append(path)
 
     def watching(file: Any, mode: str = "r", *args: Any, **keywords: Any) -> Any:
         path = os.path.abspath(file) if isinstance(file, str | os.PathLike) and "r" not in mode else ""
-        is_source = kinds.extension(str(path)) in (*kinds.C_HEADERS, *kinds.COMPILED)
+        is_source = kinds.extension(str(path)) in _INPUTS
         if is_source and path not in before and os.path.isfile(path):
             with real_open(path, "rb") as old:
                 before[path] = old.read()
         return real_open(file, mode, *args, **keywords)
 
     builtins.open = io.open = watching
+    os.symlink = linking  # type: ignore[assignment]
     try:
         yield
     finally:
         builtins.open = io.open = real_open
+        os.symlink = real_symlink
     changed += [
         path for path, text in before.items() if os.path.isfile(path) and Path(path).read_bytes() != text
     ]
+
+
+def _holds_inputs(path: str) -> bool:
+    """Not a variant's folder, to which a link such as `latest` may lead."""
+    names = os.listdir(path) if os.path.isdir(path) and not is_variant_folder(path) else [path]
+    return any(kinds.extension(name) in _INPUTS for name in names)

@@ -128,6 +128,11 @@ def to_files(env: Env, names: Sequence[Any]) -> list[Node]:
     return list(cast(Any, env).arg2nodes(names, env.fs.File))
 
 
+def to_entries(env: Env, names: Any) -> list[Node]:
+    """The same for names that may be folders too."""
+    return list(cast(Any, env).arg2nodes(names, env.fs.Entry))
+
+
 def find_file(name: str, folders: Sequence[Node]) -> Node | None:
     """What a scanner finds under a name."""
     found: Node | None = SCons.Node.FS.find_file(name, tuple(folders))

@@ -98,6 +98,13 @@ class Patch(Enum):
     VARIANT_TARGETS = "SCons.Node.FS", "FS.variant_dir_target_climb"
     #: `(action, target, source, env, executor, ...)` gives the lines that are printed and run, and two flags.
     COMMAND_LINES = "SCons.Action", "CommandAction.process"
+    #: `(env, side_effect, target)` is a script's `SideEffect`.
+    SIDE_EFFECT = "SCons.Environment", "Base.SideEffect"
+    #: `(env, filename, ...)` is a script's `ParseDepends`.
+    PARSE_DEPENDS = "SCons.Environment", "Base.ParseDepends"
+    #: `(env, links, library, ...)` declares a versioned library's links, as it is built or installed.
+    DECLARE_LINKS = "SCons.Tool.linkCommon.SharedLibrary", "EmitLibSymlinks"
+    DECLARE_INSTALLED_LINKS = "SCons.Tool.install", "EmitLibSymlinks"
 
     # Only where a variant keeps a record of its last build:
 
