@@ -14,7 +14,7 @@ from ..releases import archives
 #: Tells whether a file, by its absolute path, is as a command of an earlier build left it.
 WasBuilt = Callable[[str], bool]
 
-_REPOSITORIES = frozenset((".git", ".hg", ".svn", ".jj"))
+REPOSITORIES = frozenset((".git", ".hg", ".svn", ".jj"))
 _LEFT_BY_BUILDS = (".sconsign", ".sconf_temp", "config.log", "compile_commands.json")
 
 
@@ -88,7 +88,7 @@ class Originals:
         return any(is_below(folder, link) for folder in self._variant_folders)
 
     def _add_entry(self, name: str, entry: os.DirEntry[str]) -> None:
-        if entry.name in _REPOSITORIES:
+        if entry.name in REPOSITORIES:
             self.borrowed.append(name)
         elif entry.is_dir(follow_symlinks=False) or (
             entry.is_symlink() and self._leads_to_variants(entry.path)

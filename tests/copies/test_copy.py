@@ -192,6 +192,15 @@ def test_a_file_beside_the_project_that_only_a_shell_reads(tree):
     assert (tree / "p/build/linux-amd64/p/v").read_text() == "9\n"
 
 
+def test_a_search_for_the_repository_finds_the_real_one(tree):
+    script = """
+    from pathlib import Path
+    print("found", next(folder for folder in Path.cwd().parents if (folder / ".git").exists()))
+    """
+    commit(tree.write({"p/SConstruct": script}))
+    assert f"found {tree.root}" in tree.condbuild("build", cwd="p").lines
+
+
 def test_a_link_to_sources_beside_the_project(tree):
     tree.write({"p/SConstruct": 'Program("app", "linked/main.c")', "common/main.c": printing(1)})
     (tree / "p/linked").symlink_to("../common")

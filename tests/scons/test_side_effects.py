@@ -23,11 +23,18 @@ def words(tree, program="app", **options):
 
 
 @with_and_without_tree
-@pytest.mark.parametrize(("given", "name"), [("w.d", '"w.d"'), ("${TARGET}.d", 'str(made[0]) + ".d"')])
-def test_a_header_that_only_parse_depends_knows(tree, start, given, name):
+@pytest.mark.parametrize(
+    ("given", "name", "declare"),
+    [
+        ("w.d", '"w.d"', "SideEffect"),
+        ("w.d", '"w.d"', "Ignore"),
+        ("${TARGET}.d", 'str(made[0]) + ".d"', "SideEffect"),
+    ],
+)
+def test_a_header_that_only_parse_depends_knows(tree, start, given, name, declare):
     body = f"""
 made = env.Object("w.c", CCFLAGS=["-MD", "-MF", "{given}"])
-env.SideEffect({name}, made)
+env.{declare}({name}, made)
 env.ParseDepends({name})
 env.Program("app", ["main.c", made])
 """
@@ -90,6 +97,7 @@ env.Depends(app, env.Library("w", "w.c"))
         ('env.AddPostAction(app, f"strip {app[0]}")', 1),
         ('env.Command("out", app, f"./{app[0]} > $TARGET")', 1),
         ('env.Command("out", app, f"./{app[0].path} > $TARGET")', 0),
+        ('env.Command("out", app, "tar cf $TARGET -C ${SOURCE.dir} app")', 0),
         ('env.Command("out", app, ["echo running app", "./$SOURCE app > $TARGET"])', 0),
     ],
 )
@@ -102,6 +110,7 @@ def test_a_command_that_names_the_old_program_gets_a_warning(tree, line, warning
     ("name", "line"),
     [
         ("x.ld", 'with open("x.ld", "w") as file: file.write(which)'),
+        ("x.h", 'os.system(f"echo {which} > new"); os.replace("new", "x.h")'),
         ("arch", 'os.system("rm -f arch"); os.symlink(which, "arch")'),
     ],
 )
@@ -128,10 +137,37 @@ def test_an_absolute_path_to_a_checked_in_file_that_is_generated_gets_a_warning(
 
 
 @pytest.mark.parametrize("joint", [" && ", '", "'])
-def test_a_command_that_compiles_a_program_and_runs_it(tree, joint):
+@pytest.mark.parametrize("more", ["", 'env.SideEffect("probe", out)'])
+def test_a_command_that_compiles_a_program_and_runs_it(tree, joint, more):
     body = f"""
 env.Textfile("made.h", [""])
-env.Command("out", ["main.c", "w.c"], ["$CC $_CPPDEFFLAGS -o probe $SOURCES{joint}./probe > $TARGET"])
+steps = ["$CC $_CPPDEFFLAGS -c -o tmp.o w.c", "$CC -o probe main.c tmp.o{joint}./probe > $TARGET"]
+out = env.Command("out", ["main.c", "w.c"], steps)
+{more}
 """
     after_a_build_in_place(tree, body)
     assert [(tree / folder / "out").read_text() for folder in FOLDERS] == ["plain\n", "a\n"]
+    assert output(tree, "probe") == "in place"
+    tree.write({"w.c": BY_FLAG.replace("plain", "again")}).scons("-j2")
+    assert [(tree / folder / "out").read_text() for folder in FOLDERS] == ["again\n", "a\n"]
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["-Wl,--exclude-libs,libw.a", "-Wl,-z,now,-O1,--exclude-libs=libw.a", "-Wl,--exclude-libs -Wl,libw.a"],
+)
+def test_a_librarys_name_among_the_linkers_options_is_no_path(tree, options):
+    body = f"""
+archive = env.Library("w", "w.c", CCFLAGS="-fPIC")
+env.SharedLibrary("x", "main.c", LIBS=archive, LINKFLAGS="{options}")
+"""
+    tree.write({"SConstruct": matrix(body), "main.c": MAIN, "w.c": word("w")}).scons()
+    symbols = tree.run("nm", "-D", "--defined-only", f"{FOLDERS[0]}/libx.so").out.split()
+    assert ("main" in symbols, "word" in symbols) == (True, False)
+
+
+def test_a_lock_outside_the_project_holds_for_all_variants(tree):
+    busy = tree.root.parent / "busy"
+    step = f'env.Command("out", [], "mkdir {busy} && sleep 0.3 && rmdir {busy} && touch $TARGET")'
+    tree.write({"SConstruct": matrix(f'env.SideEffect("{busy}.lock", {step})', TWO)}).scons("-j2")
+    assert all((tree / folder / "out").exists() for folder in FOLDERS)

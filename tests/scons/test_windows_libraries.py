@@ -132,10 +132,18 @@ def test_a_flags_text_reaches_a_resource_unchanged(tree, toolchain, script):
     assert commands(build(tree, toolchain, f"d=name={text}", "d=id=(3+4)")) == []
 
 
-@pytest.mark.parametrize(("named", "file"), [('"art/logo.bin"', "art/logo.bin"), ("LOGO", "res/logo.bin")])
+@pytest.mark.parametrize(
+    ("named", "file"),
+    [('"art/logo.bin"', "art/logo.bin"), ("LOGO", "res/logo.bin"), ('"x.bin"', "more/x.bin")],
+)
 @pytest.mark.parametrize("script", [in_place, matrix])
 def test_a_resources_file_from_the_top_or_from_a_macro(tree, script, named, file):
-    tree.write({"SConstruct": script('env.Library("a", "res/v.rc")'), "res/v.rc": f"1 RCDATA {named}\n"})
+    tree.write(
+        {
+            "SConstruct": script('env.Library("a", "res/v.rc", RCFLAGS="-Imore")'),
+            "res/v.rc": f"1 RCDATA {named}\n",
+        }
+    )
     tree.write({"condbuild.toml": '[flags]\nlogo = { string = true, default = "logo.bin" }'})
     for data in (b"first data", b"other data"):
         build(tree.write({file: data}), "gcc")

@@ -31,7 +31,9 @@ def in_commands(
         if original == node.abspath or not os.path.isfile(original):
             continue
         name = os.path.relpath(original, contents.top)
-        if words & {name, os.path.join(".", name), original} and not any(node.path in word for word in words):
+        # As in `tar -C ${SOURCE.dir} app`.
+        knows_place = any(node.path in word or word.rstrip("/").endswith(node.dir.path) for word in words)
+        if words & {name, os.path.join(".", name), original} and not knows_place:
             _warn_once(
                 f"a command names {name}, which is the project's own file and not the variant's",
                 f"write {'$TARGET' if node in targets else '$SOURCE'} in the command",

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import SCons.Action
@@ -42,6 +43,8 @@ class Step:
     sources: Sequence[Node] = ()
     variables: dict[str, Any] = field(default_factory=dict)
     is_tar: bool = False
+    #: Where the files are that the step's own compile commands have written under fixed names.
+    compiled: dict[str, str] = field(default_factory=dict)
 
 
 def split_folder(words: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -135,7 +138,11 @@ class VariantExecutor(Executor):
         if step.is_tar:
             lines = [self._for_tar(line) for line in lines]
         elif step.checkout.tree and any(map(_starts_compiler, lines)):
-            lines = [self._own_compile(line) if _starts_compiler(line) else line for line in lines]
+            lines = [
+                (self._own_compile if _starts_compiler(line) else self._with_compiled)(line) for line in lines
+            ]
+        elif step.compiled:
+            lines = list(map(self._with_compiled, lines))
         elif self.has_one_action():
             lines = self._with_own_targets(lines)
         if not step.copies:
@@ -165,16 +172,26 @@ class VariantExecutor(Executor):
     def _own_compile(self, line: Line) -> Line:
         """Of a script's command, only the compiler runs in the tree, not what follows a `|` or an `&&`."""
         end = next((i for i, word in enumerate(line) if str(word) in _OPERATORS), len(line))
-        compiling, contents = self.for_compiler(line[:end]), self.step.checkout.contents
-        # A program that is no target is for a later command, which looks for it in the project.
-        for at in (at + 1 for at, word in enumerate(compiling[:-1]) if str(word) == "-o"):
-            name = str(compiling[at])
-            path = os.path.normpath(os.path.join(contents.top, name))
-            if re.fullmatch(r"[\w./][\w./+-]*", name) and not (
-                contents.is_in_build_folder(path) or contents.target_at(path)
-            ):
-                compiling[at] = command_word(path, is_literal=True)
-        return [command_word("("), *compiling, command_word(")"), *line[end:]] if line[end:] else compiling
+        compiling, tree = self.for_compiler(line[:end]), self.step.checkout.tree
+        given, spelled = (_output_of(each) for each in (line[:end], compiling))
+        if tree and given and spelled and not os.path.isabs(given):
+            is_moved = self.step.checkout.contents.is_in_build_folder(
+                os.path.join(self.step.checkout.contents.top, spelled)
+            )
+            if given != spelled or not is_moved:
+                self.step.compiled[os.path.normpath(given)] = (
+                    spelled if is_moved else os.path.join(tree.root, spelled)
+                )
+        rest = self._with_compiled(line[end:])
+        return [command_word("("), *compiling, command_word(")"), *rest] if rest else compiling
+
+    def _with_compiled(self, line: Line) -> Line:
+        """After `$CC -o probe`, `./probe` means what that has made, and not a file of the project."""
+        known = self.step.compiled
+        return [
+            self._path_word(known[name]) if (name := str(word).removeprefix("./")) in known else word
+            for word in line
+        ]
 
     def _with_response_file(self, env: Env) -> Env:
         """SCons's TEMPFILE moves the words of a long command into a file before they can be seen here."""
@@ -225,6 +242,10 @@ class VariantExecutor(Executor):
 
 def _moved(named: re.Pattern[str], word: str, target: Node) -> str:
     return named.sub(lambda match: target.abspath if match[1] else target.path, word)
+
+
+def _output_of(line: Line) -> str | None:
+    return next((str(name) for option, name in pairwise(line) if str(option) == "-o"), None)
 
 
 def _like(word: CommandWord, text: str) -> CommandWord:

@@ -70,6 +70,8 @@ class VariantFiles(Files):
         self.others: Sequence[VariantFiles] = ()
         #: Whether a `condbuild_pre_build` hook may have written into the folder.
         self.has_hook = False
+        #: What scripts have given to `ParseDepends`, by its absolute path in a build in place.
+        self.dependency_files: set[str] = set()
 
     def own_folder(self, folder: Node) -> Node:
         return self.layout.own_folder(folder)

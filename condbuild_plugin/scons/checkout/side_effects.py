@@ -43,7 +43,9 @@ def _parse_depends(
 ) -> None:
     """SCons opens the name as it is, from the script's source folder."""
     if checkout := reading.get():
-        own = checkout.layout.own_path(os.path.abspath(env.subst(str(filename))))
+        path = os.path.abspath(env.subst(str(filename)))
+        checkout.files.dependency_files.add(path)
+        own = checkout.layout.own_path(path)
         if own and os.path.isfile(own):
             filename = own.replace("$", "$$")
     original(env, filename, *rest, **keywords)

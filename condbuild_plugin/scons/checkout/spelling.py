@@ -21,8 +21,10 @@ _WORD = re.compile(
     rf"(?P<option>(?P<include>{_INCLUDE_FOLDER})|(?P<library>{_LIBRARY_FOLDER})|{_FILE})?"
     r"""(?P<quote>["']?)(?P<path>[^-"'][^"']*)(?P=quote)"""
 )
-#: A macro, or the name that a library gives itself.
-_NO_PATH = re.compile(rf"""["']?(?:(?:-|{_SLASH})[DU]|-Wl,(?:--?soname|-h|-install_name)[=,])""")
+#: The linker's options that take a library's name, and not its path.
+_NAMING = r"-Wl,(?:-[^,]*,)*(?:--?soname|-h|-install_name|--?exclude-libs)"
+#: A macro, or one of those.
+_NO_PATH = re.compile(rf"""["']?(?:(?:-|{_SLASH})[DU]|{_NAMING}[=,])""")
 #: What follows one of these is no file that the command reads.
 _NO_INPUT = frozenset(("-D", "-U", "-MT", "-MQ", "-x", "-target", "-framework", "-arch", "-install_name"))
 _COMPILER = re.compile(
@@ -90,14 +92,15 @@ class Spelling:
             spelled = [text for each in apart for text in self(each)]
             return [word] if spelled == apart else spelled
         previous, self._previous = self._previous, word
-        match = None if previous in _NO_INPUT or _NO_PATH.match(word) else _WORD.fullmatch(word)
+        is_name = previous in _NO_INPUT or _NO_PATH.match(word) or re.fullmatch(_NAMING, previous)
+        match = None if is_name else _WORD.fullmatch(word)
         if match is None or re.fullmatch(f"{_INCLUDE_FOLDER}|{_LIBRARY_FOLDER}|-include|-imacros|-T", word):
             return [word]
         option, quote, given = match["option"] or "", match["quote"], match["path"]
         path = os.path.normpath(os.path.join(self._top, given))
         if _RUN_PATH.fullmatch(option) and "$" not in given:
             spelled = self._run_path(given, path)
-        elif _WRITTEN.search(option or previous) and (own := self._own_for_link(path)):
+        elif _WRITTEN.search(option or previous) and (own := self._own_side_file(path)):
             spelled = [own]
         elif match["include"] or re.fullmatch(_INCLUDE_FOLDER, previous):
             spelled = self._searched(option, self._include_folder(given, path))
@@ -143,10 +146,11 @@ class Spelling:
             return []
         return debug_prefix_map(words, self._tree.root, self._top)
 
-    def _own_for_link(self, path: str) -> str | None:
-        """Where to write a file that in the tree is a link to the project's, as after a build in place."""
+    def _own_side_file(self, path: str) -> str | None:
+        """Where to write a file that `ParseDepends` reads, or that in the tree is a link to the project's."""
         contents = self._contents
-        if not (self._tree and is_below(path, self._top) and os.path.isfile(path)) or path in self._outputs:
+        is_link = self._tree and is_below(path, self._top) and os.path.isfile(path)
+        if not (is_link or path in contents.files.dependency_files) or path in self._outputs:
             return None
         own = None if contents.is_in_build_folder(path) else contents.files.layout.own_path(path)
         if own and self._is_made:

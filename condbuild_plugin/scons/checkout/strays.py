@@ -8,8 +8,9 @@ import os
 import shutil
 import threading
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -68,28 +69,40 @@ def sources_rewritten(changed: list[str]) -> Iterator[None]:
     """Collect the sources and headers that get another text while a script is read, and links to them."""
     real_open, real_symlink, before = io.open, os.symlink, dict[str, bytes]()
 
-    def linking(to: Any, link: Any, *args: Any, **keywords: Any) -> None:
-        real_symlink(to, link, *args, **keywords)
-        path = os.path.abspath(os.fsdecode(link))
+    def note(file: Any) -> None:
+        path = os.path.abspath(os.fsdecode(file)) if isinstance(file, str | os.PathLike) else ""
+        if kinds.extension(path) in _INPUTS and path not in before and os.path.isfile(path):
+            with real_open(path, "rb") as old:
+                before[path] = old.read()
+
+    def opening(file: Any, mode: str = "r", *args: Any, **keywords: Any) -> Any:
+        if "r" not in mode:
+            note(file)
+        return real_open(file, mode, *args, **keywords)
+
+    def moving(move: Callable[..., None], src: Any, dst: Any, **keywords: Any) -> None:
+        note(dst)
+        move(src, dst, **keywords)
+
+    def linking(src: Any, dst: Any, *args: Any, **keywords: Any) -> None:
+        real_symlink(src, dst, *args, **keywords)
+        path = os.path.abspath(os.fsdecode(dst))
         end = os.path.realpath(path)
         if _links.setdefault(path, end) != end and _holds_inputs(end):
             changed.append(path)
 
-    def watching(file: Any, mode: str = "r", *args: Any, **keywords: Any) -> Any:
-        path = os.path.abspath(file) if isinstance(file, str | os.PathLike) and "r" not in mode else ""
-        is_source = kinds.extension(str(path)) in _INPUTS
-        if is_source and path not in before and os.path.isfile(path):
-            with real_open(path, "rb") as old:
-                before[path] = old.read()
-        return real_open(file, mode, *args, **keywords)
-
-    builtins.open = io.open = watching
-    os.symlink = linking  # type: ignore[assignment]
-    try:
+    watchers = [
+        (builtins, "open", opening),
+        (io, "open", opening),
+        (os, "symlink", linking),
+        (os, "rename", partial(moving, os.rename)),
+        (os, "replace", partial(moving, os.replace)),
+    ]
+    with ExitStack() as stack:
+        for module, name, watcher in watchers:
+            stack.callback(setattr, module, name, getattr(module, name))
+            setattr(module, name, watcher)
         yield
-    finally:
-        builtins.open = io.open = real_open
-        os.symlink = real_symlink
     changed += [
         path for path, text in before.items() if os.path.isfile(path) and Path(path).read_bytes() != text
     ]

@@ -26,6 +26,7 @@ from ..internals.nodes import find_file, source_folder
 from ..state import Binding, bound
 
 _FILE_NAME = re.compile(r'"([^"\n]+\.\w+)"|<([^>\n]+\.\w+)>|[ \t]([\w./\\-]+\.\w+)[ \t]*$', re.MULTILINE)
+_INCLUDE_FOLDER = re.compile(r"(?<!\S)(?:-I ?|--include-dir[= ])([^\s\"]+)")
 _NAME_IN_MACRO = re.compile(r"[\w./-]*\w\.[A-Za-z]\w*")
 _SAFE_IN_A_SHELL = re.compile(r"[\w.+-]*", re.ASCII)
 _ESCAPE = re.compile(r"""\\(["?\\])""")
@@ -130,13 +131,18 @@ def _scan(node: Node, env: Env, path: Sequence[Node]) -> list[Node]:
     if not node.rexists():
         return []
     binding = bound(env)
-    macros = [env.subst("$_CPPDEFFLAGS"), *binding.setup.project.defines(binding.variant).values()]
+    options = env.subst("$_CPPDEFFLAGS $RCFLAGS")
+    macros = [options, *binding.setup.project.defines(binding.variant).values()]
     names = [
         *map("".join, _FILE_NAME.findall(decode(node.rfile().get_contents()))),
         *_NAME_IN_MACRO.findall(" ".join(macros)),
     ]
     # windres looks in the current folder first, and its preprocessor does not look there at all.
-    places = [(node.dir, *env["_BESIDE"], *path), nodes.repositories(binding.files.own_folder(env.fs.Top))]
+    further = (env.fs.Top.Dir(name) for name in [".", *_INCLUDE_FOLDER.findall(options)])
+    places = [
+        (node.dir, *env["_BESIDE"], *path),
+        *(nodes.repositories(binding.files.own_folder(each)) for each in further),
+    ]
     found = dict.fromkeys(
         find_file(re.sub(r"\\+", "/", name), tuple(folders))
         for name in dict.fromkeys(names)

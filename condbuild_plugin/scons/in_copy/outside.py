@@ -12,6 +12,7 @@ from contextlib import suppress
 from typing import Any
 
 from ...copies.copy import Copy
+from ...copies.originals import REPOSITORIES
 from ...copies.script_text import climbing_paths
 from ...core.errors import CondbuildError
 from ...core.variant import Variant
@@ -62,16 +63,22 @@ class Outside:
                 return original(path, **keywords)
             except FileNotFoundError:
                 if isinstance(path, str | os.PathLike):
-                    name = os.fsdecode(path)
-                    if not is_below(whole := os.path.abspath(name), self._copy.top) and os.path.lexists(
-                        self._meant(whole)
-                    ):
-                        self._note(whole, name)
+                    self._note_missing(os.fsdecode(path))
                 raise
 
         for able in (os.supports_fd, os.supports_dir_fd, os.supports_follow_symlinks):
             able.update([stat] if original in able else [])
         return stat
+
+    def _note_missing(self, name: str) -> None:
+        """A search for `.git` goes on upwards, and finds the real one."""
+        path = os.path.abspath(name)
+        if (
+            not is_below(path, self._copy.top)
+            and REPOSITORIES.isdisjoint(path.split(os.sep))
+            and os.path.lexists(self._meant(path))
+        ):
+            self._note(path, name)
 
     def _lookup(
         self, original: Callable[..., Node], fs: FileSystem, name: Any, *rest: Any, **keywords: Any
