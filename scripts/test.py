@@ -8,7 +8,7 @@ import tomllib
 from bootstrap import ROOT, python_with
 
 parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
-parser.add_argument("--all", action="store_true", help="the slow tests too")
+parser.add_argument("--all", action="store_true", help="every case, and the slow tests")
 parser.add_argument(
     "--oldest", action="store_true", help="with the oldest SCons and pluggy that are declared"
 )
@@ -21,5 +21,5 @@ if options.oldest:
     python = python_with("dev", *pins, folder=".venv-oldest")
 else:
     python = python_with("dev")
-selection = ["-m", ""] if options.all else []
+selection = ["-m", ""] if options.all else ["-m", "not slow"] if options.oldest else []
 sys.exit(subprocess.call([python, "-m", "pytest", "-n", "auto", *selection, *rest], cwd=ROOT))

@@ -11,6 +11,17 @@ settings.register_profile("seeded", derandomize=True, database=None, deadline=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Each case of a test that builds takes a second or more, so the quick run has the first of each."""
+    seen = set()
+    for item in items:
+        if item.path.parent.name in ("scons", "copies", "examples") and not item.get_closest_marker("slow"):
+            if (item.path, item.originalname) in seen:
+                item.add_marker("thorough")
+            seen.add((item.path, item.originalname))
+
+
 @pytest.fixture
 def tree(tmp_path, monkeypatch):
     """An empty project, which is also the current folder."""

@@ -8,7 +8,10 @@ from tests.scons.projects import EMPTY_MAIN, MAIN, matrix, row, word
 from tests.windows import Windows
 
 # Now and then, wine fails to start a process that it starts at any other time.
-pytestmark = pytest.mark.flaky(reruns=2, only_rerun="unknown OSError exception code 22")
+pytestmark = [
+    pytest.mark.thorough,
+    pytest.mark.flaky(reruns=2, only_rerun="unknown OSError exception code 22"),
+]
 
 
 @pytest.fixture(scope="module")
