@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from functools import cache, reduce
-from itertools import accumulate
 from typing import NamedTuple, TypeVar
 
 from . import syntax
@@ -124,8 +123,7 @@ class Evaluator:
 def _is_too_large(words: Tokens) -> bool:
     if len(words) <= _MOST_PARENTHESES:
         return False
-    depths = accumulate((word == "(") - (word == ")") for word in words)
-    return len(words) > _MOST_TOKENS or max(depths) > _MOST_PARENTHESES
+    return len(words) > _MOST_TOKENS or max(syntax.depths(words)) > _MOST_PARENTHESES
 
 
 def _replaced(words: Tokens, at: int, meaning: Definition | None) -> Tokens:

@@ -20,6 +20,7 @@ from pathlib import Path
 from ..core.errors import CondbuildError
 from ..project import paths
 from ..project.build_folders import is_below
+from ..project.commands_record import INCLUDE_PATHS
 from . import marking
 from .builds import Built, Command
 from .directives import Branch
@@ -33,7 +34,6 @@ _WRITES_NEXT = frozenset({"-o", "-MF", "-MT", "-MQ", "-MJ", "--serialize-diagnos
 _DROPPED = re.compile(r"-(c|S|P|C|CC|M|MM|MM?D|MP|MG|M[FTQJ].+|o(?!bj).+|-?save-temps.*|Wp,-MM?D,.*)")
 _ENTERED = re.compile(rb'\n# 1 "([^<\n][^\n]*)" 1')
 _ESCAPE = re.compile(rb"\\([0-7]{3}|.)")
-_INCLUDE_PATHS = frozenset({"CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "OBJC_INCLUDE_PATH"})
 _AGAIN = "build again"
 
 
@@ -198,11 +198,11 @@ class _Attempt:
         folder = self._mirror.place(os.path.realpath(command.directory))
         words = [program, *map(self._redirected, _without_outputs(arguments, command.directory))]
         environ = dict(command.environ)
-        for name in _INCLUDE_PATHS & environ.keys():
+        for name in INCLUDE_PATHS & environ.keys():
             environ[name] = os.pathsep.join(map(self._redirected, environ[name].split(os.pathsep)))
         if (
             any(word.startswith(("-isystem", "-idirafter")) for word in words)
-            or _INCLUDE_PATHS & environ.keys()
+            or INCLUDE_PATHS & environ.keys()
         ):
             words += _keeping_links(program, folder, environ.get("PATH", os.defpath))
         try:

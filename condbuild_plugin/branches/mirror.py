@@ -12,10 +12,11 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 
+from ..core import kinds
 from ..core.errors import CondbuildError
 from .files import is_header, is_preprocessed
 
-_OUTPUTS = (".o", ".os", ".obj", ".gch", ".pch")
+_OUTPUTS = (*kinds.OBJECTS, ".gch", ".pch")
 _PATH_IN_OPTION = re.compile(r"""(-D\w+=["<]|--?[a-zA-Z-]+=?|)((?:[A-Za-z]:)?[/\\].*?)([">]?)""", re.DOTALL)
 
 

@@ -87,9 +87,13 @@ def joins_operands(token: str) -> bool:
     return token in _PRECEDENCE or token == "?"
 
 
+def depths(words: Tokens) -> list[int]:
+    """How many parentheses are open after each word."""
+    return list(accumulate((word == "(") - (word == ")") for word in words))
+
+
 def outside_parentheses(words: Tokens) -> Tokens:
-    depths = accumulate((word == "(") - (word == ")") for word in words)
-    return tuple(word for word, depth in zip(words, depths, strict=True) if depth <= 0)
+    return tuple(word for word, depth in zip(words, depths(words), strict=True) if depth <= 0)
 
 
 @cache

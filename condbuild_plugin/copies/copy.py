@@ -26,7 +26,6 @@ from .record import Record
 from .script_text import ScriptText
 
 _LIBRARY = re.compile(r"(?:lib)?(.+?)\.(?:a|lib|so|dylib|dll|dll\.a)")
-_OBJECTS = (".o", ".os", ".obj")
 _HIDDEN_DATABASE = build_folders.OURS + DATABASE
 _SOURCE_KINDS = kinds.COMPILED | kinds.C_HEADERS
 
@@ -188,7 +187,7 @@ class Copy:
     def _run_commands_again(self) -> None:
         """Nobody knows which one wrote the file, so all but the compilers lose their outputs."""
         for name in self._record.outputs - self._record.files.keys():
-            if not name.endswith(_OBJECTS) and os.path.isfile(self._prefix + name):
+            if not name.endswith(kinds.OBJECTS) and os.path.isfile(self._prefix + name):
                 remove(self._prefix + name)
 
     def _link(self, borrowed: Iterable[str]) -> None:

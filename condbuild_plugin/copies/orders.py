@@ -72,6 +72,7 @@ class Outcome:
     row: Row | None = None
     #: The copy has had to change after the scripts had seen it.
     must_start_again: bool = False
+    #: The script calls `env.Matrix`, or gives `env.Tool` settings, so only `scons` can plan the variants.
     calls_matrix: bool = False
     has_read_scripts: bool = False
     keeps_going: bool = False

@@ -6,6 +6,7 @@ import ast
 import os
 import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 
 from ..project import scripts
@@ -32,6 +33,7 @@ class ScriptText:
     def __init__(self, root: str, files: Iterable[str], *, with_modules: bool = False) -> None:
         self._root = root
         self._texts = {}
+        self._nodes = cache(_nodes_of)
         paths = (path for path in files if self._is_wanted(path, with_modules))
         for path in sorted(paths, key=lambda path: (path.count(os.sep), path)):
             try:
@@ -93,7 +95,7 @@ class ScriptText:
         return is_module or scripts.is_script(path)
 
     def _is_site_module(self, path: str) -> bool:
-        return "site_scons" in os.path.relpath(path, self._root).split(os.sep)
+        return "site_scons" in path and "site_scons" in os.path.relpath(path, self._root).split(os.sep)
 
     def _first(self, pattern: re.Pattern[str]) -> tuple[str, str] | None:
         for path, text in self._texts.items():
@@ -106,14 +108,19 @@ class ScriptText:
     def _parsed(self, *words: str) -> Iterator[tuple[str, list[ast.AST]]]:
         """Parsing is slow, so this is only the scripts that have one of the words."""
         for path, text in self._texts.items():
-            if any(word in text for word in words) and (tree := scripts.parse(path)):
-                yield path, list(ast.walk(tree))
+            if any(word in text for word in words):
+                yield path, self._nodes(path)
 
 
 def climbing_paths(text: str, start: str) -> Iterator[str]:
     """Where the words of a text that start with `../` lead, if anything is there."""
     found = (os.path.normpath(os.path.join(start, name)) for name in _CLIMBING.findall(text))
     return filter(os.path.exists, found)
+
+
+def _nodes_of(path: str) -> list[ast.AST]:
+    tree = scripts.parse(path)
+    return list(ast.walk(tree)) if tree else []
 
 
 def _names_tool(node: ast.AST) -> bool:

@@ -7,6 +7,7 @@ ASSEMBLY = frozenset({".s", ".sx", ".spp", ".asm"})
 RESOURCES = frozenset({".rc"})
 C_HEADERS = frozenset({".h", ".hh", ".hpp", ".hxx", ".h++", ".inc", ".inl", ".ipp", ".tcc"})
 COMPILED = C | ASSEMBLY | RESOURCES
+OBJECTS = (".o", ".os", ".obj")
 
 
 def extension(name: str) -> str:

@@ -12,12 +12,14 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+#: The variables of the environment in which a compiler looks for folders of headers.
+INCLUDE_PATHS = frozenset({"CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "OBJC_INCLUDE_PATH"})
 DATABASE = "compile_commands.json"
 NAME = ".compile_commands.stamp"
 
 #: The environment variables by which a compiler is found, or finds its headers and its target.
 STEERING = frozenset(
-    {"PATH", "CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "OBJC_INCLUDE_PATH", "LD_LIBRARY_PATH"}
+    {"PATH", *INCLUDE_PATHS, "LD_LIBRARY_PATH"}
     | {"COMPILER_PATH", "GCC_EXEC_PREFIX", "SDKROOT", "DEVELOPER_DIR", "MACOSX_DEPLOYMENT_TARGET"}
 )
 

@@ -10,13 +10,13 @@ from SCons.Node.FS import File
 
 from ...core.errors import CondbuildError
 from ...project.build_folders import is_below
+from ...project.commands_record import INCLUDE_PATHS
 from ..internals import Node
 from ..messages import warn
 from .contents import Contents
 
 #: A command that starts with one of these reads no file of the project by its name.
 _NO_READERS = ("cd", "(", "echo", "printf")
-_INCLUDE_PATHS = ("CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH")
 
 
 def in_commands(
@@ -42,7 +42,7 @@ def in_commands(
 
 def in_environment(contents: Contents, variables: Mapping[str, object]) -> None:
     """Unlike an option, a variable keeps its absolute path when the compiler runs in the tree."""
-    for name in filter(variables.__contains__, _INCLUDE_PATHS):
+    for name in sorted(INCLUDE_PATHS & variables.keys()):
         for folder in filter(os.path.isabs, str(variables[name]).split(os.pathsep)):
             if any(
                 is_below(contents.in_place(node.abspath), os.path.normpath(folder))

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from SCons.Node.FS import Dir
 
+from ...core import kinds
 from ...core.errors import CondbuildError
 from ...project import paths
 from ...project.build_folders import OURS, is_below, is_variant_folder
@@ -18,7 +19,6 @@ from ..messages import builds_nothing, say
 from .files import VariantFiles
 from .scratch import FALLBACK
 
-_OBJECT = re.compile(r"\.(o|os|obj)$")
 _LIBRARY = re.compile(r"\.(a|lib|so(\.\d+)*|dylib|dll)$")
 # What compilers, linkers and the tool write besides the targets. No source includes these.
 _BY_PRODUCT = re.compile(
@@ -62,7 +62,7 @@ class Contents:
             self._remove_those_that_hide()
             files.outputs.record(declared, [path for path in self.old if files.outputs.was_declared(path)])
 
-        made = [node for node in made if not _OBJECT.search(node.name) and not _is_check(node.abspath)]
+        made = [node for node in made if not is_object(node.name) and not _is_check(node.abspath)]
         #: The targets that a compiler may read, or that may write such a file besides.
         self.readable = [node for node in made if node not in binaries and not _is_by_product(node)]
         self._readable_paths = {node.abspath for node in self.readable}
@@ -100,7 +100,7 @@ class Contents:
         """Whether a search could meet a file that is not this build's. None looks for a program."""
         if _LIBRARY.search(real):
             return real in self.old or not self.target_at(real)
-        if _OBJECT.search(real) or (
+        if is_object(real) or (
             real in self.hidden and nodes.known_node(self._layout.top, real) in self._binaries
         ):
             return False
@@ -232,7 +232,7 @@ class Contents:
 
 
 def is_object(name: str) -> bool:
-    return bool(_OBJECT.search(name))
+    return name.endswith(kinds.OBJECTS)
 
 
 def _is_check(path: str) -> bool:

@@ -172,18 +172,20 @@ class VariantExecutor(Executor):
     def _own_compile(self, line: Line) -> Line:
         """Of a script's command, only the compiler runs in the tree, not what follows a `|` or an `&&`."""
         end = next((i for i, word in enumerate(line) if str(word) in _OPERATORS), len(line))
-        compiling, tree = self.for_compiler(line[:end]), self.step.checkout.tree
-        given, spelled = (_output_of(each) for each in (line[:end], compiling))
-        if tree and given and spelled and not os.path.isabs(given):
-            is_moved = self.step.checkout.contents.is_in_build_folder(
-                os.path.join(self.step.checkout.contents.top, spelled)
-            )
-            if given != spelled or not is_moved:
-                self.step.compiled[os.path.normpath(given)] = (
-                    spelled if is_moved else os.path.join(tree.root, spelled)
-                )
+        compiling = self.for_compiler(line[:end])
+        self._note_output(_output_of(line[:end]), _output_of(compiling))
         rest = self._with_compiled(line[end:])
         return [command_word("("), *compiling, command_word(")"), *rest] if rest else compiling
+
+    def _note_output(self, given: str | None, spelled: str | None) -> None:
+        """Where the `-o` of a script's command really writes, unless the script has that path itself."""
+        tree, contents = self.step.checkout.tree, self.step.checkout.contents
+        if not (tree and given and spelled) or os.path.isabs(given):
+            return
+        if not contents.is_in_build_folder(os.path.join(contents.top, spelled)):
+            spelled = os.path.join(tree.root, spelled)
+        if spelled != given:
+            self.step.compiled[os.path.normpath(given)] = spelled
 
     def _with_compiled(self, line: Line) -> Line:
         """After `$CC -o probe`, `./probe` means what that has made, and not a file of the project."""

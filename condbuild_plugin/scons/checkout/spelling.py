@@ -22,9 +22,9 @@ _WORD = re.compile(
     r"""(?P<quote>["']?)(?P<path>[^-"'][^"']*)(?P=quote)"""
 )
 #: The linker's options that take a library's name, and not its path.
-_NAMING = r"-Wl,(?:-[^,]*,)*(?:--?soname|-h|-install_name|--?exclude-libs)"
+_NAMING = re.compile(r"-Wl,(?:-[^,]*,)*(?:--?soname|-h|-install_name|--?exclude-libs)")
 #: A macro, or one of those.
-_NO_PATH = re.compile(rf"""["']?(?:(?:-|{_SLASH})[DU]|{_NAMING}[=,])""")
+_NO_PATH = re.compile(rf"""["']?(?:(?:-|{_SLASH})[DU]|{_NAMING.pattern}[=,])""")
 #: What follows one of these is no file that the command reads.
 _NO_INPUT = frozenset(("-D", "-U", "-MT", "-MQ", "-x", "-target", "-framework", "-arch", "-install_name"))
 _COMPILER = re.compile(
@@ -92,7 +92,7 @@ class Spelling:
             spelled = [text for each in apart for text in self(each)]
             return [word] if spelled == apart else spelled
         previous, self._previous = self._previous, word
-        is_name = previous in _NO_INPUT or _NO_PATH.match(word) or re.fullmatch(_NAMING, previous)
+        is_name = previous in _NO_INPUT or _NO_PATH.match(word) or _NAMING.fullmatch(previous)
         match = None if is_name else _WORD.fullmatch(word)
         if match is None or re.fullmatch(f"{_INCLUDE_FOLDER}|{_LIBRARY_FOLDER}|-include|-imacros|-T", word):
             return [word]

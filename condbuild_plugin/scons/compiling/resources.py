@@ -144,9 +144,7 @@ def _scan(node: Node, env: Env, path: Sequence[Node]) -> list[Node]:
         *(nodes.repositories(binding.files.own_folder(each)) for each in further),
     ]
     found = dict.fromkeys(
-        find_file(re.sub(r"\\+", "/", name), tuple(folders))
-        for name in dict.fromkeys(names)
-        for folders in places
+        find_file(re.sub(r"\\+", "/", name), folders) for name in dict.fromkeys(names) for folders in places
     )
     return [
         file

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from SCons.Node.FS import File
 from SCons.Scanner import FindPathDirs
 
+from ...core import kinds
 from ...toolchains import programs
 from ..environment import conventions
 from ..environment.commands import words_of
@@ -33,7 +34,7 @@ def shared_libraries(program: Node) -> list[Node]:
 
 def _linked_to(node: Node) -> Iterator[Node]:
     for dependency in node.children() if node.has_builder() else ():
-        if isinstance(dependency, File) and dependency.suffix not in (".o", ".os", ".obj"):
+        if isinstance(dependency, File) and dependency.suffix not in kinds.OBJECTS:
             # On Windows the dependency is the import library, which is made together with the DLL.
             # For a library with a version, it is a link to the library.
             real = [node for node in dependency.sources if dependency in targets.version_links(node)]

@@ -16,6 +16,7 @@ from SCons.Util import flatten
 from ...copies.copy import Copy
 from ...copies.orders import Message, Order, Outcome
 from ...copies.script_text import FOR_PLANNING
+from ...core import kinds
 from ...core.errors import CondbuildError
 from ...core.variant import Variant
 from ...project import matrix as planning
@@ -150,12 +151,7 @@ class CopySession(Session):
             return
         for node in made:
             env = targets.env_of(node)
-            if (
-                env
-                and node.suffix in (".o", ".os", ".obj")
-                and not binding_of(env)
-                and ".sconf" not in node.path
-            ):
+            if env and node.suffix in kinds.OBJECTS and not binding_of(env) and ".sconf" not in node.path:
                 message = (
                     f"the environment of {node.path} has not loaded condbuild,"
                     f" so it builds for this machine, not {variant.name}"

@@ -16,6 +16,7 @@ from typing import Any
 import SCons.SConsign
 import SCons.Util
 
+from ...core import kinds
 from .patches import Patch
 
 _LONGEST_SOURCE = 1 << 20
@@ -88,7 +89,7 @@ def forget_builds_of_sources() -> None:
 def _built(name: str, record: Any) -> Built | None:
     if getattr(record, "size", None) is None or getattr(record, "timestamp", None) is None:
         return None
-    digest = None if name.endswith((".o", ".os", ".obj")) else getattr(record, "csig", None)
+    digest = None if name.endswith(kinds.OBJECTS) else getattr(record, "csig", None)
     return Built(record.size, int(record.timestamp), digest)
 
 
