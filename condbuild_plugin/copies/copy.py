@@ -10,16 +10,15 @@ import os
 import re
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
-from pathlib import Path
 
 from ..core import kinds
 from ..core.errors import CondbuildError
 from ..project import build_folders
 from ..project.build_folders import is_below, remove, shown
 from ..project.commands_record import DATABASE
-from . import links
 from .edits import ScriptEdits
 from .extent import Extent
+from .links import Links
 from .mirror import Mirror
 from .originals import WasBuilt
 from .record import Record
@@ -45,6 +44,7 @@ class Copy:
         #: The project's folder in the copy.
         self.top = self.in_copy(root)
         self._mirror = Mirror(root, self.base, folder, self._record, say)
+        self.links = Links(root, folder, self._extent, self._record)
         self.edits = ScriptEdits(folder, self._record, self._mirror)
 
     @property
@@ -96,7 +96,7 @@ class Copy:
 
     def update(self, read_history: Callable[[str], WasBuilt]) -> None:
         """Make the copy, or bring it up to date. `read_history` opens a database of SCons."""
-        self._remove_links()
+        self.links.remove()
         originals = self._extent.originals
         if self.scripts.mentions(".Release("):
             originals.doubt_releases(self.root)
@@ -107,7 +107,7 @@ class Copy:
             self._mirror.follow(originals)
             if self._mirror.has_replaced_by_product:
                 self._run_commands_again()
-            self._link(originals.borrowed)
+            self.links.make()
             self._move_database(DATABASE, _HIDDEN_DATABASE)
         except OSError as error:
             raise CondbuildError(
@@ -160,7 +160,7 @@ class Copy:
             # A command's copy of a file may have the very size and time of the one that it replaces.
             generated = self._record.outputs.intersection(self._record.files)
             self._mirror.keep_as_remade((self._mirror.changed() | generated) - self.edits.names)
-        self._remove_links()
+        self.links.remove()
         self._record.save()
         # By this time, the next build tells what people have changed in the copy from what scripts have.
         with suppress(OSError):
@@ -189,26 +189,6 @@ class Copy:
         for name in self._record.outputs - self._record.files.keys():
             if not name.endswith(kinds.OBJECTS) and os.path.isfile(self._prefix + name):
                 remove(self._prefix + name)
-
-    def _link(self, borrowed: Iterable[str]) -> None:
-        """Link to what is not copied: repositories, and the project's neighbours that no script names."""
-        names, extent, record = list(borrowed), self._extent, self._record
-        for above in Path(self.root).parents[: extent.depth]:
-            with suppress(OSError):
-                paths = (str(path) for path in above.iterdir() if not is_below(self.folder, str(path)))
-                names += (os.path.relpath(path, self.base) for path in paths if path not in extent.beside)
-        record.links = [name for name in names if not os.path.lexists(self._prefix + name)]
-        record.save()
-        for name in record.links:
-            links.make(os.path.join(self.base, name), self._prefix + name)
-        if extent.depth and ".git" in record.links:
-            neighbours = [name for name in record.links if os.path.islink(self._prefix + name)]
-            links.hide_from_git(self.base, self.folder, neighbours)
-
-    def _remove_links(self) -> None:
-        for name in self._record.links:
-            links.remove(self._prefix + name)
-        self._record.links = []
 
     def _move_database(self, old: str, new: str) -> None:
         """While the scripts are read, a `Glob("*.json")` must not find what we write for editors."""

@@ -12,12 +12,42 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..project import commands_record, git
-from ..project.build_folders import OURS
+from ..project.build_folders import OURS, is_below
+from .extent import Extent
+from .record import Record
 
 #: A copy has its own of these, so that git, which writes them even to describe, leaves the project's alone.
 _OWN_GIT_FILES = ("HEAD", "index")
 #: Git follows no link to these.
 _READ_BY_GIT = (".gitignore", ".gitattributes", ".gitmodules")
+
+
+class Links:
+    """One copy's links: to repositories, and to the project's neighbours that no script names."""
+
+    def __init__(self, root: str, folder: str, extent: Extent, record: Record) -> None:
+        self._root, self._folder, self._extent, self._record = root, folder, extent, record
+        self._prefix = os.path.join(folder, "")
+
+    def make(self) -> None:
+        extent, record = self._extent, self._record
+        names = list(extent.originals.borrowed)
+        for above in Path(self._root).parents[: extent.depth]:
+            with suppress(OSError):
+                paths = (str(path) for path in above.iterdir() if not is_below(self._folder, str(path)))
+                names += (os.path.relpath(path, extent.base) for path in paths if path not in extent.beside)
+        record.links = [name for name in names if not os.path.lexists(self._prefix + name)]
+        record.save()
+        for name in record.links:
+            make(os.path.join(extent.base, name), self._prefix + name)
+        if extent.depth and ".git" in record.links:
+            neighbours = [name for name in record.links if os.path.islink(self._prefix + name)]
+            hide_from_git(extent.base, self._folder, neighbours)
+
+    def remove(self) -> None:
+        for name in self._record.links:
+            remove(self._prefix + name)
+        self._record.links = []
 
 
 def make(source: str, path: str) -> None:

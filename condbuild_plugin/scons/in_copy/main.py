@@ -19,9 +19,10 @@ from ...copies.originals import WasBuilt
 from ...core.errors import CondbuildError
 from ...project import locks
 from ...project.build_folders import is_below
-from ..internals import Env, process, requirements, sconsign
-from ..messages import complain, warn
+from ..internals import process, requirements, sconsign
+from ..messages import complain
 from ..steps.session import register
+from . import git
 from . import outcome as outcomes
 from .channel import Channel
 from .session import CopySession
@@ -111,7 +112,7 @@ class _VariantRun:
         self._session = CopySession(fs, order, copy, self._channel, self.outcome)
         register(fs, self._session)
         self._enter(copy, options)
-        _show_git_the_way(copy)
+        git.show_the_way(copy)
 
     def _enter(self, copy: Copy, options: Any) -> None:
         """Put the copy in the project's place, in the options that name folders."""
@@ -150,29 +151,6 @@ class _VariantRun:
             return built is not None and built.is_unchanged(path)
 
         return was_built
-
-
-def _show_git_the_way(copy: Copy) -> None:
-    """From a build folder outside the repository, git would not find one that starts above the project."""
-    above = (str(folder) for folder in (Path(copy.root), *Path(copy.root).parents))
-    tree = next((folder for folder in above if os.path.lexists(os.path.join(folder, ".git"))), None)
-    if tree is None or is_below(tree, copy.base):
-        return
-    if question := copy.scripts.question_about_git_paths():
-        message = (
-            f"{question[0]} asks git about paths ({question[1]}), but the project is not at the top of its"
-            " repository, so git does not take the copy for it"
-        )
-        warn(str(CondbuildError(message, hint="leave the path out of the command, or use env.Matrix")))
-    if is_below(copy.folder, tree):
-        return
-    variables = {"GIT_DIR": os.path.join(tree, ".git"), "GIT_WORK_TREE": tree}
-    os.environ.update(variables)
-
-    def pass_on(env: Env) -> None:
-        env["ENV"].update(variables)
-
-    process.after_environments(pass_on)
 
 
 def _say(text: str) -> None:

@@ -10,11 +10,25 @@ from ..compiling.compiles import MatrixGroup, group_of
 from ..internals import Node, checks, process, sconsign, targets
 from ..internals.targets import State
 from ..messages import say
-from ..state import Build
+from ..state import Build, Run
 from . import stored
 from .fingerprints import Fingerprints, Inputs
 from .index import Index, Known
 from .stored import Output, Stored
+
+
+@contextmanager
+def recorded(run: Run) -> Iterator[None]:
+    """Around a build that runs commands."""
+    builds = [b for b in run.builds.values() if b.checkout and b.setup.project.settings.build_record]
+    if not builds or checks.must_see_all(run.checkouts.fs.Top):
+        yield
+        return
+    last_build = LastBuild(builds)
+    try:
+        yield
+    finally:
+        last_build.finish()
 
 
 class _Variant:

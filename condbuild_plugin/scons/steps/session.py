@@ -31,7 +31,7 @@ from ..internals.configure import has_run_checks
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure
 from ..methods.builders import Builders
-from ..record.last_build import LastBuild
+from ..record import last_build
 from ..state import Run, Setup
 from . import arguments, report
 from .first_read import FirstRead
@@ -175,14 +175,8 @@ class Session:
         with locks.locked(folders, self._fs.Top.abspath), ExitStack() as afterwards:
             if is_first:
                 prepare(self.run, self._builders.conflicts(), builds_once=not options.interactive)
-            builds = self.run.builds.values()
-            recorded = [
-                build for build in builds if build.checkout and build.setup.project.settings.build_record
-            ]
-            if recorded and not (
-                options.interactive or builds_nothing() or checks.must_see_all(self._fs.Top)
-            ):
-                afterwards.callback(LastBuild(recorded).finish)
+            if not (options.interactive or builds_nothing()):
+                afterwards.enter_context(last_build.recorded(self.run))
             for checkout in checkouts:
                 afterwards.callback(checkout.finish, has_cleaned=has_cleaned)
             yield

@@ -1,0 +1,48 @@
+"""What a file's size and times can tell about whether it has changed, and when they cannot be trusted."""
+
+from __future__ import annotations
+
+import os
+import time
+from typing import NamedTuple
+
+#: Windows does not record when a file's status changed, so there a program can hide an edit.
+HAS_CHANGE_TIME = os.name != "nt"
+
+_SECOND_NS = 10**9
+#: File times come from a clock that ticks, and that may be this far behind the real one.
+_TICK_NS = _SECOND_NS // 50
+#: The tick of a file system that keeps only whole seconds, such as FAT.
+_COARSE_TICK_NS = 2 * _SECOND_NS
+
+
+class Stamp(NamedTuple):
+    """Two equal stamps mean an unchanged file, provided that the first was not too new."""
+
+    size: int
+    modified_ns: int
+    inode: int
+    #: A program can put `modified_ns` back, but not this. A new hard link moves it too.
+    changed_ns: int
+
+    @classmethod
+    def of(cls, status: os.stat_result) -> Stamp:
+        changed = status.st_ctime_ns if HAS_CHANGE_TIME else max(status.st_ctime_ns, status.st_mtime_ns)
+        return cls(status.st_size, status.st_mtime_ns, status.st_ino, changed)
+
+    def is_too_new(self) -> bool:
+        """Whether the file could be changed again right now, and keep this stamp."""
+        return self.may_have_changed_since(time.time_ns())
+
+    def may_have_changed_since(self, moment_ns: int) -> bool:
+        """`moment_ns` is from `time.time_ns`. A change just before it cannot be told from one after it."""
+        tick = _TICK_NS if self.changed_ns % _SECOND_NS else _COARSE_TICK_NS
+        return self.changed_ns + tick >= moment_ns
+
+
+def stamp_at(path: str, *, follow_links: bool = False) -> Stamp | None:
+    """None if nothing is there, or it cannot be reached."""
+    try:
+        return Stamp.of(os.stat(path, follow_symlinks=follow_links))
+    except OSError:
+        return None

@@ -1,0 +1,116 @@
+"""Tells what scripts and their Python actions are about to do to files, and which programs they start.
+
+Python's audit hook reports all of that, whichever function is used. It sees nothing inside another program,
+and nothing of `os.stat`.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+_WRITING_FLAGS = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC
+#: For each event, the places of its arguments that name a file which it reads.
+_READS = {"os.listdir": (0,), "os.scandir": (0,), "os.chdir": (0,), "os.link": (0,)}
+#: The same for a file which it changes, each with the place of its `dir_fd` argument.
+_CHANGES: dict[str, tuple[tuple[int, int | None], ...]] = {
+    "os.mkdir": ((0, 2),),
+    "os.rmdir": ((0, 1),),
+    "os.remove": ((0, 1),),
+    "os.rename": ((0, 2), (1, 3)),
+    "os.link": ((1, 3),),
+    "os.symlink": ((1, 2),),
+    "os.truncate": ((0, None),),
+    "os.chmod": ((0, 2),),
+    "shutil.rmtree": ((0, 1),),
+    "_winapi.CopyFile2": ((1, None),),
+}
+#: For each event that starts a program, the place of its command.
+_STARTS = {"subprocess.Popen": 1, "os.system": 0, "os.posix_spawn": 1, "os.spawn": 2, "os.exec": 1}
+_EVENTS = frozenset(("open", *_READS, *_CHANGES, *_STARTS))
+
+
+class Watcher:
+    """Override what is of interest. A method is called before the deed, in the thread that does it.
+
+    A `name` is spelled as the script gave it. What a method itself does is not reported.
+    """
+
+    def will_read(self, name: str) -> None:
+        """A file is opened for reading, or a folder is listed or entered."""
+
+    def will_change(self, name: str) -> None:
+        """A file, link or folder is made, written, moved, replaced or removed."""
+
+    def will_start(self, words: Sequence[str], folder: str, environ: Mapping[str, str]) -> None:
+        """A program is started in a folder. A command for the shell is one word."""
+
+
+_watchers: list[Watcher] = []
+_reporting = threading.local()
+
+
+@contextmanager
+def watched_by(watcher: Watcher) -> Iterator[None]:
+    _install_hook()
+    _watchers.append(watcher)
+    try:
+        yield
+    finally:
+        _watchers.remove(watcher)
+
+
+@cache
+def _install_hook() -> None:
+    """Python cannot take a hook out again, and each one slows every event."""
+    sys.addaudithook(_audit)
+
+
+def _audit(event: str, arguments: tuple[Any, ...]) -> None:
+    if event not in _EVENTS or not _watchers or getattr(_reporting, "is_on", False):
+        return
+    _reporting.is_on = True
+    try:
+        for watcher in list(_watchers):
+            _report(watcher, event, arguments)
+    finally:
+        _reporting.is_on = False
+
+
+def _report(watcher: Watcher, event: str, arguments: tuple[Any, ...]) -> None:
+    if event in _STARTS:
+        _report_start(watcher, event, arguments)
+        return
+    if event == "open":
+        report = watcher.will_change if arguments[2] & _WRITING_FLAGS else watcher.will_read
+        if name := _name(arguments[0]):
+            report(name)
+    for place in _READS.get(event, ()):
+        if name := _name(arguments[place]):
+            watcher.will_read(name)
+    for place, descriptor in _CHANGES.get(event, ()):
+        # `rmtree` names each file from a descriptor, and has reported the whole folder.
+        starts_here = descriptor is None or arguments[descriptor] in (None, -1)
+        if starts_here and (name := _name(arguments[place])):
+            watcher.will_change(name)
+
+
+def _report_start(watcher: Watcher, event: str, arguments: tuple[Any, ...]) -> None:
+    command = arguments[_STARTS[event]]
+    words = command if isinstance(command, list | tuple) else [command]
+    folder, environ = arguments[2:4] if event == "subprocess.Popen" else (None, None)
+    watcher.will_start(
+        [name for word in words if (name := _name(word))],
+        os.path.abspath(_name(folder) or os.curdir),
+        os.environ if environ is None else environ,
+    )
+
+
+def _name(argument: object) -> str | None:
+    """None for a descriptor."""
+    return os.fsdecode(argument) if isinstance(argument, str | bytes | os.PathLike) else None
