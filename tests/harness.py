@@ -1,14 +1,18 @@
 """Little projects on disk, and the real commands that tests run in them."""
 
+import atexit
+import functools
+import itertools
 import json
 import os
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 from textwrap import dedent
 
 import pytest
+
+from tests.forking import Server, run_process
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 EXAMPLES = REPOSITORY / "examples"
@@ -20,6 +24,9 @@ def environment(**changes):
     inherited = {name: value for name, value in os.environ.items() if name not in dropped}
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     return {**inherited, "PATH": path, "GOTOOLCHAIN": "local", "WINEDEBUG": "-all", **changes}
+
+
+_AT_START = environment()
 
 
 def need(*programs):
@@ -35,13 +42,22 @@ def need_file(path):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{path} is not installed")
 
 
+@functools.cache
+def _servers():
+    """Two take turns: the forks of one order their sets alike, which would hide a build that depends on that order."""
+    servers = [Server(sys.executable, _AT_START).__enter__() for _ in range(2)]
+    for server in servers:
+        atexit.register(server.__exit__)
+    return itertools.cycle(servers)
+
+
 def _is_kept(path):
     return path.is_file() and "__pycache__" not in path.parts
 
 
 class Result:
-    def __init__(self, process):
-        self.status, self.out, self.err = process.returncode, process.stdout, process.stderr
+    def __init__(self, status, out, err):
+        self.status, self.out, self.err = status, out, err
         self.text = self.out + self.err
         self.lines = self.out.splitlines()
 
@@ -75,27 +91,21 @@ class Tree:
         """Every file below the root, with `/`."""
         return {path.relative_to(self.root).as_posix() for path in self.root.rglob("*") if _is_kept(path)}
 
-    def run(self, *command, status=0, cwd=".", env=None):
+    def run(self, *command, status=0, cwd=".", env=None, fork=False):
         """Run a command, and check its exit status (None for any) and that it shows no traceback."""
-        process = subprocess.run(
-            [str(word) for word in command],
-            cwd=self.root / cwd,
-            env=environment(**env or {}),
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            encoding="utf-8",
-            errors="surrogateescape",
-            timeout=900,
-            check=False,
-        )
-        result = Result(process)
+        words, folder, variables = [str(word) for word in command], self.root / cwd, environment(**env or {})
+        if fork:
+            result = Result(*next(_servers()).run(folder, words[1:], variables))
+        else:
+            result = Result(*run_process(words, folder, variables))
         assert status in (None, result.status), f"exit status {result.status}\n{result.text}"
         assert "Traceback" not in result.text, result.text
         assert '  File "' not in result.err, result.text
         return result
 
-    def condbuild(self, *arguments, **options):
-        return self.run(sys.executable, "-m", "condbuild_plugin", *arguments, **options)
+    def condbuild(self, *arguments, fork=True, **options):
+        return self.run(sys.executable, "-m", "condbuild_plugin", *arguments, fork=fork, **options)
 
-    def scons(self, *arguments, **options):
-        return self.run(sys.executable, "-m", "SCons", "-Q", *arguments, **options)
+    def scons(self, *arguments, fork=True, **options):
+        """Pass `fork=False` to test what a new Python does: start-up, lazy imports, signals."""
+        return self.run(sys.executable, "-m", "SCons", "-Q", *arguments, fork=fork, **options)

@@ -64,11 +64,10 @@ class Windows:
         environ = self._environ | ({"WINEPATH": windows_path(path)} if path else {})
         # Python under wine takes only pipes for its standard streams.
         streams = {"input": "", "capture_output": True, "encoding": "utf-8", "errors": "replace"}
-        result = Result(
-            subprocess.run(
-                ["wine", *command], cwd=tree.root, env=environ, timeout=600, check=False, **streams
-            )
+        process = subprocess.run(
+            ["wine", *command], cwd=tree.root, env=environ, timeout=600, check=False, **streams
         )
+        result = Result(process.returncode, process.stdout, process.stderr)
         assert status in (None, result.status), f"exit status {result.status}\n{result.text}"
         assert "Traceback" not in result.text, result.text
         return result

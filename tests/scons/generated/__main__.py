@@ -11,9 +11,9 @@ from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
+from tests.forking import Server
 from tests.harness import environment
 
-from .forking import Scons
 from .history import check
 
 
@@ -54,7 +54,7 @@ def main():
 def run_seeds(folder, python, edits, seeds):
     failures = []
     with ExitStack() as stack:
-        scons = {path: stack.enter_context(Scons(path, environment())) for path in {python, sys.executable}}
+        scons = {path: stack.enter_context(Server(path, environment())) for path in {python, sys.executable}}
         for seed in seeds:
             if failure := check(seed, folder / str(seed), scons[python], scons[sys.executable], edits):
                 failures.append((seed, failure[0]))

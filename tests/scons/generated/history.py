@@ -168,7 +168,10 @@ class History:
         self.leftovers -= paths
 
     def _in_place(self, top, variant):
-        status, log = self.in_place_scons.run(top, ["inplace=1", f"variant={variant}"])
+        status, out, err = self.in_place_scons.run(
+            top, ["-m", "SCons", "-Q", "inplace=1", f"variant={variant}"]
+        )
+        log = out + err
         if status:
             raise Failure("does not build in place", f"{top}\n{log}")
 
@@ -176,7 +179,8 @@ class History:
         self._remove_ambiguous_leftovers()
         self.steps.append(" ".join(["scons", *arguments]))
         before = self._outside_build()
-        status, log = self.matrix_scons.run(self.top, arguments)
+        status, out, err = self.matrix_scons.run(self.top, ["-m", "SCons", "-Q", *arguments])
+        log = out + err
         with (self.folder / "matrix.log").open("a") as logs:
             logs.write(f"$ {self.steps[-1]}\n{log}")
         if "Traceback" in log or bool(status) != fails:

@@ -5,8 +5,8 @@ import sys
 import pytest
 
 from condbuild_plugin import Variant
+from tests.forking import Server
 from tests.harness import environment, need
-from tests.scons.generated.forking import Scons
 from tests.scons.generated.history import check
 
 
@@ -15,7 +15,7 @@ def scons():
     if Variant.host().name != "linux-amd64":
         pytest.skip("the tests that build run on linux-amd64")
     need("gcc", "ar", "tar")
-    with Scons(sys.executable, environment()) as running:
+    with Server(sys.executable, environment()) as running:
         yield running
 
 

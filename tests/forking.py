@@ -1,0 +1,288 @@
+"""Runs the real SCons and condbuild in forks of a process that has imported them.
+
+    with Server(python, environment) as server:
+        status, out, err = server.run(folder, ["-m", "SCons", "-Q"])
+
+That saves most of a small build's time. The server is this file, run as a script by any Python that has SCons
+and condbuild. The Pythons that a build starts for its variants are forks of the server too.
+"""
+
+import atexit
+import gc
+import importlib
+import json
+import os
+import pkgutil
+import runpy
+import select
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import traceback
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from types import SimpleNamespace
+
+TIMEOUT = 900
+_ENCODING = {"encoding": "utf-8", "errors": "surrogateescape"}
+#: Python or SCons reads the variables that start so before a fork could change them.
+_READ_AT_START = ("PYTHON", "LANG", "LC_", "LD_", "TZ", "SCONS_", "COVERAGE_")
+
+
+def run_process(command, folder, environment):
+    """The exit status, output and errors of a new process."""
+    options = {"stdin": subprocess.DEVNULL, "capture_output": True, "timeout": TIMEOUT, **_ENCODING}
+    process = subprocess.run(command, cwd=folder, env=environment, check=False, **options)
+    return process.returncode, process.stdout, process.stderr
+
+
+class Server:
+    def __init__(self, python, environment):
+        self._python, self._environment = str(python), environment
+        self._process = None
+
+    def __enter__(self):
+        # Windows has no fork, and the system libraries of macOS do not allow one without exec.
+        if sys.platform == "linux":
+            self._socket, theirs = socket.socketpair()
+            with theirs:
+                self._process = subprocess.Popen(
+                    [self._python, "-P", __file__, str(theirs.fileno())],
+                    env=self._environment,
+                    # Python has settled by then what kind of file its streams are, and a fork's are pipes.
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    pass_fds=[theirs.fileno()],
+                    start_new_session=True,
+                )
+        return self
+
+    def __exit__(self, *_):
+        if self._process:
+            self._socket.close()
+            self._process.terminate()
+            self._process.communicate()
+
+    def run(self, folder, arguments, environment=None):
+        """The exit status, output and errors of `python ARGUMENTS`. `environment` replaces the server's.
+
+        The status is negative if a signal has ended the build, which has a process group of its own.
+        """
+        arguments = [str(word) for word in arguments]
+        environment = self._environment if environment is None else environment
+        if not self._process or not _can_fork(arguments, environment, self._environment):
+            return run_process([self._python, *arguments], folder, environment)
+        fork = _Fork(self._socket, folder, arguments, environment)
+        fork.stdin.close()
+        with ThreadPoolExecutor(2) as readers:
+            try:
+                out, err = readers.map(_text, [fork.stdout, fork.stderr])
+                return fork.wait(), out, err
+            except BaseException:
+                fork.kill()
+                raise
+
+
+def _text(stream):
+    with stream:
+        return stream.read().decode(**_ENCODING).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _can_fork(arguments, environment, at_start):
+    names = {name for name in (*environment, *at_start) if name.startswith(_READ_AT_START)}
+    option = arguments[1] if arguments[0] == "-P" else arguments[0]
+    return option in ("-m", "-c") and all(environment.get(name) == at_start.get(name) for name in names)
+
+
+class _Fork:
+    """A fork of the server, with as much of `subprocess.Popen` as a build needs."""
+
+    def __init__(self, server, folder, arguments, environment):
+        (stdin, to_stdin), (from_stdout, stdout), (from_stderr, stderr) = os.pipe(), os.pipe(), os.pipe()
+        self.stdin = os.fdopen(to_stdin, "wb")
+        self.stdout, self.stderr = os.fdopen(from_stdout, "rb"), os.fdopen(from_stderr, "rb")
+        self._control, theirs = socket.socketpair()
+        descriptors = [stdin, stdout, stderr, theirs.detach()]
+        socket.send_fds(server, [b"."], descriptors)
+        for descriptor in descriptors:
+            os.close(descriptor)
+        request = [os.path.abspath(folder), arguments, environment]
+        self._control.sendall(json.dumps(request, default=os.fspath).encode() + b"\n")
+        self.returncode = None
+        self.pid = self._receive()
+
+    def poll(self):
+        if self.returncode is None and select.select([self._control], [], [], 0)[0]:
+            self.wait()
+        return self.returncode
+
+    def wait(self):
+        if self.returncode is None:
+            self.returncode = self._receive()
+            self._control.close()
+        return self.returncode
+
+    def kill(self):
+        with suppress(ProcessLookupError):
+            os.killpg(self.pid, signal.SIGKILL)
+
+    def _receive(self):
+        if not (number := self._control.recv(4, socket.MSG_WAITALL)):
+            raise RuntimeError("the server has failed, or the build has killed its parent")
+        return int.from_bytes(number, signed=True)
+
+
+def _serve(from_tests):
+    from_tests.set_inheritable(False)
+    from_forks, to_server = socket.socketpair()
+    _import_everything()
+    _fork_further_pythons(to_server)
+    gc.freeze()
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    while True:
+        ready = select.select([from_tests, from_forks], [], [])[0][0]
+        message, descriptors, _, _ = socket.recv_fds(ready, 1, 4)
+        if not message:
+            return
+        if os.fork() == 0:
+            try:
+                from_tests.close()
+                from_forks.close()
+                _watch_over_fork(*descriptors)
+            finally:
+                os._exit(0)
+        for descriptor in descriptors:
+            os.close(descriptor)
+
+
+def _import_everything():
+    importlib.import_module("SCons.Script")
+    import condbuild_plugin
+
+    names = [module.name for module in pkgutil.walk_packages(condbuild_plugin.__path__, "condbuild_plugin.")]
+    for name in names:
+        if not name.endswith("__main__"):
+            importlib.import_module(name)
+    for name in ["SCons.Platform.posix", "SCons.dblite", "SCons.Tool.default"]:
+        importlib.import_module(name)
+    for name in _TOOLS.split():
+        with suppress(ImportError):  # not every SCons has them all
+            importlib.import_module(f"SCons.Tool.{name}")
+
+
+#: What `Environment()` loads, or asks whether it exists.
+_TOOLS = """
+    ar as bcc32 c++ cc compilation_db cxx dmd dvi dvipdf dvips f77 f90 f95 filesystem fortran g++ g77 gas gcc gdc
+    gettext_tool gfortran gnulink gs gxx ifl ifort install jar javac javah latex ldc lex link m4 nasm pdf pdflatex
+    pdftex rmic rpcgen rpm swig tar tex textfile yacc zip
+"""
+
+
+def _fork_further_pythons(server):
+    """Replace the two calls by which condbuild starts a Python: for a variant's copy, and for env.Matrix."""
+    from condbuild_plugin.copies import process
+
+    at_start, execve = dict(os.environ), os.execve
+
+    def can_fork(command, environment):
+        return command[0] == sys.executable and _can_fork(command[1:], environment, at_start)
+
+    def start(command, *, env, **options):
+        if can_fork(command, env):
+            return _Fork(server, ".", command[1:], env)
+        return subprocess.Popen(command, env=env, **options)
+
+    def become(path, command, environment):
+        if not can_fork(command, environment):
+            execve(path, command, environment)
+        _end_as(_Fork(server, ".", command[1:], environment))
+
+    process.subprocess = SimpleNamespace(**{**vars(subprocess), "Popen": start})
+    os.execve = become
+
+
+def _end_as(fork):
+    """Pass on what a fork prints, and end the way it does."""
+    fork.stdin.close()
+    with ThreadPoolExecutor(2) as readers:
+        texts = readers.map(lambda stream: stream.read(), [fork.stdout, fork.stderr])
+        for stream, text in zip([sys.stdout, sys.stderr], texts, strict=True):
+            stream.buffer.write(text)
+            stream.flush()
+    _exit(fork.wait())
+
+
+def _exit(status):
+    if status < 0:
+        with suppress(OSError):  # SIGKILL has no handler
+            signal.signal(-status, signal.SIG_DFL)
+        os.kill(os.getpid(), -status)
+    os._exit(status)
+
+
+def _watch_over_fork(stdin, stdout, stderr, control):
+    """Start the fork, and tell whoever asked for it its id and then its exit status."""
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    control = socket.socket(fileno=control)
+    with control.makefile("rb") as lines:
+        request = json.loads(lines.readline())
+    if (child := os.fork()) == 0:
+        control.close()
+        os.setpgid(0, 0)
+        for number, descriptor in enumerate([stdin, stdout, stderr]):
+            os.dup2(descriptor, number)
+            os.close(descriptor)
+        _exit(_status_of(partial(_be_python, *request)))
+    os.setpgid(child, child)
+    for descriptor in (stdin, stdout, stderr):
+        os.close(descriptor)
+    control.sendall(child.to_bytes(4, signed=True))
+    signal.signal(signal.SIGALRM, lambda *_: os.killpg(child, signal.SIGKILL))
+    signal.alarm(TIMEOUT)
+    control.sendall(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]).to_bytes(4, signed=True))
+
+
+def _be_python(folder, arguments, environment):
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(environment)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    sys.orig_argv = [sys.executable, *arguments]
+    if arguments[0] == "-P":
+        del arguments[0]
+    else:
+        sys.path.insert(0, os.getcwd())
+    option, program, *words = arguments
+    sys.argv = [option, *words]
+    if option == "-m":
+        runpy.run_module(program, run_name="__main__", alter_sys=True)
+    else:
+        exec(program, {"__name__": "__main__"})
+
+
+def _status_of(main):
+    """Run `main`, and then do what Python does at its end, except for taking all modules apart."""
+    status = 0
+    try:
+        main()
+    except SystemExit as stop:
+        status = stop.code or 0
+        if not isinstance(status, int):
+            print(status, file=sys.stderr)
+            status = 1
+    except BaseException as error:
+        traceback.print_exc()
+        status = -signal.SIGINT if isinstance(error, KeyboardInterrupt) else 1
+    threading._shutdown()
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr, sys.__stdout__, sys.__stderr__):
+        with suppress(OSError, ValueError):
+            stream.flush()
+    return status
+
+
+if __name__ == "__main__":
+    _serve(socket.socket(fileno=int(sys.argv[1])))
