@@ -141,7 +141,7 @@ def _serve(from_tests):
     _import_everything()
     _fork_further_pythons(to_server)
     gc.freeze()
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    signal.signal(signal.SIGCHLD, _reap)
     while True:
         ready = select.select([from_tests, from_forks], [], [])[0][0]
         message, descriptors, _, _ = socket.recv_fds(ready, 1, 4)
@@ -158,13 +158,20 @@ def _serve(from_tests):
             os.close(descriptor)
 
 
+def _reap(*_):
+    """Unlike ignoring the signal, this lets `time` count what the forks have used."""
+    with suppress(ChildProcessError):
+        while os.waitpid(-1, os.WNOHANG)[0]:
+            pass
+
+
 def _import_everything():
     importlib.import_module("SCons.Script")
     import condbuild_plugin
 
     names = [module.name for module in pkgutil.walk_packages(condbuild_plugin.__path__, "condbuild_plugin.")]
     for name in names:
-        if not name.endswith("__main__"):
+        if not name.endswith(("__main__", ".wasi")):  # these two are programs
             importlib.import_module(name)
     for name in ["SCons.Platform.posix", "SCons.dblite", "SCons.Tool.default"]:
         importlib.import_module(name)

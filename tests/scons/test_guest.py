@@ -46,7 +46,7 @@ def test_it_loads_from_the_tools_list_with_settings(tree):
 
 def test_loading_imports_nothing_that_is_not_used(tree):
     script = TOOL + "import sys\nprint(sorted(sys.modules))"
-    modules = tree.write({"SConstruct": script}).scons().out
+    modules = tree.write({"SConstruct": script}).scons(fork=False).out
     assert "condbuild_plugin.scons" in modules
     for unused in ("'ziglang", "'wasmtime", "'tomllib", "condbuild_plugin.analysis.cover"):
         assert unused not in modules
