@@ -1,14 +1,25 @@
+import os
+import sys
+
 import pytest
 from hypothesis import settings
 
-from condbuild_plugin import Variant
-
 pytest.register_assert_rewrite("tests.harness")
 
-from tests.harness import Tree, need  # noqa: E402
+from tests.harness import HOST, Tree, need  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
+
+_BUILDING = ("scons", "copies", "examples")
+#: For each argument of `pytest.mark.host`, whether this machine is one, and what to say if not.
+_HOSTS = {
+    "linux": (HOST == "linux-amd64", "needs linux-amd64, with ELF and GNU's tools"),
+    "posix": (
+        os.name == "posix",
+        "needs sh, Unix's files and signals, or a compiler that takes GCC's options",
+    ),
+}
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -16,7 +27,7 @@ def pytest_collection_modifyitems(items):
     """Each case of a test that builds takes a second or more, so the quick run has the first of each."""
     seen = set()
     for item in items:
-        if item.path.parent.name in ("scons", "copies", "examples") and not item.get_closest_marker("slow"):
+        if item.path.parent.name in _BUILDING and not item.get_closest_marker("slow"):
             if (item.path, item.originalname) in seen:
                 item.add_marker("thorough")
             seen.add((item.path, item.originalname))
@@ -31,10 +42,10 @@ def tree(tmp_path, monkeypatch):
     return Tree(root)
 
 
-@pytest.fixture(autouse=True)
-def _builds_need_gcc_on_linux(request):
-    """The tests that build name the host's variant and its compiler."""
-    if request.path.parent.name in ("scons", "examples"):
-        if Variant.host().name != "linux-amd64":
-            pytest.skip("the tests that build run on linux-amd64")
-        need("gcc", "g++", "ar", "readelf")
+def pytest_runtest_setup(item):
+    for marker in item.iter_markers("host"):
+        is_such_a_host, reason = _HOSTS[marker.args[0]]
+        if not is_such_a_host:
+            pytest.skip(reason)
+    if item.path.parent.name in (*_BUILDING, "branches") and sys.platform == "linux":
+        need("gcc", "g++", "ar", "readelf", "git")

@@ -12,10 +12,14 @@ from textwrap import dedent
 
 import pytest
 
+from condbuild_plugin import Variant
 from tests.forking import Server, run_process
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 EXAMPLES = REPOSITORY / "examples"
+#: The name of this machine's variant, and the suffix of its programs.
+HOST = Variant.host().name
+EXE = ".exe" if os.name == "nt" else ""
 
 
 def environment(**changes):
@@ -30,16 +34,23 @@ _AT_START = environment()
 
 
 def need(*programs):
-    """Skip the test where a program is missing; in CI, fail it."""
+    """Skip the test where a program is missing; in CI on Linux, fail it."""
     for program in programs:
         if not shutil.which(program, path=environment()["PATH"]):
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{program} is not installed")
+            _report_missing(program)
 
 
 def need_file(path):
     """The same for a library's file."""
     if not os.path.exists(path):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{path} is not installed")
+        _report_missing(path)
+
+
+def _report_missing(name):
+    # Only Debian has packages for all the tools, and .ci/install installs them.
+    if os.environ.get("CI") and sys.platform == "linux":
+        pytest.fail(f"{name} is not installed")
+    pytest.skip(f"{name} is not installed")
 
 
 @functools.cache

@@ -1,15 +1,6 @@
 import pytest
 
-from condbuild_plugin import Variant
 from condbuild_plugin.cli.main import main
-from tests.harness import need
-
-
-@pytest.fixture(autouse=True)
-def _gcc_on_linux():
-    if Variant.host().name != "linux-amd64":
-        pytest.skip("these tests name the host's variant and its compiler")
-    need("gcc")
 
 
 @pytest.fixture

@@ -7,6 +7,8 @@ from condbuild_plugin import Variant
 from tests.branches.generated import COMPILERS, Generated, can_cover
 from tests.harness import need
 
+pytestmark = pytest.mark.host("linux")
+
 MATRIX = f"[matrix]\nvariants = {list(COMPILERS)}\n"
 PLAN = ("matrix", "--cover", "--branches")
 

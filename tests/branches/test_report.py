@@ -1,12 +1,13 @@
 import json
 import os
-import pty
 import subprocess
 import sys
 
 import pytest
 
 from tests.harness import environment, need
+
+pytestmark = pytest.mark.host("linux")
 
 SCRIPT = """
     env = Environment(tools=["default", "condbuild"])
@@ -94,7 +95,7 @@ def test_variables_choose_among_the_builds(built, run):
     built.scons("variant=branches")
     assert compiled(run, "variant=branches")["src/a.c:8"] == ["windows-amd64+tls"]
 
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     command = [sys.executable, "-m", "condbuild_plugin", "branches", "--format", "lcov"]
     subprocess.run(command, stdout=subprocess.DEVNULL, stderr=theirs, env=environment(), check=True)
     assert b"preprocessing 3 of 3" in os.read(ours, 4096)

@@ -1,7 +1,6 @@
 """list, explain, matrix, doctor and init."""
 
 import os
-import resource
 import subprocess
 import sys
 
@@ -93,6 +92,7 @@ def test_a_mistake_is_one_message_and_status_2(tree, words, phrase):
     assert phrase in result.err
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     ("files", "phrase"),
     [
@@ -112,6 +112,8 @@ def test_a_mistake_is_one_message_and_status_2(tree, words, phrase):
     ids=lambda value: str(value)[:30],
 )
 def test_past_a_limit_comes_a_short_refusal_under_caps_on_memory_and_work(tree, files, phrase):
+    import resource  # not on Windows
+
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (200 << 20,) * 2)
         resource.setrlimit(resource.RLIMIT_CPU, (10,) * 2)
@@ -126,11 +128,13 @@ def test_past_a_limit_comes_a_short_refusal_under_caps_on_memory_and_work(tree, 
     assert len(result.stderr) < 500
 
 
+@pytest.mark.host("posix")
 def test_a_pipe_that_is_named_like_a_source_does_not_hang(tree):
     os.mkfifo(tree / "pipe.c")
     assert tree.condbuild("list", "pipe.c").lines == ["pipe.c"]
 
 
+@pytest.mark.host("posix")
 def test_doctor_names_toolchains_and_what_to_install(tree):
     assert any(line.split()[:2] == ["darwin-arm64", "zig"] for line in tree.condbuild("doctor").lines)
     result = tree.condbuild("doctor", "os=haiku,windows", "abi=msvc", status=1)
@@ -138,6 +142,7 @@ def test_doctor_names_toolchains_and_what_to_install(tree):
     assert "needs Visual Studio" in result.out
 
 
+@pytest.mark.host("posix")
 def test_doctor_says_when_scons_needs_the_entry_point(tree):
     assert "loads condbuild as it is" in tree.condbuild("doctor").out
     tree.write({"bin/scons": "#!/bin/sh\n"})

@@ -24,6 +24,7 @@ CMAKE = """
 """
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("words", [["os=linux"], ["os=linux,plan9,windows"], ["os=plan9"]])
 def test_json(tree, words):
     tree.write({'é "a"_linux.c': "", "b_linux.c": "", "c_windows.c": ""})
@@ -33,6 +34,7 @@ def test_json(tree, words):
     assert result.out == json.dumps(wanted, indent=2) + "\n"
 
 
+@pytest.mark.host("linux")
 def test_null_carries_any_name(tree):
     tree.write({"a\nb.c": "", "c \udcff.c": "", "d_plan9.c": ""})
     assert tree.condbuild("list", ".", "--format=null").out == "a\nb.c\0c \udcff.c\0"
@@ -46,6 +48,7 @@ def test_one_variant_only(tree, name):
     assert f"--format {name} takes one variant, but 2 were asked for" in result.err
 
 
+@pytest.mark.host("linux")
 def test_make_keeps_text(tree):
     need("make", "cc")
     raw = r'''"a  'b' $(shell touch hit) $$ ${X} # \\# ;`touch hit`%*"'''
@@ -58,6 +61,7 @@ def test_make_keeps_text(tree):
     assert "hit" not in tree.files()
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("generator", ["Unix Makefiles", "Ninja"])
 def test_cmake_keeps_text(tree, generator):
     need("cmake", "make", "ninja", "cc")
@@ -72,6 +76,7 @@ def test_cmake_keeps_text(tree, generator):
     assert not list(tree.root.rglob("hit"))
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     ("tool", "name"),
     [

@@ -1,8 +1,10 @@
 """Projects that have never heard of condbuild."""
 
+from tests.harness import EXE, HOST
+
 PROGRAM = 'Program("app", Glob("*.c"))\n'
 TWO = "mode=debug,release"
-APP = "build/linux-amd64/app"
+APP = f"build/{HOST}/app{EXE}"
 
 
 def printing(expression, before=""):

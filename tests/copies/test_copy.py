@@ -6,11 +6,12 @@ import os
 import pytest
 
 from tests.copies.projects import APP, PROGRAM, TWO, built, commit, git, printing
-from tests.harness import need
+from tests.harness import HOST, need
 
 USES_HEADER = printing("VALUE", '#include "value.h"')
 
 
+@pytest.mark.host("posix")
 def test_the_copy_follows_edits_renames_and_deletions(tree):
     tree.write({"SConstruct": PROGRAM, "main.c": printing("value", "int value;"), "a.c": "int value = 1;"})
     tree.write({"main.c": printing("value", "__attribute__((weak)) int value;")})
@@ -28,6 +29,7 @@ def test_the_copy_follows_edits_renames_and_deletions(tree):
     assert built(tree) == "0"
 
 
+@pytest.mark.host("posix")
 def test_a_script_that_rewrites_a_checked_in_file_changes_only_the_copy(tree):
     rewrite = 'Decider("timestamp-match")\nopen("value.h", "w").write("#define VALUE 2")\n'
     tree.write({"SConstruct": rewrite + PROGRAM, "main.c": USES_HEADER, "value.h": "#define VALUE 1"})
@@ -47,6 +49,7 @@ if "fail" in ARGUMENTS:
 """
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("fails_first", [False, True])
 def test_a_script_that_patches_a_file_once(tree, fails_first):
     tree.write({"SConstruct": PATCH_ONCE + PROGRAM, "main.c": USES_HEADER, "value.h": "#define VALUE 1"})
@@ -59,6 +62,7 @@ def test_a_script_that_patches_a_file_once(tree, fails_first):
     assert tree.run("cat", "value.h").out == "#define VALUE 2"
 
 
+@pytest.mark.host("posix")
 def test_a_regenerated_file_with_the_size_and_time_of_the_checked_in_one(tree):
     regenerate = 'if ARGUMENTS: Command("value.h", "value.in", "cp -p $SOURCE $TARGET")\n'
     tree.write({"SConstruct": regenerate + PROGRAM, "main.c": USES_HEADER})
@@ -67,6 +71,7 @@ def test_a_regenerated_file_with_the_size_and_time_of_the_checked_in_one(tree):
     assert [built(tree, "--", "regenerate=1"), built(tree)] == ["7", "1"]
 
 
+@pytest.mark.host("posix")
 def test_an_undeclared_header_that_a_build_in_place_has_left(tree):
     script = """
     made = Command("made.c", "n", 'echo "int made;" > made.c; echo "#define VALUE `cat n`" > value.h')
@@ -78,6 +83,7 @@ def test_an_undeclared_header_that_a_build_in_place_has_left(tree):
     assert "echo" not in tree.condbuild("build").out
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("target", ["value.h", "stamp"])
 def test_a_checked_in_file_that_a_command_writes(tree, target):
     command = (
@@ -95,6 +101,7 @@ def test_a_checked_in_file_that_a_command_writes(tree, target):
         assert built(tree) == "3"
 
 
+@pytest.mark.host("posix")
 def test_a_source_that_is_no_longer_generated_is_gone(tree):
     generate = "Command('made.c', [], 'echo \"int value = 1;\" > $TARGET')\n"
     tree.write(
@@ -105,6 +112,7 @@ def test_a_source_that_is_no_longer_generated_is_gone(tree):
     assert built(tree) == "0"
 
 
+@pytest.mark.host("linux")
 def test_an_old_shared_library_does_not_hide_the_static_one(tree):
     program = 'Library("x", "x.c")\nProgram("app", "main.c", LIBS="x", LIBPATH=".", RPATH=Dir(".").abspath)'
     tree.write(
@@ -118,12 +126,13 @@ def test_an_old_shared_library_does_not_hide_the_static_one(tree):
 def test_an_edit_of_the_copy_is_put_aside(tree):
     tree.write({"SConstruct": PROGRAM, "main.c": printing(1)})
     built(tree)
-    tree.write({"build/linux-amd64/main.c": printing(2)})
+    tree.write({f"build/{HOST}/main.c": printing(2)})
     assert "is only a copy of main.c" in tree.condbuild("build").err
     assert tree.run(tree / APP).out == "1"
-    assert (tree / "build/linux-amd64/.main.c.edited").read_text() == printing(2)
+    assert (tree / f"build/{HOST}/.main.c.edited").read_text() == printing(2)
 
 
+@pytest.mark.host("posix")
 def test_tools_under_build_untracked_files_and_run_bits(tree):
     script = "Command('value.h', 'build/tools/make', '$SOURCE > $TARGET')\n" + PROGRAM
     tree.write({"SConstruct": script, "build/tools/make": "#!/bin/sh\necho '#define VALUE 4'\n"})
@@ -135,6 +144,7 @@ def test_tools_under_build_untracked_files_and_run_bits(tree):
     assert not list(tree.root.glob("build/*/build/linux-*"))
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("project", [".", "sub"])
 @pytest.mark.parametrize("build_dir", ["build", "elsewhere"])
 def test_git_describe_answers_as_in_the_project(tree, project, build_dir):
@@ -148,12 +158,13 @@ def test_git_describe_answers_as_in_the_project(tree, project, build_dir):
         index = (tree / ".git/index").read_bytes()
         tree.condbuild("build", cwd=project)
         assert project == "sub" or (tree / ".git/index").read_bytes() == index
-        assert (folder / "linux-amd64/version").read_text() == expected
+        assert (folder / f"{HOST}/version").read_text() == expected
         assert git(tree, "describe", "--tags", "--dirty") == expected
         tree.write({"a": "changed"})
-    assert not (folder / "linux-amd64/.git").exists()
+    assert not (folder / f"{HOST}/.git").exists()
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     ("script", "main"),
     [
@@ -170,7 +181,7 @@ def test_sources_beside_the_project(tree, script, main):
     tree.write(
         {"p/SConstruct": script, "p/main.c": printing("value", main), "common/value.c": "int value = 1;"}
     )
-    app = "p/build/linux-amd64/p/app"
+    app = f"p/build/{HOST}/p/app"
     assert built(tree, app=app, cwd="p") == "1"
     tree.write({"common/value.c": "int value = 2;"})
     assert built(tree, app=app, cwd="p") == "2"
@@ -178,6 +189,7 @@ def test_sources_beside_the_project(tree, script, main):
     assert os.listdir(tree / "common") == ["value.c"]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("table", ["[modes.release]", '[toolchains.t]\nwhen = "linux"\ncc = "gcc"'])
 def test_a_folder_beside_the_project_that_only_the_settings_name(tree, table):
     tree.write({"common/value.h": "#define VALUE 2", "p/defaults/value.h": "#define VALUE 1"})
@@ -186,10 +198,11 @@ def test_a_folder_beside_the_project_that_only_the_settings_name(tree, table):
     assert built(tree, "mode=release", app="p/build/linux-amd64-release/p/app", cwd="p") == "2"
 
 
+@pytest.mark.host("posix")
 def test_a_file_beside_the_project_that_only_a_shell_reads(tree):
     tree.write({"VERSION": "9", "p/SConstruct": 'Command("v", [], "echo $$(cat ../VERSION) > $TARGET")'})
     tree.condbuild("build", cwd="p")
-    assert (tree / "p/build/linux-amd64/p/v").read_text() == "9\n"
+    assert (tree / f"p/build/{HOST}/p/v").read_text() == "9\n"
 
 
 def test_a_search_for_the_repository_finds_the_real_one(tree):
@@ -201,10 +214,11 @@ def test_a_search_for_the_repository_finds_the_real_one(tree):
     assert f"found {tree.root}" in tree.condbuild("build", cwd="p").lines
 
 
+@pytest.mark.host("posix")
 def test_a_link_to_sources_beside_the_project(tree):
     tree.write({"p/SConstruct": 'Program("app", "linked/main.c")', "common/main.c": printing(1)})
     (tree / "p/linked").symlink_to("../common")
-    assert built(tree, app="p/build/linux-amd64/p/app", cwd="p") == "1"
+    assert built(tree, app=f"p/build/{HOST}/p/app", cwd="p") == "1"
     assert os.listdir(tree / "common") == ["main.c"]
 
 
@@ -213,6 +227,7 @@ def test_a_changed_flag_compiles_again(tree):
     assert [built(tree, "--", f"N={n}") for n in (1, 2)] == ["1", "2"]
 
 
+@pytest.mark.host("posix")
 def test_what_a_build_in_place_left_does_no_harm(tree):
     generate = "if ARGUMENTS:\n    Command('made.c', [], 'echo \"int value = 1;\" > $TARGET')\n"
     tree.write(
@@ -223,6 +238,7 @@ def test_what_a_build_in_place_left_does_no_harm(tree):
     assert built(tree) == "0"
 
 
+@pytest.mark.host("linux")
 def test_warnings_debug_information_and_the_database_name_the_real_source(tree):
     need("readelf")
     script = """\
@@ -240,6 +256,7 @@ def test_warnings_debug_information_and_the_database_name_the_real_source(tree):
     assert f"{tree.root}/more/warns.h:1:" in tree.run(*entry["arguments"], cwd=entry["directory"]).err
 
 
+@pytest.mark.host("posix")
 def test_a_folder_serves_a_matrix_and_a_copy_in_turn(tree):
     main = printing("VALUE + extra", '#include "value.h"\n__attribute__((weak)) int extra;')
     matrix = """\
@@ -250,20 +267,21 @@ def test_a_folder_serves_a_matrix_and_a_copy_in_turn(tree):
     """
     tree.write({"SConstruct": matrix, "main.c": main, "value.h": "#define VALUE 1"})
     assert built(tree) == "11"
-    tree.write({"SConstruct": PROGRAM, "value.h": "#define VALUE 2", "build/linux-amd64/notes.c": "mine"})
+    tree.write({"SConstruct": PROGRAM, "value.h": "#define VALUE 2", f"build/{HOST}/notes.c": "mine"})
     assert built(tree) == "2"
     tree.write({"SConstruct": matrix, "value.h": "#define VALUE 3"})
     assert built(tree) == "13"
-    assert not (tree / "build/linux-amd64/main.c").exists()
-    assert [path.read_text() for path in tree.root.glob("build/.linux-amd64-*/notes.c")] == ["mine"]
+    assert not (tree / f"build/{HOST}/main.c").exists()
+    assert [path.read_text() for path in tree.root.glob(f"build/.{HOST}-*/notes.c")] == ["mine"]
 
 
 def test_a_folder_with_the_users_files_is_refused(tree):
-    tree.write({"SConstruct": PROGRAM, "main.c": printing(1), "build/linux-amd64/main.c": "mine"})
+    tree.write({"SConstruct": PROGRAM, "main.c": printing(1), f"build/{HOST}/main.c": "mine"})
     assert "files that no build made, such as main.c" in tree.condbuild("build", status=2).err
-    assert os.listdir(tree / "build/linux-amd64") == ["main.c"]
+    assert os.listdir(tree / f"build/{HOST}") == ["main.c"]
 
 
+@pytest.mark.host("posix")
 def test_a_deleted_source_is_gone_from_a_variant_dir(tree):
     main = printing("value", "__attribute__((weak)) int value;")
     script = 'VariantDir("obj", "src")\nProgram("app", Glob("obj/*.c"))'

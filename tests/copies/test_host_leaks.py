@@ -5,13 +5,14 @@ import zipfile
 import pytest
 
 from tests.copies.projects import PROGRAM, built, commit, printing
-from tests.harness import Tree, need
+from tests.harness import HOST, Tree, need
 from tests.scons.projects import ARM64
 
 TOOL = 'env = Environment()\nenv.Tool("condbuild")\n'
 USES_HEADER = printing("VALUE", "#include <value.h>")
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("is_linked", [False, True])
 def test_an_object_outside_the_copy_that_another_variant_has_written_since(tree, is_linked):
     sdk = Tree(tree.root.parent / "sdk").write({"hal.c": "int hal = N;"}) / "hal.c"
@@ -21,9 +22,10 @@ def test_an_object_outside_the_copy_that_another_variant_has_written_since(tree,
     tree.write(
         {"SConstruct": f'Program("app", ["main.c", "{sdk}"])', "main.c": printing("hal", "extern int hal;")}
     )
-    assert [built(tree, f"d=n={n}", app=f"build/linux-amd64+n-{n}/app") for n in "474"] == list("474")
+    assert [built(tree, f"d=n={n}", app=f"build/{HOST}+n-{n}/app") for n in "474"] == list("474")
 
 
+@pytest.mark.host("posix")
 def test_the_projects_absolute_path_leads_into_the_copy(tree):
     script = f"""
 Command("inc/value.h", [], "echo '#define VALUE %s' > $TARGET" % ARGUMENTS["n"])
@@ -45,13 +47,14 @@ if not os.path.exists("value.h"):
 env.Program("app", "main.c", CPPPATH=["."])
 """
     tree.write({"SConstruct": TOOL + script, "main.c": USES_HEADER}).scons("mode=debug,release")
-    assert [tree.run(tree / f"build/linux-amd64-{mode}/app").out for mode in ("debug", "release")] == [
+    assert [tree.run(tree / f"build/{HOST}-{mode}/app").out for mode in ("debug", "release")] == [
         "1",
         "2",
     ]
     assert not (tree / "value.h").exists()
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     ("edit", "is_undone"),
     [
@@ -69,6 +72,7 @@ def test_the_first_reading_loses_no_text_of_the_project(tree, edit, is_undone):
     assert tree.run(tree / "build/linux-amd64-debug/app").out == "2"
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("command", ["scons", "build"])
 def test_checks_before_the_tool_is_loaded_get_a_warning(tree, command):
     need(ARM64)
@@ -85,8 +89,8 @@ def test_a_glob_does_not_find_the_compile_commands(tree):
     )
     for _ in range(2):
         built(tree)
-        assert zipfile.ZipFile(tree / "build/linux-amd64/all.zip").namelist() == ["a.json"]
-        assert (tree / "build/linux-amd64/compile_commands.json").exists()
+        assert zipfile.ZipFile(tree / f"build/{HOST}/all.zip").namelist() == ["a.json"]
+        assert (tree / f"build/{HOST}/compile_commands.json").exists()
 
 
 def test_a_clean_project_is_clean_to_git(tree):
@@ -113,9 +117,10 @@ def test_earlier_releases_are_not_copied(tree):
     )
     assert [built(tree), built(tree)] == ["1", "1"]
     assert (tree / "dist/SHA256SUMS").exists()
-    assert not list((tree / "build/linux-amd64").glob("dist/*"))
+    assert not list((tree / f"build/{HOST}").glob("dist/*"))
 
 
+@pytest.mark.host("linux")
 def test_a_library_that_a_command_builds_for_the_host_gets_a_warning(tree):
     need(ARM64)
     script = 'Command("libf.a", "f.c", "%s -c f.c && ar rc libf.a f.o" % ARGUMENTS["cc"])'
@@ -124,6 +129,7 @@ def test_a_library_that_a_command_builds_for_the_host_gets_a_warning(tree):
     assert "warning" not in tree.condbuild("build", "arch=arm64", "--", "cc=$CC").text
 
 
+@pytest.mark.host("linux")
 def test_a_pkg_config_that_the_script_starts_answers_for_the_target(tree):
     need(ARM64, "pkg-config")
     script = 'import os\nEnvironment()\nprint("has it:", os.system("pkg-config --exists zlib") == 0)'
@@ -132,6 +138,7 @@ def test_a_pkg_config_that_the_script_starts_answers_for_the_target(tree):
     assert "has it: False" in tree.condbuild("build", "arch=arm64").text
 
 
+@pytest.mark.host("posix")
 def test_git_is_not_misled_by_the_links_to_the_projects_neighbours(tree):
     script = (
         'import os\nos.system("git describe --tags --dirty; git status -s")\nProgram("app", "../common/m.c")'

@@ -1,7 +1,6 @@
 """The processes of all variants behave as one `scons`."""
 
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -11,13 +10,13 @@ from contextlib import suppress
 import pytest
 
 from tests.copies.projects import APP, PROGRAM, TWO, built, printing
-from tests.harness import environment
+from tests.harness import HOST, environment
 
 COMMAND = [sys.executable, "-m", "condbuild_plugin", "build"]
 
 
 def results(result):
-    return [" ".join(line.split()[2:-1]) for line in result.lines if line.startswith("linux-amd64")]
+    return [" ".join(line.split()[2:-1]) for line in result.lines if line.startswith(HOST)]
 
 
 def wait_for(condition):
@@ -28,6 +27,7 @@ def wait_for(condition):
     pytest.fail("it never happened")
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(("arguments", "jobs"), [([], 1), (["-j3"], 3), (["--", "--jobs=3"], 3)])
 def test_one_number_of_jobs_for_all_variants(tree, arguments, jobs):
     log = tree.root.parent / "log"
@@ -40,10 +40,11 @@ def test_one_number_of_jobs_for_all_variants(tree, arguments, jobs):
     assert max(signs[:end].count("+") - signs[:end].count("-") for end in range(16)) == jobs
 
 
+@pytest.mark.host("posix")
 def test_lines_stay_whole(tree):
     tree.write({"SConstruct": "Command('out', [], '@for n in 1 2 3; do printf a; sleep 0.1; echo b; done')"})
     lines = tree.condbuild("build", TWO, "-j2", "-s").lines
-    assert sorted(lines) == ["[linux-amd64-debug] ab"] * 3 + ["[linux-amd64-release] ab"] * 3
+    assert sorted(lines) == [f"[{HOST}-debug] ab"] * 3 + [f"[{HOST}-release] ab"] * 3
 
 
 def test_a_failure_stops_the_build_unless_it_keeps_going(tree):
@@ -52,19 +53,21 @@ def test_a_failure_stops_the_build_unless_it_keeps_going(tree):
     assert results(tree.condbuild("build", TWO, "-k", status=2)) == ["failed", "built"]
 
 
+@pytest.mark.host("posix")
 def test_dry_runs_targets_shards_and_cleaning(tree):
     tree.write({"SConstruct": PROGRAM + 'Library("work", "main.c")', "main.c": printing(1)})
     before = tree.files()
     assert "gcc -o app main.o" in tree.condbuild("build", "-n").out
     assert not (tree / "build").exists()
     tree.condbuild("build", TWO, "shard=2/2", "libwork.a")
-    tree.condbuild("build", TWO, "--", "build/linux-amd64-debug/app")
+    tree.condbuild("build", TWO, "--", f"build/{HOST}-debug/app")
     made = {path for path in tree.files() if path.endswith(("app", ".a"))}
-    assert made == {"build/linux-amd64-release/libwork.a", "build/linux-amd64-debug/app"}
+    assert made == {f"build/{HOST}-release/libwork.a", f"build/{HOST}-debug/app"}
     tree.condbuild("build", TWO, "-c")
     assert tree.files() == before
 
 
+@pytest.mark.host("posix")
 def test_a_launcher(tree):
     tree.write(
         {"SConstruct": PROGRAM, "main.c": printing(1), "launch": '#!/bin/sh\necho launched; exec "$@"'}
@@ -73,6 +76,7 @@ def test_a_launcher(tree):
     assert "launched" in tree.condbuild("build", "launcher=./launch").lines
 
 
+@pytest.mark.host("posix")
 def test_two_variants_may_not_write_one_file(tree):
     tree.write(
         {"SConstruct": f"Default(Install('{tree.root.parent}/bin', {PROGRAM}))", "main.c": printing(1)}
@@ -81,8 +85,9 @@ def test_two_variants_may_not_write_one_file(tree):
     tree.condbuild("build", "mode=release")
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_stops_every_command(tree, number):
+@pytest.mark.host("linux")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_stops_every_command(tree, name):
     tree.write({"SConstruct": "Command('out', [], 'echo $$$$ > id.new; mv id.new id; exec sleep 600')"})
     build = subprocess.Popen(
         [*COMMAND, TWO, "-j2", "-s"],
@@ -90,12 +95,13 @@ def test_a_signal_stops_every_command(tree, number):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     wait_for(lambda: len(list(tree.root.glob("build/*/id"))) == 2)
-    build.send_signal(number)
+    build.send_signal(signal.Signals[name])
     assert build.wait() != 0
     for file in tree.root.glob("build/*/id"):
         wait_for(lambda file=file: has_ended(int(file.read_text())))
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("first_arguments", [[], ["-c"]])
 def test_a_second_build_waits_for_the_first(tree, tmp_path, first_arguments):
     begun, go = tmp_path / "begun", tmp_path / "go"
@@ -112,7 +118,7 @@ def test_a_second_build_waits_for_the_first(tree, tmp_path, first_arguments):
             said = second.stderr.readline()
             go.write_text("\n")
             second.stderr.read()
-    assert b"waiting for another build in build/linux-amd64" in said
+    assert f"waiting for another build in build/{HOST}".encode() in said
     assert (first.returncode, second.returncode) == (0, 0)
     assert tree.run(tree / APP).out == "2"
 
@@ -123,9 +129,10 @@ def has_ended(process):
     return True
 
 
+@pytest.mark.host("posix")
 def test_progress_is_shown_on_a_terminal_only(tree):
     tree.write({"SConstruct": PROGRAM, "main.c": printing(1)})
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     subprocess.run([*COMMAND, TWO], env=environment(TERM="xterm"), stderr=theirs, check=True)
     assert b"1 of 2 variants done" in os.read(ours, 1 << 16)
     assert "variants done" not in tree.condbuild("build", TWO).text

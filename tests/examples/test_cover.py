@@ -1,4 +1,8 @@
+import pytest
+
 from tests.harness import need
+
+pytestmark = pytest.mark.host("linux")
 
 BROKEN = "src/roots_system_windows.c"
 

@@ -1,10 +1,13 @@
 """examples/firmware."""
 
+import pytest
+
 from tests.harness import need
 
 MACHINES = {"lm3s": "lm3s6965evb", "mps2": "mps2-an386"}
 
 
+@pytest.mark.host("linux")
 def test_each_image_greets_from_its_board(tree):
     need("arm-none-eabi-gcc", "qemu-system-arm")
     result = tree.copy_example("firmware").scons()

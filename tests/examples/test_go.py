@@ -4,10 +4,9 @@ import shutil
 
 import pytest
 
-from condbuild_plugin import Variant
 from tests.harness import environment, need
 
-pytestmark = pytest.mark.skipif(Variant.host().name != "linux-amd64", reason="the runners are Linux's")
+pytestmark = pytest.mark.host("linux")
 
 
 @pytest.fixture

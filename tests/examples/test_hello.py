@@ -8,6 +8,8 @@ import pytest
 from tests.harness import REPOSITORY, need
 from tests.scons.projects import ARM64, EMPTY_MAIN, MINGW, commands, output
 
+pytestmark = pytest.mark.host("linux")
+
 README = (REPOSITORY / "README.md").read_text()
 
 

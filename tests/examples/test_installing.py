@@ -9,6 +9,8 @@ import SCons
 from tests.harness import REPOSITORY, Tree, need
 from tests.scons.projects import MAIN, MINGW, output, word
 
+pytestmark = pytest.mark.host("linux")
+
 ORDINARY = 'env = Environment()\nenv.Program("app", Glob("*.c"))\n'
 SOURCES = {"main.c": MAIN, "w_windows.c": word("Windows"), "w_default.c": word("other")}
 

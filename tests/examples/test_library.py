@@ -31,6 +31,7 @@ def assert_tested(tree, result, variant):
     assert ("#define HAVE_GETC_UNLOCKED" in config) != windows
 
 
+@pytest.mark.host("linux")
 def test_one_command_tests_linux_and_windows(tree):
     need(*GCC_TOOLS)
     sources = tree.copy_example("library").files()
@@ -43,6 +44,7 @@ def test_one_command_tests_linux_and_windows(tree):
     assert "`test' is up to date" in tree.scons("test", "os=linux,windows").out
 
 
+@pytest.mark.host("linux")
 @pytest.mark.slow
 def test_one_command_tests_wasi_too(tree):
     need(*GCC_TOOLS)
@@ -51,6 +53,7 @@ def test_one_command_tests_wasi_too(tree):
         assert_tested(tree, result, variant)
 
 
+@pytest.mark.host("linux")
 def test_the_flag_adds_a_method_and_its_test(tree):
     tree.copy_example("library").scons("variant=linux-amd64")
     assert "usage" in tree.run(tree / "build/linux-amd64/tool/filesum", "README.md", "adler32", status=2).err
@@ -61,6 +64,7 @@ def test_the_flag_adds_a_method_and_its_test(tree):
     assert summed.out == f"{zlib.adler32((tree / 'README.md').read_bytes()):08x}  README.md\n"
 
 
+@pytest.mark.host("linux")
 def test_a_mistake_in_the_generator_fails_the_tests(tree):
     tree.copy_example("library").scons("test", "variant=linux-amd64")
     generator = tree / "generator/make_table.c"
@@ -81,6 +85,7 @@ int main(void) {
 """
 
 
+@pytest.mark.host("linux")
 def test_only_the_sanitizer_sees_a_planted_overflow(tree):
     need("clang")
     tree.copy_example("library").write({"tests/overflow_test.c": OVERFLOW})
@@ -91,12 +96,14 @@ def test_only_the_sanitizer_sees_a_planted_overflow(tree):
         assert "heap-buffer-overflow" in logs(tree, f"linux-amd64-asan@{compiler}")["overflow_test"]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.slow
 def test_the_web_is_tested_under_node(tree):
     need("emcc", "node")
     assert_tested(tree, tree.copy_example("library").scons("test", "os=js"), "js-wasm")
 
 
+@pytest.mark.host("linux")
 @pytest.mark.slow
 def test_each_release_runs_somewhere_else(tree, tmp_path):
     need(*GCC_TOOLS, "emcc", "node", "unzip", "sha256sum")

@@ -1,12 +1,10 @@
 """examples/make and examples/cmake."""
 
-import sys
-
 import pytest
 
 from tests.harness import need
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the programs are expected to say Linux")
+pytestmark = pytest.mark.host("linux")
 
 GREETER = '#include <stdio.h>\n__attribute__((constructor)) static void greet(void) { puts("new"); }\n'
 

@@ -3,6 +3,10 @@
 import tarfile
 import zipfile
 
+import pytest
+
+pytestmark = pytest.mark.host("linux")
+
 
 def contents(tree, variant):
     [path] = (tree / "build" / variant).glob(f"app-{variant}.*")

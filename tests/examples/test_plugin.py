@@ -22,6 +22,7 @@ def project(tree):
     return tree.copy_example("plugin/project")
 
 
+@pytest.mark.host("linux")
 def test_the_platform_tag_macro_and_header_reach_the_program(project, installed):
     need("arm-none-eabi-gcc", "qemu-arm")
     project.scons("run", env=installed)

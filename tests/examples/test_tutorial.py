@@ -3,8 +3,12 @@
 import re
 import shlex
 
+import pytest
+
 from tests.harness import REPOSITORY, need
 from tests.scons.projects import MINGW
+
+pytestmark = pytest.mark.host("linux")
 
 # A file's text follows a sentence that ends in its name.
 STEP = re.compile(r"`([\w.]+)`:\n\n```(?:c|python|toml)\n(.*?)```|```console\n(.*?)```", re.DOTALL)

@@ -1,9 +1,10 @@
 """The pieces that the end-to-end tests build their projects from."""
 
+import os
 import re
 from textwrap import dedent, indent
 
-from tests.harness import need
+from tests.harness import EXE, need
 
 TOOL = 'env = Environment()\nenv.Tool("condbuild")\n'
 MAIN = "#include <stdio.h>\nconst char *word(void);\nint main(void) { puts(word()); return 0; }\n"
@@ -30,19 +31,23 @@ def matrix(body=PROGRAM, axes="", *, before="", after=""):
 
 def commands(result):
     """The lines of a build that made something."""
-    made = re.compile(r" -o |^\S*ar |^\S*ranlib |^Sharing | > |windres |zig (ar|rc|ranlib) ")
+    made = re.compile(r" -o |^\S*ar |^\S*ranlib |^Sharing | > |windres |zig (ar|rc|ranlib) |^(cl|link|lib) ")
     return [line for line in result.lines if made.search(line)]
 
 
 def compiled(result):
     """The sources that a build compiled, once for each time."""
-    return sorted(line.split()[-1] for line in commands(result) if " -c " in line)
+    sources = [line.split()[-1] for line in commands(result) if " -c " in line]
+    by_msvc = re.findall(r"^cl .*? /c (\S+)", result.out, re.MULTILINE)
+    return sorted(source.replace(os.sep, "/") for source in sources + by_msvc)
 
 
 def output(tree, program, **options):
     """What a program prints, run as its path says that it must be."""
     runner = []
-    if program.endswith(".exe"):
+    if EXE:
+        program = program.removesuffix(EXE) + EXE
+    elif program.endswith(".exe"):
         runner = ["wine"]
     elif "linux-arm64" in program:
         runner = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]

@@ -1,7 +1,11 @@
 """Axes, modes and toolchains in real builds."""
 
+import pytest
+
 from tests.harness import need
 from tests.scons.projects import commands, in_place, matrix, output
+
+pytestmark = pytest.mark.host("linux")
 
 SETTINGS = """
 [axes]

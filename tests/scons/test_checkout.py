@@ -8,7 +8,7 @@ from textwrap import dedent
 
 import pytest
 
-from tests.harness import Tree, need
+from tests.harness import EXE, HOST, Tree, need
 from tests.scons.projects import (
     EMPTY_MAIN,
     MAIN,
@@ -22,7 +22,7 @@ from tests.scons.projects import (
 )
 
 TWO = 'flags=[[], ["a"]]'
-APP = "build/linux-amd64/app"
+APP = f"build/{HOST}/app{EXE}"
 MAKE = 'def make(path, text):\n    return env.Textfile(File(path), [text, ""])\n'
 NAME = '#include "name.h"\nconst char *word(void) { return NAME; }\n'
 NAMED = MAKE + """make("src/name.h", '#define NAME "$CONDBUILD_VARIANT"')\n"""
@@ -31,18 +31,20 @@ FILES = {"main.c": MAIN, "src/w.c": NAME}
 
 
 def both(tree):
-    return [output(tree, f"build/linux-amd64{flag}/app") for flag in ("", "+a")]
+    return [output(tree, f"build/{HOST}{flag}/app") for flag in ("", "+a")]
 
 
+@pytest.mark.host("posix")
 def test_a_build_in_place_changes_nothing_for_the_matrix(tree):
     body = NAMED + 'env.Program("app", ["main.c", env.Library("w", "src/w.c")])'
     tree.write({"SConstruct": in_place(body), **FILES}).scons()
     result = tree.write({"SConstruct": matrix(body, TWO)}).scons()
-    assert both(tree) == ["linux-amd64", "linux-amd64+a"]
-    assert row(result, "linux-amd64")[2:] == ["built", "build/linux-amd64/{libw.a, app}"]
+    assert both(tree) == [HOST, f"{HOST}+a"]
+    assert row(result, HOST)[2:] == ["built", f"build/{HOST}/{{libw.a, app}}"]
     assert commands(tree.scons()) == []
 
 
+@pytest.mark.host("posix")
 def test_what_a_build_in_place_left_is_no_source_unless_git_has_it(tree):
     need("git")
     program = 'env.Program("app", ["main.c", Glob("src/*.c")], CPPPATH=["inc"])'
@@ -55,7 +57,7 @@ def test_what_a_build_in_place_left_is_no_source_unless_git_has_it(tree):
         assert (output(tree, APP), "more" in result.out.replace("src/more.c is left", "")) == ("inc", False)
     tree.run("sh", "-c", "git init -q . && git add src")
     assert {"src/more.c", "src/w.c"} <= set(compiled(tree.scons()))
-    assert output(tree, APP) == "linux-amd64"
+    assert output(tree, APP) == HOST
 
 
 @pytest.mark.parametrize("between", [in_place, matrix])
@@ -66,6 +68,7 @@ def test_a_file_that_was_once_generated_may_become_a_source(tree, between):
     assert (output(tree, APP), "left over" in result.out) == ("kept", False)
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("accident", ["copied", "no database", "failed generator"])
 def test_an_old_output_hides_nothing(tree, accident):
     status = 2 * (accident == "failed generator")
@@ -83,6 +86,7 @@ def test_an_old_output_hides_nothing(tree, accident):
     assert output(tree, APP) == "new"
 
 
+@pytest.mark.host("linux")
 def test_an_old_shared_library_does_not_hide_the_static_one(tree):
     body = 'env.{}("lib/w", "w.c")\nenv.Program("app", "main.c", LIBS=["w"], LIBPATH=["#lib"])'
     tree.write({"main.c": MAIN, "w.c": 'const char *word(void) { return "w"; }'})
@@ -91,6 +95,7 @@ def test_an_old_shared_library_does_not_hide_the_static_one(tree):
     assert "libw.so" not in tree.run("readelf", "-d", APP).out
 
 
+@pytest.mark.host("posix")
 def test_what_a_command_writes_besides_its_target_is_found(tree):
     body = """
     stamp = env.Command("src/stamp", [], "echo '#define NAME \\"besides\\"' > ${TARGET.dir}/name.h; touch $TARGET")
@@ -105,6 +110,7 @@ def test_what_a_command_writes_besides_its_target_is_found(tree):
         assert output(tree, APP) == "besides"
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("is_checked_in", [False, True])
 def test_one_file_is_one_node(tree, is_checked_in):
     body = """
@@ -123,6 +129,7 @@ def test_one_file_is_one_node(tree, is_checked_in):
     assert tree.scons("-n").lines[:2] == [f"1 True {not is_checked_in} #"] * 2
 
 
+@pytest.mark.host("posix")
 def test_a_file_may_be_named_before_its_builder_is_called(tree):
     body = """
     table = File("#table.txt")
@@ -134,11 +141,12 @@ def test_a_file_may_be_named_before_its_builder_is_called(tree):
     """
     tree.write({"SConstruct": matrix(body, TWO), "table.txt": "checked in\n"}).scons()
     for name in ("by_variable", "by_name"):
-        assert (tree / f"build/linux-amd64+a/{name}").read_text() == "linux-amd64+a\n"
+        assert (tree / f"build/{HOST}+a/{name}").read_text() == f"{HOST}+a\n"
     assert len(commands(tree.scons("table"))) == 2
     assert (tree / "table.txt").read_text() == "checked in\n"
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("script", [in_place, matrix])
 def test_other_globs_do_not_change_what_is_built(tree, script):
     body = """
@@ -151,6 +159,7 @@ def test_other_globs_do_not_change_what_is_built(tree, script):
     assert compiled(tree.scons("-n")) == ["a.c", "a.c", "b_windows.c", "x.cc", "y.cc"]
 
 
+@pytest.mark.host("posix")
 def test_what_one_variant_names_or_generates_is_nothing_to_the_next(tree):
     body = """
     if not env.Match("a"):
@@ -159,7 +168,7 @@ def test_what_one_variant_names_or_generates_is_nothing_to_the_next(tree):
     print(*[node.name for node in env.Library("l", [node for node in Glob("*.c")] + env.Glob("gen/*.c"))[0].sources])
     """
     tree.write({"SConstruct": matrix(body, TWO), "a.c": "", "x_windows.c": ""})
-    assert [tree.scons().lines[1] for _ in range(2)] == ["a.o linux-amd64+a.o"] * 2
+    assert [tree.scons().lines[1] for _ in range(2)] == [f"a.o {HOST}+a.o"] * 2
 
 
 def members(path):
@@ -170,6 +179,7 @@ def members(path):
         return {m.name: archive.extractfile(m).read() if m.isfile() else m.linkname for m in archive}
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     "call",
     [
@@ -202,6 +212,7 @@ def test_archives_hold_what_they_hold_in_place(tree, call):
     assert row(tree.scons(), "linux-amd64")[2] == "up to date"
 
 
+@pytest.mark.host("posix")
 def test_an_alias_from_outside_names_every_variants_folder(tree):
     after = 'Alias("install", "#stage")\nAlias("program", "app")'
     body = 'env.Install("#stage/doc", "a.txt")\nenv.Program("app", "main.c")'
@@ -211,6 +222,7 @@ def test_an_alias_from_outside_names_every_variants_folder(tree):
     assert both(tree) == ["", ""]
 
 
+@pytest.mark.host("posix")
 def test_configure_follows_the_scripts_own_folders(tree):
     body = """
     env.Replace(CONFIGUREDIR="out/checks", CONFIGURELOG="#logs/checks.log")
@@ -223,22 +235,23 @@ def test_configure_follows_the_scripts_own_folders(tree):
         {"SConstruct": matrix(body + PROGRAM.rstrip(), TWO), "src/name.h": "#error", **FILES}
     ).files()
     tree.scons()
-    assert both(tree) == ["linux-amd64", "linux-amd64+a"]
+    assert both(tree) == [HOST, f"{HOST}+a"]
     assert {path.split("/")[0] for path in tree.files() - before} == {"build", ".sconsign.dblite"}
-    assert "stdio.h" in (tree / "build/linux-amd64+a/logs/checks.log").read_text()
+    assert "stdio.h" in (tree / f"build/{HOST}+a/logs/checks.log").read_text()
 
 
+@pytest.mark.host("posix")
 def test_sconss_compilation_database_has_one_variant(tree):
     body = 'env.Tool("compilation_db")\nenv.CompilationDatabase("db.json")\n' + NAMED + PROGRAM
     tree.write({"SConstruct": matrix(body, TWO), **FILES}).scons()
-    entries = json.loads((tree / "build/linux-amd64+a/db.json").read_text())
+    entries = json.loads((tree / f"build/{HOST}+a/db.json").read_text())
     assert [entry["file"] for entry in entries] == [str(tree / "main.c"), str(tree / "src/w.c")]
-    (tree / "build/linux-amd64+a/src/w.o").unlink()
+    (tree / f"build/{HOST}+a/src/w.o").unlink()
     tree.run("sh", "-c", entries[1]["command"], cwd=entries[1]["directory"])
-    assert b"linux-amd64+a" in (tree / "build/linux-amd64+a/src/w.o").read_bytes()
+    assert f"{HOST}+a".encode() in (tree / f"build/{HOST}+a/src/w.o").read_bytes()
 
 
-@pytest.mark.parametrize("path", ["build", "build/linux-amd64", "build/linux-amd64/notes.txt"])
+@pytest.mark.parametrize("path", ["build", f"build/{HOST}", f"build/{HOST}/notes.txt"])
 def test_a_build_folder_that_is_the_projects_is_refused(tree, path):
     before = tree.write({"SConstruct": matrix(), "main.c": EMPTY_MAIN, path: "mine"}).files()
     one_message(tree.scons(status=2), "build_dir")
@@ -246,13 +259,14 @@ def test_a_build_folder_that_is_the_projects_is_refused(tree, path):
     tree.write({"condbuild.toml": 'build_dir = "out"'}).scons()
 
 
+@pytest.mark.host("posix")
 def test_built_means_that_the_outputs_are_there(tree):
     tree.write({"SConstruct": matrix('env.Command("check", [], "true")')})
-    assert row(tree.scons(), "linux-amd64")[2:] == ["ran", "-"]
+    assert row(tree.scons(), HOST)[2:] == ["ran", "-"]
     tree.write({"SConstruct": matrix('env.Program("app", "main.c", LINKCOM="true")'), "main.c": EMPTY_MAIN})
     result = tree.scons(status=2)
-    one_message(result, "the command for build/linux-amd64/app succeeded, but did not write it")
-    assert row(result, "linux-amd64")[2] == "failed"
+    one_message(result, f"the command for build/{HOST}/app succeeded, but did not write it")
+    assert row(result, HOST)[2] == "failed"
 
 
 def test_an_scons_that_lacks_what_the_tool_needs_is_named(tree):
@@ -261,6 +275,7 @@ def test_an_scons_that_lacks_what_the_tool_needs_is_named(tree):
     one_message(tree.scons(status=2), f"SCons {version} lacks SCons.Node.FS.FS.VariantDir")
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("script", [in_place, matrix])
 def test_configure_checks_see_what_has_been_declared_before_them(tree, script):
     body = """
@@ -276,9 +291,10 @@ def test_configure_checks_see_what_has_been_declared_before_them(tree, script):
     )
     for _ in range(2):
         assert "True True" in tree.scons().lines
-        assert output(tree, APP if script is matrix else "app") == "linux-amd64"
+        assert output(tree, APP if script is matrix else "app") == HOST
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("is_checked_in", [False, True])
 @pytest.mark.parametrize(
     "action",
@@ -294,18 +310,20 @@ def test_an_action_that_spells_out_its_target_writes_no_source(tree, action, is_
     )
     default = {"src/name.h": "#error"} if is_checked_in else {}
     tree.write({"SConstruct": matrix(body + PROGRAM, TWO), **FILES, **default}).scons("-j2")
-    assert both(tree) == ["linux-amd64", "linux-amd64+a"]
+    assert both(tree) == [HOST, f"{HOST}+a"]
     assert {f"src/{path.name}": path.read_text() for path in (tree / "src").glob("*.h")} == default
 
 
+@pytest.mark.host("posix")
 def test_a_header_that_the_script_writes_must_be_the_same_for_all(tree):
     body = """with open("src/name.h", "w") as file:\n    file.write('#define NAME "%s"' % {})\n""" + PROGRAM
     tree.write({"SConstruct": matrix(body.format('"same"'), TWO), **FILES}).scons()
     assert both(tree) == ["same", "same"]
     result = tree.write({"SConstruct": matrix(body.format('env["CONDBUILD"]'), TWO)}).scons(status=2)
-    one_message(result, "writes src/name.h differently for linux-amd64 and linux-amd64+a")
+    one_message(result, f"writes src/name.h differently for {HOST} and {HOST}+a")
 
 
+@pytest.mark.host("posix")
 def test_a_source_prints_as_it_does_in_place(tree):
     printing = 'Import("env")\nprint(*Glob("*.c"), *env.Glob("*/*.c"), File("#main.c"))\n'
     tree.write(
@@ -320,17 +338,19 @@ def test_a_source_prints_as_it_does_in_place(tree):
 def test_a_source_package_has_the_names_that_it_has_in_place(tree):
     body = 'env.Tool("packaging")\nenv.Package(NAME="w", VERSION="1", PACKAGETYPE="src_zip", source=["main.c", "src/name.h"])'
     tree.write({"SConstruct": matrix(NAMED + body), **FILES}).scons()
-    ours = members(tree / "build/linux-amd64/w-1.zip")
+    ours = members(tree / f"build/{HOST}/w-1.zip")
     tree.write({"SConstruct": in_place(NAMED + body)}).scons()
     assert ours == members(tree / "w-1.zip") != {}
 
 
+@pytest.mark.host("linux")
 def test_rpath_follows_the_libraries(tree):
     body = 'env.SharedLibrary("#lib/w", "src/w.c")\nenv.Program("app", "main.c", LIBS=["w"], LIBPATH=["#lib"], RPATH=[Dir("#lib").abspath])'
     tree.write({"SConstruct": matrix(NAMED + body, TWO), **FILES}).scons()
     assert both(tree) == ["linux-amd64", "linux-amd64+a"]
 
 
+@pytest.mark.host("posix")
 def test_what_other_variants_collect_in_the_project_compiles_nothing_again(tree):
     body = 'env.Install("#dist/$CONDBUILD_VARIANT", env.Program("app", "main.c"))'
     tree.write({"SConstruct": matrix(body, TWO), "main.c": EMPTY_MAIN}).scons("variant=host")

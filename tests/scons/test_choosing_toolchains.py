@@ -18,6 +18,8 @@ from tests.scons.projects import (
     row,
 )
 
+pytestmark = pytest.mark.host("linux")
+
 APP = 'return env.Program("app", "main.c")'
 
 

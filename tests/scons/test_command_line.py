@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.harness import need
+from tests.harness import HOST, need
 from tests.scons.projects import (
     EMPTY_MAIN,
     MAIN,
@@ -30,6 +30,7 @@ HOSTILE = [
 ]
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     "words", [["-d", "fast"], ["d=fast"], ["d=other,fast"], ["d=fast", "d=b"], ["-sd", "fast"]]
 )
@@ -43,6 +44,7 @@ def test_a_flag_swaps_files(tree, words, default):
     assert (tree / "extra").exists() == (not default)
 
 
+@pytest.mark.host("posix")
 def test_dash_d_with_a_default_before_the_tool_and_a_target_of_the_same_name(tree):
     script = 'Default("app")\n' + in_place(
         'env.Program("app", env.Glob("*.c"))\nenv.Program("fast", "x/main.c")'
@@ -56,6 +58,7 @@ def test_dash_d_with_a_default_before_the_tool_and_a_target_of_the_same_name(tre
     assert not (tree / "app").exists()
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("toolchain", ["gcc", "zig"])
 def test_values_reach_the_program_unchanged_and_run_nothing(tree, toolchain):
     names = [f"v{index}" for index in range(len(HOSTILE) + 1)]
@@ -74,6 +77,7 @@ def test_values_reach_the_program_unchanged_and_run_nothing(tree, toolchain):
     assert not (tree / "ran").exists()
 
 
+@pytest.mark.host("posix")
 def test_a_changed_value_rebuilds_even_if_only_its_spaces_differ(tree):
     source = "#include <stdio.h>\nint main(void) { puts(TEXT); return 0; }"
     tree.write({"SConstruct": in_place('env.Program("app", "main.c")'), "main.c": source})
@@ -104,7 +108,7 @@ def test_question_clean_and_parallel(tree):
     tree.write({"SConstruct": matrix(axes=TWO_FLAGS), **SWAPPED})
     before = tree.files()
     tree.scons("-j8")
-    assert output(tree, "build/linux-amd64+fast/app") == "fast"
+    assert output(tree, f"build/{HOST}+fast/app") == "fast"
     assert tree.scons("-q").text.count("variant") == 0
     tree.scons("-c")
     assert tree.files() - {".sconsign.dblite"} == before
@@ -114,34 +118,35 @@ def test_up_from_a_subfolder_builds_what_belongs_to_it(tree):
     body = 'env.Program("a/app", "a/main.c")\nenv.Program("b/app", "b/main.c")'
     tree.write({"SConstruct": matrix(body), "a/main.c": EMPTY_MAIN, "b/main.c": EMPTY_MAIN})
     assert compiled(tree.scons("-u", "-d", "x", cwd="a")) == ["a/main.c"]
-    assert (tree / "build/linux-amd64+x/a/app").exists()
+    assert (tree / f"build/{HOST}+x/a/app").exists()
 
 
+@pytest.mark.host("posix")
 def test_each_name_is_an_alias_and_the_table_shows_what_was_asked_for(tree):
     tree.write({"SConstruct": matrix(axes=TWO_FLAGS, after="print(list(results))"), **SWAPPED})
-    result = tree.scons("linux-amd64+fast")
-    assert result.lines[0] == "['linux-amd64', 'linux-amd64+fast']"
+    result = tree.scons(f"{HOST}+fast")
+    assert result.lines[0] == f"['{HOST}', '{HOST}+fast']"
     assert result.lines[-2].split() == ["variant", "toolchain", "result", "outputs"]
-    assert row(result, "linux-amd64+fast") == [
-        "linux-amd64+fast",
+    assert row(result, f"{HOST}+fast") == [
+        f"{HOST}+fast",
         "gcc",
         "built",
-        "build/linux-amd64+fast/app",
+        f"build/{HOST}+fast/app",
     ]
-    assert not (tree / "build/linux-amd64/app").exists()
-    assert row(tree.scons(), "linux-amd64+fast")[2] == "up to date"
+    assert not (tree / f"build/{HOST}/app").exists()
+    assert row(tree.scons(), f"{HOST}+fast")[2] == "up to date"
 
 
 def test_keep_going_builds_the_other_variants(tree):
     tree.write({"SConstruct": matrix(axes=TWO_FLAGS), **SWAPPED, "w_notd_fast.c": "#error no"})
     result = tree.scons("-k", status=2)
-    assert [row(result, name)[2] for name in ("linux-amd64", "linux-amd64+fast")] == ["failed", "built"]
+    assert [row(result, name)[2] for name in (HOST, f"{HOST}+fast")] == ["failed", "built"]
 
 
 def test_a_variant_that_was_not_reached_is_not_shown_as_built(tree):
     tree.write({"SConstruct": matrix(axes=TWO_FLAGS), **SWAPPED, "main.c": "#error no"})
     result = tree.scons(status=2)
-    assert {row(result, name)[2] for name in ("linux-amd64", "linux-amd64+fast")} == {
+    assert {row(result, name)[2] for name in (HOST, f"{HOST}+fast")} == {
         "failed",
         "not finished",
     }
@@ -150,12 +155,13 @@ def test_a_variant_that_was_not_reached_is_not_shown_as_built(tree):
 def test_explain_prints_each_decision(tree):
     result = tree.write({"SConstruct": matrix(), **SWAPPED}).scons("--condbuild-explain", "-n")
     assert result.lines[:3] == [
-        "condbuild: linux-amd64: selected  main.c: it has no condition",
-        "condbuild: linux-amd64: left out  w_d_fast.c: the suffix _d_fast does not hold",
-        "condbuild: linux-amd64: selected  w_notd_fast.c: the suffix _notd_fast holds",
+        f"condbuild: {HOST}: selected  main.c: it has no condition",
+        f"condbuild: {HOST}: left out  w_d_fast.c: the suffix _d_fast does not hold",
+        f"condbuild: {HOST}: selected  w_notd_fast.c: the suffix _notd_fast holds",
     ]
 
 
+@pytest.mark.host("posix")
 def test_a_failed_link_lists_what_was_left_out(tree):
     script = in_place('env.Program("app", env.Glob("*.c"))')
     result = tree.write({"SConstruct": script, "main.c": MAIN, "w_windows.c": word("w")}).scons(status=2)
@@ -175,6 +181,7 @@ def test_accidents_are_warned_of_once(tree):
     assert warned == ["_json.c:", "get_d_2exp.c:", "late.c:2:", "typo.c:1:"]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     ("words", "files", "phrases"),
     [
@@ -213,6 +220,7 @@ def test_a_mistake_is_one_message(tree, words, files, phrases):
     assert commands(result) == []
 
 
+@pytest.mark.host("linux")
 def test_a_word_narrows_the_matrix(tree):
     need(MINGW)
     tree.write({"SConstruct": matrix(axes='os=["linux", "windows", "haiku"]'), **SWAPPED}).scons("os=Win")
@@ -228,6 +236,6 @@ def test_shards_build_each_variant_once(tree):
     )
     shards = [tree.scons("-n", f"shard={index}/2").lines[0] for index in (1, 2)]
     assert shards == [
-        "linux-amd64-debug linux-amd64-debug+fast",
-        "linux-amd64-release linux-amd64-release+fast",
+        f"{HOST}-debug {HOST}-debug+fast",
+        f"{HOST}-release {HOST}-release+fast",
     ]

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.harness import HOST
 from tests.scons.projects import EMPTY_MAIN, commands, compiled, matrix, one_message
 
 TWO = 'flags=[[], ["a"]]'
@@ -11,9 +12,10 @@ HEADER = 'env.Textfile(File("size.h"), ["#define SIZE %d" % env.When("a", 2, 1)]
 
 
 def sizes(tree):
-    return [(tree / f"build/linux-amd64{flag}/size.txt").read_text() for flag in ("", "+a")]
+    return [(tree / f"build/{HOST}{flag}/size.txt").read_text() for flag in ("", "+a")]
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     "body",
     [
@@ -27,10 +29,11 @@ def test_a_generator_that_differs_is_built_for_each(tree, body):
     tree.write({"SConstruct": matrix(body, TWO), "mk.c": PRINTER, **headers}).scons()
     assert sizes(tree) == ["1", "2"]
     assert commands(tree.scons()) == []
-    tree.scons("variant=linux-amd64+a")
+    tree.scons(f"variant={HOST}+a")
     assert sizes(tree) == ["1", "2"]
 
 
+@pytest.mark.host("posix")
 def test_a_generator_that_variants_agree_on_is_built_once(tree):
     body = (
         'env.Append(CPPPATH=[Dir("inc")])\nenv.Textfile(File("inc/other.h"), ["$CONDBUILD_VARIANT"])\n' + TOOL
@@ -42,11 +45,13 @@ def test_a_generator_that_variants_agree_on_is_built_once(tree):
     assert (tree / "build/host/mk").exists()
 
 
+@pytest.mark.host("posix")
 def test_a_shared_generator_never_misses_a_header_that_is_generated_later(tree):
     tree.write({"SConstruct": matrix(TOOL + HEADER, TWO), "mk.c": PRINTER, "size.h": "#define SIZE 0"})
     one_message(tree.scons(status=2), "build/host/mk.o is built once", "call the builder of size.h first")
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     "body",
     [
@@ -59,7 +64,7 @@ def test_a_shared_generator_never_misses_a_header_that_is_generated_later(tree):
 )
 def test_a_file_outside_that_two_would_write_differently_is_an_error(tree, body):
     tree.write({"SConstruct": matrix(body, TWO), "main.c": EMPTY_MAIN})
-    one_message(tree.scons(status=2), "several variants would build", "linux-amd64 and linux-amd64+a")
+    one_message(tree.scons(status=2), "several variants would build", f"{HOST} and {HOST}+a")
     assert not list(tree.root.parent.glob("out/*"))
     tree.scons("variant=host")
 
@@ -76,6 +81,7 @@ def test_a_file_outside_that_all_write_alike_is_written_once(tree):
     assert (tree / "../out/x.txt").read_text().strip() == "same"
 
 
+@pytest.mark.host("linux")
 def test_only_the_whole_name_of_a_variant_keeps_a_target_in_place(tree):
     body = 'for name in ("app-linux-arm.txt", "linux-arm64.txt", "xlinux-arm.txt"):\n    env.Textfile("#" + name, ["x"])'
     tree.write({"SConstruct": matrix(body, 'variants=["linux-arm"]')}).scons()

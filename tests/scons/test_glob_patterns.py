@@ -54,6 +54,7 @@ def test_no_source_names_the_glob(tree, builder):
         assert result.err.count(f"SConstruct:5: the glob '{pattern}' matched nothing") == 1
 
 
+@pytest.mark.host("posix")
 def test_files_for_other_platforms_only_are_fine_in_a_library(tree):
     tree.write({**FILES, "SConstruct": in_place('env.Library("x", env.Glob("x_*"))')})
     assert tree.scons("-n").err == ""
@@ -71,6 +72,7 @@ def test_a_bare_glob_is_named_too(tree):
     assert "SConstruct:3: the glob '*.c' matched nothing" in tree.scons("-n", status=None).err
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("script", [in_place, matrix])
 def test_links_that_branch_are_refused(tree, script):
     for level in range(25):

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.harness import need
+from tests.harness import HOST, need
 from tests.scons.projects import ARM64, EMPTY_MAIN, MAIN, TOOL, commands, in_place, matrix, output, word
 
 ORDINARY = """
@@ -19,6 +19,7 @@ env.Program("app", env.Glob("src/*.c") + Glob("more/*.c"), LIBS=["s", "d"], CPPD
 """
 
 
+@pytest.mark.host("linux")
 def test_the_commands_on_the_host_are_those_of_plain_scons(tree):
     need("gcc", "g++")
     stack = '.section .note.GNU-stack,"",%progbits\n'
@@ -52,6 +53,7 @@ def test_loading_imports_nothing_that_is_not_used(tree):
         assert unused not in modules
 
 
+@pytest.mark.host("linux")
 def test_other_environments_are_untouched(tree):
     script = """
     other = Environment()
@@ -66,6 +68,7 @@ def test_other_environments_are_untouched(tree):
     assert output(tree, "app") == "all"
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("script", ['Environment(CC="clang", AR="gcc-ar")\nenv.Tool("condbuild")', None])
 @pytest.mark.parametrize("uses_matrix", [False, True])
 def test_the_scripts_compiler_is_kept_for_the_host_only(tree, script, uses_matrix):
@@ -78,6 +81,7 @@ def test_the_scripts_compiler_is_kept_for_the_host_only(tree, script, uses_matri
     assert all(line.startswith("aarch64-linux-gnu-") for line in commands(tree.scons("arch=arm64")))
 
 
+@pytest.mark.host("linux")
 def test_a_compiler_that_builds_for_the_variant_is_kept(tree):
     need("clang", ARM64)
     script = matrix(
@@ -88,6 +92,7 @@ def test_a_compiler_that_builds_for_the_variant_is_kept(tree):
     assert output(tree, "build/linux-arm64/app") == ""
 
 
+@pytest.mark.host("posix")
 def test_the_scripts_defines_flags_and_emitters_survive(tree):
     body = """
     env.Replace(CCFLAGS=["-O1"])
@@ -100,9 +105,10 @@ def test_the_scripts_defines_flags_and_emitters_survive(tree):
     )
     assert "emitted" in result.lines
     assert "-O0 -g" in commands(result)[0].partition("-O1")[0]
-    assert output(tree, "build/linux-amd64-debug+level-3/app") == "2 3"
+    assert output(tree, f"build/{HOST}-debug+level-3/app") == "2 3"
 
 
+@pytest.mark.host("linux")
 def test_variables_and_arguments_work_as_before(tree):
     script = """
     variables = Variables()
@@ -124,9 +130,10 @@ def test_a_clone_keeps_the_variant_and_the_methods(tree):
     body = 'clone = env.Clone(CPPDEFINES=["X"])\nclone.Program("app", clone.Glob("*.c"))'
     files = {"main.c": MAIN, "w_d_a.c": word("a"), "w_notd_a.c": word("none")}
     tree.write({"SConstruct": matrix(body, 'flags=[[], ["a"]]'), **files}).scons()
-    assert [output(tree, f"build/{name}/app") for name in ("linux-amd64", "linux-amd64+a")] == ["none", "a"]
+    assert [output(tree, f"build/{name}/app") for name in (HOST, f"{HOST}+a")] == ["none", "a"]
 
 
+@pytest.mark.host("linux")
 def test_clones_of_a_matrix_keep_nothing_of_the_variant_in_place(tree):
     script = """
     class Plugin:
@@ -154,6 +161,7 @@ def test_a_projects_own_method_keeps_its_name(tree):
     assert "mine" in tree.write({"SConstruct": script}).scons().lines
 
 
+@pytest.mark.host("linux")
 def test_an_environment_can_be_dumped(tree):
     result = tree.write({"SConstruct": in_place("print(env.Dump())")}).scons("os=windows", "d=x")
     assert "'CONDBUILD_VARIANT': 'windows-amd64+x'" in result.out

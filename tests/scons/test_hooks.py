@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.harness import HOST
 from tests.scons.projects import EMPTY_MAIN, MAIN, commands, matrix, one_message, output, row, word
 
 RECORDER = """
@@ -46,17 +47,17 @@ def test_the_order_of_all_hooks(tree):
     assert hooks(result) == [
         "platforms",
         "dialects",
-        "toolchain linux-amd64",
-        "defines linux-amd64",
-        "configure linux-amd64",
-        "toolchain linux-amd64-debug",
-        "defines linux-amd64-debug",
-        "configure linux-amd64-debug",
-        "pre_build linux-amd64-debug linux-amd64-debug",
-        "tags linux-amd64-debug",
-        "select linux-amd64-debug main.c",
-        "runner linux-amd64-debug",
-        "post_build linux-amd64-debug True",
+        f"toolchain {HOST}",
+        f"defines {HOST}",
+        f"configure {HOST}",
+        f"toolchain {HOST}-debug",
+        f"defines {HOST}-debug",
+        f"configure {HOST}-debug",
+        f"pre_build {HOST}-debug {HOST}-debug",
+        f"tags {HOST}-debug",
+        f"select {HOST}-debug main.c",
+        f"runner {HOST}-debug",
+        f"post_build {HOST}-debug True",
     ]
 
 
@@ -75,13 +76,14 @@ def test_pre_and_post_build_come_once_a_variant_and_only_in_real_builds(tree):
         result = tree.scons("-k", "all", status=2)
         assert len(hooks(result, "pre_build")) == 2
         assert hooks(result, "post_build") == [
-            "post_build linux-amd64 True",
-            "post_build linux-amd64+bad False",
+            f"post_build {HOST} True",
+            f"post_build {HOST}+bad False",
         ]
     for option in ("-n", "-q", "-c", "-h"):
         assert "_build" not in " ".join(hooks(tree.scons(option, status=None)))
 
 
+@pytest.mark.host("linux")
 def test_a_plugin_object_brings_a_toolchain_files_and_its_own_choices(tree):
     script = f"""
     from condbuild_plugin import Toolchain, hookimpl

@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.harness import HOST
+
 
 def prints(text):
     return f'#include <stdio.h>\nint main(void) {{ puts("{text}"); return 0; }}\n'
@@ -9,7 +11,7 @@ def prints(text):
 
 def first_build(tree, program="app"):
     assert "warning" not in tree.scons().text
-    return tree.run(tree / "build/linux-amd64" / program).out.strip()
+    return tree.run(tree / f"build/{HOST}" / program).out.strip()
 
 
 def test_an_empty_folder_gets_a_hello_which_gives_way_to_the_first_source(tree):
@@ -22,7 +24,7 @@ def test_an_empty_folder_gets_a_hello_which_gives_way_to_the_first_source(tree):
 def test_a_new_folder(tree):
     tree.condbuild("init", "new/project")
     tree.scons(cwd="new/project")
-    assert tree.run(tree / "new/project/build/linux-amd64/app").out == "Hello from condbuild.\n"
+    assert tree.run(tree / f"new/project/build/{HOST}/app").out == "Hello from condbuild.\n"
 
 
 def test_the_sources_that_are_there(tree):
@@ -39,6 +41,7 @@ def test_the_sources_that_are_there(tree):
     assert first_build(tree) == "7"
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("other", ["tests/main.c", "a [$x]{1,2}.c", "out/CMakeFiles/id.c"])
 def test_other_programs_are_left_out(tree, other):
     tree.write({"app/main_linux.c": prints("app"), "app/main_windows.c": prints("no"), other: prints("no")})
@@ -46,7 +49,8 @@ def test_other_programs_are_left_out(tree, other):
     assert first_build(tree, "app2") == "app"
 
 
+@pytest.mark.host("posix")
 def test_sources_with_no_main_get_the_hello(tree):
     tree.write({"lib.c": "int one(void) { return 1; }"}).condbuild("init")
     assert first_build(tree) == "Hello from condbuild."
-    assert (tree / "build/linux-amd64/lib.o").exists()
+    assert (tree / f"build/{HOST}/lib.o").exists()

@@ -49,6 +49,7 @@ def test_an_edit_rebuilds_only_the_variants_that_reach_it(tree, call):
     assert made(tree) == {MAC}
 
 
+@pytest.mark.host("posix")
 def test_imports_gives_the_entry_first(tree):
     matrix(tree, 'env["INKOPATH"] = ["lib"]\nenv.Command("out", env.Imports(File("app/main.inko")), WRITE)')
     tree.write({"app/sys/mac.inko": "import shared\nimport a", "app/a.inko": ""}).scons()
@@ -56,6 +57,7 @@ def test_imports_gives_the_entry_first(tree):
     assert (tree / MAC).read_text() == "app/main.inko app/a.inko app/sys/mac.inko lib/shared.inko"
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("duplicate", [True, False])
 @pytest.mark.parametrize("source", ['"main.inko"', 'env.Imports("main.inko")'])
 def test_in_place_with_a_variant_folder(tree, duplicate, source):
@@ -72,6 +74,7 @@ def test_in_place_with_a_variant_folder(tree, duplicate, source):
     assert "the module 'sys.linux' was not found" in tree.scons("os=linux", status=2).err
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("call", [BY_SCANNER, BY_IMPORTS])
 def test_a_generated_module_is_built_first_and_then_followed(tree, call):
     matrix(tree, f'env.Command("app/gen/config.inko", [], WRITE, TEXT=ARGUMENTS["text"])\n{call}')
@@ -86,6 +89,7 @@ def test_a_generated_module_is_built_first_and_then_followed(tree, call):
     assert made(tree, LINUX, "text=import b") == {LINUX}
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("call", [BY_SCANNER, BY_IMPORTS])
 @pytest.mark.parametrize(
     ("text", "message"),
@@ -130,6 +134,7 @@ def test_each_file_is_parsed_once_for_all_variants(tree):
     assert tree.scons().lines.count("parsed") == 4
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -149,6 +154,7 @@ def test_other_environments_are_untouched(tree):
     assert made(tree.write({**MODULES, "SConstruct": PRELUDE + script})) == {"out"}
 
 
+@pytest.mark.host("posix")
 def test_a_library_gets_its_own_module_and_not_the_programs(tree):
     script = 'env = Environment(tools=["condbuild"])\nprint(*env.Imports("src/main.inko", paths=["inc"]))'
     tree.write({"SConstruct": script, "src/main.inko": "import lib", "inc/lib.inko": "import util"})

@@ -14,6 +14,8 @@ import pytest
 from tests.harness import need
 from tests.scons.projects import MAIN, commands, compiled, matrix, output, word
 
+pytestmark = pytest.mark.host("linux")
+
 FILES = {"SConstruct": matrix(), "main.c": MAIN, "w.c": word("w")}
 
 

@@ -10,6 +10,8 @@ from condbuild_plugin.scons.environment.literals import Escape
 from tests.harness import need
 from tests.scons.projects import ARM64, MAIN, MINGW, commands, word
 
+pytestmark = pytest.mark.host("linux")
+
 PRETEND = """
 from condbuild_plugin.core import host
 host.detect = lambda: {host!r}

@@ -8,6 +8,8 @@ import pytest
 from tests.harness import Tree
 from tests.scons.projects import commands
 
+pytestmark = pytest.mark.host("linux")
+
 # Each unit announces itself before main, so a stale or a missing object changes what the program prints.
 UNIT = """\
 {comment}

@@ -9,19 +9,21 @@ import time
 
 import pytest
 
-from tests.harness import environment, need
+from tests.harness import HOST, environment, need
 from tests.scons.projects import ARM64, MAIN, TOOL, commands, compiled, in_place, matrix, output, word
 
 TWO = 'flags=[[], ["a"]]'
 LIBRARY = 'env.Program("app", ["main.c", env.Library("w", {glob}("w*.c"))])'
 
 
+@pytest.mark.host("linux")
 def test_going_back_to_a_variant_runs_no_command(tree):
     need(ARM64)
     tree.write({"SConstruct": matrix(), "main.c": MAIN, "w.c": word("w")})
     assert [len(commands(tree.scons(words))) for words in ("d=a", "arch=arm64", "d=a")] == [3, 3, 0]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("glob", ["env.Glob", "Glob"])
 @pytest.mark.parametrize("shape", ["matrix", "duplicating"])
 def test_renames_headers_and_siblings_change_the_set(tree, shape, glob):
@@ -56,6 +58,7 @@ def test_renames_headers_and_siblings_change_the_set(tree, shape, glob):
     assert built() == ("default", ["w_default.o"])
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("configured", [False, True])
 def test_a_compiler_that_is_upgraded_in_place_rebuilds(tree, configured):
     compiler = tree / "bin/cc"
@@ -67,7 +70,7 @@ def test_a_compiler_that_is_upgraded_in_place_rebuilds(tree, configured):
         tree.write({"bin/cc": f'#!/bin/sh\nexec gcc -DVERSION={version} "$@"\n'})
         compiler.chmod(0o755)
         tree.scons()
-        assert output(tree, "build/linux-amd64/app") == version
+        assert output(tree, f"build/{HOST}/app") == version
 
 
 def test_headers_are_followed_for_each_variant(tree):
@@ -89,7 +92,7 @@ def test_headers_are_followed_for_each_variant(tree):
 
     def words():
         tree.scons()
-        return [output(tree, f"build/linux-amd64{flag}/app") for flag in ("", "+a")]
+        return [output(tree, f"build/{HOST}{flag}/app") for flag in ("", "+a")]
 
     assert words() == ["1", "2"]
     tree.write({"other/deep_a.h": '#define WORD "3"'})
@@ -100,6 +103,7 @@ def test_headers_are_followed_for_each_variant(tree):
     assert words() == ["beside", "beside"]
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("header", ["version.h", "inc/deep/version.h"])
 def test_a_generated_header_that_is_checked_in_takes_over(tree, header):
     program = 'env.Program("app", ["main.c", "w.c"], CPPPATH=["inc"])\n'
@@ -108,16 +112,17 @@ def test_a_generated_header_that_is_checked_in_takes_over(tree, header):
     )
     source = f'#include "{header.removeprefix("inc/")}"\nconst char *word(void) {{ return V; }}'
     tree.write({"SConstruct": matrix(generators + program, TWO), "main.c": MAIN, "w.c": source}).scons()
-    edited = {f"build/linux-amd64+a/{header}": '#define V "edited by somebody"'}
+    edited = {f"build/{HOST}+a/{header}": '#define V "edited by somebody"'}
     tree.write({"SConstruct": matrix(program, TWO), header: '#define V "checked in"', **edited})
     tree.scons("-n")
-    assert (tree / f"build/linux-amd64/{header}").exists()
+    assert (tree / f"build/{HOST}/{header}").exists()
     assert tree.scons().out.count("condbuild: removed") == 1
-    assert output(tree, "build/linux-amd64/app") == "checked in"
-    assert {"build/linux-amd64/other.h", *edited} <= tree.files()
-    assert "build/linux-amd64/app" not in "".join(commands(tree.scons()))
+    assert output(tree, f"build/{HOST}/app") == "checked in"
+    assert {f"build/{HOST}/other.h", *edited} <= tree.files()
+    assert f"build/{HOST}/app" not in "".join(commands(tree.scons()))
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     "setting",
     [
@@ -133,9 +138,10 @@ def test_commands_that_differ_by_file_are_noticed(tree, setting):
     tree.write({"SConstruct": matrix(body, TWO), "main.c": MAIN, "w.c": source})
     for n in "12":
         tree.scons(f"n={n}")
-        assert output(tree, "build/linux-amd64+a/app") == f"w{n}"
+        assert output(tree, f"build/{HOST}+a/app") == f"w{n}"
 
 
+@pytest.mark.host("posix")
 def test_the_shortcut_gives_sconss_own_signatures_and_dependencies(tree):
     after = """
     import atexit, SCons.Executor, SCons.Tool
@@ -166,6 +172,7 @@ def test_the_shortcut_gives_sconss_own_signatures_and_dependencies(tree):
     assert result.lines == ["_MatrixCompile True True"] * 4
 
 
+@pytest.mark.host("linux")
 def test_two_checkouts_share_a_cache_dir(tree):
     need(ARM64)
     script = matrix(
@@ -181,6 +188,7 @@ def test_two_checkouts_share_a_cache_dir(tree):
     assert output(tree, "other/build/linux-amd64+a/app") == "w"
 
 
+@pytest.mark.host("posix")
 def test_a_build_that_is_killed_half_way_is_finished_by_the_next(tree):
     stalling = """\
     #!/bin/sh
@@ -205,9 +213,10 @@ def test_a_build_that_is_killed_half_way_is_finished_by_the_next(tree):
     assert build.returncode == -signal.SIGKILL
     (tree / "stall").unlink()
     tree.scons()
-    assert [output(tree, f"build/linux-amd64{flag}/app") for flag in ("", "+a")] == ["whole", "whole"]
+    assert [output(tree, f"build/{HOST}{flag}/app") for flag in ("", "+a")] == ["whole", "whole"]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.slow
 def test_two_builds_at_once_on_a_cold_zig_cache(tree):
     files = {"SConstruct": in_place('env.Program("app", env.Glob("*.c"))'), "main.c": MAIN, "w.c": word("w")}
@@ -224,6 +233,7 @@ def test_two_builds_at_once_on_a_cold_zig_cache(tree):
     assert compiled(tree.scons("toolchain=zig", cwd="a")) == []
 
 
+@pytest.mark.host("posix")
 def test_an_environment_that_an_action_changes_is_followed(tree):
     body = """
     def probe(target, source, env):
@@ -237,18 +247,20 @@ def test_an_environment_that_an_action_changes_is_followed(tree):
     tree.write({"SConstruct": matrix(body, TWO), "main.c": MAIN, "w.c": source})
     for n in "12":
         tree.scons(f"n={n}")
-        assert [output(tree, f"build/linux-amd64{flag}/app") for flag in ("", "+a")] == [f"{n}0", f"{n}1"]
+        assert [output(tree, f"build/{HOST}{flag}/app") for flag in ("", "+a")] == [f"{n}0", f"{n}1"]
 
 
+@pytest.mark.host("posix")
 def test_interactive_builds_see_new_includes(tree):
     source = '#include "h.h"\nconst char *word(void) { return V; }'
     tree.write({"SConstruct": matrix(axes=TWO), "main.c": MAIN, "w.c": source, "h.h": '#define V "1"'})
     tree.write({"h2": '#include "k.h"', "k.h": '#define V "2"', "k2": '#define V "333"'})
     tree.write({"script": "build\nshell cp h2 h.h\nbuild\nshell cp k2 k.h\nbuild\nexit\n"})
     tree.run("sh", "-c", "scons -Q --interactive < script")
-    assert output(tree, "build/linux-amd64+a/app") == "333"
+    assert output(tree, f"build/{HOST}+a/app") == "333"
 
 
+@pytest.mark.host("posix")
 def test_a_toolchains_cxx_and_env_count(tree):
     tree.write({"SConstruct": matrix('env.Object("x.cpp")'), "x.cpp": ""})
     for option, value in (("-O1", "a"), ("-O2", "a"), ("-O2", "b")):

@@ -9,14 +9,14 @@ import time
 
 import pytest
 
-from tests.harness import environment
+from tests.harness import HOST, environment
 from tests.scons.projects import MAIN, commands, compiled, matrix, output
 
 TWO = 'flags=[[], ["a"]]'
 BODY = 'env.Program("app", env.Glob("*.c"), CPPPATH=["first", "second"])'
 SOURCE = '#include "word.h"\nconst char *word(void) { return WORD; }\n'
 QUOTE = "#define S2(x) #x\n#define S(x) S2(x)\n#define WORD S(GIVEN)\n"
-FOLDER = "build/linux-amd64"
+FOLDER = f"build/{HOST}"
 RECORD = f"{FOLDER}/.condbuild-last-build"
 
 
@@ -48,18 +48,21 @@ def settle(tree, **options):
     assert checked(tree, **options) == []
 
 
+@pytest.mark.host("posix")
 def test_only_what_an_edit_touches_is_checked(tree):
     settle(project(tree))
     tree.write({"second/word.h": header("two")})
     assert checked(tree) == [f"{FOLDER}+a/w.o...", f"{FOLDER}/w.o..."]
 
 
+@pytest.mark.host("posix")
 def test_the_setting_turns_it_off(tree):
     project(tree, files={"condbuild.toml": "build_record = false"}).scons()
     assert len(checked(tree)) == 4
     assert RECORD not in tree.files()
 
 
+@pytest.mark.host("posix")
 def test_a_build_without_the_record_does_not_mislead_the_next(tree):
     settle(project(tree))
     assert words(tree.write({"condbuild.toml": "build_record = false", "second/word.h": header("two")})) == {
@@ -68,6 +71,7 @@ def test_a_build_without_the_record_does_not_mislead_the_next(tree):
     assert words(tree.write({"condbuild.toml": "", "second/word.h": header("one")})) == {"one"}
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("age", [0, 10 * 86400])
 @pytest.mark.parametrize("name", ["second/word.h", "w.c"])
 def test_an_edit_that_keeps_the_size_and_the_mtime(tree, name, age):
@@ -80,6 +84,7 @@ def test_an_edit_that_keeps_the_size_and_the_mtime(tree, name, age):
     assert words(tree) == {"two"}
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("name", ["first/word.h", "word.h"])
 def test_a_new_header_that_hides_an_old_one(tree, name):
     settle(project(tree))
@@ -88,6 +93,7 @@ def test_a_new_header_that_hides_an_old_one(tree, name):
     assert words(tree) == {"one"}
 
 
+@pytest.mark.host("posix")
 def test_a_link_that_is_pointed_at_another_header(tree):
     project(tree, files={"x.h": header("xxx"), "y.h": header("yyy")})
     (tree / "word.h").symlink_to("x.h")
@@ -106,6 +112,7 @@ def condbuild_configure(env):
 """
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     ("files", "before"),
     [
@@ -126,18 +133,21 @@ def test_whatever_changes_the_command_or_the_compiler(tree, files, before):
     assert words(tree) == {"two"}
 
 
+@pytest.mark.host("posix")
 def test_a_command_with_a_python_expression_is_left_to_scons(tree):
     before = 'env["ENV"]["W"] = ARGUMENTS["w"]\nenv.Append(CCFLAGS="-DGIVEN=${ENV[\'W\']}")'
     project(tree, files={"second/word.h": QUOTE}, before=before).scons("w=one")
     assert words(tree, "w=two") == {"two"}
 
 
+@pytest.mark.host("posix")
 def test_a_variable_of_the_environment(tree):
     before = 'import os\nenv.Append(CPPDEFINES={"GIVEN": os.environ["GIVEN"]})'
     settle(project(tree, files={"second/word.h": QUOTE}, before=before), env={"GIVEN": "one"})
     assert words(tree, env={"GIVEN": "two"}) == {"two"}
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("name", ["w.o", "app"])
 @pytest.mark.parametrize("is_deleted", [True, False])
 def test_an_output_that_was_deleted_or_changed(tree, name, is_deleted):
@@ -153,6 +163,7 @@ def test_an_output_that_was_deleted_or_changed(tree, name, is_deleted):
     assert path.read_bytes() == good
 
 
+@pytest.mark.host("linux")
 def test_a_program_that_a_later_step_strips_is_not_linked_again(tree):
     body = f'app = {BODY}\nenv.Command("stamp", app, ["strip $SOURCE", Touch("$TARGET")])'
     project(tree, body).scons()
@@ -202,6 +213,7 @@ def start(**options):
     return subprocess.Popen([sys.executable, "-m", "SCons", "-Q"], env=environment(), text=True, **options)
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     "when", [f"-o {FOLDER}{flag}/{name}" for flag in ("", "+a") for name in ("w.o", "app")]
 )
@@ -212,6 +224,7 @@ def test_a_build_that_is_killed_and_an_edit_that_is_taken_back(tree, when):
     assert words(tree.write({"second/word.h": header("one")})) == {"one"}
 
 
+@pytest.mark.host("posix")
 def test_a_header_that_is_saved_while_its_source_is_compiled(tree):
     with_own_compiler(tree, " w.c")
     tree.write({"second/word.h": header("two"), "next": header("new"), "afterwards": "cp next second/word.h"})
@@ -219,6 +232,7 @@ def test_a_header_that_is_saved_while_its_source_is_compiled(tree):
     assert words(tree.write({"second/word.h": header("two")})) == {"two"}
 
 
+@pytest.mark.host("posix")
 def test_a_second_build_waits_for_the_first(tree):
     with_own_compiler(tree, " w.c")
     os.mkfifo(tree / "begun")
@@ -236,6 +250,7 @@ def test_a_second_build_waits_for_the_first(tree):
     assert {output(tree, f"{FOLDER}{flag}/app") for flag in ("", "+a")} == {"new"}
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     "spoil",
     [
@@ -254,6 +269,7 @@ def test_a_damaged_record_is_ignored_and_replaced(tree, spoil):
     assert checked(tree) == []
 
 
+@pytest.mark.host("posix")
 def test_a_record_from_another_folder_is_ignored(tree):
     settle(project(tree))
     shutil.copy(tree / f"{FOLDER}+a/.condbuild-last-build", tree / RECORD)
@@ -266,6 +282,7 @@ def test_deleting_sconsign_builds_everything_again(tree):
     assert compiled(tree.scons()) == ["main.c", "main.c", "w.c", "w.c"]
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("names", [["a.cpp", "b.c", "c.c"], ["a.c", "b.c", "c.cpp"], ["a.c", "b.c", "c.c"]])
 def test_the_linker_is_the_one_that_scons_chooses(tree, names):
     files = {name: "int main(void) { return 0; }" if name[0] == "a" else "" for name in names}
@@ -282,6 +299,7 @@ STEPS = {
 }
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("step", STEPS)
 def test_a_header_that_an_earlier_step_writes_without_declaring_it(tree, step):
     body = [
@@ -297,6 +315,7 @@ def test_a_header_that_an_earlier_step_writes_without_declaring_it(tree, step):
         assert compiled(tree.scons()) == []
 
 
+@pytest.mark.host("posix")
 def test_a_search_path_that_is_relative_to_a_nested_script(tree):
     """SCons forgets the script's folder once an object is built, here a.o, which comes before the step."""
     script = """\

@@ -38,6 +38,7 @@ def assert_same_elsewhere(tree, sources, *arguments):
     assert (other / "dist/SHA256SUMS").read_text() == (tree / "dist/SHA256SUMS").read_text()
 
 
+@pytest.mark.host("linux")
 def test_archives_and_their_checksums(tree):
     need(MINGW)
     passing_on = 'import os\nenv["ENV"].update(os.environ)'
@@ -63,6 +64,7 @@ def test_archives_and_their_checksums(tree):
     assert not [path for path in tree.files() if path.startswith("dist/")]
 
 
+@pytest.mark.host("linux")
 def test_a_windows_program_gets_its_dlls(tree):
     need(MINGW.replace("gcc", "g++"), "x86_64-w64-mingw32-objdump")
     tree.write(
@@ -85,6 +87,7 @@ def test_a_windows_program_gets_its_dlls(tree):
         assert "Time/Date" in headers
 
 
+@pytest.mark.host("linux")
 def test_folders_hold_the_variants_own_files(tree):
     body = """
         library = env.SharedLibrary("word", "word.c", SHLIBVERSION="1.2.3")
@@ -111,6 +114,7 @@ def test_folders_hold_the_variants_own_files(tree):
         assert (away / "share/data/link").is_symlink()
 
 
+@pytest.mark.host("linux")
 def test_variants_that_are_built_in_copies_share_one_list(tree):
     tree.write({**SOURCES, "SConstruct": in_place(APP.replace("return ", "Default(") + ")")})
     both = [f"app-1.2-linux-amd64-{mode}.tar.gz" for mode in ("debug", "release")]
@@ -122,6 +126,7 @@ def test_variants_that_are_built_in_copies_share_one_list(tree):
     assert checked(tree) == both
 
 
+@pytest.mark.host("linux")
 def test_debug_information_names_no_folder(tree):
     sources = {**SOURCES, "SConstruct": in_place(APP.removeprefix("return "))}
     tree.write(sources).scons("mode=debug")
@@ -129,6 +134,7 @@ def test_debug_information_names_no_folder(tree):
     assert_same_elsewhere(tree, sources, "mode=debug")
 
 
+@pytest.mark.host("linux")
 @pytest.mark.slow
 def test_zig_gives_the_same_bytes_elsewhere(tree):
     sources = {**SOURCES, "SConstruct": matrix(APP, 'os="windows", mode="release"')}
@@ -152,6 +158,7 @@ def test_a_mistake_is_one_message(tree, arguments, phrase):
     assert not list(tree.root.glob("dist/*"))
 
 
+@pytest.mark.host("linux")
 def test_a_library_with_a_version_that_is_linked_by_name(tree):
     body = """
 env.SharedLibrary("word", "word.c", SHLIBVERSION="1.2.3")
@@ -163,6 +170,7 @@ env.Release("app", env.Program("app", "main.c", LIBS=["word"], LIBPATH=["."]))
     assert output(unpacked(tree, "app-linux-amd64.tar.gz"), "app") == "packed"
 
 
+@pytest.mark.host("linux")
 def test_an_archive_that_a_build_in_a_copy_has_overwritten(tree):
     tree.write({**SOURCES, "SConstruct": in_place(APP.removeprefix("return "))}).scons()
     tree.write({"word.c": word("other")}).condbuild("build")
@@ -170,6 +178,7 @@ def test_an_archive_that_a_build_in_a_copy_has_overwritten(tree):
     assert output(unpacked(tree, "app-1.2-linux-amd64.tar.gz"), "app") == "packed"
 
 
+@pytest.mark.host("linux")
 def test_a_program_in_a_folder_gets_its_shared_libraries(tree):
     body = r"""
     library = env.SharedLibrary("word", "word.c")
@@ -182,6 +191,7 @@ def test_a_program_in_a_folder_gets_its_shared_libraries(tree):
     assert output(unpacked(tree, "app-linux-amd64.tar.gz"), "stage/bin/app") == "newer"
 
 
+@pytest.mark.host("posix")
 def test_copies_with_sources_beside_the_project_give_the_same_bytes(tree):
     script = in_place('env.Release("app", env.Program("app", ["main.c", "../common/word.c"]))')
     sums = set()

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from tests.harness import need
+from tests.harness import HOST, need
 from tests.scons.projects import (
     ARM64,
     EMPTY_MAIN,
@@ -39,6 +39,7 @@ int main(void) { printf("const char *word(void) { return \"%s\"; }\n", WORD); re
 """
 
 
+@pytest.mark.host("linux")
 def test_run_passes_arguments_as_text_and_logs_both_streams(tree):
     need(ARM64, MINGW, "wine", "qemu-aarch64")
     body = """
@@ -53,14 +54,16 @@ def test_run_passes_arguments_as_text_and_logs_both_streams(tree):
     assert len(commands(tree.write({"data.txt": "new"}).scons("test"))) == 1
 
 
+@pytest.mark.host("posix")
 def test_a_failing_program_fails_every_build_and_shows_its_output(tree):
     tree.write({"SConstruct": matrix('env.Run("app.log", env.Program("app", "main.c"))'), "main.c": ECHO})
     for _ in range(2):
         result = tree.scons(status=2)
         one_message(result, "!\n", "failed with exit status 3")
-        assert row(result, "linux-amd64")[2:4] == ["failed", "1 failed"]
+        assert row(result, HOST)[2:4] == ["failed", "1 failed"]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("script", [matrix, in_place])
 def test_no_runner_is_never_a_pass(tree, script):
     tree.write(
@@ -79,6 +82,7 @@ def test_no_runner_is_never_a_pass(tree, script):
     assert next(tree.root.rglob("app.log")).read_text().startswith("ran ./")
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("script", [matrix, in_place])
 def test_a_generator_is_built_once_and_runs_natively(tree, script):
     need(ARM64, MINGW, "wine")
@@ -118,6 +122,7 @@ env.Run("log", env.Program("app", "main.c", CPPPATH=["#inc"]))
 """
 
 
+@pytest.mark.host("linux")
 def test_configure_answers_for_the_target_and_caches_for_each(tree):
     need(ARM64, MINGW, "wine", "qemu-aarch64")
     source = (
@@ -141,6 +146,7 @@ def test_configure_answers_for_the_target_and_caches_for_each(tree):
     assert commands(again) == []
 
 
+@pytest.mark.host("linux")
 def test_configure_with_no_compiler_is_an_error_rather_than_a_no(tree):
     body = 'check = Configure(env)\ncheck.CheckHeader("stdio.h")\ncheck.Finish().Program("app", "main.c")'
     tree.write({"SConstruct": matrix(body, 'os=["haiku", "linux"]'), "main.c": EMPTY_MAIN})

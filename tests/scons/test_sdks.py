@@ -19,6 +19,8 @@ from tests.scons.projects import (
     word,
 )
 
+pytestmark = pytest.mark.host("linux")
+
 HELLO = {"main.c": MAIN, "word.c": word("hello")}
 
 

@@ -53,6 +53,7 @@ def write_random_project(tree, seed, pieces):
     tree.write({"SConstruct": matrix(body, FLAG_SETS), "deep.h": deep, "plain.c": "int plain;"})
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     ("seed", "flags", "words"),
     [
@@ -76,6 +77,7 @@ def test_shared_objects_are_byte_for_byte_those_of_separate_compiles(tree, seed,
     assert objects(tree) == with_sharing
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 @pytest.mark.parametrize("flags", ["-O1", "-g"])
 def test_macros_in_pragmas_and_in_debug_columns_count(tree, compiler, flags):
@@ -96,6 +98,7 @@ def test_macros_in_pragmas_and_in_debug_columns_count(tree, compiler, flags):
     assert objects(tree) == with_sharing
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     "body",
     [
@@ -109,6 +112,7 @@ def test_changed_objects_and_a_scripts_own_spawn_are_not_shared(tree, body):
     assert compiled(tree.scons(*order)) == ["x.c"] * 2
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("jobs", ["-j1", "-j8"])
 def test_each_distinct_object_is_compiled_once(tree, jobs):
     tree.write({"SConstruct": matrix(OBJECTS, FLAG_SETS), "all.c": "int x;", "a.c": PIECES[2].format(n=0)})
@@ -117,6 +121,7 @@ def test_each_distinct_object_is_compiled_once(tree, jobs):
     assert commands(tree.scons(jobs)) == []
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     ("flags", "source"),
     [
@@ -132,12 +137,14 @@ def test_what_looks_past_the_preprocessor_is_not_shared(tree, flags, source):
     assert compiled(tree.scons(f"flags={flags}")) == ["x.c"] * 4
 
 
+@pytest.mark.host("linux")
 def test_a_precompiled_header_is_not_shared(tree):
     tree.write({"SConstruct": matrix(OBJECTS, FLAG_SETS), "x.c": '#include "h.h"\n', "h.h": "int h;"})
     tree.run("gcc", "-x", "c-header", "h.h")
     assert compiled(tree.scons()) == ["x.c"] * 4
 
 
+@pytest.mark.host("posix")
 def test_nothing_is_preprocessed_where_nothing_can_be_shared(tree):
     settings = '[toolchains.logged]\nwhen = "true"\ncc = "./cc"'
     files = {
@@ -153,12 +160,14 @@ def test_nothing_is_preprocessed_where_nothing_can_be_shared(tree):
     assert (tree / "calls").read_text().count("-E") == 2
 
 
+@pytest.mark.host("posix")
 def test_an_error_fails_every_variant_that_has_it(tree):
     tree.write({"SConstruct": matrix(OBJECTS, FLAG_SETS), "x.c": "int x = ;"})
     assert tree.scons("-k", "-j4", status=2).err.count("scons: ***") == 4
     assert objects(tree) == {}
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 def test_each_variant_gets_its_own_dependency_file_for_a_shared_object(tree, compiler):
     need(compiler)
@@ -175,6 +184,7 @@ def test_each_variant_gets_its_own_dependency_file_for_a_shared_object(tree, com
     assert with_sharing == {path: path.read_bytes() for path in with_sharing}
 
 
+@pytest.mark.host("linux")
 def test_a_macro_that_a_pragma_names_may_have_been_restored(tree):
     need("clang")
     source = """
@@ -194,6 +204,7 @@ def test_a_macro_that_a_pragma_names_may_have_been_restored(tree):
     assert sizes == [16, 10]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     ("pragma", "macro"), [('target("avx2")', "__AVX2__"), ('optimize("O2")', "__OPTIMIZE__")]
 )

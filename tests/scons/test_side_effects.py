@@ -4,10 +4,11 @@ import os
 
 import pytest
 
+from tests.harness import HOST
 from tests.scons.projects import MAIN, in_place, matrix, one_message, output, word
 
 TWO = 'flags=[[], ["a"]]'
-FOLDERS = ["build/linux-amd64", "build/linux-amd64+a"]
+FOLDERS = [f"build/{HOST}", f"build/{HOST}+a"]
 BY_FLAG = f"#ifdef A\n{word('a')}#else\n{word('plain')}#endif\n"
 #: A generated header makes the compilers run in the tree of links.
 with_and_without_tree = pytest.mark.parametrize("start", ["", 'env.Textfile("made.h", [""])\n'])
@@ -22,6 +23,7 @@ def words(tree, program="app", **options):
     return [output(tree, f"{folder}/{program}", **options) for folder in FOLDERS]
 
 
+@pytest.mark.host("posix")
 @with_and_without_tree
 @pytest.mark.parametrize(
     ("given", "name", "declare"),
@@ -46,6 +48,7 @@ env.Program("app", ["main.c", made])
         assert words(tree) == [text, text]
 
 
+@pytest.mark.host("linux")
 def test_the_links_to_a_library_with_a_version(tree):
     body = """
 library = env.SharedLibrary("w", "w.c", SHLIBVERSION="1.2.3")
@@ -58,6 +61,7 @@ env.Program("app", "main.c", LIBS=["w"], LIBPATH=["."], RPATH=[Dir("lib").abspat
     assert {os.readlink(tree / link) for link in ("libw.so", "libw.so.1", "lib/libw.so")} == {"libw.so.1.2.3"}
 
 
+@pytest.mark.host("linux")
 @with_and_without_tree
 def test_a_side_effect_that_is_installed(tree, start):
     body = """
@@ -70,6 +74,7 @@ env.Depends(env.Install("out", "app.map"), app)
         assert f"OUTPUT({folder}/app " in (tree / folder / "out/app.map").read_text()
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("option", ["-Wl,-Map=maps/app.map", "-Wl,-Map,maps/app.map,--gc-sections"])
 def test_a_map_file_is_not_written_through_the_tree(tree, option):
     body = f'env.Textfile("made.h", [""])\nenv.Program("app", ["main.c", "w.c"], LINKFLAGS=["{option}"])'
@@ -81,6 +86,7 @@ def test_a_map_file_is_not_written_through_the_tree(tree, option):
         assert f"OUTPUT({folder}/app " in (tree / folder / "maps/app.map").read_text()
 
 
+@pytest.mark.host("linux")
 @with_and_without_tree
 def test_an_archive_among_the_linkers_options(tree, start):
     body = """
@@ -91,6 +97,7 @@ env.Depends(app, env.Library("w", "w.c"))
     assert words(tree) == ["plain", "a"]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     ("line", "warnings"),
     [
@@ -106,6 +113,7 @@ def test_a_command_that_names_the_old_program_gets_a_warning(tree, line, warning
     assert result.err.count("a command names app, which is the project's own file") == warnings
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     ("name", "line"),
     [
@@ -117,9 +125,10 @@ def test_a_command_that_names_the_old_program_gets_a_warning(tree, line, warning
 def test_an_input_that_the_script_makes_differently_for_each_variant(tree, name, line):
     body = f'import os\nwhich = env.When("a", "one", "two")\n{line}'
     tree.write({"SConstruct": matrix(body, TWO), "one/x.h": "", "two/x.h": ""})
-    one_message(tree.scons(status=2), f"writes {name} differently for linux-amd64 and linux-amd64+a")
+    one_message(tree.scons(status=2), f"writes {name} differently for {HOST} and {HOST}+a")
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize(
     ("lines", "warning"),
     [
@@ -136,6 +145,7 @@ def test_an_absolute_path_to_a_checked_in_file_that_is_generated_gets_a_warning(
     assert tree.scons().err.count(warning) == 1
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("joint", [" && ", '", "'])
 @pytest.mark.parametrize("more", ["", 'env.SideEffect("probe", out)'])
 def test_a_command_that_compiles_a_program_and_runs_it(tree, joint, more):
@@ -152,6 +162,7 @@ out = env.Command("out", ["main.c", "w.c"], steps)
     assert [(tree / folder / "out").read_text() for folder in FOLDERS] == ["again\n", "a\n"]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     "options",
     ["-Wl,--exclude-libs,libw.a", "-Wl,-z,now,-O1,--exclude-libs=libw.a", "-Wl,--exclude-libs -Wl,libw.a"],
@@ -166,6 +177,7 @@ env.SharedLibrary("x", "main.c", LIBS=archive, LINKFLAGS="{options}")
     assert ("main" in symbols, "word" in symbols) == (True, False)
 
 
+@pytest.mark.host("posix")
 def test_a_lock_outside_the_project_holds_for_all_variants(tree):
     busy = tree.root.parent / "busy"
     step = f'env.Command("out", [], "mkdir {busy} && sleep 0.3 && rmdir {busy} && touch $TARGET")'

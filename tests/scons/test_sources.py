@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.harness import HOST
 from tests.scons.projects import (
     EMPTY_MAIN,
     MAIN,
@@ -23,6 +24,7 @@ def globbed(tree, call, *words):
     return tree.scons("-n", *words).lines[0].split()
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     ("sources", "has_windows"),
     [
@@ -45,6 +47,7 @@ def test_globbed_sources_are_filtered_and_named_ones_are_built(tree, script, sou
     assert commands(result)[-1].count("w_windows.o") == has_windows
 
 
+@pytest.mark.host("linux")
 def test_bare_glob_itself_is_unchanged(tree):
     result = tree.write(
         {"SConstruct": in_place('print(*Glob("*.c"), isinstance(Glob("*"), list))'), **FILES}
@@ -52,6 +55,7 @@ def test_bare_glob_itself_is_unchanged(tree):
     assert result.lines[0] == "main.c w_linux.c w_windows.c True"
 
 
+@pytest.mark.host("posix")
 def test_glob_takes_sconss_arguments(tree):
     tree.write(dict.fromkeys(["a.c", "b.c", "x_windows.c", "windows/c.c", "sub/deep/d.c", "sub/old/e.c"], ""))
     assert globbed(tree, 'env.Glob("**/*.c", strings=True, exclude=["b.c", "sub/old/**"])') == [
@@ -63,12 +67,14 @@ def test_glob_takes_sconss_arguments(tree):
     assert globbed(tree, 'env.Glob("*/*/d.c", strings=True) + env.Glob("no/such/*.c")') == ["sub/deep/d.c"]
 
 
+@pytest.mark.host("linux")
 def test_match_and_when(tree):
     body = 'print(env.Match("unix and n == 3"), env.When("windows", "w"), env.When("!n", 1, 2), env.subst("$CONDBUILD_FLAGS $CONDBUILD_OS $CONDBUILD_ARCH"))'
     result = tree.write({"SConstruct": in_place(body)}).scons("d=n=3", "d=off=0", "d=on")
     assert result.lines[0] == "True [] 2 n on linux amd64"
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("script", [in_place, matrix])
 def test_two_stars_skip_builds_git_and_virtual_environments_and_end_in_a_loop(tree, script):
     junk = dict.fromkeys(["build/old/x.c", ".git/x.c", "env/lib/x.c"], "#error")
@@ -80,6 +86,7 @@ def test_two_stars_skip_builds_git_and_virtual_environments_and_end_in_a_loop(tr
     assert commands(tree.scons()) == []
 
 
+@pytest.mark.host("posix")
 def test_escaping_paths_stay_in_each_variants_folder(tree):
     outside = tree.root.parent / "outside"
     script = f"""
@@ -106,9 +113,9 @@ def test_escaping_paths_stay_in_each_variants_folder(tree):
     tree.scons("mine")
     assert {path.split("/")[0] for path in tree.files() - before} == {"build", "all", ".sconsign.dblite"}
     assert sorted(path.name for path in outside.iterdir()) == ["far.c", "near.c", "out.h"]
-    assert sorted(path.name for path in (tree / "build").iterdir()) == ["linux-amd64", "linux-amd64+a"]
-    assert output(tree, "build/linux-amd64/dist/app") == "none"
-    assert output(tree, "all/linux-amd64+a") == "a"
+    assert sorted(path.name for path in (tree / "build").iterdir()) == [HOST, f"{HOST}+a"]
+    assert output(tree, f"build/{HOST}/dist/app") == "none"
+    assert output(tree, f"all/{HOST}+a") == "a"
     assert commands(tree.scons()) == []
     assert compiled(tree.write({"../outside/out.h": "int changed;"}).scons()) == ["app/main.c"]
 
@@ -131,6 +138,7 @@ def test_a_scripts_own_variant_dir_works_inside_a_matrix(tree, duplicate, folder
     assert commands(tree.scons()) == []
 
 
+@pytest.mark.host("linux")
 def test_a_repository_gives_sources_siblings_and_headers(tree):
     files = {
         "main.c": '#include "h.h"\n' + MAIN,
@@ -146,6 +154,7 @@ def test_a_repository_gives_sources_siblings_and_headers(tree):
     assert len(compiled(tree.write({"../repository/h.h": "int h;"}).scons())) == 1
 
 
+@pytest.mark.host("linux")
 def test_a_generated_file_is_globbed_judged_by_name_and_replaces_a_default(tree):
     body = """
     env.Textfile("w_linux.c", [open("template").read()], TEXTFILESUFFIX="")
@@ -168,16 +177,18 @@ def test_a_generated_file_is_globbed_judged_by_name_and_replaces_a_default(tree)
     assert output(tree, "build/linux-amd64/app") == "default"
 
 
+@pytest.mark.host("posix")
 def test_sources_from_outside_the_matrix_serve_every_variant(tree):
     before = 'env.Textfile("w.c", [open("template").read()], TEXTFILESUFFIX="")\nfound = Glob("x*.c")'
     script = matrix('env.Program("app", found + env.Glob("[mw]*.c"))', TWO, before=before)
     tree.write({"SConstruct": script, "template": word("once"), "main.c": MAIN, "x_d_a.c": "int a;"})
-    assert compiled(tree.scons("linux-amd64")) == ["main.c", "w.c"]
+    assert compiled(tree.scons(HOST)) == ["main.c", "w.c"]
     assert "x_d_a.c" in compiled(tree.scons())
-    assert output(tree, "build/linux-amd64+a/app") == "once"
+    assert output(tree, f"build/{HOST}+a/app") == "once"
     assert not list(tree.root.glob("*.o"))
 
 
+@pytest.mark.host("linux")
 def test_spaces_and_accents_in_every_path(tree):
     project = "my pr\u00f6ject"
     tree.write(
@@ -195,6 +206,7 @@ def test_spaces_and_accents_in_every_path(tree):
     assert commands(tree.scons(cwd=project)) == []
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("script", [in_place, matrix])
 def test_a_long_link_line_goes_through_a_response_file(tree, script):
     body = """
@@ -208,6 +220,7 @@ def test_a_long_link_line_goes_through_a_response_file(tree, script):
     assert output(tree, "app" if script is in_place else "build/linux-amd64/app") == ""
 
 
+@pytest.mark.host("linux")
 def test_a_custom_builder_needs_no_compiler(tree):
     body = 'env.Command("all.txt", env.Glob("*.conf"), "cat $SOURCES > $TARGET && echo $CONDBUILD_VARIANT >> $TARGET")'
     files = {"a_haiku.conf": "haiku\n", "a_default.conf": "default\n", "b.conf": "# condbuild: unix\n"}
@@ -216,6 +229,7 @@ def test_a_custom_builder_needs_no_compiler(tree):
     assert (tree / "build/plan9-amd64/all.txt").read_text() == "default\nplan9-amd64\n"
 
 
+@pytest.mark.host("posix")
 def test_global_builders_and_the_scripts_own_build_folder_move_too(tree):
     body = """
     header = Command("#build/made/v.h", [], f"echo '#define V \\"{env['CONDBUILD']}\\"' > $TARGET")
@@ -223,7 +237,7 @@ def test_global_builders_and_the_scripts_own_build_folder_move_too(tree):
     """
     source = '#include "v.h"\nconst char *word(void) { return V; }'
     tree.write({"SConstruct": matrix(body, TWO), "main.c": MAIN, "w.c": source}).scons()
-    for name in ("linux-amd64", "linux-amd64+a"):
+    for name in (HOST, f"{HOST}+a"):
         assert output(tree, f"build/{name}/bin/app") == name
     assert commands(tree.scons()) == []
 
@@ -232,7 +246,7 @@ def test_other_environments_inside_a_matrix_never_pass_for_the_variants(tree):
     tree.write({"main.c": MAIN, "w_d_a.c": word("a"), "w_notd_a.c": word("none")})
     fresh = 'own = Environment(tools=["default", "condbuild"])\nown.Program("app", own.Glob("*.c"))'
     tree.write({"SConstruct": matrix(fresh, TWO)}).scons()
-    assert output(tree, "build/linux-amd64+a/app") == "a"
+    assert output(tree, f"build/{HOST}+a/app") == "a"
 
     tree.write({"SConstruct": matrix('early.Object("main.c")', TWO, before="early = env.Clone()")})
     one_message(tree.scons(status=2), "SConstruct:5: this environment was made before env.Matrix")
@@ -248,6 +262,7 @@ def test_a_fallback_in_a_nested_script_leaves_the_database_alone(tree):
     assert [len(commands(tree.scons())) for _ in range(3)] == [3, 0, 0]
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("script", [in_place, matrix])
 def test_generated_files_are_found_wherever_plain_scons_finds_them(tree, script):
     body = """
@@ -276,9 +291,10 @@ def test_generated_files_are_found_wherever_plain_scons_finds_them(tree, script)
         }
     )
     tree.scons()
-    assert output(tree, "app" if script is in_place else "build/linux-amd64/app") == "123"
+    assert output(tree, "app" if script is in_place else f"build/{HOST}/app") == "123"
 
 
+@pytest.mark.host("posix")
 def test_paths_from_the_top_and_folders_mean_the_variants(tree):
     body = """
     app = env.Program("app", "main.c")
@@ -291,11 +307,12 @@ def test_paths_from_the_top_and_folders_mean_the_variants(tree):
     Default("#app")
     """
     tree.write({"SConstruct": matrix(body, TWO), "main.c": EMPTY_MAIN, "data/d.txt": ""}).scons()
-    assert {"build/linux-amd64+a/app.signed", "build/linux-amd64+a/made.txt"} <= tree.files()
+    assert {f"build/{HOST}+a/app.signed", f"build/{HOST}+a/made.txt"} <= tree.files()
     tree.scons("install")
-    assert {"build/linux-amd64/stage/bin/app", "build/linux-amd64+a/stage/data/d.txt"} <= tree.files()
+    assert {f"build/{HOST}/stage/bin/app", f"build/{HOST}+a/stage/data/d.txt"} <= tree.files()
 
 
+@pytest.mark.host("posix")
 def test_one_place_outside_the_project_takes_one_variant(tree):
     prefix = tree.root.parent / "prefix"
     body = f"""

@@ -22,6 +22,8 @@ from tests.scons.projects import (
     word,
 )
 
+pytestmark = pytest.mark.host("linux")
+
 slow = pytest.mark.slow
 RUNNABLE = [
     ("linux-amd64", "gcc", ["g++"]),

@@ -32,6 +32,7 @@ def assert_all_ended(tree):
     tree.run("flock", "--timeout", "60", "lock", "true")
 
 
+@pytest.mark.host("linux")
 def test_a_program_and_its_children_are_ended(tree):
     body = """
         env.Run("hangs.log", env.Program("hangs.c"), timeout=1.5)
@@ -44,6 +45,7 @@ def test_a_program_and_its_children_are_ended(tree):
     assert_all_ended(tree)
 
 
+@pytest.mark.host("linux")
 def test_ctrl_c_still_ends_the_program(tree):
     body = 'env.Run("hangs.log", env.Program("hangs.c"), ["started"], timeout=90)'
     tree.write({"hangs.c": HANGS, "lock": "", "SConstruct": matrix(body)})

@@ -6,10 +6,10 @@ import shutil
 
 import pytest
 
-from tests.harness import Tree, need
+from tests.harness import EXE, HOST, Tree, need
 from tests.scons.projects import MAIN, commands, in_place, matrix, output
 
-APP = "build/linux-amd64/app"
+APP = f"build/{HOST}/app{EXE}"
 MAKE = 'def make(path, text):\n    return env.Textfile(File(path), [text, ""])\n'
 NAMED = MAKE + """name = make("src/name.h", '#define NAME "made"')\n"""
 PROGRAM = 'app = env.Program("app", ["main.c", "src/w.c"])\n'
@@ -19,6 +19,7 @@ NO_LINKS = "import os\ndef refuse(*args, **keywords):\n    raise OSError(1, 'ref
 NO_HARD_LINKS = NO_LINKS + "os.link = refuse\n"
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("before", ["", NO_LINKS, NO_HARD_LINKS], ids=["links", "hard links", "copies"])
 @pytest.mark.parametrize(
     ("flags", "source"),
@@ -52,6 +53,7 @@ def test_includes_that_no_scanner_follows(tree, before, flags, source):
     assert output(tree, APP) == "made"
 
 
+@pytest.mark.host("posix")
 def test_a_script_outside_the_project_generates_beside_its_sources(tree):
     script = 'Import("env")\n' + NAMED + 'library = env.Library("w", "src/w.c")\nReturn("library")'
     tree.write({"../common/SConscript": script, "../common/src/w.c": FILES["src/w.c"], "main.c": MAIN})
@@ -61,6 +63,7 @@ def test_a_script_outside_the_project_generates_beside_its_sources(tree):
     assert os.listdir(tree / "../common/src") == ["w.c"]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("before", ["", NO_LINKS], ids=["links", "hard links"])
 def test_links_read_and_write_the_variants_files(tree, before):
     body = (
@@ -78,6 +81,7 @@ env.Depends(app, [script, "lib/libw.a"])
     assert {name: (tree / name).read_text() for name in files} == files
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("compiler", ["gcc", "clang"])
 @pytest.mark.parametrize("flags", ["-g", "-g -ffile-prefix-map={}=/source"])
 def test_objects_and_warnings_are_those_of_a_build_in_place(tree, compiler, flags):
@@ -93,6 +97,7 @@ def test_objects_and_warnings_are_those_of_a_build_in_place(tree, compiler, flag
     assert (tree / "build/linux-amd64/src/w.o").read_bytes() == (tree / "src/w.o").read_bytes()
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("before", ["", NO_LINKS, NO_HARD_LINKS], ids=["links", "hard links", "copies"])
 def test_a_save_by_rename_and_a_deletion_are_noticed(tree, before):
     body = NAMED + 'env.Program("app", ["main.c", "src/w.c"], CPPPATH=["inc"])'
@@ -111,37 +116,41 @@ def test_a_save_by_rename_and_a_deletion_are_noticed(tree, before):
     assert output(tree, APP) == "made"
 
 
+@pytest.mark.host("posix")
 def test_printed_commands_and_compile_commands_work_in_a_shell(tree):
     project = Tree(tree / "my $project")
     result = project.write({"SConstruct": matrix(NAMED + PROGRAM), **FILES}).scons()
     for name in ("app", "main.o", "src/w.o"):
-        (project / "build/linux-amd64" / name).unlink()
+        (project / f"build/{HOST}" / name).unlink()
     for line in commands(result):
         project.run("sh", "-c", line)
     assert output(project, APP) == "made"
-    entry = json.loads((project / "build/linux-amd64/compile_commands.json").read_text())[1]
+    entry = json.loads((project / f"build/{HOST}/compile_commands.json").read_text())[1]
     assert entry["file"] == str(project / "src/w.c")
     os.unlink(entry["output"])
     project.run(*entry["arguments"], cwd=entry["directory"])
     assert b"made" in (project / entry["output"]).read_bytes()
 
 
+@pytest.mark.host("linux")
 def test_clangd_finds_a_generated_header_beside_a_source(tree):
     need("clangd")
     tree.write({"SConstruct": matrix(NAMED + PROGRAM), "main.c": MAIN, "src/w.c": FILES["src/w.c"]}).scons()
     tree.run("clangd", "--compile-commands-dir=build/linux-amd64", f"--check={tree / 'src/w.c'}")
 
 
+@pytest.mark.host("posix")
 def test_a_scripts_own_commands_run_at_the_top_but_for_their_compilers(tree):
     body = (
         NAMED
         + 'env.Command("where", [], "pwd > $TARGET")\nenv.Command("w.i", "src/w.c", "$CC -E $SOURCE | grep word > $TARGET && pwd >> $TARGET")'
     )
     tree.write({"SConstruct": matrix(body), **FILES}).scons()
-    assert (tree / "build/linux-amd64/where").read_text() == f"{tree.root}\n"
-    assert (tree / "build/linux-amd64/w.i").read_text().endswith(f'"made"; }}\n{tree.root}\n')
+    assert (tree / f"build/{HOST}/where").read_text() == f"{tree.root}\n"
+    assert (tree / f"build/{HOST}/w.i").read_text().endswith(f'"made"; }}\n{tree.root}\n')
 
 
+@pytest.mark.host("posix")
 def test_a_response_file_of_sconss_has_the_same_paths(tree):
     body = NAMED + """make("src/made.c", '#include "w.c"')\nenv.Program("app", ["main.c", "src/made.c"])"""
     before = """env.Replace(MAXLINELENGTH=10, CCCOM="${TEMPFILE('%s')}" % env["CCCOM"])"""
@@ -149,6 +158,7 @@ def test_a_response_file_of_sconss_has_the_same_paths(tree):
     assert output(tree, APP) == "made"
 
 
+@pytest.mark.host("posix")
 def test_the_build_folder_holds_no_links_and_the_tree_goes_with_it(tree):
     cache = {"XDG_CACHE_HOME": str(tree.root.parent / "cache")}
     trees = tree.root.parent / "cache/condbuild/trees"
@@ -164,6 +174,7 @@ def test_the_build_folder_holds_no_links_and_the_tree_goes_with_it(tree):
     assert not list(trees.iterdir())
 
 
+@pytest.mark.host("posix")
 def test_without_a_cache_folder_the_tree_lies_in_the_build_folder(tree):
     homeless = {"XDG_CACHE_HOME": "", "HOME": "/nonexistent"}
     before = tree.write({"SConstruct": matrix(NAMED + PROGRAM), **FILES}).files()
@@ -173,6 +184,7 @@ def test_without_a_cache_folder_the_tree_lies_in_the_build_folder(tree):
     assert tree.files() - before == {".sconsign.dblite"}
 
 
+@pytest.mark.host("posix")
 @pytest.mark.parametrize("command", ["[a.strip('\"') for a in args]", "[sh, '-c', ' '.join(args)]"])
 def test_a_spawn_of_the_scripts_with_or_without_a_shell(tree, command):
     before = f'import subprocess\nenv["SPAWN"] = lambda sh, escape, cmd, args, env: subprocess.call({command}, env=env)'
@@ -181,4 +193,4 @@ def test_a_spawn_of_the_scripts_with_or_without_a_shell(tree, command):
         {"SConstruct": matrix(body, before=before), "m.c": '#include "v.h"\nint main(void) { return V; }'}
     )
     tree.scons()
-    tree.run(tree / "build/linux-amd64/app", status=7)
+    tree.run(tree / f"build/{HOST}/app", status=7)

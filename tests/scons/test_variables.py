@@ -67,6 +67,7 @@ def marks(result):
     return counts
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     ("when", "words"),
     [
@@ -90,6 +91,7 @@ def test_each_variable_is_found_wherever_plain_scons_has_it(tree, when, words):
         assert [name for name in plain if cross.get(name, 0) < plain[name]] == []
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("before", [True, False])
 def test_a_name_that_equals_the_hosts_is_still_the_scripts(tree, before):
     own = 'env.Replace(SHLIBSUFFIX=".so")\n'
@@ -106,6 +108,7 @@ env.Matrix(lambda env: print(env.Program("app", "a.c")[0].name, env.SharedLibrar
     assert tree.scons("-sn", "variant=windows-amd64").lines[0] == "app mod.so"
 
 
+@pytest.mark.host("linux")
 def test_apples_versions_reach_the_library(tree):
     need("llvm-objdump")
     body = """
@@ -120,6 +123,7 @@ def test_apples_versions_reach_the_library(tree):
     one_message(tree.scons("variant=darwin-arm64", "version=1.x", status=2), "bad APPLELINK_CURRENT_VERSION")
 
 
+@pytest.mark.host("posix")
 def test_a_function_among_the_flags_is_called_no_earlier_than_by_plain_scons(tree):
     body = """
     flags = env.Textfile("flags.txt", ["-DMADE"])
@@ -144,6 +148,7 @@ def test_the_host_keeps_what_the_script_gave_to_all(tree, lines):
     assert tree.write({"SConstruct": TOOL + lines + show}).scons("os=windows").lines[0] == "-lm"
 
 
+@pytest.mark.host("linux")
 def test_what_a_plugin_adds_or_removes_stays_with_its_variant(tree):
     script = """
     class Plugin:
@@ -173,6 +178,7 @@ def test_what_a_plugin_adds_or_removes_stays_with_its_variant(tree):
     ]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize(
     "words", [[], ["arch=arm64"], ["arch=arm64", "toolchain=zig"], ["os=none", "arch=arm"]]
 )
@@ -195,6 +201,7 @@ def test_a_scripts_own_compile_command_gets_the_target_and_the_mode(tree, words)
     assert (tree / "own").read_text().split() == arm
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("variant", ["linux-amd64-release", "linux-arm64-debug"])
 def test_a_precompiled_header_is_used(tree, variant):
     need(ARM64)
@@ -208,6 +215,7 @@ def test_a_precompiled_header_is_used(tree, variant):
     assert "warning" not in result.err
 
 
+@pytest.mark.host("linux")
 def test_a_scripts_own_link_command_gets_the_toolchains_flags(tree):
     settings = '[toolchains.mine]\nwhen = "true"\nlinkflags = ["-Wl,--defsym,from_table=1"]'
     body = 'env.Command("app", env.Object("main.c"), "$LINK $LINKFLAGS -o $TARGET $SOURCES $_LIBFLAGS")'
@@ -215,6 +223,7 @@ def test_a_scripts_own_link_command_gets_the_toolchains_flags(tree):
     assert "from_table" in tree.run("readelf", "-s", "app").out
 
 
+@pytest.mark.host("linux")
 def test_cc_is_text_that_a_shell_runs(tree):
     body = """
     import subprocess
@@ -227,6 +236,7 @@ def test_cc_is_text_that_a_shell_runs(tree):
     assert "set aside" not in result.text
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("words", [[], ["arch=arm64", "toolchain=zig"]])
 def test_a_command_that_the_script_wrote_runs_as_it_is(tree, words):
     body = """
@@ -243,6 +253,7 @@ def test_a_command_that_the_script_wrote_runs_as_it_is(tree, words):
     ]
 
 
+@pytest.mark.host("linux")
 @pytest.mark.parametrize("words", [["arch=arm64"], ["arch=arm64", "toolchain=zig"], ["toolchain=zig"]])
 def test_the_options_of_as_work_everywhere(tree, words):
     need(ARM64)
@@ -263,6 +274,7 @@ def test_the_options_of_as_work_everywhere(tree, words):
     assert commands(tree.scons(*words)) == []
 
 
+@pytest.mark.host("posix")
 def test_the_reason_for_a_rebuild_shows_sconss_own_command_line(tree):
     tree.write({"SConstruct": in_place('env.Object("x.c")'), "x.c": ""}).scons()
     out = tree.scons("mode=debug", "--debug=explain").out

@@ -9,6 +9,7 @@ from tests.windows import Windows
 
 # Now and then, wine fails to start a process that it starts at any other time.
 pytestmark = [
+    pytest.mark.host("linux"),
     pytest.mark.thorough,
     pytest.mark.flaky(reruns=2, only_rerun="unknown OSError exception code 22"),
 ]

@@ -15,6 +15,8 @@ from tests.scons.projects import (
     word,
 )
 
+pytestmark = pytest.mark.host("linux")
+
 both = pytest.mark.parametrize("toolchain", ["gcc", pytest.param("zig", marks=pytest.mark.slow)])
 
 
