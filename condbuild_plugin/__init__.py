@@ -30,7 +30,7 @@ __all__ = [
 ]
 
 
-_VERSION = "0.1.0"
+_VERSION = "0.2.0"
 
 # Each is imported when it is first asked for, so that a command pays only for what it uses.
 _MODULES = {
