@@ -3,6 +3,7 @@
 from copy import deepcopy
 from posixpath import basename, dirname, join, relpath
 
+from .features import some_features
 from .model import (
     COMMON,
     GENERATED,
@@ -10,6 +11,7 @@ from .model import (
     MODULE_OUT,
     PLAIN,
     SSL,
+    TWIN,
     VARIANTS,
     Code,
     Delivery,
@@ -21,14 +23,14 @@ from .model import (
 )
 
 # A header includes only names that come later here, so there are no cycles.
-HEADERS = ["api.h", "config.h", "part.c", "data.tab", "table"]
+HEADERS = ["api.h", "config.h", "part.c", "data.tab", "ops.def", "table"]
 FOLDERS = ["", "src", "src/deep", "lib", "inc", GENERATED, COMMON]
 METHODS = ["Textfile", "Textfile", "Substfile", "function", "shell", "shell"]
 SOME_VARIANTS = [VARIANTS, VARIANTS, (SSL,), (PLAIN,)]
 
 
-def new_project(seed, random):
-    project = Project(seed, duplicate=random.random() < 0.5)
+def new_project(seed, style, random):
+    project = Project(seed, style, duplicate=random.random() < 0.6, all_features=some_features(random))
     folders = ["", *(folder for folder in ("src", "src/deep", "lib") if random.random() < 0.4)]
     for folder in folders:
         project.scripts[folder] = _script(random)
@@ -98,12 +100,16 @@ def _add_targets(project, random):
 def _add_module(project, random):
     """A library with a variant_dir. Its headers have names of their own, or scanner and compiler would disagree."""
     project.scripts[MODULE_OUT] = script = _script(random)
-    script.search.insert(0, MODULE_OUT)
+    script.search = [MODULE_OUT, *script.search, "inc"]
+    # Or the compiler would find a header there that the scanner finds in the module.
+    script.flag_search = [folder for folder in script.flag_search if folder != "inc"]
     project.libraries.append(Target(f"{MODULE_OUT}/libmod.a", MODULE_OUT, MODULE))
     made = Recipe(project.fresh_number(), VARIANTS, MODULE_OUT, "Textfile", True)
     project.code[f"{MODULE_OUT}/made.h"] = Code(None, made)
     project.code[f"{MODULE}/own.h"] = Code(project.fresh_number())
-    includes = [Include("own.h", "quotes"), Include("made.h", "quotes")]
+    project.code[TWIN] = Code(project.fresh_number())
+    project.code["inc/twin.h"] = Code(project.fresh_number())
+    includes = [Include(name, "quotes") for name in ("own.h", "made.h", "twin.h")]
     project.code[f"{MODULE}/unit_mod.c"] = Code(project.fresh_number(), includes=includes)
 
 
@@ -171,7 +177,9 @@ def _add_deliveries(project, random):
 
 def _pick(project, random, test):
     paths = [
-        p for p, code in project.code.items() if dirname(p) not in (MODULE, MODULE_OUT) and test(p, code)
+        path
+        for path, code in project.code.items()
+        if dirname(path) not in (MODULE, MODULE_OUT) and basename(path) != basename(TWIN) and test(path, code)
     ]
     return random.choice(paths) if paths else None
 
@@ -245,7 +253,23 @@ def generate_for_other_variants(project, random):
     return path
 
 
+def add_or_delete_twin(project, random):
+    if MODULE_OUT not in project.scripts:
+        return None
+    if not project.code.pop(TWIN, None):
+        project.code[TWIN] = Code(project.fresh_number())
+    return TWIN
+
+
+def edit_feature(project, random):
+    if not project.features:
+        return None
+    return random.choice(project.features).edit(random, project.fresh_number())
+
+
 EDITS = [
+    *[edit_feature] * 6,
+    *[add_or_delete_twin] * 2,
     *[change, delete, check_in] * 2,
     change_data,
     add_header,

@@ -1,125 +1,158 @@
 """Takes a project through a seeded history of builds and edits, then has its last build judged."""
 
-import os
-import subprocess
 from copy import deepcopy
+from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from random import Random
 
+from tests.forking import Server
+from tests.harness import environment
+
 from . import generator
-from .comparison import Failure, compare, files_below
-from .model import MODULE_OUT, VARIANTS
-from .render import checked_in
+from .checkout import Checkout
+from .comparison import Failure, check_unchanged, compare
+from .features import Cache, Debug, Git
+from .model import MATRIX, MODULE_OUT, STYLES, TOOL, UNEDITED, VARIANTS
+from .repository import GIT_ENVIRONMENT
+
+#: The ways of building, and the styles of script that lead to each.
+WAYS = {"matrix": [MATRIX], "copies": [UNEDITED, TOOL]}
 
 
-def check(seed, folder, matrix_scons, in_place_scons, edits=0):
-    """Run one seed in `folder`, for at least `edits` edits. Returns None, or the kind of failure and a report."""
-    history = History(seed, folder.resolve(), matrix_scons, in_place_scons)
+@dataclass(frozen=True)
+class Result:
+    edits: int
+    #: The kind of failure and a report, if the seed has failed.
+    kind: str | None = None
+    report: str = ""
+
+
+def server_for(python, cache):
+    """`cache` is the folder for what condbuild keeps outside the projects."""
+    return Server(python, environment(XDG_CACHE_HOME=str(cache), **GIT_ENVIRONMENT))
+
+
+def check(seed, way, folder, judged_server, in_place_server, edits=0):
+    """Run one seed in `folder`, for at least `edits` edits. The last build is done in that `way`."""
+    history = History(seed, way, folder.resolve(), judged_server, in_place_server)
     try:
         history.run(edits)
     except Failure as failure:
+        features = "".join(f"  with {feature}\n" for feature in history.project.all_features)
         steps = "".join(f"  {step}\n" for step in history.steps)
-        return failure.kind, f"seed {seed}, kept in {history.top}\n{steps}{failure}"
-    return None
-
-
-def _write(top, files, by_rename=False):
-    for name, text in files.items():
-        path = Path(os.path.normpath(top / name))
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if by_rename:
-            saved = path.with_name(path.name + "~")
-            saved.write_text(text)
-            saved.replace(path)
-        else:
-            path.write_text(text)
+        report = f"seed {seed} of {way}, kept in {history.checkout.top}\n{features}{steps}{failure}"
+        return Result(history.edits, failure.kind, report)
+    return Result(history.edits)
 
 
 class History:
-    def __init__(self, seed, folder, matrix_scons, in_place_scons):
-        self.folder, self.matrix_scons, self.in_place_scons = folder, matrix_scons, in_place_scons
-        self.random = Random(seed)
-        self.top = folder / "work" / "project"
-        self.steps, self.edits = [], 0
-        # What is checked in, here and in the folders that this one was copied from.
-        self.files, self.originals = {}, {}
-        # What builds in place left, and the part of it that no .sconsign knows any more.
-        self.leftovers, self.forgotten = set(), set()
-        # The states of the project in which the matrix was built.
+    def __init__(self, seed, way, folder, judged_server, in_place_server):
+        self.folder, self.judged_server, self.in_place_server = folder, judged_server, in_place_server
+        self.random = random = Random(f"{way} {seed}")
+        self.last_style = random.choice(WAYS[way])
+        style = random.choice(STYLES) if random.random() < 0.3 else self.last_style
+        project = generator.new_project(seed, style, random)
+        self.checkout = Checkout(folder / "work" / "project", project, folder / "origins")
+        #: What most builds are for, since a fault shows only in a variant that was built before.
+        self.variants = VARIANTS
+        if random.random() < 0.3 and not project.feature(Cache):
+            self.variants = (random.choice(VARIANTS),)
+        self.steps, self.edits = [f"write the scripts in the style {style}"], 0
+        #: The states of the project in which variants were built.
         self.built = []
-        self._save(generator.new_project(seed, self.random))
+
+    @property
+    def project(self):
+        return self.checkout.project
 
     def run(self, edits):
         random = self.random
-        builds = [self.build_in_place] * 3 + [self.build_matrix] * 3 + [self.build_one, self.fail_a_generator]
-        changes = [self.edit] * 6 + [self.copy, self.lose_sconsign]
-        for _ in range(random.choice([0, 1, 1, 1, 1, 2, 2, 3])):
-            random.choice(builds)()
-            for _ in range(random.choice([0, 1, 2, 2, 3, 4])):
-                random.choice(changes)()
+        if random.random() < 0.3:
+            self.build_in_place()
+            self.change(random.choice([0, 1, 2]))
+        if edits or random.random() < 0.85:
+            self.build(self._some_variants())
+            others = [self.undo_edits] * 4 + [self.break_a_generator, self.build_in_place, self.build_again]
+            if random.random() < 0.55:
+                random.choice(others)()
+            else:
+                self.change(random.choice([0, 1, 2, 3]))
         while self.edits < edits:
-            self.build_matrix()
-            for _ in range(random.choice([1, 2, 3])):
-                self.edit()
-        variants = self.build_one() if random.random() < 0.2 else self.build_matrix()
-        for variant in variants:
-            sources = self.files.keys() - self.project.generated(variant)
-            compare(self.build_clean(variant), self.top, variant, sources, self._former_outputs(variant))
+            self.edit()
+        if self.project.style != self.last_style:
+            self.steps.append(f"rewrite the scripts in the style {self.last_style}")
+            self.checkout.save(replace(self.project, style=self.last_style))
+        self.build(self.variants)
+        for variant in self.variants:
+            clean = Checkout(
+                self.folder / f"clean-{variant}" / "project", self.project, self.folder / "origins"
+            )
+            clean.build_in_place(self.in_place_server, variant)
+            compare(clean.top, self.checkout, variant, self.built)
 
-    def _former_outputs(self, variant):
-        """What the matrix may have built before an edit, and may leave in the variant's folder."""
-        earlier = [project for project in self.built if project != self.project]
-        objects = {source[:-1] + "o" for project in earlier for _, source, _ in project.compilations()}
-        return objects.union(*(project.generated(variant) for project in earlier))
+    def build(self, variants, *arguments, fails=False):
+        if removed := self.checkout.remove_ambiguous_leftovers():
+            self.steps.append("rm " + " ".join(removed))
+        self.checkout.commit()
+        if self.project.feature(Cache):
+            arguments = (*arguments, f"cache={self.folder / 'cache'}")
+        program, *words = self._command(variants, arguments)
+        self.steps.append(" ".join([program, *words]))
+        before = self.checkout.what_is_the_users()
+        module = {"scons": "SCons", "condbuild": "condbuild_plugin"}[program]
+        status, out, err = self.judged_server.run(self.checkout.top, ["-m", module, *words])
+        with (self.folder / "builds.log").open("a") as log:
+            log.write(f"$ {self.steps[-1]}\n{out}{err}")
+        check_unchanged(before, self.checkout.what_is_the_users())
+        if "Traceback" in out + err or bool(status) != fails:
+            raise Failure("build failed" if status else "failure not reported", out + err)
+        self.built.append(self.project)
 
-    def build_clean(self, variant):
-        """The oracle."""
-        clean = self.folder / f"clean-{variant}" / "project"
-        _write(clean, self.files)
-        self._in_place(clean, variant)
-        return clean
+    def build_again(self):
+        self.change(self.random.choice([1, 2, 3]))
+        self.build(self._some_variants())
 
     def build_in_place(self):
-        variant = self.random.choice(VARIANTS)
-        self.steps.append(f"scons inplace=1 variant={variant}; git checkout .")
-        generated = self.project.generated(variant)
-        defaults = {path: self.files[path] for path in generated if path in self.files}
-        # Plain SCons would read another variant's leftovers, and take a restored default for its own output.
-        self._remove((self.leftovers - generated) | defaults.keys())
-        self._in_place(self.top, variant)
-        _write(self.top, defaults, by_rename=True)
-        self.leftovers, self.forgotten = generated - defaults.keys(), set()
+        if not any(feature.spoils_the_project for feature in self.project.features):
+            variant = self.random.choice(VARIANTS)
+            self.steps.append(f"build {variant} in place; git checkout .")
+            self.checkout.build_in_place_and_restore(self.in_place_server, variant)
 
-    def build_matrix(self):
-        self._matrix([])
-        return VARIANTS
+    def undo_edits(self):
+        """In between there is a build, which may fail or be killed."""
+        before, count = self.project, self.random.choice([2, 3, 3])
+        for _ in range(count):
+            self.edit()
+        stop = self.random.choice([[], [], ["stop=fail"], ["stop=kill"], ["stop=kill"]])
+        self.build(self.variants, *stop, fails=bool(stop))
+        self.steps.append(f"undo the last {count} edits")
+        self.checkout.save(replace(before, last_number=self.project.last_number))
+        self.edits += count
 
-    def build_one(self):
-        variant = self.random.choice(VARIANTS)
-        self._matrix([f"variant={variant}"])
-        return [variant]
-
-    def fail_a_generator(self):
-        """It writes its output and then fails. Afterwards it is repaired, or its output is checked in."""
+    def break_a_generator(self):
+        """It writes half of its output, and then fails or the build is killed. Afterwards it is repaired."""
+        random, working, broken = self.random, self.project, deepcopy(self.project)
         paths = [
             path
-            for path, code in self.project.code.items()
-            if code.recipe and code.recipe.script != MODULE_OUT
+            for path, code in working.code.items()
+            if any(map(code.is_generated, self.variants)) and code.recipe.script != MODULE_OUT
         ]
         if not paths:
             return
-        path, working, broken = self.random.choice(paths), self.project, deepcopy(self.project)
-        broken.code[path].recipe.fails = True
-        self.steps.append(f"break the generator of {path}")
-        self._save(broken)
-        self._matrix(self.random.choice([[], ["-k"]]), fails=True)
+        path = random.choice(paths)
+        broken.code[path].recipe.failure = failure = random.choice(["false", "kill -9 $$PPID"])
+        self.steps.append(f"end the generator of {path} with {failure}")
+        self.checkout.save(broken)
+        self.build(self.variants, *random.choice([[], ["-k"]]), fails=True)
         self.steps.append("repair it")
-        self._save(working)
-        # With its old command and inputs back, SCons would trust what the failed run wrote.
-        self._try("change", partial(generator.change, path=path))
-        if self.random.random() < 0.6:
+        self.checkout.save(working)
+        self.edits += 2
+        if random.random() < 0.4:
             self._try("check_in", partial(generator.check_in, path=path))
+
+    def change(self, count):
+        for _ in range(count):
+            self.random.choice([self.edit] * 6 + [self.copy, self.lose_sconsign])()
 
     def edit(self):
         for edit in self.random.sample(generator.EDITS, len(generator.EDITS)):
@@ -127,17 +160,15 @@ class History:
                 return
 
     def copy(self):
-        copy = self.folder / f"copy{len(self.originals) + 1}"
-        self.steps.append(f"cp -r {self.top.parent.name} {copy.name}")
-        subprocess.run(["cp", "-r", self.top.parent, copy], check=True)
-        self.originals[self.top] = self.files
-        self.top = copy / "project"
+        # A worktree's copy is no repository, and even plain SCons keeps objects that name the old folder.
+        if not self.project.feature(Git | Debug):
+            copy = self.folder / f"copy{len(self.checkout.originals) + 1}"
+            self.steps.append(f"cp -r {self.checkout.top.parent.name} {copy.name}")
+            self.checkout.copy_to(copy)
 
     def lose_sconsign(self):
         self.steps.append("rm .sconsign*")
-        for path in self.top.glob(".sconsign*"):
-            path.unlink()
-        self.forgotten = set(self.leftovers)
+        self.checkout.lose_sconsign()
 
     def _try(self, name, edit):
         result = generator.edited(self.project, self.random, edit)
@@ -147,70 +178,22 @@ class History:
             self.steps.append(
                 f"{name.replace('_', ' ')}: {result[1]}" + (" (saved by rename)" if by_rename else "")
             )
-            self._save(result[0], by_rename)
+            self.checkout.save(result[0], by_rename)
         return result
 
-    def _save(self, project, by_rename=False):
-        files = checked_in(project)
-        self._remove(self.files.keys() - files.keys())
-        _write(
-            self.top, {path: text for path, text in files.items() if self.files.get(path) != text}, by_rename
-        )
-        self.project, self.files = project, files
-        self.leftovers -= files.keys()
+    def _some_variants(self):
+        return self.variants if self.random.random() < 0.8 else (self.random.choice(VARIANTS),)
 
-    def _remove(self, paths):
-        for path in paths:
-            (self.top / path).unlink()
-            # Or the folder of another variant's installed files would get into an archive.
-            if path.startswith("stage/") and not any((self.top / path).parent.iterdir()):
-                (self.top / path).parent.rmdir()
-        self.leftovers -= paths
-
-    def _in_place(self, top, variant):
-        status, out, err = self.in_place_scons.run(
-            top, ["-m", "SCons", "-Q", "inplace=1", f"variant={variant}"]
-        )
-        log = out + err
-        if status:
-            raise Failure("does not build in place", f"{top}\n{log}")
-
-    def _matrix(self, arguments, fails=False):
-        self._remove_ambiguous_leftovers()
-        self.steps.append(" ".join(["scons", *arguments]))
-        before = self._outside_build()
-        status, out, err = self.matrix_scons.run(self.top, ["-m", "SCons", "-Q", *arguments])
-        log = out + err
-        with (self.folder / "matrix.log").open("a") as logs:
-            logs.write(f"$ {self.steps[-1]}\n{log}")
-        if "Traceback" in log or bool(status) != fails:
-            raise Failure("build failed" if status else "failure not reported", log)
-        for top, files in {**self.originals, self.top: self.files}.items():
-            for path, text in files.items():
-                if (
-                    (top / path).is_symlink()
-                    or not (top / path).is_file()
-                    or (top / path).read_text() != text
-                ):
-                    raise Failure("source changed", top / path)
-        # A target with the variant's name in its path stays in the project.
-        if new := sorted(p for p in self._outside_build() - before if not any(v in p for v in VARIANTS)):
-            raise Failure("output among the sources", ", ".join(new))
-        self.built.append(self.project)
-
-    def _outside_build(self):
-        return files_below(self.top, skip=["build"]) | {
-            f"../common/{p}" for p in files_below(self.top / "../common")
-        }
-
-    def _remove_ambiguous_leftovers(self):
-        """With no .sconsign, a leftover looks checked in. That matters unless every variant replaces it.
-
-        It also matters for a source, which a glob may find before its builder is called.
-        """
-        replaced = set.intersection(*map(self.project.generated, VARIANTS)) - set(
-            self.project.units(self.project.program)
-        )
-        if ambiguous := (self.forgotten & self.leftovers) - replaced:
-            self.steps.append("rm " + " ".join(sorted(ambiguous)))
-            self._remove(ambiguous)
+    def _command(self, variants, arguments):
+        style, draw = self.project.style, self.random.random()
+        # Other scripts have the matrix in their call, or in condbuild.toml.
+        named = [f"variant={','.join(variants)}"] if style == TOOL or variants != VARIANTS else []
+        if style == MATRIX:
+            is_by_scons = draw < 0.9
+        else:
+            # scons builds a single variant in place. For several, it first reads the script in the project.
+            writes = any(feature.script_starts_a_writer for feature in self.project.features)
+            is_by_scons = style == TOOL and variants == VARIANTS and not writes and draw < 0.7
+        if is_by_scons:
+            return ["scons", "-Q", *named, *arguments]
+        return ["condbuild", "build", "-Q", *named, "--", *arguments]

@@ -9,6 +9,10 @@ COMMON = "../common"
 GENERATED = "gen"
 # The script in MODULE is read with variant_dir=MODULE_OUT.
 MODULE, MODULE_OUT = "mod", "out"
+# The module's header that hides one of the same name in `inc`, while it exists.
+TWIN = f"{MODULE}/twin.h"
+# How the scripts are written: they call env.Matrix, only load the tool, or never mention condbuild.
+MATRIX, TOOL, UNEDITED = STYLES = ("matrix", "tool", "unedited")
 
 
 class Unsound(Exception):
@@ -30,7 +34,8 @@ class Recipe:
     script: str
     method: str
     names_variant: bool
-    fails: bool = False
+    # What the shell does once it has written half of the file, if the recipe is broken.
+    failure: str | None = None
 
 
 @dataclass
@@ -80,12 +85,14 @@ class Delivery:
 @dataclass
 class Project:
     seed: int
+    style: str
     scripts: dict = field(default_factory=dict)
     code: dict = field(default_factory=dict)
     program: Target | None = None
     libraries: list = field(default_factory=list)
     deliveries: list = field(default_factory=list)
     duplicate: bool = False
+    all_features: list = field(default_factory=list)
     # The numbers in the data file and in the generator's header.
     notes: int = 0
     tool: int = 0
@@ -98,6 +105,14 @@ class Project:
     @property
     def targets(self):
         return [self.program, *self.libraries]
+
+    @property
+    def features(self):
+        """Those that the scripts can have in their present style."""
+        return [each for each in self.all_features if self.style != MATRIX or not each.needs_a_copy]
+
+    def feature(self, kind):
+        return next((each for each in self.all_features if isinstance(each, kind)), None)
 
     def units(self, target):
         return sorted(path for path in self.code if path.startswith(join(target.folder, "unit")))
@@ -114,7 +129,8 @@ class Project:
             for source in delivery.sources
             if source != "docs"
         }
-        return installed | {path for path, code in self.code.items() if code.is_generated(variant)}
+        code = {path for path, code in self.code.items() if code.is_generated(variant)}
+        return installed.union(code, *(feature.generated() for feature in self.features))
 
     def find(self, include, includer, folders, variant):
         """The file that `include` names, or None."""
@@ -127,8 +143,8 @@ class Project:
                 return path
         return None
 
-    def unscanned(self, target, source, variant):
-        """The files that the compiler reads for `source`, and that SCons's scanner may miss."""
+    def included(self, target, source, variant):
+        """The files that the compiler reads for `source`, each with whether SCons's scanner is sure to see it."""
         script = self.scripts[target.script]
 
         def follow(path, scanned):
@@ -138,11 +154,29 @@ class Project:
                     raise Unsound(f"{path} does not find {include.name}")
                 seen = scanned and include.form != "macro"
                 seen = seen and found == self.find(include, path, script.search, variant)
-                if not seen:
-                    yield found
+                yield found, seen
                 yield from follow(found, seen)
 
         return list(follow(source, True)) if self.code[source].exists(variant) else []
+
+    def unscanned(self, target, source, variant):
+        return [path for path, seen in self.included(target, source, variant) if not seen]
+
+    def reads_above(self, variant):
+        """Whether the variant's build reads a file above the project."""
+        paths = [path for each in self.deliveries if variant in each.variants for path in each.sources]
+        for target in self.targets:
+            for source in self.sources(target):
+                # The ssl variant's source is only sometimes named, and so built, in the other.
+                if variant == SSL or not source.endswith("_d_ssl.c"):
+                    paths += [source, *(path for path, _ in self.included(target, source, variant))]
+        return any(dirname(path) == COMMON for path in paths)
+
+    def looks_above(self):
+        """Whether any variant reads a file above the project, or has a folder there to search."""
+        searches = any(COMMON in script.search for script in self.scripts.values())
+        read = (path for compilation in self.compilations() for path, _ in self.included(*compilation))
+        return searches or any(map(self.reads_above, VARIANTS)) or COMMON in map(dirname, read)
 
     def compilations(self):
         return [

@@ -4,19 +4,48 @@ from posixpath import basename, dirname, join, relpath
 from random import Random
 from textwrap import indent
 
-from .model import MODULE, MODULE_OUT, PLAIN, SSL, VARIANTS
+from .features import Assets
+from .model import MATRIX, MODULE, MODULE_OUT, PLAIN, SSL, TOOL, UNEDITED, VARIANTS
 
 CONDITIONS = {(SSL,): "ssl", (PLAIN,): "not ssl"}
-SCONSTRUCT = """\
+START = """\
 DefaultEnvironment(tools=[])
 env = Environment(tools={tools})
-env.Tool("condbuild")
 def build(env):
 {body}
+"""
+ENDINGS = {
+    MATRIX: """\
+env.Tool("condbuild")
 if ARGUMENTS.get("inplace"):
     build(env)
 else:
     env.Matrix({matrix}, flags={flags})
+""",
+    TOOL: """\
+env.Tool("condbuild")
+build(env)
+""",
+    UNEDITED: """\
+env["KIND"] = ARGUMENTS["kind"]
+env["SSL"] = env["KIND"].endswith("ssl")
+if env["SSL"]:
+    env.Append(CPPDEFINES=["SSL"])
+build(env)
+""",
+}
+SETTINGS = f"""\
+[matrix]
+flags = [[], ["ssl"]]
+
+[arguments]
+"not ssl" = ["kind={PLAIN}"]
+"ssl" = ["kind={SSL}"]
+"""
+# With stop=kill or stop=fail, the build ends once the program is linked.
+STOP = """\
+if ARGUMENTS.get("stop"):
+    env.Command("#stopped", made[{program!r}], {{"kill": "kill -9 $$PPID", "fail": "false"}}[ARGUMENTS["stop"]])
 """
 FILL = """\
 def fill(target, source, env):
@@ -39,7 +68,13 @@ def checked_in(project):
     for path, code in project.code.items():
         if code.number is not None:
             files[path] = _c_text(project, path, f"checked-in {path} {code.number}", is_checked_in=True)
-    return files | _Scripts(project).files
+    for feature in project.all_features:
+        files |= feature.files()
+    scripts = _Scripts(project).files
+    if project.style == UNEDITED:
+        scripts = {path: text.replace("CONDBUILD_VARIANT", "KIND") for path, text in scripts.items()}
+        files["condbuild.toml"] = SETTINGS
+    return files | scripts
 
 
 def _c_text(project, path, label, is_checked_in=False):
@@ -61,6 +96,8 @@ def _c_text(project, path, label, is_checked_in=False):
         if name == "main.c":
             units = [basename(unit)[:-2] for library in project.libraries for unit in project.units(library)]
             head = "int main(void)"
+            headers = [header for feature in project.features for header in feature.headers()]
+            lines += [f'#include "{_relative(header, dirname(path))}"' for header in headers]
             lines += [*(f"void {unit}(void); {unit}();" for unit in units), "return 0;"]
         elif path in project.sources(project.program):
             head = "__attribute__((constructor)) static void announce(void)"
@@ -84,7 +121,9 @@ class _Scripts:
         self.project, self.files = project, {}
         self.declared = set()
         random = self._random("SConstruct")
-        body, matrix = "made = {}\n" + self._script(""), "build"
+        features = "".join(feature.script() for feature in project.features)
+        body = "made = {}\n" + features + self._script("") + STOP.format(program=project.program.path)
+        matrix = "build"
         if random.random() < 0.5:
             self.files["SConscript"] = 'Import("env")\n' + body
             body, matrix = (
@@ -92,7 +131,9 @@ class _Scripts:
                 random.choice(["build", '"SConscript"']),
             )
         archivers = {delivery.builder.lower() for delivery in project.deliveries} & {"zip", "tar"}
-        self.files["SConstruct"] = SCONSTRUCT.format(
+        if project.feature(Assets):
+            archivers.add("zip")
+        self.files["SConstruct"] = (START + ENDINGS[project.style]).format(
             tools=["gcc", "gnulink", "ar", "textfile", *sorted(archivers)],
             body=indent(body, "    "),
             matrix=matrix,
@@ -101,6 +142,22 @@ class _Scripts:
 
     def _random(self, key):
         return Random(f"{self.project.seed} {key}")
+
+    def _condition(self, variants):
+        if self.project.style == UNEDITED:
+            return CONDITIONS[variants].replace("ssl", 'env["SSL"]')
+        return f"env.Match({CONDITIONS[variants]!r})"
+
+    def _when(self, variants, value):
+        if self.project.style == UNEDITED:
+            return f"({value} if {self._condition(variants)} else [])"
+        return f"env.When({CONDITIONS[variants]!r}, {value})"
+
+    def _units(self, call):
+        if self.project.style == UNEDITED:
+            # What condbuild does for a name such as unit_d_ssl.c, plain SCons must be told.
+            return f'[node for node in {call} if env["SSL"] or "_d_ssl" not in node.name]'
+        return call
 
     def _script(self, folder):
         project = self.project
@@ -119,7 +176,8 @@ class _Scripts:
         flags = [f"-I{path}" for path in script.flag_search]
         text = f"base = env\nenv = base.Clone(CPPPATH=[{search}])\nenv.Append(CCFLAGS={flags})\n"
         if random.random() < 0.15:
-            text += f"env.Glob({_relative('*/*.c', folder)!r}, filter=False)\n"
+            options = "" if project.style == UNEDITED else ", filter=False"
+            text += f"env.Glob({_relative('*/*.c', folder)!r}{options})\n"
         for key, write, subject in sorted(statements, key=lambda s: self._random(f"place {s[0]}").random()):
             text += write(subject, folder, self._random(key)) + "\n"
         return FILL + text if ", fill)" in text else text
@@ -147,7 +205,7 @@ class _Scripts:
 
     def _declare(self, path, call, variants=VARIANTS):
         if variants != VARIANTS:
-            return f"if env.Match({CONDITIONS[variants]!r}):\n    {call}"
+            return f"if {self._condition(variants)}:\n    {call}"
         self.declared.add(path)
         return f"made[{path!r}] = {call}[0]"
 
@@ -169,15 +227,15 @@ class _Scripts:
         text = _c_text(self.project, path, label + (" by generator %" if recipe.method == "ForHost" else ""))
         # Textfile and Substfile would add a suffix to a name that has none.
         target = self._name(path, folder, random, nodes_only="." not in basename(path))
-        if recipe.method == "Textfile" and not recipe.fails:
+        if recipe.method == "Textfile" and not recipe.failure:
             lines = text.replace("@V@", "${CONDBUILD_VARIANT}").split("\n")
             return self._declare(path, f"env.Textfile({target}, {lines})", recipe.variants)
         template = f"templates/{path.replace('/', '-')}.in"
         self.files[template] = text
         source, before = self._name(template, folder, random), ""
         sed = "sed s/@V@/$CONDBUILD_VARIANT/"
-        if recipe.fails:
-            call = f'env.Command({target}, {source}, "{sed} $SOURCE > $TARGET; false")'
+        if recipe.failure:
+            call = f'env.Command({target}, {source}, "echo half written > $TARGET; {recipe.failure}")'
         elif recipe.method == "Substfile":
             call = f'env.Substfile({target}, {source}, SUBST_DICT={{"@V@": "$CONDBUILD_VARIANT"}})'
         elif recipe.method == "function":
@@ -199,7 +257,8 @@ class _Scripts:
         self.files["tools/generator.c"] = GENERATOR
         self.files["tools/mark.h"] = f"#define MARK {self.project.tool}\n"
         source = _relative("tools/generator.c", folder)
-        return self._declare("generator", f'env.ForHost().Program("#tools/generator", {source!r})') + "\n"
+        host = "env" if self.project.style == UNEDITED else "env.ForHost()"
+        return self._declare("generator", f'{host}.Program("#tools/generator", {source!r})') + "\n"
 
     def _link(self, target, folder, random):
         project = self.project
@@ -211,11 +270,11 @@ class _Scripts:
         if glob:
             pattern = join(target.folder, "unit*.c")
             spellings = ["unit*.c"] if folder == MODULE_OUT else [_relative(pattern, folder), "#" + pattern]
-            parts.append(f"{glob}({random.choice(spellings)!r})")
+            parts.append(self._units(f"{glob}({random.choice(spellings)!r})"))
         for path in target.others if glob else project.sources(target):
             variants = tuple(filter(project.code[path].exists, VARIANTS))
             name = f"[{self._source(path, folder, self._random(f'source {path}'))}]"
-            parts.append(name if variants == VARIANTS else f"env.When({CONDITIONS[variants]!r}, {name})")
+            parts.append(name if variants == VARIANTS else self._when(variants, name))
         lines = ["sources = " + " + ".join(parts)]
         if glob and target is project.program and random.random() < 0.3:
             # This works only if the file is one node, whether it is globbed or named.
@@ -246,7 +305,7 @@ class _Scripts:
             }
             paths = sorted(missed & project.generated(variant))
             if names := [self._name(path, folder, self._random(f"depends {path}")) for path in paths]:
-                yield f"if env.Match({CONDITIONS[variant,]!r}):\n    env.Depends(sources, [{', '.join(names)}])"
+                yield f"if {self._condition((variant,))}:\n    env.Depends(sources, [{', '.join(names)}])"
 
     def _with_libraries(self, folder, random):
         sources, libs, libpath = "sources", [], []
