@@ -78,10 +78,10 @@ class _Compile(Executor):
             group.description = super().__str__()
         return group.description
 
-    def get_implicit_deps(self) -> list[Node]:
+    def programs(self) -> list[Node]:
         group = self._group
         if group.programs is None:
-            group.programs = super().get_implicit_deps()
+            group.programs = super().programs()
         return group.programs
 
     def get_action_side_effects(self) -> list[Node]:

@@ -32,7 +32,7 @@ class Recipe:
 
     def __init__(self, env: Env, variable: str, target: Node) -> None:
         self.env = env
-        self._variable = variable
+        self.variable = variable
         # Any one of the objects will do: its script's folder is where CPPPATH starts.
         self._files = [target], target.sources
         command = env.get(variable)
@@ -68,7 +68,7 @@ class Recipe:
             }
             return [names.get(word, word) for word in self.argv]
         lines = self._unlaunched.subst_list(
-            f"${self._variable}", SCons.Subst.SUBST_CMD, [target], target.sources
+            f"${self.variable}", SCons.Subst.SUBST_CMD, [target], target.sources
         )
         return literals.arguments(lines[0])
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, cast
 
 import SCons
@@ -18,7 +19,7 @@ import SCons.Util
 from SCons.Node.FS import Entry, File
 
 from .nodes import holds_duplicates
-from .patches import Patch
+from .patches import Patch, Wrapper
 from .protocols import Env, Node
 
 #: The ways in which a file asks its target's environment whether it has changed: as a source, or as a target.
@@ -55,6 +56,24 @@ def before_children(choose: Callable[[Sequence[Node], list[Node]], list[Node]]) 
 def take_digests_from(digest_of: Callable[[Node], str | None]) -> None:
     """Where `digest_of` gives None, SCons reads the file."""
     Patch.KNOWN_DIGEST.wrap(lambda original, node: digest_of(node))
+
+
+def add_to_cache_keys(text: str) -> None:
+    """A `CacheDir` then shares files only with the runs that add the same text."""
+    Patch.CACHE_KEY.wrap(lambda original, node: SCons.Util.hash_signature(f"{original(node)} {text}"))
+
+
+def add_to_include_path(folders: Callable[[Env, Sequence[Node]], list[Node]]) -> None:
+    """After CPPPATH, the C scanner searches `folders(env, sources)`."""
+
+    def path(original: Wrapper, env: Env, folder: Any = None, made: Any = None, sources: Any = None) -> Any:
+        return (*original(env, folder, made, sources), *folders(env, sources or ()))
+
+    Patch.INCLUDE_PATH.wrap(path)
+
+
+def is_dry_run() -> bool:
+    return bool(SCons.Script.GetOption("no_exec") or SCons.Script.GetOption("question"))
 
 
 def digest(path: str) -> str:
@@ -144,6 +163,19 @@ def pass_as_up_to_date(target: Node, digest: str | None, *, size: int, time: int
 
 def build_anyway(target: Node) -> None:
     cast(Any, target).always_build = True
+
+
+@contextmanager
+def built_anyway(targets: Sequence[Node]) -> Iterator[None]:
+    """For one build. Under `--interactive`, more follow."""
+    marked = [cast(Any, target) for target in targets if not cast(Any, target).always_build]
+    for target in marked:
+        target.always_build = True
+    try:
+        yield
+    finally:
+        for target in marked:
+            target.always_build = None
 
 
 def build_if_overwritten(target: Node) -> None:

@@ -20,7 +20,7 @@ class Executor(SCons.Executor.Executor):  # type: ignore[misc]
 
     They keep their data in the target's `attributes`.
 
-    A subclass may override `scan`, `scan_sources`, `get_contents`, `get_implicit_deps`, `__str__` and
+    A subclass may override `scan`, `scan_sources`, `get_contents`, `programs`, `__str__` and
     `__call__`.
     """
 
@@ -58,6 +58,11 @@ class Executor(SCons.Executor.Executor):  # type: ignore[misc]
         super().scan(scanner, files)
 
     def get_implicit_deps(self) -> list[Node]:
+        """The inputs that no scanner finds. SCons asks again after it has built one of them."""
+        added = getattr(self.target.attributes, "condbuild_inputs", None)
+        return [*self.programs(), *added()] if added else self.programs()
+
+    def programs(self) -> list[Node]:
         """The programs that the actions start. To name a linker, a few of its objects are enough."""
         env, samples = self.get_build_env(), getattr(self.target.attributes, "condbuild_samples", None)
         if not samples or "IMPLICIT_COMMAND_DEPENDENCIES" in env or len(self.get_action_list()) > 1:
@@ -93,6 +98,20 @@ class Executor(SCons.Executor.Executor):  # type: ignore[misc]
             yield
         finally:
             self.batches[0].sources, self._memo["get_build_env"] = before, env
+
+
+def add_inputs(target: Node, inputs: Callable[[], list[Node]]) -> None:
+    """Whenever SCons scans a target, it finds these too."""
+    executor = cast(Any, target).get_executor()
+    if type(executor) is SCons.Executor.Executor:
+        Executor.take_over(target)
+    target.attributes.condbuild_inputs = inputs
+
+
+def depends_on_programs(env: Env) -> bool:
+    """Whether the script has left it so, that a target depends on the program that makes it."""
+    setting = env.subst(str(env.get("IMPLICIT_COMMAND_DEPENDENCIES", True)))
+    return setting.lower() not in ("", "0", "none", "false", "no", "off")
 
 
 def command_word(text: str, *, is_literal: bool = False) -> CommandWord:

@@ -11,7 +11,7 @@ import SCons.Node.FS
 import SCons.Tool
 from SCons.Node.FS import Base, Dir, Entry, File
 
-from .protocols import Env, Node
+from .protocols import Env, FileSystem, Node
 
 
 def child(folder: Node, name: str) -> Node | None:
@@ -26,6 +26,19 @@ def known_node(folder: Node, path: str) -> Node | None:
     for name in os.path.relpath(path, folder.abspath).split(os.sep):
         node = child(node, name) if node and is_folder(node) else None
     return node
+
+
+def node_at(fs: FileSystem, path: str) -> Node | None:
+    """The same for any absolute path."""
+    return known_node(cast(Any, fs).get_root(os.path.splitdrive(path)[0]), path)
+
+
+def folder_at(fs: FileSystem, path: str) -> Node | None:
+    """The node of a folder, which need not exist. None if the path is that of a file."""
+    try:
+        return None if os.path.isfile(path) else fs.Dir(path)
+    except TypeError:
+        return None
 
 
 def node_in(folder: Node, name: str, kind: type = File) -> Node:
@@ -153,6 +166,13 @@ def included_names(node: Node) -> list[str]:
 def headers(source: Node, env: Env, search_path: Callable[[object], Sequence[Node]]) -> list[Node]:
     """All that a source includes. `search_path` is asked for the folders of each scanner on the way."""
     found: list[Node] = cast(Any, source).get_implicit_deps(env, SCons.Tool.SourceFileScanner, search_path)
+    return found
+
+
+def c_headers(header: Node, env: Env, folders: Sequence[Node]) -> list[Node]:
+    """All that a header includes, whatever its suffix."""
+    scanner = SCons.Tool.CScanner
+    found: list[Node] = cast(Any, header).disambiguate().get_implicit_deps(env, scanner, lambda _: folders)
     return found
 
 

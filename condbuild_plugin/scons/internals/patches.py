@@ -45,6 +45,10 @@ class Patch(Enum):
     ADD_OPTION = "SCons.Script.SConsOptions", "SConsOptionParser.add_local_option"
     #: `(records, name, node)` notes in `.sconsign` a file that the build has used or made.
     RECORD = "SCons.SConsign", "Base.store_info"
+    #: `(env, folder, targets, sources)` gives the folders that the C scanner searches.
+    INCLUDE_PATH = "SCons.Tool", "CScanner.path_function"
+    #: `(file)` gives the name under which a `CacheDir` keeps a target.
+    CACHE_KEY = "SCons.Node.FS", "File.get_cachedir_bsig"
     #: `(files)` goes through `$SOURCES` or `$TARGETS`.
     FILE_LIST = "SCons.Executor", "TSList.__iter__"
 

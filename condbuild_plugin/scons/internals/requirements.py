@@ -21,7 +21,7 @@ _USED = {
         "SCons.Environment",
         "Base",
     ): "_changed_content _changed_timestamp_then_content arg2nodes get_factory lvars",
-    ("SCons.Environment", ""): "default_decide_source default_decide_target",
+    ("SCons.Environment", ""): "CleanTargets default_decide_source default_decide_target",
     ("SCons.Defaults", ""): "_default_env",
     ("SCons.Scanner.Dir", ""): "skip_entry",
     ("SCons.Tool", "CScanner"): "cre find_include_names",

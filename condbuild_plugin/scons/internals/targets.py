@@ -7,8 +7,10 @@ from enum import Enum
 from typing import Any, cast
 
 import SCons.Action
+import SCons.Environment
 import SCons.Node
 import SCons.Node.Alias
+import SCons.Tool
 from SCons.Tool.linkCommon import smart_link
 
 from .protocols import Builder, Env, Node
@@ -118,6 +120,33 @@ def stated_dependencies(node: Node) -> list[Node]:
 def required(node: Node) -> Sequence[Node]:
     """What `Requires` was given for a node."""
     return cast(Any, node).prerequisites or ()
+
+
+def needed_for(target: Node) -> set[Node]:
+    """A target, and what must still be made before it: by what scripts have said, and by LIBS."""
+    needed, pending = {target}, [target]
+    while pending:
+        node = cast(Any, pending.pop())
+        if not node.has_builder() or is_over(node):
+            continue
+        inputs = [*made_with(node), *node.sources, *stated_dependencies(node)]
+        if (scanner := node.get_target_scanner()) is SCons.Tool.ProgramScanner:
+            path = node.get_build_scanner_path(scanner)
+            inputs += node.get_found_includes(node.get_build_env(), scanner, path)
+        pending += set(inputs) - needed
+        needed.update(inputs)
+    return needed
+
+
+def cleaned_with(target: Node) -> Sequence[Node]:
+    """What `Clean` was given for a target."""
+    cleaned: Sequence[Node] = SCons.Environment.CleanTargets.get(target, ())
+    return cleaned
+
+
+def include_path(target: Node, env: Env, folder: Node) -> tuple[Node, ...]:
+    """The folders that the C scanner searches for a target, whose script is in `folder`."""
+    return tuple(SCons.Tool.CScanner.path(env, folder, [target], target.sources))
 
 
 def aliases() -> list[Node]:

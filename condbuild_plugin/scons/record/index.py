@@ -4,16 +4,11 @@ from __future__ import annotations
 
 import os
 import stat
-import time
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from ...project.stamps import HAS_CHANGE_TIME, Stamp
 from ..internals import checks
-
-#: Size, mtime, inode and ctime. A program can put the mtime back, but not the ctime.
-Stamp = tuple[int, int, int, int]
-
-_SECOND = 10**9
 
 
 class Known(NamedTuple):
@@ -36,7 +31,7 @@ class Index:
         """Take in what an earlier run knew. Of two entries for one file, the later one counts."""
         for path, new in known.items():
             old = self._known.get(path)
-            if old is None or (old.stamp[3], old.includes is not None) < (new.stamp[3], True):
+            if old is None or (old.stamp.changed_ns, old.includes is not None) < (new.stamp.changed_ns, True):
                 self._known[path], self._earlier[path] = new, new.stamp
 
     def stored(self, path: str) -> Known | None:
@@ -47,14 +42,14 @@ class Index:
         """A file as it is now. None if it is no regular file, or cannot be read."""
         try:
             status = os.stat(path)
-            stamp = status.st_size, status.st_mtime_ns, status.st_ino, status.st_ctime_ns
+            stamp = Stamp.of(status)
             known = self._known.get(path)
             if known is None or known.stamp != stamp or (read_includes and known.includes is None):
                 if not stat.S_ISREG(status.st_mode):
                     return None
-                is_settled = _is_settled(stamp)
+                may_keep = HAS_CHANGE_TIME and not stamp.is_too_new()
                 known = Known(stamp, checks.digest(path), read_includes() if read_includes else None)
-                if is_settled:
+                if may_keep:
                     self._known[path] = known
         except OSError:
             return None
@@ -75,13 +70,7 @@ class Index:
     def was_edited(self, path: str) -> bool:
         """Whether a file was written since this run first saw it. A new hard link changes only the ctime."""
         first, now = self.first_seen.get(path), self.look(path)
-        return not first or not now or (first.stamp[:3], first.digest) != (now.stamp[:3], now.digest)
-
-
-def _is_settled(stamp: Stamp) -> bool:
-    """Whether another change would give a file another stamp. Within one tick of its clock, it would not."""
-    if os.name == "nt":  # there the ctime is when the file was made
-        return False
-    changed = stamp[3]
-    tick = _SECOND // 50 if changed % _SECOND else 2 * _SECOND
-    return changed + tick < time.time_ns()
+        if first is None or now is None:
+            return True
+        first_stamp = first.stamp._replace(changed_ns=now.stamp.changed_ns)
+        return (first_stamp, first.digest) != (now.stamp, now.digest)

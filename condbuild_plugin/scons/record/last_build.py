@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
+from ...project.build_folders import is_below
 from ..compiling.compiles import MatrixGroup, group_of
 from ..internals import Node, checks, process, sconsign, targets
 from ..internals.targets import State
@@ -20,7 +21,7 @@ from .stored import Output, Stored
 @contextmanager
 def recorded(run: Run) -> Iterator[None]:
     """Around a build that runs commands."""
-    builds = [b for b in run.builds.values() if b.checkout and b.setup.project.settings.build_record]
+    builds = [b for b in run.builds.values() if _folder_of(b) and b.setup.project.settings.build_record]
     if not builds or checks.must_see_all(run.checkouts.fs.Top):
         yield
         return
@@ -29,6 +30,13 @@ def recorded(run: Run) -> Iterator[None]:
         yield
     finally:
         last_build.finish()
+
+
+def _folder_of(build: Build) -> str:
+    """Empty for a build in place, which leaves no record among the sources."""
+    if build.checkout:
+        return build.checkout.root.abspath
+    return build.setup.run.copy.folder if build.setup.run.copy else ""
 
 
 class _Variant:
@@ -56,8 +64,7 @@ class LastBuild:
         self._may_have_written = False
         self._others: list[Node] = []
         for build in builds:
-            assert build.checkout is not None
-            folder = build.checkout.root.abspath
+            folder = _folder_of(build)
             variant = self._variants.setdefault(folder, _Variant(folder))
             prefix = os.path.join(folder, "")
             self._open.update((node, variant) for node in build.targets if node.abspath.startswith(prefix))
@@ -215,7 +222,8 @@ class LastBuild:
 
     def _write(self, variant: _Variant, before: Stored, outputs: dict[str, Output]) -> None:
         """Each variant keeps its own files, and those outside all variants' folders."""
-        prefixes = tuple(os.path.join(other, "") for other in self._variants if other != variant.folder)
+        others = (folder for folder in self._variants if not is_below(variant.folder, folder))
+        prefixes = tuple(os.path.join(folder, "") for folder in others)
         files = dict(before.files)
         for path in self._index.first_seen:
             if not path.startswith(prefixes) and (known := self._index.stored(path)):
@@ -241,4 +249,4 @@ def _may_run_a_command(node: Node) -> bool:
 
 def _pass_as(node: Node, known: Known) -> None:
     digest = known.digest if node.is_derived() else None
-    checks.pass_as_up_to_date(node, digest, size=known.stamp[0], time=known.stamp[1] // 10**9)
+    checks.pass_as_up_to_date(node, digest, size=known.stamp.size, time=known.stamp.modified_ns // 10**9)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ...project.build_folders import LAST_BUILD
+from ...project.stamps import Stamp
 from ..internals import checks
 from .index import Known
 
@@ -43,7 +44,7 @@ def read(folder: str) -> Stored:
         if first_line == _first_line(folder, text):
             files, outputs = json.loads(text)
             return Stored(
-                {path: Known(tuple(stamp), digest, names) for path, (stamp, digest, names) in files.items()},
+                {path: Known(Stamp(*stamp), digest, names) for path, (stamp, digest, names) in files.items()},
                 {path: Output(*values) for path, values in outputs.items()},
             )
     return Stored()

@@ -8,10 +8,11 @@ from ...core.errors import CondbuildError
 from ..checkout.checkout import scanning, set_to
 from ..checkout.executor import VariantExecutor
 from ..checkout.inputs import Inputs, settle_aliases
-from ..compiling import database, debug_paths, guards, libraries
+from ..compiling import database, debug_paths, guards, libraries, steering
 from ..compiling.compiles import Compiles
+from ..compiling.named_files import NamedFiles
 from ..compiling.resources import is_resource
-from ..internals import Node, builders, targets
+from ..internals import Node, builders, checks, targets
 from ..methods.release import declare_checksums
 from ..state import LINKED, OBJECTS, Build, Kind, Run, binding_of
 
@@ -25,17 +26,33 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
     declare_checksums(run)
     run.checkouts.close(_binaries(builds), [target for target, kind in declared.items() if kind in OBJECTS])
     _settle_inputs(run)
-    compiles = Compiles(builds_once=builds_once)
+    _keep_apart_in_caches(run)
+    checks.add_to_include_path(steering.include_folders)
+    compiles, named_files = Compiles(builds_once=builds_once), NamedFiles(builds_once=builds_once)
     for build in builds:
         ready = list(_check_toolchains(build, blocked))
         if any(archive in build.targets for archive in run.archives):
             debug_paths.make_relative(build, ready)
         objects = compiles.add(build, ready)
+        steering.add_to_signatures(build)
+        named_files.add_compiles(build, objects)
+        named_files.add_links(build)
         database.provide(build, objects)
         for target, kind in build.targets.items() if build.checkout else ():
             if kind is None and _is_made_by(target, "CompilationDatabase"):
                 database.keep_to_variant(target, build, objects)
     blocked.say_what_was_set_aside()
+
+
+def _keep_apart_in_caches(run: Run) -> None:
+    """In place and in copies, all variants have the same paths, and a command may differ only in its ENV."""
+    names = {
+        build.variant.name
+        for build in run.builds.values()
+        if not (build.checkout or build.setup.has_matrix) and (run.copy or build.variant != build.setup.host)
+    }
+    if names:
+        checks.add_to_cache_keys(" ".join(sorted(names)))
 
 
 def _binaries(builds: Sequence[Build]) -> set[Node]:

@@ -31,7 +31,7 @@ from ..internals.configure import has_run_checks
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure
 from ..methods.builders import Builders
-from ..record import last_build
+from ..record import last_build, unfinished
 from ..state import Run, Setup
 from . import arguments, report
 from .first_read import FirstRead
@@ -179,6 +179,7 @@ class Session:
                 afterwards.enter_context(last_build.recorded(self.run))
             for checkout in checkouts:
                 afterwards.callback(checkout.finish, has_cleaned=has_cleaned)
+            afterwards.enter_context(unfinished.built_again(self.run))
             yield
 
     def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:

@@ -1,0 +1,67 @@
+"""The environment variables that steer a compiler, such as CPATH. SCons looks at none of them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+
+from SCons.Util import flatten
+
+from ...project.build_folders import is_below
+from ...project.commands_record import INCLUDE_PATHS, STEERING
+from ..internals import Env, Node, nodes, targets
+from ..state import LINKED, OBJECTS, Build, binding_of
+
+#: PATH differs from shell to shell. The compiler that it leads to is an input by its contents.
+_OF_COMPILES = sorted(STEERING - {"PATH"})
+_OF_LINKS = sorted({"LIBRARY_PATH", "LD_RUN_PATH", *_OF_COMPILES} - INCLUDE_PATHS)
+#: Besides CPATH, a compiler reads the variable of the source's language. All others are taken for C++.
+_INCLUDE_PATH_BY_SUFFIX = {
+    **dict.fromkeys((".c", ".S", ".sx", ".spp", ".SPP"), "C_INCLUDE_PATH"),
+    ".m": "OBJC_INCLUDE_PATH",
+}
+
+
+def add_to_signatures(build: Build) -> None:
+    """Where none is set, a target's signature stays plain SCons's."""
+    values: dict[tuple[int, bool], list[Node]] = {}
+    for target, kind in build.targets.items():
+        env = targets.env_of(target)
+        if kind not in (*OBJECTS, *LINKED) or env is None:
+            continue
+        key = id(env), kind in LINKED
+        if key not in values:
+            text = _described(env, _OF_LINKS if kind in LINKED else _OF_COMPILES, build)
+            values[key] = [env.Value(text)] if text else []
+        if values[key]:
+            target.add_dependency(values[key])
+
+
+def include_folders(env: Env, sources: Sequence[Node]) -> list[Node]:
+    """Where a compiler looks for headers after the folders of its command."""
+    environ = env.get("ENV", {})
+    if INCLUDE_PATHS.isdisjoint(environ) or binding_of(env) is None or not sources:
+        return []
+    own = _INCLUDE_PATH_BY_SUFFIX.get(getattr(sources[0], "suffix", ""), "CPLUS_INCLUDE_PATH")
+    top = env.fs.Top.abspath
+    paths = [os.path.join(top, entry) for name in ("CPATH", own) for entry in _entries(env, name)]
+    return [folder for path in paths if (folder := nodes.folder_at(env.fs, path))]
+
+
+def _described(env: Env, names: Sequence[str], build: Build) -> str:
+    """Paths in the project start with `#`, so that two checkouts share a CacheDir."""
+    copy = build.setup.run.copy
+    tops = [env.fs.Top.abspath, *([copy.root] if copy else [])]
+
+    def portable(entry: str) -> str:
+        return next(("#" + entry[len(top) :] for top in tops if is_below(entry, top)), entry)
+
+    settings = {name: _entries(env, name) for name in names}
+    return " ".join(
+        f"{name}={os.pathsep.join(map(portable, entries))}" for name, entries in settings.items() if entries
+    )
+
+
+def _entries(env: Env, name: str) -> list[str]:
+    text = os.pathsep.join(map(str, flatten([env.get("ENV", {}).get(name, "")])))
+    return text.split(os.pathsep) if text else []

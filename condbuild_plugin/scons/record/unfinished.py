@@ -1,0 +1,95 @@
+"""The targets whose commands have failed, or have run in a build that was killed.
+
+SCons still has its notes of the build before. Once the inputs are back to what they were then, it would take
+whatever such a command has left for up to date. So each target is listed in a file before its command starts,
+and stays there until SCons has written down that it was built. After most builds, there is no such file.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+
+from ...project.build_folders import OURS, is_below
+from ..internals import Node, checks, nodes, process, sconsign
+from ..messages import builds_nothing
+from ..state import Run
+
+NAME = OURS + "unfinished"
+
+
+@contextmanager
+def built_again(run: Run) -> Iterator[None]:
+    """Around any build, also a dry run and `scons -c`."""
+    top = run.checkouts.fs.Top
+    own = [_List(checkout.root.abspath) for checkout in run.checkouts]
+    rest = _List(run.copy.folder if run.copy else sconsign.folder(top.abspath))
+    lists = [*own, rest]
+    is_listing = not builds_nothing()
+
+    @contextmanager
+    def task(made: list[Node], stop: Callable[[], None]) -> Iterator[None]:
+        paths = [node.abspath for node in made if is_listing and nodes.is_path(node)]
+        places = [(next((each for each in own if is_below(path, each.folder)), rest), path) for path in paths]
+        for place, path in places:
+            place.add(path)
+        yield
+        for place, path in places:
+            place.succeeded.add(path)
+
+    checks.leave_out_of_folders(NAME)
+    process.around_tasks(task)
+    known = (nodes.node_at(top.fs, path) for each in lists for path in each.paths)
+    try:
+        with checks.built_anyway([node for node in known if node and node.is_derived()]):
+            yield
+        if not checks.is_dry_run():
+            for each in lists:
+                each.settle()
+    finally:
+        is_listing = False  # under --interactive, the next build has lists of its own
+
+
+class _List:
+    """One folder's file. Each line is a path from that folder, in JSON."""
+
+    def __init__(self, folder: str) -> None:
+        self.folder = folder
+        self._file = os.path.join(folder, NAME)
+        self._lock = threading.Lock()
+        self.paths = set(self._read())
+        self.succeeded: set[str] = set()
+
+    def add(self, path: str) -> None:
+        """Where the list cannot be written, the command will most likely say what is wrong with the disk."""
+        with self._lock, suppress(OSError):
+            self.paths.add(path)
+            self.succeeded.discard(path)
+            with open(self._file, "a", encoding="ascii") as file:
+                file.write(self._lines([path]))
+
+    def settle(self) -> None:
+        """Once SCons has written its notes. A target that is not there is built anyway."""
+        left = sorted(filter(os.path.lexists, self.paths - self.succeeded))
+        with suppress(OSError):
+            if left:
+                draft = f"{self._file}.{os.getpid()}"
+                with open(draft, "w", encoding="ascii") as file:
+                    file.write(self._lines(left))
+                os.replace(draft, self._file)
+            else:
+                os.unlink(self._file)
+
+    def _lines(self, paths: Iterable[str]) -> str:
+        """Each starts with its line break, so that one which was cut short does not spoil the next."""
+        prefix = os.path.join(self.folder, "")
+        return "".join("\n" + json.dumps(path.removeprefix(prefix)) for path in paths)
+
+    def _read(self) -> Iterator[str]:
+        with suppress(OSError), open(self._file, "rb") as file:
+            for line in file:
+                with suppress(ValueError, TypeError):
+                    yield os.path.join(self.folder, json.loads(line))
