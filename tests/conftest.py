@@ -6,6 +6,7 @@ from hypothesis import settings
 
 pytest.register_assert_rewrite("tests.harness")
 
+from tests.guard import Guard  # noqa: E402
 from tests.harness import HOST, Tree, need  # noqa: E402
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
@@ -31,6 +32,11 @@ def pytest_collection_modifyitems(items):
             if (item.path, item.originalname) in seen:
                 item.add_marker("thorough")
             seen.add((item.path, item.originalname))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _guard(tmp_path_factory):
+    Tree.guard = Guard(tmp_path_factory.getbasetemp())
 
 
 @pytest.fixture

@@ -35,7 +35,11 @@ _READ_AT_START = ("PYTHON", "LANG", "LC_", "LD_", "TZ", "SCONS_", "COVERAGE_")
 def run_process(command, folder, environment):
     """The exit status, output and errors of a new process."""
     options = {"stdin": subprocess.DEVNULL, "capture_output": True, "timeout": TIMEOUT, **_ENCODING}
-    process = subprocess.run(command, cwd=folder, env=environment, check=False, **options)
+    # In a group of its own, as a fork is: a build may kill its whole group.
+    group = None if os.name == "nt" else 0
+    process = subprocess.run(
+        command, cwd=folder, env=environment, process_group=group, check=False, **options
+    )
     return process.returncode, process.stdout, process.stderr
 
 

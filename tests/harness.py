@@ -7,6 +7,7 @@ import json
 import os
 import shutil
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from textwrap import dedent
 
@@ -79,6 +80,9 @@ class Result:
 class Tree:
     """A folder to write files into and run commands in."""
 
+    #: The session's `Guard`, which conftest.py puts here.
+    guard = None
+
     def __init__(self, root):
         self.root = root
 
@@ -102,17 +106,36 @@ class Tree:
         """Every file below the root, with `/`."""
         return {path.relative_to(self.root).as_posix() for path in self.root.rglob("*") if _is_kept(path)}
 
+    def may_change(self, *paths):
+        """Let this test's builds add, change or remove these files or folders. A name may have `*` in it."""
+        for path in paths:
+            self.guard.allow(self.root, path)
+        return self
+
+    def guarded(self, *, into_variants=False):
+        """Checks that a build leaves the user's files alone. `run` does that itself; put it around a `Popen`."""
+        return self.guard.watching(self.root, into_variants=into_variants) if self.guard else nullcontext()
+
     def run(self, *command, status=0, cwd=".", env=None, fork=False):
         """Run a command, and check its exit status (None for any) and that it shows no traceback."""
         words, folder, variables = [str(word) for word in command], self.root / cwd, environment(**env or {})
-        if fork:
-            result = Result(*next(_servers()).run(folder, words[1:], variables))
-        else:
-            result = Result(*run_process(words, folder, variables))
-        assert status in (None, result.status), f"exit status {result.status}\n{result.text}"
-        assert "Traceback" not in result.text, result.text
-        assert '  File "' not in result.err, result.text
+        with self._guard_for(words):
+            if fork:
+                result = Result(*next(_servers()).run(folder, words[1:], variables))
+            else:
+                result = Result(*run_process(words, folder, variables))
+            assert status in (None, result.status), f"exit status {result.status}\n{result.text}"
+            assert "Traceback" not in result.text, result.text
+            assert '  File "' not in result.err, result.text
         return result
+
+    def _guard_for(self, words):
+        if "-m" in words[:3]:
+            words = words[words.index("-m") + 1 :]
+        program = Path(words[0]).stem.lower()
+        if program not in ("scons", "condbuild", "condbuild_plugin"):
+            return nullcontext()
+        return self.guarded(into_variants=program != "scons" and words[1:2] == ["build"])
 
     def condbuild(self, *arguments, fork=True, **options):
         return self.run(sys.executable, "-m", "condbuild_plugin", *arguments, fork=fork, **options)

@@ -73,10 +73,12 @@ class Windows:
         return result
 
     def scons(self, tree, *arguments, **options):
-        return self.run(tree, self._python, "-m", "SCons", "-Q", *arguments, **options)
+        with tree.guarded():
+            return self.run(tree, self._python, "-m", "SCons", "-Q", *arguments, **options)
 
     def condbuild(self, tree, *arguments, **options):
-        return self.run(tree, self._python, "-m", "condbuild_plugin", *arguments, **options)
+        with tree.guarded():
+            return self.run(tree, self._python, "-m", "condbuild_plugin", *arguments, **options)
 
     def shut_down(self):
         subprocess.run(["wineserver", "--kill"], env=self._environ, check=False)

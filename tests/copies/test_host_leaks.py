@@ -15,6 +15,7 @@ USES_HEADER = printing("VALUE", "#include <value.h>")
 @pytest.mark.host("posix")
 @pytest.mark.parametrize("is_linked", [False, True])
 def test_an_object_outside_the_copy_that_another_variant_has_written_since(tree, is_linked):
+    tree.may_change("../sdk/hal.o")
     sdk = Tree(tree.root.parent / "sdk").write({"hal.c": "int hal = N;"}) / "hal.c"
     if is_linked:
         (tree / "sdk").symlink_to(sdk.parent)
@@ -112,6 +113,7 @@ def test_asking_git_about_paths_below_the_top_of_a_repository_gets_a_warning(tre
 
 
 def test_earlier_releases_are_not_copied(tree):
+    tree.may_change("dist")
     tree.write(
         {"SConstruct": TOOL + 'env.Release("app", env.Program("app", "main.c"))', "main.c": printing(1)}
     )

@@ -89,16 +89,17 @@ def test_two_variants_may_not_write_one_file(tree):
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
 def test_a_signal_stops_every_command(tree, name):
     tree.write({"SConstruct": "Command('out', [], 'echo $$$$ > id.new; mv id.new id; exec sleep 600')"})
-    build = subprocess.Popen(
-        [*COMMAND, TWO, "-j2", "-s"],
-        env=environment(),
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
-    wait_for(lambda: len(list(tree.root.glob("build/*/id"))) == 2)
-    build.send_signal(signal.Signals[name])
-    assert build.wait() != 0
-    for file in tree.root.glob("build/*/id"):
-        wait_for(lambda file=file: has_ended(int(file.read_text())))
+    with tree.guarded():
+        build = subprocess.Popen(
+            [*COMMAND, TWO, "-j2", "-s"],
+            env=environment(),
+            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        )
+        wait_for(lambda: len(list(tree.root.glob("build/*/id"))) == 2)
+        build.send_signal(signal.Signals[name])
+        assert build.wait() != 0
+        for file in tree.root.glob("build/*/id"):
+            wait_for(lambda file=file: has_ended(int(file.read_text())))
 
 
 @pytest.mark.host("posix")
@@ -111,7 +112,10 @@ def test_a_second_build_waits_for_the_first(tree, tmp_path, first_arguments):
         assert built(tree) == "1"
     os.mkfifo(begun)
     os.mkfifo(go)
-    with subprocess.Popen([*COMMAND, "-s", *first_arguments, "--", "pause=1"], env=environment()) as first:
+    with (
+        tree.may_change("main.c").guarded(),
+        subprocess.Popen([*COMMAND, "-s", *first_arguments, "--", "pause=1"], env=environment()) as first,
+    ):
         begun.read_text()
         tree.write({"main.c": printing(2)})
         with subprocess.Popen([*COMMAND, "-s"], env=environment(), stderr=subprocess.PIPE) as second:
@@ -133,6 +137,7 @@ def has_ended(process):
 def test_progress_is_shown_on_a_terminal_only(tree):
     tree.write({"SConstruct": PROGRAM, "main.c": printing(1)})
     ours, theirs = os.openpty()
-    subprocess.run([*COMMAND, TWO], env=environment(TERM="xterm"), stderr=theirs, check=True)
+    with tree.guarded():
+        subprocess.run([*COMMAND, TWO], env=environment(TERM="xterm"), stderr=theirs, check=True)
     assert b"1 of 2 variants done" in os.read(ours, 1 << 16)
     assert "variants done" not in tree.condbuild("build", TWO).text

@@ -107,7 +107,7 @@ def test_the_web_is_tested_under_node(tree):
 @pytest.mark.slow
 def test_each_release_runs_somewhere_else(tree, tmp_path):
     need(*GCC_TOOLS, "emcc", "node", "unzip", "sha256sum")
-    tree.copy_example("library").scons("release")
+    tree.copy_example("library").may_change("dist").scons("release")
     tree.scons("release", "os=js")
     assert len(tree.run("sha256sum", "-c", "SHA256SUMS", cwd="dist").lines) == 5
     away = Tree((tree / "dist").rename(tmp_path / "away")).write({"digits": "123456789"})

@@ -161,6 +161,7 @@ def test_other_globs_do_not_change_what_is_built(tree, script):
 
 @pytest.mark.host("posix")
 def test_what_one_variant_names_or_generates_is_nothing_to_the_next(tree):
+    tree.may_change(f"gen/{HOST}*.c")
     body = """
     if not env.Match("a"):
         env.Object("named.o", File("x_windows.c"))
@@ -196,6 +197,7 @@ def members(path):
     ],
 )
 def test_archives_hold_what_they_hold_in_place(tree, call):
+    tree.may_change("../clean/docs/b.txt")
     body = (
         MAKE
         + f"""staged = env.Install("#stage/share", "made.txt")\n{call}\nmake("made.txt", "made")\nmake("docs/b.txt", "b")\n"""
@@ -289,6 +291,8 @@ def test_configure_checks_see_what_has_been_declared_before_them(tree, script):
     tree.write(
         {"SConstruct": script(NAMED + dedent(body)), "src/beside.h": "", "src/name.h": "#error", **FILES}
     )
+    if script is in_place:
+        tree.may_change("src/name.h")
     for _ in range(2):
         assert "True True" in tree.scons().lines
         assert output(tree, APP if script is matrix else "app") == HOST
@@ -316,6 +320,7 @@ def test_an_action_that_spells_out_its_target_writes_no_source(tree, action, is_
 
 @pytest.mark.host("posix")
 def test_a_header_that_the_script_writes_must_be_the_same_for_all(tree):
+    tree.may_change("src/name.h")
     body = """with open("src/name.h", "w") as file:\n    file.write('#define NAME "%s"' % {})\n""" + PROGRAM
     tree.write({"SConstruct": matrix(body.format('"same"'), TWO), **FILES}).scons()
     assert both(tree) == ["same", "same"]
@@ -352,6 +357,7 @@ def test_rpath_follows_the_libraries(tree):
 
 @pytest.mark.host("posix")
 def test_what_other_variants_collect_in_the_project_compiles_nothing_again(tree):
+    tree.may_change("dist")
     body = 'env.Install("#dist/$CONDBUILD_VARIANT", env.Program("app", "main.c"))'
     tree.write({"SConstruct": matrix(body, TWO), "main.c": EMPTY_MAIN}).scons("variant=host")
     assert compiled(tree.scons()) == ["main.c"]

@@ -227,6 +227,7 @@ def test_zig_gets_a_hint_with_the_spelling_that_it_takes(tree, variant, option, 
 )
 def test_the_hosts_code_does_not_get_into_a_windows_target(tree, line, culprit):
     need(MINGW)
+    tree.may_change("f.o", "libf.a")
     before = 'host_object = env.Object("f.c")\nenv.StaticLibrary("f", host_object)'
     tree.write({"SConstruct": matrix(line, before=before), "main.c": EMPTY_MAIN, "f.c": "void f(void) {}"})
     one_message(tree.scons("os=windows,linux", status=2), f"{culprit} holds code for amd64 (ELF)")

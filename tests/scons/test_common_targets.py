@@ -83,6 +83,7 @@ def test_a_file_outside_that_all_write_alike_is_written_once(tree):
 
 @pytest.mark.host("linux")
 def test_only_the_whole_name_of_a_variant_keeps_a_target_in_place(tree):
+    tree.may_change("app-linux-arm.txt")
     body = 'for name in ("app-linux-arm.txt", "linux-arm64.txt", "xlinux-arm.txt"):\n    env.Textfile("#" + name, ["x"])'
     tree.write({"SConstruct": matrix(body, 'variants=["linux-arm"]')}).scons()
     made = {path for path in tree.files() if path.endswith(".txt")}

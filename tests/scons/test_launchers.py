@@ -35,6 +35,7 @@ def twice(tree, *words, env):
 @pytest.mark.parametrize("toolchain", ["gcc", "zig"])
 def test_ccache_serves_the_second_build(tree, toolchain):
     need("ccache")
+    tree.may_change("cache")
     env = {"CCACHE_DIR": str(tree / "cache")}
     tree.write({**FILES, "condbuild.toml": 'launcher = "ccache"'})
     twice(tree, f"toolchain={toolchain}", env=env)
@@ -48,6 +49,7 @@ def test_ccache_serves_the_second_build(tree, toolchain):
 
 def test_sccache_serves_gcc_and_says_that_it_cannot_serve_zig(tree):
     need("sccache")
+    tree.may_change("cache")
     env = {
         "SCCACHE_DIR": str(tree / "cache"),
         "SCCACHE_SERVER_PORT": str(free_port()),

@@ -175,6 +175,7 @@ def test_the_shortcut_gives_sconss_own_signatures_and_dependencies(tree):
 @pytest.mark.host("linux")
 def test_two_checkouts_share_a_cache_dir(tree):
     need(ARM64)
+    tree.may_change("cache")
     script = matrix(
         LIBRARY.format(glob="env.Glob"),
         'variants=["host", "host+a", "linux-arm64", "darwin-arm64"]',
@@ -204,9 +205,11 @@ def test_a_build_that_is_killed_half_way_is_finished_by_the_next(tree):
     files = {"cc": stalling, "stall": "", "condbuild.toml": settings, "main.c": MAIN, "w.c": word("whole")}
     tree.write({"SConstruct": matrix(axes=TWO), **files})
     (tree / "cc").chmod(0o755)
-    with subprocess.Popen(
-        [sys.executable, "-m", "SCons", "-s"], env=environment(), start_new_session=True
-    ) as build:
+    command = [sys.executable, "-m", "SCons", "-s"]
+    with (
+        tree.may_change("stalled").guarded(),
+        subprocess.Popen(command, env=environment(), start_new_session=True) as build,
+    ):
         while not (tree / "stalled").exists() and build.poll() is None:
             time.sleep(0.05)
         os.killpg(build.pid, signal.SIGKILL)
@@ -256,7 +259,8 @@ def test_interactive_builds_see_new_includes(tree):
     tree.write({"SConstruct": matrix(axes=TWO), "main.c": MAIN, "w.c": source, "h.h": '#define V "1"'})
     tree.write({"h2": '#include "k.h"', "k.h": '#define V "2"', "k2": '#define V "333"'})
     tree.write({"script": "build\nshell cp h2 h.h\nbuild\nshell cp k2 k.h\nbuild\nexit\n"})
-    tree.run("sh", "-c", "scons -Q --interactive < script")
+    with tree.may_change("h.h", "k.h").guarded():
+        tree.run("sh", "-c", "scons -Q --interactive < script")
     assert output(tree, f"build/{HOST}+a/app") == "333"
 
 

@@ -206,7 +206,7 @@ def with_own_compiler(tree, when):
     settings = 'share_objects = false\n[toolchains.own]\nwhen = "true"\ncc = "./cc"'
     project(tree, files={"cc": CC.format(when=when), "condbuild.toml": settings})
     (tree / "cc").chmod(0o755)
-    settle(tree)
+    settle(tree.may_change("afterwards", "now"))
 
 
 def start(**options):
@@ -220,12 +220,13 @@ def start(**options):
 def test_a_build_that_is_killed_and_an_edit_that_is_taken_back(tree, when):
     with_own_compiler(tree, when)
     tree.write({"second/word.h": header("two"), "afterwards": "kill -9 0"})
-    assert start(start_new_session=True).wait() == -signal.SIGKILL
+    tree.scons(status=-signal.SIGKILL)
     assert words(tree.write({"second/word.h": header("one")})) == {"one"}
 
 
 @pytest.mark.host("posix")
 def test_a_header_that_is_saved_while_its_source_is_compiled(tree):
+    tree.may_change("second/word.h")
     with_own_compiler(tree, " w.c")
     tree.write({"second/word.h": header("two"), "next": header("new"), "afterwards": "cp next second/word.h"})
     tree.scons()
@@ -238,7 +239,7 @@ def test_a_second_build_waits_for_the_first(tree):
     os.mkfifo(tree / "begun")
     os.mkfifo(tree / "go")
     tree.write({"second/word.h": header("two"), "afterwards": "echo > begun; read _ < go"})
-    with start() as first:
+    with tree.may_change("second/word.h").guarded(), start() as first:
         (tree / "begun").read_text()
         tree.write({"second/word.h": header("new")})
         with start(stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as second:
@@ -302,6 +303,7 @@ STEPS = {
 @pytest.mark.host("posix")
 @pytest.mark.parametrize("step", STEPS)
 def test_a_header_that_an_earlier_step_writes_without_declaring_it(tree, step):
+    tree.may_change("second/word.h")
     body = [
         'w = list(env.Object("w.c", CPPPATH=["second"]))',
         STEPS[step],

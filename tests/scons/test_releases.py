@@ -13,6 +13,11 @@ SOURCES = {"main.c": MAIN, "word.c": word("packed"), "README": "read me\n"}
 APP = 'return env.Release("app", [env.Program("app", env.Glob("*.c")), "README"], version="1.2")'
 
 
+@pytest.fixture(autouse=True)
+def _releases_go_into_the_project(tree):
+    tree.may_change("dist", "*/p/dist", "../another/folder/dist")
+
+
 def unpacked(tree, name):
     """An archive's top folder, somewhere outside the project."""
     need("tar", "unzip")
@@ -34,7 +39,10 @@ def assert_same_elsewhere(tree, sources, *arguments):
     for name in sources:
         os.utime(other / name, (1e9, 1e9))
     # The linker takes this for the time of day.
-    other.run("sh", "-c", 'umask 077; scons -Q "$@"', "sh", *arguments, env={"SOURCE_DATE_EPOCH": "12345"})
+    with other.guarded():
+        other.run(
+            "sh", "-c", 'umask 077; scons -Q "$@"', "sh", *arguments, env={"SOURCE_DATE_EPOCH": "12345"}
+        )
     assert (other / "dist/SHA256SUMS").read_text() == (tree / "dist/SHA256SUMS").read_text()
 
 

@@ -101,6 +101,7 @@ linkflags = ["-Wl,-rpath,$ORIGIN"]
 
 def test_a_shared_table_with_a_sysroot(tree):
     need(ARM64, "pkg-config")
+    tree.may_change("home/.cache")
     home = {"HOME": str(tree / "home"), "PI_SDK": str(shutil.which(ARM64)).removesuffix(f"/bin/{ARM64}")}
     body = """
         if env.Match("arm64"):
@@ -139,6 +140,7 @@ def test_a_shared_table_with_a_sysroot(tree):
 def test_pkg_config_answers_for_windows_and_the_release_has_its_dll(tree):
     need(MINGW, "pkg-config", "unzip")
     need_file("/usr/x86_64-w64-mingw32/lib/zlib1.dll")
+    tree.may_change("dist")
     body = """
         env.ParseConfig("pkg-config --cflags --libs zlib")
         env.Release("app", env.Program("app", "main.c"))

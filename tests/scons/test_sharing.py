@@ -146,6 +146,7 @@ def test_a_precompiled_header_is_not_shared(tree):
 
 @pytest.mark.host("posix")
 def test_nothing_is_preprocessed_where_nothing_can_be_shared(tree):
+    tree.may_change("calls")
     settings = '[toolchains.logged]\nwhen = "true"\ncc = "./cc"'
     files = {
         "cc": '#!/bin/sh\necho "$@" >> calls\nexec gcc "$@"\n',

@@ -123,6 +123,7 @@ def test_a_command_that_names_the_old_program_gets_a_warning(tree, line, warning
     ],
 )
 def test_an_input_that_the_script_makes_differently_for_each_variant(tree, name, line):
+    tree.may_change(name)
     body = f'import os\nwhich = env.When("a", "one", "two")\n{line}'
     tree.write({"SConstruct": matrix(body, TWO), "one/x.h": "", "two/x.h": ""})
     one_message(tree.scons(status=2), f"writes {name} differently for {HOST} and {HOST}+a")

@@ -88,6 +88,7 @@ def test_two_stars_skip_builds_git_and_virtual_environments_and_end_in_a_loop(tr
 
 @pytest.mark.host("posix")
 def test_escaping_paths_stay_in_each_variants_folder(tree):
+    tree.may_change("all")
     outside = tree.root.parent / "outside"
     script = f"""
     Import("env")
@@ -179,6 +180,7 @@ def test_a_generated_file_is_globbed_judged_by_name_and_replaces_a_default(tree)
 
 @pytest.mark.host("posix")
 def test_sources_from_outside_the_matrix_serve_every_variant(tree):
+    tree.may_change("w.c")
     before = 'env.Textfile("w.c", [open("template").read()], TEXTFILESUFFIX="")\nfound = Glob("x*.c")'
     script = matrix('env.Program("app", found + env.Glob("[mw]*.c"))', TWO, before=before)
     tree.write({"SConstruct": script, "template": word("once"), "main.c": MAIN, "x_d_a.c": "int a;"})
@@ -256,6 +258,7 @@ def test_other_environments_inside_a_matrix_never_pass_for_the_variants(tree):
 
 
 def test_a_fallback_in_a_nested_script_leaves_the_database_alone(tree):
+    tree.may_change("late.dblite")
     script = 'Import("env")\nenv.Program("app", env.Glob("*.c"))'
     files = {"src/SConscript": script, "src/main.c": MAIN, "src/w_default.c": word("w")}
     tree.write({"SConstruct": in_place('env.Matrix("src")\nSConsignFile("late")'), **files})
@@ -327,5 +330,6 @@ def test_one_place_outside_the_project_takes_one_variant(tree):
 
 
 def test_a_variant_that_default_leaves_out_is_a_failure(tree):
+    tree.may_change("x.txt")
     tree.write({"SConstruct": matrix(before='Default(env.Textfile("x.txt", ["x"]))'), "main.c": EMPTY_MAIN})
     one_message(tree.scons("mode=debug", status=2), "Default() names nothing that it builds")

@@ -51,7 +51,7 @@ def test_ctrl_c_still_ends_the_program(tree):
     tree.write({"hangs.c": HANGS, "lock": "", "SConstruct": matrix(body)})
     os.mkfifo(tree / "started")
     command = [sys.executable, "-m", "SCons", "-s", "-j2", "linux-amd64"]
-    with subprocess.Popen(command, env=environment(), start_new_session=True) as scons:
+    with tree.guarded(), subprocess.Popen(command, env=environment(), start_new_session=True) as scons:
         tree.run("timeout", "120", "cat", "started")
         os.killpg(scons.pid, signal.SIGINT)
         assert scons.wait(60)

@@ -66,6 +66,7 @@ def test_a_script_outside_the_project_generates_beside_its_sources(tree):
 @pytest.mark.host("linux")
 @pytest.mark.parametrize("before", ["", NO_LINKS], ids=["links", "hard links"])
 def test_links_read_and_write_the_variants_files(tree, before):
+    tree.may_change("dist")
     body = (
         MAKE
         + """script = make("more.ld", "answer = 42;")

@@ -79,6 +79,7 @@ def marks(result):
 )
 def test_each_variable_is_found_wherever_plain_scons_has_it(tree, when, words):
     need(ARM64)
+    tree.may_change("append*", "replace*")
     tree.write({"SConstruct": IN_TURN})
     plain = marks(tree.scons("-n", "when=plain"))
     assert set(plain) == set(f"{FLAGS} {TEXTS} {COMMANDS} {DISPLAYED}".split())
