@@ -1,104 +1,174 @@
-"""What a build may read but is not copied. The links exist only while it runs.
+"""What a copy has only while its build runs: repositories, and links to what is read but not copied.
 
-Left there, they would make git take the copy for a repository, and `zip -r` would follow them.
+Left there, a repository would make `git clean` skip the copy, and `zip -r` would follow the links.
 """
 
 from __future__ import annotations
 
 import os
-import shutil
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from ..project import commands_record, git
-from ..project.build_folders import OURS, is_below
+from ..project.build_folders import is_below
 from .extent import Extent
 from .record import Record
+from .repositories import clone, shelf
+from .repositories.layout import Repository, submodules
+from .repositories.shelf import Shelf, delete
+from .repositories.stand_ins import StandIns, Status
 
-#: A copy has its own of these, so that git, which writes them even to describe, leaves the project's alone.
-_OWN_GIT_FILES = ("HEAD", "index")
-#: Git follows no link to these.
-_READ_BY_GIT = (".gitignore", ".gitattributes", ".gitmodules")
+_GIT = ".git"
+_OTHER_SYSTEMS = (".hg", ".svn", ".jj")
+#: The work tree of a repository that starts above what is copied.
+_OUTER_TREE = os.path.join(shelf.NAME, "top")
 
 
 class Links:
-    """One copy's links: to repositories, and to the project's neighbours that no script names."""
+    """A name is a path from the extent's base, and so from the variant's folder too."""
 
     def __init__(self, root: str, folder: str, extent: Extent, record: Record) -> None:
-        self._root, self._folder, self._extent, self._record = root, folder, extent, record
-        self._prefix = os.path.join(folder, "")
+        self._root, self._folder, self._extent, self._record = Path(root), Path(folder), extent, record
+
+    @property
+    def _base(self) -> Path:
+        return Path(self._extent.base)
 
     def make(self) -> None:
-        extent, record = self._extent, self._record
-        names = list(extent.originals.borrowed)
-        for above in Path(self._root).parents[: extent.depth]:
-            with suppress(OSError):
-                paths = (str(path) for path in above.iterdir() if not is_below(self._folder, str(path)))
-                names += (os.path.relpath(path, extent.base) for path in paths if path not in extent.beside)
-        record.links = [name for name in names if not os.path.lexists(self._prefix + name)]
-        record.save()
-        for name in record.links:
-            make(os.path.join(extent.base, name), self._prefix + name)
-        if extent.depth and ".git" in record.links:
-            neighbours = [name for name in record.links if os.path.islink(self._prefix + name)]
-            hide_from_git(extent.base, self._folder, neighbours)
+        """Raises `OSError` if a repository cannot be made: git would then find the real one above it."""
+        borrowed, neighbours = self._extent.originals.borrowed, list(self._neighbours())
+        names = [name for name in (*borrowed, *neighbours) if self._is_free(name)]
+        self._note(names)
+        repositories = self._make_repositories(name for name in names if os.path.basename(name) == _GIT)
+        unknown = [name for name in names if os.path.basename(name) != _GIT]
+        for name in unknown:
+            if os.path.basename(name) in _OTHER_SYSTEMS:
+                Shelf(self._folder, name).restore_whole(self._base / name)
+        unknown = [name for name in unknown if os.path.basename(name) not in _OTHER_SYSTEMS]
+        # The innermost repository is the one that knows a file.
+        for real in reversed(repositories):
+            inside = [name for name in unknown if (self._base / name).is_relative_to(real.top)]
+            self._stand_in(real, inside, may_be_tracked=not set(inside).isdisjoint(neighbours))
+            unknown = [name for name in unknown if name not in inside]
+        for name in unknown:
+            self._link(name)
+        if not os.path.lexists(self._folder / _GIT):
+            self._make_outer_repository()
 
     def remove(self) -> None:
-        for name in self._record.links:
-            remove(self._prefix + name)
-        self._record.links = []
+        """What cannot be removed stays in the record, for the next build."""
+        left = []
+        for name in reversed(list(self._record.links)):
+            try:
+                self._remove(name)
+            except OSError:
+                left.append(name)
+        self._record.links = left[::-1]
+        with suppress(OSError):
+            (self._folder / shelf.NAME).rmdir()
 
+    def _remove(self, name: str) -> None:
+        path = self._folder / name
+        if not self._holds(path):
+            return
+        if path.is_dir() and not path.is_symlink():
+            if path.name == _GIT:
+                Shelf(self._folder, name).keep_fetched(Repository.at((self._base / name).parent))
+            elif path.name in _OTHER_SYSTEMS:
+                Shelf(self._folder, name).keep_whole()
+        delete(path)
 
-def make(source: str, path: str) -> None:
-    # Windows may allow no links. Git then finds the repository above the copy.
-    with suppress(OSError):
-        if os.path.basename(source) in _READ_BY_GIT:
-            shutil.copyfile(source, path)
-        elif os.path.basename(source) != ".git":
-            _link(source, path)
-        elif os.path.isfile(source):
-            Path(path).write_bytes(_absolute_git_file(source))
-        else:
-            os.mkdir(path)
-            for name in os.listdir(source):
-                if name != "info" and not name.endswith(".lock"):
-                    take = shutil.copy2 if name in _OWN_GIT_FILES else _link
-                    take(os.path.join(source, name), os.path.join(path, name))
-            _ignore_our_files(os.path.join(source, "info"), os.path.join(path, "info"))
+    def _holds(self, path: Path) -> bool:
+        """Whether something is in the copy. A link may have taken the place of a folder above it."""
+        return os.path.lexists(path) and path.parent.resolve().is_relative_to(self._folder.resolve())
 
+    def _note(self, names: Iterable[str]) -> None:
+        """Before they are made, so that the next build removes them if this one is killed."""
+        self._record.links = list(dict.fromkeys((*self._record.links, *names)))
+        self._record.save()
 
-def hide_from_git(base: str, folder: str, names: Sequence[str]) -> None:
-    """Git would take a link for a change to the file or the folder that it stands for."""
-    own = os.path.join(folder, ".git")
-    if names and os.path.isdir(own):
-        git.overlook(own, git.unchanged(base, names))
-        with suppress(OSError), open(os.path.join(own, "info", "exclude"), "ab") as file:
-            file.writelines(os.fsencode(f"/{name.replace(os.sep, '/')}\n") for name in names)
+    def _neighbours(self) -> Iterator[str]:
+        """What lies beside the project, in the folders above it that the copy has."""
+        for above in self._root.parents[: self._extent.depth]:
+            with suppress(OSError):
+                for path in map(str, above.iterdir()):
+                    if path not in self._extent.beside and not is_below(str(self._folder), path):
+                        yield os.path.relpath(path, self._base)
 
+    def _is_free(self, name: str) -> bool:
+        """A file `.git` is of a submodule that the copy has fetched, and that the project now has too."""
+        path = self._folder / name
+        return not os.path.lexists(path) or (path.name == _GIT and path.is_file())
 
-def remove(path: str) -> None:
-    with suppress(OSError):
-        if os.path.basename(path) == ".git" and os.path.isdir(path) and not os.path.islink(path):
-            shutil.rmtree(path)
-        else:
-            os.unlink(path)
+    def _in_copy(self, path: Path) -> Path:
+        return self._folder / path.relative_to(self._base)
 
+    def _link(self, name: str) -> None:
+        with suppress(OSError):  # Windows may allow no links
+            (self._folder / name).symlink_to(self._base / name, os.path.isdir(self._base / name))
 
-def _ignore_our_files(source: str, path: str) -> None:
-    """Or `git status` would find a clean project dirty."""
-    with suppress(FileNotFoundError):
-        shutil.copytree(source, path)
-    os.makedirs(path, exist_ok=True)
-    with open(os.path.join(path, "exclude"), "a", encoding="ascii") as file:
-        file.write(f"\n{OURS}*\n{commands_record.NAME}\n{commands_record.DATABASE}\n")
+    def _make_repositories(self, names: Iterable[str]) -> list[Repository]:
+        """Gives the real ones, each after those that it lies in."""
+        tops = sorted((self._base / name).parent for name in names)
+        repositories = list(filter(None, map(Repository.at, tops)))
+        for real in repositories:
+            tree = self._in_copy(real.top)
+            self._clone(real, tree / _GIT, tree)
+            outer = [each for each in repositories if each.private / "modules" in real.private.parents]
+            if outer and real.top.is_relative_to(outer[-1].top):
+                self._link_module(real, outer[-1])
+        return repositories
 
+    def _clone(self, real: Repository, own: Path, tree: Path) -> None:
+        delete(own)
+        clone.make(real, own, tree)
+        Shelf(self._folder, os.path.relpath(own, self._folder)).restore_fetched()
 
-def _link(source: str, path: str) -> None:
-    os.symlink(source, path, target_is_directory=os.path.isdir(source))
+    def _link_module(self, real: Repository, outer: Repository) -> None:
+        """A script may depend on `.git/modules/NAME/HEAD`."""
+        path = self._in_copy(outer.top) / _GIT / real.private.relative_to(outer.private)
+        self._note([os.path.relpath(path, self._folder)])
+        # The copy may have fetched it before the project did. What it fetched inside it has to come anew.
+        for inner in list(submodules(self._in_copy(real.top), path)):
+            name = os.path.relpath(inner.top / _GIT, self._folder)
+            if self._holds(inner.top / _GIT) and name not in self._record.links:
+                delete(inner.top)
+                inner.top.mkdir()
+        delete(path)
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.symlink_to(self._in_copy(real.top) / _GIT, target_is_directory=True)
 
+    def _stand_in(self, real: Repository, names: list[str], *, may_be_tracked: bool) -> None:
+        tree = self._in_copy(real.top)
+        from_top = [(self._base / name).relative_to(real.top).as_posix() for name in names]
+        if may_be_tracked and (status := Status.of(real.top)):
+            StandIns(status, tree / _GIT, tree, lambda path: path).make(from_top)
+            return
+        for name in names:
+            self._link(name)
+        clone.ignore(tree / _GIT, from_top)
 
-def _absolute_git_file(path: str) -> bytes:
-    """A submodule's or a worktree's `.git` is a file that names the repository, often by a relative path."""
-    named = os.fsdecode(Path(path).read_bytes()).removeprefix("gitdir:").strip()
-    return os.fsencode(f"gitdir: {os.path.join(os.path.dirname(path), named)}\n")
+    def _make_outer_repository(self) -> None:
+        """Git looks for a repository in ever higher folders, and must find none outside the copy."""
+        own, tree = self._folder / _GIT, self._folder / _OUTER_TREE
+        real = Repository.around(self._base.parent)
+        if real and (status := Status.of(real.top)):
+            self._note([_GIT, _OUTER_TREE])
+            delete(tree)
+            tree.mkdir(parents=True)
+            self._clone(real, own, tree)
+            clone.append(tree / _GIT, f"gitdir: ../../{_GIT}\n")
+            names = [name for name in os.listdir(real.top) if name != _GIT]
+            StandIns(status, own, tree, self._end_of_link).make(names)
+        elif Repository.around(self._folder.resolve()):
+            self._note([_GIT])
+            clone.make_empty(own)
+
+    def _end_of_link(self, path: Path) -> Path | None:
+        """A link leads to the copy of what is copied, and never to a folder that holds the link."""
+        if path != self._base and path.is_relative_to(self._base):
+            return self._in_copy(path)
+        if self._base.is_relative_to(path) or self._folder.parent.is_relative_to(path):
+            return None
+        return path

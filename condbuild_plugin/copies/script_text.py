@@ -19,7 +19,7 @@ _ASKS_HOST = re.compile(
     r"""sys\.platform|platform\.system\(\)|os\.name\b|os\.uname\(\)|\w*\[["'](?:PLATFORM|HOST_OS)["']\]"""
 )
 _ASKS_GIT_FOR_PATHS = re.compile(
-    r"""\bgit\b.*?(--show-(?:toplevel|prefix)|ls-files|(?<=[\s"'])--(?=[\s"']))"""
+    r"""\bgit\b.*?(--show-(?:toplevel|prefix)|ls-files|submodule|(?<=[\s"'])--(?=[\s"']))"""
 )
 _SWITCH = re.compile(
     r"""(?:ARGUMENTS(?:\.get\(|\[)|Variable\(|\.Add\()\s*(?:key\s*=\s*)?[(\[]?\s*["']"""

@@ -6,6 +6,20 @@ import os
 import subprocess
 from collections.abc import Sequence
 
+#: These send git to one repository, wherever it is started. A git hook inherits some of them.
+REDIRECTING_VARIABLES = (
+    "GIT_COMMON_DIR",
+    "GIT_CONFIG",
+    "GIT_DIR",
+    "GIT_GRAFT_FILE",
+    "GIT_IMPLICIT_WORK_TREE",
+    "GIT_INDEX_FILE",
+    "GIT_OBJECT_DIRECTORY",
+    "GIT_PREFIX",
+    "GIT_SHALLOW_FILE",
+    "GIT_WORK_TREE",
+)
+
 
 def checked_in(folder: str) -> frozenset[str] | None:
     """The absolute paths of the files below a folder that git tracks. None if it is in no repository."""
@@ -17,39 +31,27 @@ def not_ignored(folder: str) -> frozenset[str] | None:
     return _list(folder, "--cached", "--others", "--exclude-standard")
 
 
-def unchanged(top: str, names: Sequence[str]) -> list[str]:
-    """The tracked files in some of a repository's files and folders that have no edits, from its top."""
-    tracked, edited = (
-        _list(top, option, "--", *names) or frozenset() for option in ("--cached", "--modified")
-    )
-    return [os.path.relpath(path, top) for path in tracked - edited]
-
-
-def overlook(repository: str, names: Sequence[str]) -> None:
-    """Have git take files for unchanged, whatever is on disk. This writes the index in `repository`."""
-    arguments = [
-        f"--git-dir={repository}",
-        "--work-tree=.",
-        "update-index",
-        "-z",
-        "--skip-worktree",
-        "--stdin",
-    ]
-    _run(os.path.dirname(repository), arguments, "".join(f"{name}\0" for name in names))
-
-
-def _list(folder: str, *options: str) -> frozenset[str] | None:
-    text = _run(folder, ["--literal-pathspecs", "ls-files", "-z", *options])
-    if text is None:
-        return None
-    return frozenset(os.path.normpath(os.path.join(folder, name)) for name in text.split("\0")[:-1])
-
-
-def _run(folder: str, arguments: Sequence[str], given: str = "") -> str | None:
+def run(folder: str, arguments: Sequence[str], given: str = "") -> str | None:
+    """What git prints for the repository that it finds from a folder. None if it fails, or is missing."""
+    environment = {name: value for name, value in os.environ.items() if name not in REDIRECTING_VARIABLES}
+    # Or `git status` would write the index.
+    environment["GIT_OPTIONAL_LOCKS"] = "0"
     try:
         process = subprocess.run(
-            ["git", *arguments], cwd=folder, input=os.fsencode(given), capture_output=True, check=True
+            ["git", *arguments],
+            cwd=folder,
+            env=environment,
+            input=os.fsencode(given),
+            capture_output=True,
+            check=True,
         )
     except (OSError, subprocess.CalledProcessError):
         return None
     return os.fsdecode(process.stdout)
+
+
+def _list(folder: str, *options: str) -> frozenset[str] | None:
+    text = run(folder, ["ls-files", "-z", *options])
+    if text is None:
+        return None
+    return frozenset(os.path.normpath(os.path.join(folder, name)) for name in text.split("\0")[:-1])
