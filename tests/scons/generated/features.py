@@ -279,19 +279,19 @@ env.Command("all-work.txt", {list(self.files())}, "cat $SOURCES > $TARGET")
 def some_features(random):
     """Each is rare, which keeps a seed cheap."""
     features = []
-    if random.random() < 0.12:
+    if random.random() < 0.15:
         features.append(Checks(set(random.sample(Checks.CALLS, 2))))
     # In plain SCons too, an object from a cache names the folder in which it was compiled.
     if random.random() < 0.27:
         features.append(random.choice([Cache, Debug])())
-    if random.random() < 0.08:
+    if random.random() < 0.12:
         features.append(Precious())
     if random.random() < 0.12:
         features.append(SideFile(place=random.choice([SideFile.place, SideFile.place, "side/side.tmp"])))
     if random.random() < 0.12:
         features.append(ScriptWrites(random.choice(ScriptWrites.METHODS)))
-    if random.random() < 0.18:
-        features.append(Assets({name: (0, random.random() < 0.5) for name in random.sample(Assets.NAMES, 4)}))
+    if random.random() < 0.22:
+        features.append(Assets({name: (0, random.random() < 0.5) for name in random.sample(Assets.NAMES, 6)}))
     if random.random() < 0.12:
         features.append(Links(random.random() < 0.5))
     if random.random() < 0.2:

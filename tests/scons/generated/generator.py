@@ -93,7 +93,7 @@ def _add_targets(project, random):
         path = random.choice(["lib/libx.a", "libs/libx.a"])
         project.libraries.append(Target(path, _some_script(project, random), "lib"))
         project.code["lib/unit_x.c"] = _code(project, random, "lib", 0.3, VARIANTS)
-    if random.random() < 0.2:
+    if random.random() < 0.25:
         _add_module(project, random)
 
 
@@ -269,7 +269,7 @@ def edit_feature(project, random):
 
 EDITS = [
     *[edit_feature] * 6,
-    *[add_or_delete_twin] * 2,
+    *[add_or_delete_twin] * 4,
     *[change, delete, check_in] * 2,
     change_data,
     add_header,
