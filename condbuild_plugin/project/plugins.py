@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cache
+from types import ModuleType
 from typing import Any
 
 import pluggy
@@ -23,6 +24,9 @@ _HOOKS = [name for name in vars(hookspecs) if name.startswith("condbuild_")]
 class _Manager(pluggy.PluginManager):
     def parse_hookimpl_opts(self, plugin: object, name: str) -> Any:
         """Take a `condbuild_*` function for a hook even without its decorator, rather than ignore it."""
+        is_built_in = isinstance(plugin, ModuleType) and plugin.__name__.startswith("condbuild_plugin.")
+        if is_built_in and not name.startswith("condbuild_"):
+            return None  # pluggy takes longer over a module's other names than `select` over its files
         options = super().parse_hookimpl_opts(plugin, name)
         if options is None and name.startswith("condbuild_") and callable(getattr(plugin, name)):
             return {}
