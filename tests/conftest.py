@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 
@@ -32,6 +33,11 @@ def pytest_collection_modifyitems(items):
             if (item.path, item.originalname) in seen:
                 item.add_marker("thorough")
             seen.add((item.path, item.originalname))
+
+
+def pytest_collection_finish():
+    """What pytest has collected lives to the end, so the garbage collector need not look at it again and again."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -47,7 +47,7 @@ class Guard:
         into_variants = into_variants or _calls_matrix(root)
         yield
         after = _snapshot(area, enter=before.entries)
-        into_variants = into_variants or before.variant_folders != after.variant_folders
+        into_variants = into_variants or _has_built_variants(before, after)
         sealed = self._project_folders(root, area, before) if into_variants else []
         build_folders = {root / "build", *(folder.parent for folder in after.variant_folders)}
         build_folders |= {folder.parent for folder in before.variant_folders}
@@ -93,6 +93,12 @@ def _verb(old, new):
 
 def _is_in(path, folders):
     return path in folders or any(parent in folders for parent in path.parents)
+
+
+def _has_built_variants(before, after):
+    """A build in place puts its tools for the host into `build/host`, which is marked like a variant's folder."""
+    touched = before.variant_folders.items() ^ after.variant_folders.items()
+    return any(folder.name.partition("-")[0] != "host" for folder, _ in touched)
 
 
 def _calls_matrix(root):

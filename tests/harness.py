@@ -6,8 +6,9 @@ import itertools
 import json
 import os
 import shutil
+import subprocess
 import sys
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from textwrap import dedent
 
@@ -39,6 +40,18 @@ def need(*programs):
     for program in programs:
         if not shutil.which(program, path=environment()["PATH"]):
             _report_missing(program)
+    if "wine" in programs:
+        _keep_wine_running()
+
+
+@functools.cache
+def _keep_wine_running():
+    """Or each Windows program waits seconds for wine's services. They end two minutes after the last one."""
+    Path(os.environ.get("WINEPREFIX") or Path.home() / ".wine").mkdir(exist_ok=True)
+    for command in (["wineserver", "--persistent=120"], ["wine", "wineboot"]):
+        quiet = subprocess.DEVNULL
+        with suppress(OSError):
+            subprocess.run(command, env=environment(), stdin=quiet, stdout=quiet, stderr=quiet, check=False)
 
 
 def need_file(path):

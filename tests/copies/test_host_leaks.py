@@ -68,6 +68,8 @@ env.Program("app", "main.c", CPPPATH=["."])
 def test_the_first_reading_loses_no_text_of_the_project(tree, edit, is_undone):
     script = f'import os, shutil\nif not os.path.exists("old.h"): {edit}\nenv.Program("app", "main.c", CPPPATH=["."])'
     tree.write({"SConstruct": TOOL + script, "main.c": USES_HEADER, "value.h": "#define VALUE 1"})
+    if not is_undone:
+        tree.may_change("value.h", "old.h")
     assert ("stays there" in tree.scons("mode=debug,release").err) != is_undone
     assert (tree / ("value.h" if is_undone else "old.h")).read_text().strip() == "#define VALUE 1"
     assert tree.run(tree / "build/linux-amd64-debug/app").out == "2"

@@ -27,6 +27,7 @@ def test_going_back_to_a_variant_runs_no_command(tree):
 @pytest.mark.parametrize("glob", ["env.Glob", "Glob"])
 @pytest.mark.parametrize("shape", ["matrix", "duplicating"])
 def test_renames_headers_and_siblings_change_the_set(tree, shape, glob):
+    tree.may_change("out/w_linux.c")  # a hard link to the source, so our edits reach it
     script = 'Import("env")\n' + LIBRARY.format(glob=glob)
     top = (
         'env.Matrix("src/SConscript")'
