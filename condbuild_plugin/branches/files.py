@@ -9,7 +9,8 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 
-from ..core import kinds
+from ..core import compiler_command, kinds
+from ..core.compiler_command import Role
 from ..core.errors import CondbuildError
 from ..project import paths
 from ..project.project import Project
@@ -26,7 +27,8 @@ _STANDARD = frozenset(
     stdbool stddef stdint stdio stdlib string strings syslog termios threads time unistd wchar windows
     """.split()  # noqa: SIM905
 )
-_FORCED = re.compile(r"""(?m)^[^#\n]*?["' ]-(?:include|imacros)["', ]+(?:File\(["'])?#?/?([\w./-]+)""")
+_FORCING = "|".join(compiler_command.options(Role.FORCED_INCLUDE))
+_FORCED = re.compile(rf"""(?m)^[^#\n]*?["' ](?:{_FORCING})["', ]+(?:File\(["'])?#?/?([\w./-]+)""")
 
 
 def is_preprocessed(path: str) -> bool:

@@ -17,6 +17,7 @@ from functools import cache
 from itertools import takewhile
 from pathlib import Path
 
+from ..core import compiler_command
 from ..core.errors import CondbuildError
 from ..project import paths
 from ..project.build_folders import is_below
@@ -30,8 +31,6 @@ from .mirror import Mirror
 #: Is told how many commands are done, and of how many.
 Progress = Callable[[int, int], None]
 
-_WRITES_NEXT = frozenset({"-o", "-MF", "-MT", "-MQ", "-MJ", "--serialize-diagnostics"})
-_DROPPED = re.compile(r"-(c|S|P|C|CC|M|MM|MM?D|MP|MG|M[FTQJ].+|o(?!bj).+|-?save-temps.*|Wp,-MM?D,.*)")
 _ENTERED = re.compile(rb'\n# 1 "([^<\n][^\n]*)" 1')
 _ESCAPE = re.compile(rb"\\([0-7]{3}|.)")
 _AGAIN = "build again"
@@ -200,10 +199,7 @@ class _Attempt:
         environ = dict(command.environ)
         for name in INCLUDE_PATHS & environ.keys():
             environ[name] = os.pathsep.join(map(self._redirected, environ[name].split(os.pathsep)))
-        if (
-            any(word.startswith(("-isystem", "-idirafter")) for word in words)
-            or INCLUDE_PATHS & environ.keys()
-        ):
+        if any(map(compiler_command.adds_system_folder, words)) or INCLUDE_PATHS & environ.keys():
             words += _keeping_links(program, folder, environ.get("PATH", os.defpath))
         try:
             # Through a pipe, the output would wake this thread for every few kilobytes.
@@ -259,12 +255,9 @@ def _bypassed(path: str) -> CondbuildError:
 
 
 def _without_outputs(arguments: Sequence[str], directory: str) -> Iterator[str]:
-    """The arguments, but none that writes a file or changes the form of the preprocessor's output."""
-    words = iter(arguments)
-    for word in words:
-        if word in _WRITES_NEXT:
-            next(words, None)
-        elif word.startswith("@") and os.path.isfile(path := os.path.join(directory, word[1:])):
+    """Response files are read, since they may name outputs too."""
+    for word in compiler_command.without_outputs(arguments):
+        if word.startswith("@") and os.path.isfile(path := os.path.join(directory, word[1:])):
             yield from _without_outputs(shlex.split(os.fsdecode(contents(path))), directory)
-        elif not _DROPPED.fullmatch(word):
+        else:
             yield word

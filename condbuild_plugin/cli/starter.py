@@ -14,6 +14,7 @@ from string import Template
 
 from ..core.dialect import decode
 from ..core.errors import CondbuildError
+from ..core.includes import Include, in_source
 from ..core.variant import Variant
 from ..project import paths
 from ..project.headers import start_of
@@ -25,7 +26,7 @@ _RARE = ("C", "c++", "S")
 _NOT_CODE = re.compile(r"""//.*|/\*(?s:.*?)\*/|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'""")
 _MAIN = re.compile(r"\bmain\s*\([^(){};]*\)[^(){};]*\{")
 _ASIDE = re.compile(r"test|example|sample|bench|demo|tool|fuzz|cmakefiles", re.IGNORECASE)
-_MATH = re.compile(r"#\s*include\s*<(?:tg)?math\.h>")
+_MATH = {Include(name, is_quoted=False) for name in ("math.h", "tgmath.h")}
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def for_folder(folder: str) -> Starter:
         arguments = [_quoted(_unused("app")), "sources"]
         if includes := [name for name in ("include", "inc", "src") if os.path.isdir(name)]:
             arguments.append(f"CPPPATH={json.dumps(includes)}")
-        if any(map(_MATH.search, texts.values())):
+        if any(_MATH.intersection(in_source(text)) for text in texts.values()):
             arguments.append('LIBS=env.When("unix", ["m"])')
     script = Template(template("SConstruct.in")).substitute(
         sources="\n    ".join(lines), arguments=", ".join(arguments)

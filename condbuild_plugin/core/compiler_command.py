@@ -51,6 +51,8 @@ class Operand:
     quote: str = ""
     #: Whether its option is the word before, as in `-I inc` and `-Wl,-L -Wl,lib`.
     follows_option: bool = False
+    #: The option as the tables have it, such as `-Map`. Empty if there is none.
+    option: str = ""
 
     def word_with(self, text: str) -> str:
         """Its word, with another value."""
@@ -64,7 +66,8 @@ def _table(options: dict[Role, str]) -> dict[str, Role]:
 #: The options whose value may be the next word. `--name` stands here as `-name`.
 _OF_COMPILER = _table(
     {
-        Role.INCLUDE_FOLDER: "-I -F -iquote -isystem -idirafter -include-directory -embed-dir /I",
+        Role.INCLUDE_FOLDER: "-I -F -iquote -isystem -idirafter -include-directory -include-dir"
+        " -embed-dir /I",
         Role.LIBRARY_FOLDER: "-L /LIBPATH:",
         Role.FORCED_INCLUDE: "-include -imacros /FI",
         Role.RESPONSE_FILE: "@",
@@ -100,12 +103,12 @@ _REPORTS = re.compile(
 _SLASH = "/" if os.name == "nt" else "(?!)"
 #: The options that a value may follow with nothing between.
 _ATTACHING = (
-    r"-[IFLT]|-iquote|-isystem|-idirafter|-include|-imacros|-MF|-MJ|-l:|(?:-Wl,)?@|-Wa,-I,?|-Wl,-[LT],?"
-    rf"|{_SLASH}(?:[A-Z]+:|FI|Fo|I)"
+    r"-[BIFLT]|-i(?:quote|system|dirafter|nclude|macros|sysroot|framework|prefix)|-M[FJ]|-l:"
+    rf"|(?:-Wl,)?@|-Wa,-I,?|-Wl,-[LT],?|{_SLASH}(?:[A-Z]+:|FI|Fo|I)"
 )
-_OPERAND = re.compile(
-    rf"""(?P<prefix>{_ATTACHING}|-[\w,+-]+[=,])?(?P<quote>["']?)(?P<text>[^-"'][^"']*)(?P=quote)"""
-)
+_PREFIX = rf"(?P<prefix>{_ATTACHING}|-[\w,+-]+[=,])?"
+_OPERAND = re.compile(_PREFIX + r"(?P<quote>)(?P<text>[^-].*)", re.DOTALL)
+_OPERAND_FOR_SHELL = re.compile(_PREFIX + r"""(?P<quote>["']?)(?P<text>[^-"'][^"']*)(?P=quote)""")
 _BARE_OPTION = re.compile(_ATTACHING)
 _MACRO = re.compile(rf"""(["']?(?:-|{_SLASH})[DU])(.*)""", re.DOTALL)
 #: In `-Wl,--whole-archive,libx.a,--no-whole-archive`: some options, and the value or file that ends them.
@@ -114,6 +117,8 @@ _COMPILER = re.compile(
     r"(^|[-/\\])(gcc|g\+\+|cc|c\+\+|cpp|clang|clang\+\+|zig|emcc|em\+\+|windres)(-[\w.]+)?(\.exe)?$"
 )
 _PREFIX_MAP = re.compile(r"-f(?:debug|file)-prefix-map=(.*)=([^=]*)")
+_NAMES_OUTPUT_NEXT = frozenset({"-o", "-MF", "-MT", "-MQ", "-MJ", "--serialize-diagnostics"})
+_SHAPES_OUTPUT = re.compile(r"-(c|S|P|C|CC|M|MM|MM?D|MP|MG|M[FTQJ].+|o(?!bj).+|-?save-temps.*|Wp,-MM?D,.*)")
 _TO_LINKER = "-Wl,"
 
 #: The words at which a shell ends one command and starts another.
@@ -133,21 +138,29 @@ def values(words: Iterable[str], role: Role) -> list[str]:
 
 
 @lru_cache(maxsize=4096)
-def operand(word: str, previous: str = "") -> Operand | None:
-    """What one word holds, which `linker_groups` does not part. None for an option without a value."""
+def operand(word: str, previous: str = "", *, is_for_shell: bool = False) -> Operand | None:
+    """What one word holds, which `linker_groups` does not part. None for an option without a value.
+
+    A word that `is_for_shell` still has its quotes. It gives None too, unless they enclose its whole value.
+    """
     awaited = awaited_by(previous)
     if macro := _MACRO.fullmatch(word):
         return Operand(Role.MACRO, macro[2], macro[1]) if macro[2] else None
     if awaited in (Role.MACRO, Role.NAME) and not word.startswith("-"):
         return Operand(awaited, word, follows_option=True)
-    match = _OPERAND.fullmatch(word)
+    match = (_OPERAND_FOR_SHELL if is_for_shell else _OPERAND).fullmatch(word)
     if match is None or _BARE_OPTION.fullmatch(word) or word in _OF_COMPILER:
         return None
     prefix = match["prefix"] or ""
     if awaited and prefix in ("", _TO_LINKER):
-        return Operand(awaited, match["text"], prefix, match["quote"], follows_option=True)
+        return Operand(awaited, match["text"], prefix, match["quote"], True, _name_of(previous))
     role = Role.SIDE_FILE if _REPORTS.fullmatch(prefix) else _role_of(prefix)
-    return Operand(role or Role.OTHER, match["text"], prefix, match["quote"])
+    return Operand(role or Role.OTHER, match["text"], prefix, match["quote"], option=_name_of(prefix))
+
+
+def options(role: Role) -> list[str]:
+    """The compiler's own options whose value has a role."""
+    return [name for name, its_role in _OF_COMPILER.items() if its_role is role]
 
 
 def awaited_by(word: str) -> Role | None:
@@ -187,6 +200,20 @@ def first_command(words: Iterable[str]) -> list[str]:
     return list(takewhile(lambda word: word not in OPERATORS, words))
 
 
+def without_outputs(words: Iterable[str]) -> Iterator[str]:
+    """A command's words, but none that writes a file or changes the form of the preprocessor's output."""
+    rest = iter(words)
+    for word in rest:
+        if word in _NAMES_OUTPUT_NEXT:
+            next(rest, None)
+        elif not _SHAPES_OUTPUT.fullmatch(word):
+            yield word
+
+
+def adds_system_folder(word: str) -> bool:
+    return word.startswith(("-isystem", "-idirafter"))
+
+
 def only_compiles(words: Iterable[str]) -> bool:
     return "-c" in words
 
@@ -221,12 +248,15 @@ def prefix_map(folder: str, name: str) -> str:
 
 
 def _role_of(option: str) -> Role | None:
+    return (_OF_LINKER if option.startswith(_TO_LINKER) else _OF_COMPILER).get(_name_of(option))
+
+
+def _name_of(option: str) -> str:
     """Of `-Wl,--gc-sections,-Map=`, the last part counts."""
-    parts = option.rstrip("=,").split(",")
-    if len(parts) > 1 and parts[0] not in ("-Wl", "-Wa", "-Wp"):
-        return None
-    name = parts[-1][1:] if parts[-1].startswith("--") else parts[-1]
-    return (_OF_LINKER if parts[0] == "-Wl" else _OF_COMPILER).get(name)
+    name = option.rstrip("=,")
+    if name.startswith((_TO_LINKER, "-Wa,", "-Wp,")):
+        name = name.rpartition(",")[2]
+    return name[1:] if name.startswith("--") else name
 
 
 def _with_linker_words_apart(words: Iterable[str]) -> Iterator[str]:

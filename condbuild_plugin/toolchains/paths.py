@@ -7,16 +7,14 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from ..core import compiler_command
+from ..core.compiler_command import Role
 from ..core.toolchain import PROGRAMS, words
 from .base import GccLike
 
 _VARIABLE = re.compile(r"\$(?:([A-Za-z_]\w*)|\{([A-Za-z_]\w*)\})")
-# An argument in which a path starts with one, perhaps after an option. The linker reads $ORIGIN and the
-# compiler $SYSROOT themselves, and a macro's value is no path.
-_PATH_ARGUMENT = re.compile(
-    r"(-[BFILT]|-i[a-z]+|-(?!D)[\w-]+=|-Wl,[\w-]+[,=]|)"
-    r"((?:~|\$(?!\{?(?:ORIGIN|SYSROOT)\b)(?:[A-Za-z_]\w*|\{\w+\}))(?:[/\\].*)?)"
-)
+# A path that starts with one. The linker reads $ORIGIN and the compiler $SYSROOT themselves.
+_PATH = re.compile(r"(?:~|\$(?!\{?(?:ORIGIN|SYSROOT)\b)(?:[A-Za-z_]\w*|\{\w+\}))(?:[/\\].*)?")
 
 
 def expanded(table: GccLike, root: str) -> GccLike:
@@ -36,8 +34,10 @@ def expanded(table: GccLike, root: str) -> GccLike:
         return text if is_real_name else _VARIABLE.sub(value, os.path.expanduser(text))
 
     def argument(text: str) -> str:
-        match = _PATH_ARGUMENT.fullmatch(text)
-        return match[1] + path(match[2]) if match else text
+        operand = compiler_command.operand(text)
+        if operand is None or operand.role is Role.MACRO or not _PATH.fullmatch(operand.text):
+            return text
+        return operand.word_with(path(operand.text))
 
     def command(role: str) -> tuple[str, ...] | None:
         given = words(getattr(table, role) or ())

@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-from tests.harness import Tree
+from tests.harness import Tree, need
 from tests.scons.projects import EMPTY_MAIN, commands, compiled, in_place, matrix, output
 
 FOLDER = "build/linux-amd64/"
@@ -158,3 +158,20 @@ def test_a_cache_serves_only_the_same_variant(tmp_path, way):
     assert [path.read_text() for path in second.tree.root.rglob("kind")] == ["release\n"]
     second.build("mode=release", "-c")
     assert second.build("mode=debug").out.count("Retrieved") == 2
+
+
+@pytest.mark.parametrize("way", ["matrix", "copy"])
+def test_a_debugger_finds_each_variants_split_debug_information(tree, way):
+    need("gdb")
+    body = """
+    env.Command("src/n.h", [], "echo '#define N 0' > $TARGET")
+    env.Program("app", "src/main.c", CCFLAGS="-g -gsplit-dwarf", CPPDEFINES={"M": len(env["CONDBUILD"].mode)})
+    """
+    files = {"src/main.c": '#include "n.h"\nint letters = M + N;\n' + EMPTY_MAIN}
+    Project(tree, way, body, files).build("mode=debug,release")
+    for mode in ("debug", "release"):
+        (app,) = tree.root.glob(f"build/*{mode}/app")
+        asked = ("-ex", "print letters", "-ex", "list main", "-ex", "info source")
+        said = tree.run("gdb", "-nx", "-batch", *asked, app, cwd="..").out
+        assert f"$1 = {len(mode)}" in said
+        assert f"Located in {tree / 'src/main.c'}" in said

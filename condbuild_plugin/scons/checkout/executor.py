@@ -7,27 +7,26 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import pairwise
 from typing import Any
 
 import SCons.Action
 import SCons.Subst
 from SCons.Node.FS import Dir, File
 
+from ...core import compiler_command
 from ..internals import CommandWord, Env, Node, targets
 from ..internals.executors import Executor, command_word
 from ..messages import stops_build
 from . import bypasses, strays
 from .checkout import Checkout, scanning, set_to
 from .copies import Copies
-from .spelling import Spelling, is_compiler
+from .spelling import Spelling
 
 Line = list[CommandWord]
 #: What SCons makes of a command: its lines, and whether to ignore errors and to keep silent.
 Lines = tuple[list[Line], bool, bool]
 
 _ENTER = ["cd"] if os.name == "posix" else ["cd", "/d"]
-_OPERATORS = ("&&", "||", ";", "|")
 
 
 @dataclass
@@ -161,8 +160,8 @@ class VariantExecutor(Executor):
             spelled += [word] if texts == [str(word)] else [_like(word, text) for text in texts]
         if tree is None:
             return spelled
-        source = self.sources[0] if len(self.sources) == 1 and "-c" in map(str, line) else None
         words = [str(word) for word in spelled]
+        source = self.sources[0] if len(self.sources) == 1 and compiler_command.only_compiles(words) else None
         # Before the output, it parts no option from its value.
         place = next((words.index(word) for word in ("-o", ">") if word in words), len(words))
         for option in spell.debug_options(words, source):
@@ -171,7 +170,7 @@ class VariantExecutor(Executor):
 
     def _own_compile(self, line: Line) -> Line:
         """Of a script's command, only the compiler runs in the tree, not what follows a `|` or an `&&`."""
-        end = next((i for i, word in enumerate(line) if str(word) in _OPERATORS), len(line))
+        end = len(compiler_command.first_command(map(str, line)))
         compiling = self.for_compiler(line[:end])
         self._note_output(_output_of(line[:end]), _output_of(compiling))
         rest = self._with_compiled(line[end:])
@@ -247,7 +246,7 @@ def _moved(named: re.Pattern[str], word: str, target: Node) -> str:
 
 
 def _output_of(line: Line) -> str | None:
-    return next((str(name) for option, name in pairwise(line) if str(option) == "-o"), None)
+    return compiler_command.output(map(str, line))
 
 
 def _like(word: CommandWord, text: str) -> CommandWord:
@@ -256,4 +255,4 @@ def _like(word: CommandWord, text: str) -> CommandWord:
 
 def _starts_compiler(line: Line) -> bool:
     words = [str(word) for word in line[:2]]
-    return bool(words) and is_compiler(words[0]) and words[1:] not in (["ar"], ["build"])
+    return bool(words) and compiler_command.is_compiler(words[0]) and words[1:] not in (["ar"], ["build"])

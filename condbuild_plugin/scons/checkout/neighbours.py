@@ -13,16 +13,13 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...core import compiler_command, includes
 from ...project.build_folders import is_below
 from .contents import Contents, is_object
 
 #: How far above the project a tree reaches.
 DEPTH = 4
 _WAY_UP = re.compile(r"""((?:\.\.[/\\]+)+)([^/\\\0"'<>\r\n]+)""")
-_INCLUDED = re.compile(
-    r"""^[ \t]*(?:#[ \t]*(?:include|import|define)|\.include)[^"<\n]*["<]([^">\0\s]+)[">]""", re.M
-)
-_OPTION = re.compile(r"^-(?:[IT]|iquote|isystem|idirafter|.*[=,])")
 _LONGEST_TEXT = 1 << 22
 
 
@@ -67,7 +64,9 @@ class Neighbours:
 
     def reached(self, words: Sequence[str], inputs: Iterable[str]) -> Reach:
         """What a command reaches, given its words and the real paths of its inputs."""
-        named = (os.path.join(self._top, _OPTION.sub("", word)) for word in words[1:] if not is_object(word))
+        operands = compiler_command.operands(word for word in words[1:] if not is_object(word))
+        # A macro's value may be the name of a header.
+        named = (os.path.join(self._top, each.text.rpartition("=")[2]) for each in operands)
         paths = [self._contents.in_place(os.path.normpath(path)) for path in named]
         folders = [
             path
@@ -114,7 +113,7 @@ class Neighbours:
                     start = file.read(512)
                     data = b"" if b"\0" in start else start + file.read(_LONGEST_TEXT)
                 text = data.decode(errors="surrogateescape")
-                names = tuple(dict.fromkeys(_INCLUDED.findall(text)))
+                names = tuple(includes.possible_in_source(text))
                 self._texts[key] = _Text(self._named(text, self._contents.in_place(real)), names)
         except OSError:
             return _Text()

@@ -3,58 +3,18 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Collection, Iterable, Sequence
 
+from ...core import compiler_command
+from ...core.compiler_command import Operand, Role
 from ...project.build_folders import is_below
+from ...toolchains import debug_paths
 from ..internals import Node
 from .contents import Contents, is_object
 from .neighbours import DEPTH
 from .tree import Tree
 
-# Elsewhere, a word that starts with a slash is a path and no option of Microsoft's tools.
-_SLASH = "/" if os.name == "nt" else "(?!)"
-_INCLUDE_FOLDER = rf"-I|{_SLASH}I|-F|-iquote|-isystem|-idirafter|--include-directory=|-Wa,-I,?|--embed-dir="
-_LIBRARY_FOLDER = rf"-L|{_SLASH}LIBPATH:|-Wl,-L,?"
-_FILE = rf"-include|-imacros|-T|@|{_SLASH}(?:FI|Fo|[A-Z]+:)|-[\w,+-]+[=,]"
-_WORD = re.compile(
-    rf"(?P<option>(?P<include>{_INCLUDE_FOLDER})|(?P<library>{_LIBRARY_FOLDER})|{_FILE})?"
-    r"""(?P<quote>["']?)(?P<path>[^-"'][^"']*)(?P=quote)"""
-)
-#: The linker's options that take a library's name, and not its path.
-_NAMING = re.compile(r"-Wl,(?:-[^,]*,)*(?:--?soname|-h|-install_name|--?exclude-libs)")
-#: A macro, or one of those.
-_NO_PATH = re.compile(rf"""["']?(?:(?:-|{_SLASH})[DU]|{_NAMING.pattern}[=,])""")
-#: What follows one of these is no file that the command reads.
-_NO_INPUT = frozenset(("-D", "-U", "-MT", "-MQ", "-x", "-target", "-framework", "-arch", "-install_name"))
-_COMPILER = re.compile(
-    r"(^|[-/\\])(gcc|g\+\+|cc|c\+\+|cpp|clang|clang\+\+|zig|emcc|em\+\+|windres)(-[\w.]+)?(\.exe)?$"
-)
-#: In `-Wl,--whole-archive,libx.a,--no-whole-archive`: some options, and the value or file that ends them.
-_LINKER_GROUP = re.compile(r"(?:,-[^,=]*(?=,|$))*,(?!-[^,=]*(?:,|$))[^,]*|(?:,-[^,=]*)+$")
-#: The options that name a further file to write.
-_WRITTEN = re.compile(r"(?:^-MF|[,-](?:Map|out-implib|output-def|dependency-file)[=,]|^-Wp,-MM?D,)$")
-_RUN_PATH = re.compile(r"-Wl,-(?:rpath|R)[,=]")
-_PREFIX_MAP = re.compile(r"-f(?:debug|file)-prefix-map=(.*)=([^=]*)")
-
-
-def is_compiler(word: str) -> bool:
-    """Whether a program is GCC or takes its options."""
-    return bool(_COMPILER.search(word))
-
-
-def debug_prefix_map(words: Sequence[str], folder: str, real: str) -> list[str]:
-    """What makes a command's debug information name `real`, and not the `folder` that it runs in."""
-    debugs = any(word.startswith("-g") and word != "-g0" for word in words)
-    if not (debugs and any(map(is_compiler, words[:3]))):
-        return []
-    named = real
-    for match in filter(None, map(_PREFIX_MAP.fullmatch, words)):
-        if is_below(match[1], folder):  # the script has seen to it
-            return []
-        if real.startswith(match[1]):
-            named = match[2] + real[len(match[1]) :]
-    return [f"-fdebug-prefix-map={folder}={named}"]
+_UNCHANGED = (Role.MACRO, Role.NAME, Role.LIBRARY_FILE)
 
 
 class Spelling:
@@ -87,53 +47,67 @@ class Spelling:
 
     def __call__(self, word: str) -> list[str]:
         """What stands in a word's place: mostly itself, or nothing for a folder that is searched already."""
-        if word.startswith("-Wl,") and len(groups := _LINKER_GROUP.findall(word[3:])) > 1:
-            apart = [f"-Wl{group}" for group in groups]
+        if len(apart := compiler_command.linker_groups(word)) > 1:
             spelled = [text for each in apart for text in self(each)]
             return [word] if spelled == apart else spelled
         previous, self._previous = self._previous, word
-        is_name = previous in _NO_INPUT or _NO_PATH.match(word) or _NAMING.fullmatch(previous)
-        match = None if is_name else _WORD.fullmatch(word)
-        if match is None or re.fullmatch(f"{_INCLUDE_FOLDER}|{_LIBRARY_FOLDER}|-include|-imacros|-T", word):
+        operand = compiler_command.operand(word, previous, is_for_shell=True)
+        if operand is None or operand.role in _UNCHANGED:
             return [word]
-        option, quote, given = match["option"] or "", match["quote"], match["path"]
-        path = os.path.normpath(os.path.join(self._top, given))
-        if _RUN_PATH.fullmatch(option) and "$" not in given:
-            spelled = self._run_path(given, path)
-        elif _WRITTEN.search(option or previous) and (own := self._own_side_file(path)):
-            spelled = [own]
-        elif match["include"] or re.fullmatch(_INCLUDE_FOLDER, previous):
-            spelled = self._searched(option, self._include_folder(given, path))
-        elif match["library"] or re.fullmatch(_LIBRARY_FOLDER, previous):
-            spelled = self._searched(option, self._library_folder(given, path))
-        else:
-            spelled = [self.file(given, path)]
+        words = [operand.word_with(path) for path in self._paths(operand)]
+        if not operand.follows_option:
+            return words
         # A further folder needs the option again.
-        options = [option, *[option or previous] * len(spelled)]
-        return [f"{each}{quote}{name}{quote}" for each, name in zip(options, spelled, strict=False)]
+        return [text for each in words for text in (previous, each)][1:]
+
+    def _paths(self, operand: Operand) -> list[str]:
+        given, role = operand.text, operand.role
+        path = os.path.normpath(os.path.join(self._top, given))
+        if role is Role.RUN_PATH and "$" not in given:
+            return self._run_path(given, path)
+        if role is Role.SIDE_FILE and (own := self._own_side_file(path)):
+            return [own]
+        if role is Role.INCLUDE_FOLDER:
+            return self._searched(operand, self._include_folder(given, path))
+        if role is Role.LIBRARY_FOLDER:
+            return self._searched(operand, self._library_folder(given, path))
+        return [self.file(given, path)]
 
     def file(self, given: str, path: str) -> str:
         """How to spell a word that may name a file, at an absolute `path`."""
-        contents, tree = self._contents, self._tree
-        original = contents.in_place(path)
+        original = self._contents.in_place(path)
         if original != path:
-            if path in self._outputs or os.path.isdir(path):
-                return self._real(given, path)
-            if tree and any(each.is_readable(path) for each in contents.builds):
-                return self._in_checkout(original) or self._real(given, path)
-            # A script has joined a source's name to the path of a folder, as in Dir(".").abspath +
-            # "/link.ld".
-            is_source = not contents.target_at(original) and not self._is_beside_output(path)
-            if is_source and not os.path.lexists(path) and os.path.isfile(original):
-                return self._in_checkout(original) or original
-            return self._real(given, path)
-        if target := contents.target_at(path):
-            if tree is None or is_object(target) or target in self._outputs:
-                # A word without a suffix may be anything, such as the name of a symbol.
-                return self._real(self._relative(target), target) if os.path.splitext(given)[1] else given
-        elif path in self._outputs or (self._is_beside_output(path) and not os.path.isfile(path)):
-            return path if tree else given
-        if tree and os.path.isabs(given) and (target or os.path.isfile(path)):
+            return self._named_in_variant(path, original) or self._real(given, path)
+        if target := self._contents.target_at(path):
+            return self._named_like_target(given, path, target)
+        if path in self._outputs or (self._is_beside_output(path) and not os.path.isfile(path)):
+            return path if self._tree else given
+        return self._through_tree(given, path) if os.path.isfile(path) else self._real(given, path)
+
+    def _named_in_variant(self, path: str, original: str) -> str | None:
+        """For a path in the variant's folder. None if it is to stay there."""
+        contents = self._contents
+        if path in self._outputs or os.path.isdir(path):
+            return None
+        if self._tree and any(each.is_readable(path) for each in contents.builds):
+            return self._in_checkout(original)
+        # A script has joined a source's name to the path of a folder, as in Dir(".").abspath + "/link.ld".
+        is_source = not contents.target_at(original) and not self._is_beside_output(path)
+        if is_source and not os.path.lexists(path) and os.path.isfile(original):
+            return self._in_checkout(original) or original
+        return None
+
+    def _named_like_target(self, given: str, path: str, target: str) -> str:
+        """For a path in the project, where a build in place would have made `target`."""
+        if self._tree and not is_object(target) and target not in self._outputs:
+            return self._through_tree(given, path)
+        # A word without a suffix may be anything, such as the name of a symbol.
+        has_suffix = bool(os.path.splitext(given)[1])
+        return self._real(self._relative(target), target) if has_suffix else given
+
+    def _through_tree(self, given: str, path: str) -> str:
+        """An absolute path would lead past the tree."""
+        if self._tree and os.path.isabs(given):
             return self._in_checkout(path) or given
         return self._real(given, path)
 
@@ -144,7 +118,7 @@ class Spelling:
         """
         if not self._tree or (source and self._contents.in_place(source.abspath) != source.abspath):
             return []
-        return debug_prefix_map(words, self._tree.root, self._top)
+        return debug_paths.naming_original(words, self._tree.root, self._top)
 
     def _own_side_file(self, path: str) -> str | None:
         """Where to write a file that `ParseDepends` reads, or that in the tree is a link to the project's."""
@@ -161,11 +135,12 @@ class Spelling:
         """Whether a path is made from an output's, as `${TARGET}.d` and `${TARGET.base}.map` are."""
         return any(path.startswith(os.path.splitext(output)[0] + ".") for output in self._outputs)
 
-    def _searched(self, option: str, folders: list[str]) -> list[str]:
+    def _searched(self, operand: Operand, folders: list[str]) -> list[str]:
         """SCons names a folder of CPPPATH twice, in the variant's folder and in the project.
 
         Once is enough.
         """
+        option = "" if operand.follows_option else operand.prefix
         new = [folder for folder in folders if not option or (option, folder) not in self._folders]
         self._folders.update((option, folder) for folder in folders)
         return new

@@ -16,11 +16,13 @@ import SCons.Action
 import SCons.Environment
 import SCons.Script
 
+from ...core import compiler_command
+from ...core.compiler_command import Role
 from ...core.errors import CondbuildError
 from ...project import commands_record
 from ...project.build_folders import is_below
 from ..checkout.checkout import Checkout
-from ..checkout.spelling import Spelling, is_compiler
+from ..checkout.spelling import Spelling
 from ..environment.spawn import environment_of
 from ..internals import Env, Node, targets
 from ..messages import builds_nothing
@@ -31,7 +33,6 @@ if TYPE_CHECKING:
     from ...copies.copy import Copy
 
 NAME = commands_record.DATABASE
-_FOLDER_OPTIONS = ("-I", "-iquote", "-isystem", "-idirafter")
 
 
 class _Hint(str):
@@ -178,24 +179,27 @@ class _CommandsInCopy(_Commands):
             target.path: [target.abspath],
             source.path: [f"-iquote{source.dir.abspath}", self.source(target)],
         }
-        if not is_compiler(argv[0]):
+        if not compiler_command.is_compiler(argv[0]):
             del names[source.path][0]
         spelled = argv[:1]
         for previous, word in pairwise(argv):
-            spelled += names.get(word) or self._spell(previous if previous in _FOLDER_OPTIONS else "", word)
+            spelled += names.get(word) or self._spell(previous, word)
         return spelled
 
     def _spelled_in_project(self, previous: str, word: str) -> list[str]:
-        option = "" if previous else next((each for each in _FOLDER_OPTIONS if word.startswith(each)), "")
-        path = os.path.normpath(os.path.join(self._copy.top, word[len(option) :]))
-        real = self._copy.original(path)
-        if word == option or real == path:
+        operand = compiler_command.operand(word, previous)
+        if operand is None:
             return [word]
-        if not option and not previous:
-            is_file = not word.startswith("-") and (os.path.isfile(path) or self._copy.is_output(path))
-            return [(real if self._copy.is_copied(path) else path) if is_file else word]
-        first, second = (path, real) if self._copy.has_own_versions_in(path) else (real, path)
-        return [option + first, (option or previous) + second]
+        path = os.path.normpath(os.path.join(self._copy.top, operand.text))
+        real = self._copy.original(path)
+        if real == path:
+            return [word]
+        if operand.role is Role.INCLUDE_FOLDER:
+            first, second = (path, real) if self._copy.has_own_versions_in(path) else (real, path)
+            return [operand.word_with(first), (operand.prefix or previous) + second]
+        if operand.prefix or not (os.path.isfile(path) or self._copy.is_output(path)):
+            return [word]
+        return [real if self._copy.is_copied(path) else path]
 
 
 @cache

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 import SCons.Tool
 from SCons.Util import flatten
 
+from ...core import includes
 from ..checkout.checkout import Checkout
 from ..internals import Env, Node, nodes
-
-_INCLUDE = re.compile(rb"""^[ \t]*#[ \t]*(?:include|import)[ \t]*(<|")([^>"\n]+)""", re.MULTILINE)
 
 
 class Includes:
@@ -68,9 +66,8 @@ def first_generated(checkout: Checkout, source: Node, folders: Sequence[Node]) -
         node = pending.pop()
         if node.is_derived() or not node.rexists():
             continue
-        for bracket, name in _INCLUDE.findall(node.rfile().get_contents()):
-            places = (node.dir, *folders) if bracket == b'"' else folders
-            header = checkout.files.search(name.decode(errors="replace"), places)
+        for name, is_quoted in includes.in_source(node.rfile().get_contents().decode(errors="replace")):
+            header = checkout.files.search(name, (node.dir, *folders) if is_quoted else folders)
             if header and header not in seen:
                 if header.is_under(checkout.root) and not nodes.holds_duplicates(header.dir):
                     return header

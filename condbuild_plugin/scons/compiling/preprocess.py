@@ -12,10 +12,11 @@ import re
 import subprocess
 from collections.abc import Iterator
 from functools import cache
-from itertools import pairwise
 
 from SCons.Node.FS import File
 
+from ...core import compiler_command
+from ...core.compiler_command import Role
 from ..checkout.executor import VariantExecutor, split_folder
 from ..environment.spawn import environment_of
 from ..internals import CommandWord, Node
@@ -84,7 +85,7 @@ def _defines_macros_late(output: bytes) -> bool:
 
 def _may_load_precompiled(recipe: Recipe, executor: VariantExecutor) -> bool:
     """clang takes x.h.pch or x.h.gch for `-include x.h`, and its preprocessor's output does not say so."""
-    forced = [name for option, name in pairwise(recipe.argv) if option == "-include"]
+    forced = compiler_command.values(recipe.argv, Role.FORCED_INCLUDE)
     if not forced:
         return False
     contents = executor.step.checkout.contents

@@ -15,6 +15,8 @@ import SCons.Scanner
 from SCons.Node.FS import Base
 from SCons.Util import is_String
 
+from ...core import compiler_command
+from ...core.compiler_command import Role
 from ...core.decision import Decision
 from ...core.dialect import UTF_16_MARKS, decode
 from ...toolchains.host import HOST
@@ -26,7 +28,6 @@ from ..internals.nodes import find_file, source_folder
 from ..state import Binding, bound
 
 _FILE_NAME = re.compile(r'"([^"\n]+\.\w+)"|<([^>\n]+\.\w+)>|[ \t]([\w./\\-]+\.\w+)[ \t]*$', re.MULTILINE)
-_INCLUDE_FOLDER = re.compile(r"(?<!\S)(?:-I ?|--include-dir[= ])([^\s\"]+)")
 _NAME_IN_MACRO = re.compile(r"[\w./-]*\w\.[A-Za-z]\w*")
 _SAFE_IN_A_SHELL = re.compile(r"[\w.+-]*", re.ASCII)
 _ESCAPE = re.compile(r"""\\(["?\\])""")
@@ -138,7 +139,8 @@ def _scan(node: Node, env: Env, path: Sequence[Node]) -> list[Node]:
         *_NAME_IN_MACRO.findall(" ".join(macros)),
     ]
     # windres looks in the current folder first, and its preprocessor does not look there at all.
-    further = (env.fs.Top.Dir(name) for name in [".", *_INCLUDE_FOLDER.findall(options)])
+    named = compiler_command.values(options.split(), Role.INCLUDE_FOLDER)
+    further = (env.fs.Top.Dir(name) for name in [".", *named])
     places = [
         (node.dir, *env["_BESIDE"], *path),
         *(nodes.repositories(binding.files.own_folder(each)) for each in further),

@@ -20,6 +20,8 @@ from typing import Any
 
 import SCons.Action
 
+from ...core import compiler_command
+from ...core.compiler_command import Role
 from ..checkout.executor import VariantExecutor
 from ..environment.spawn import environment_of, starts_commands_plainly
 from ..internals import Node
@@ -27,7 +29,8 @@ from . import preprocess
 from .recipe import SOURCE, TARGET, Recipe
 
 _SOURCES = (".c", ".cc", ".cpp", ".cxx", ".c++", ".C")
-_PREPROCESSOR_OPTION = re.compile(r"-(?:[DUI]|isystem|iquote|idirafter)(.*)", re.DOTALL)
+#: What these do shows in the preprocessor's output.
+_OF_PREPROCESSOR = (Role.MACRO, Role.INCLUDE_FOLDER, Role.FORCED_INCLUDE)
 _SAFE_FEATURES = (
     "pic|PIC|pie|PIE|plt|common|builtin[-\\w]*|inline[-\\w]*|wrapv|trapv|exceptions|rtti|asm|freestanding|openmp"
     "|visibility[-=\\w]*|stack-protector[-\\w]*|stack-clash-protection|cf-protection[=\\w]*|strict-[-\\w]+"
@@ -64,7 +67,7 @@ class Sharing:
         target, source = executor.target, executor.sources[0]
         with self._lock:
             command = self._shared_command(source, recipe)
-        digest = command and preprocess.digest(recipe, executor, debugs=_debugs(recipe))
+        digest = command and preprocess.digest(recipe, executor, debugs=compiler_command.debugs(recipe.argv))
         if not digest:
             return compile_()
         mine: Future[_Made | None] = Future()
@@ -112,7 +115,7 @@ def _compile_only(recipe: Recipe) -> Hashable | None:
     driver = next((i for i, word in enumerate(argv) if word.startswith("-")), len(argv))
     if (
         not starts_commands_plainly(recipe.env)
-        or "-c" not in argv
+        or not compiler_command.only_compiles(argv)
         or SOURCE not in argv
         or TARGET not in argv
     ):
@@ -120,11 +123,10 @@ def _compile_only(recipe: Recipe) -> Hashable | None:
     kept = argv[:driver]
     options = iter(argv[driver:])
     for word in options:
-        if option := _PREPROCESSOR_OPTION.fullmatch(word):
-            if not option[1]:
-                next(options, None)
-        elif word == "-include":
+        if compiler_command.awaited_by(word) in _OF_PREPROCESSOR:
             next(options, None)
+        elif _is_for_preprocessor(word):
+            continue
         elif word in ("-MD", "-MMD", "-MP") and driver == 1:
             kept.append(word)
         elif word == "-target":
@@ -135,13 +137,15 @@ def _compile_only(recipe: Recipe) -> Hashable | None:
             return None
     # clang's debug information for Windows holds the object's name and the whole command.
     is_gcc = re.search(r"(^|-)(gcc|g\+\+)", os.path.basename(argv[driver - 1]))
-    if _debugs(recipe) and recipe.env["CONDBUILD"].os == "windows" and not is_gcc:
+    if compiler_command.debugs(argv) and recipe.env["CONDBUILD"].os == "windows" and not is_gcc:
         return None
     return tuple(kept), tuple(sorted(environment_of(recipe.env).items()))
 
 
-def _debugs(recipe: Recipe) -> bool:
-    return any(word.startswith("-g") and word != "-g0" for word in recipe.argv)
+def _is_for_preprocessor(word: str) -> bool:
+    """`-Wa,-I` is for the assembler."""
+    operand = compiler_command.operand(word)
+    return operand is not None and operand.role in _OF_PREPROCESSOR and not word.startswith("-W")
 
 
 def _checksum(data: bytes) -> bytes:

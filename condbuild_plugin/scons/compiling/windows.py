@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from ...core import compiler_command
 from ...core.errors import CondbuildError
 from ...toolchains import emscripten
 from ...toolchains.host import HOST
@@ -15,8 +15,6 @@ from ..environment.commands import words_of
 from ..internals import Env, Node, nodes, sconsign
 from ..messages import calling_line, stop
 from ..state import Binding, Kind
-
-_IMPORT_LIBRARY_OPTION = re.compile(r"--out-implib(?:[,=]|\n(?:-Wl,|-Xlinker\n))([^,\n]+)")
 
 
 def side_files(
@@ -53,8 +51,8 @@ def _wasm(env: Env, linked: Node) -> list[Node]:
 def _named_import_library(env: Env, binding: Binding, made: Sequence[Node]) -> Node | None:
     """The one that the script names: as a further target, or in an option for the linker."""
     if "--out-implib" in f"{env.get('LINKFLAGS')} {env.get('SHLINKFLAGS')}":
-        options = "\n".join(words_of(env, "$SHLINKFLAGS", list(made), []))
-        if paths := _IMPORT_LIBRARY_OPTION.findall(options):
+        operands = compiler_command.operands(words_of(env, "$SHLINKFLAGS", list(made), []))
+        if paths := [each.text for each in operands if each.option == "-out-implib"]:
             file: Node = env.fs.Top.File(os.path.join(env.fs.Top.abspath, paths[-1]))
             return binding.build.checkout.layout.target(file) if binding.build.checkout else file
     return next((file for file in made[1:] if file.name.endswith((".lib", ".a"))), None)

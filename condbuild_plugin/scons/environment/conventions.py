@@ -13,6 +13,7 @@ from typing import Any
 
 from SCons.Util import CLVar, is_List
 
+from ...core.compiler_command import to_linker
 from ...core.errors import CondbuildError
 from ...core.platform_names import system
 from ..internals import Env, Node, tools
@@ -107,16 +108,16 @@ def shared_library_flags(target: Any, source: Any, env: Env, for_signature: bool
     if os_ == "windows":
         options = {"--out-implib": "condbuild_import_library", "--output-def": "condbuild_def_file"}
         files: dict[str, Node | None] = {o: getattr(library.attributes, a, None) for o, a in options.items()}
-        return [Argument(f"-Wl,{option},{file.path}") for option, file in files.items() if file]
+        return [Argument(to_linker(option, file.path)) for option, file in files.items() if file]
     given = env.subst("$SHLINKFLAGS", target=target, source=source)
     versioned = env.get("SHLIBVERSION")
     if os_ in _APPLE:
         named = versioned or env.get("SONAME")
         name = env.subst("$_SHLIBSONAME", target=target, source=source) if named else library.name
-        return [] if "install_name" in given else [Argument(f"-Wl,-install_name,@rpath/{name}")]
+        return [] if "install_name" in given else [Argument(to_linker("-install_name", f"@rpath/{name}"))]
     if versioned or "soname" in given:
         return []
-    return [Argument(f"-Wl,-soname,{env.subst('$SONAME') or library.name}")]
+    return [Argument(to_linker("-soname", env.subst("$SONAME") or library.name))]
 
 
 @cache

@@ -25,9 +25,8 @@ from ...project.build_folders import is_below
 from ...project.project import Project
 from ...project.selector import Selector
 from ...toolchains.finder import Finder
-from ..checkout.spelling import debug_prefix_map
-from ..internals import Env, FileSystem, Node, Patch, checks, nodes, process, targets
-from ..internals.executors import command_word
+from ..compiling import debug_paths
+from ..internals import Env, FileSystem, Node, checks, nodes, process, targets
 from ..messages import builds_nothing, complain, stops_build, warn
 from ..methods import globs
 from ..state import Setup, binding_of
@@ -72,7 +71,7 @@ class CopySession(Session):
         if not self.loads_tool:
             self._environments = Environments(self.run.build_in_place(self._setup({}), order.variant))
         process.around_tasks(self._task)
-        Patch.COMMAND_LINES.wrap(self._command_lines)
+        debug_paths.name_originals(copy)
 
     def setup(self, env: Env, settings: dict[str, Any]) -> Setup:
         if self._order.may_call_matrix and FOR_PLANNING & settings.keys():
@@ -182,31 +181,6 @@ class CopySession(Session):
                 hint="build one variant at a time, or give each its own path under [arguments]",
             )
             raise SCons.Errors.StopError(str(error))
-
-    def _command_lines(
-        self,
-        original: Callable[..., Any],
-        action: Any,
-        target: Any,
-        source: Any,
-        env: Env,
-        *rest: Any,
-        **named: Any,
-    ) -> Any:
-        """Make debug information name the project's source. A generated one is in the copy alone."""
-        lines, *flags = original(action, target, source, env, *rest, **named)
-        sources = flatten([source])
-        if (
-            len(sources) == 1
-            and nodes.is_path(sources[0])
-            and self._copy.is_copied(sources[0].rfile().abspath)
-        ):
-            for line in lines:
-                words = list(map(str, line))
-                if "-c" in words and {"&&", "|", ";", ">"}.isdisjoint(words):
-                    for option in debug_prefix_map(words, self._copy.folder, self._copy.base):
-                        line.append(command_word(option, is_literal=True))
-        return lines, *flags
 
     def _leave_to_matrix(self) -> NoReturn:
         self._outcome.calls_matrix = True

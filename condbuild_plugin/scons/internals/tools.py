@@ -18,7 +18,7 @@ import SCons.Warnings
 from SCons.Util import flatten
 
 from .patches import Patch, Wrapper
-from .protocols import Env, Node
+from .protocols import CommandWord, Env, Node
 
 _C_TOOLS = re.compile(
     r"gcc|g\+\+|gxx|cc|c\+\+|cxx|clang(\+\+|xx)?|mingw|ms(vc|link|lib)|masm|g?as|asm|ar|(gnu|apple|cyg)?link"
@@ -173,6 +173,17 @@ def around_commands(wrapper: Callable[[Callable[[Env], Any], str | None, Node | 
         )
 
     Patch.RUN_COMMAND.wrap(execute)
+
+
+def change_command_lines(change: Callable[[list[CommandWord], Sequence[Node]], list[CommandWord]]) -> None:
+    """`change(line, sources)` gives each line as it is printed and run. Signatures stay as they are."""
+
+    def process(original: Wrapper, action: Any, target: Any, source: Any, *rest: Any, **named: Any) -> Any:
+        lines, *flags = original(action, target, source, *rest, **named)
+        sources = flatten([source])
+        return [change(line, sources) for line in lines], *flags
+
+    Patch.COMMAND_LINES.wrap(process)
 
 
 def command_text(target: Node) -> str:

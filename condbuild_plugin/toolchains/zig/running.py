@@ -13,6 +13,8 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
+from ...core import compiler_command
+from ...core.compiler_command import Role
 from ..base import Job, Run, windows_library_files
 from . import options
 
@@ -43,7 +45,9 @@ def debug_database(linked: str) -> list[str]:
 def _compile(job: Job, run: Run) -> int:
     words = list(job.words)
     # zig adds debug information unasked, and a -g0 of ours would win over a later -g.
-    if "-c" in words and not any(word.startswith("-g") for word in job.arguments):
+    if compiler_command.only_compiles(words) and not any(
+        map(compiler_command.is_debug_option, job.arguments)
+    ):
         words.insert(words.index("-c"), "-g0")
     # Plain assembly has no use for the macros among our flags, and zig would say so.
     if "assembler" in words:
@@ -90,7 +94,7 @@ def _is_zigs(database: bytes) -> bool:
 
 def _with_mingws_libraries(job: Job) -> list[str]:
     """zig knows fewer names for `-lx` than MinGW, and not `libx.dll.a`, so it is given the file."""
-    folders = [argument[2:] for argument in job.arguments if argument.startswith("-L")]
+    folders = compiler_command.values(job.arguments, Role.LIBRARY_FOLDER)
     words, is_static = [], False
     for word, argument in zip(job.words, job.arguments, strict=True):
         is_static = _LINKS_STATICALLY.get(argument, is_static)
