@@ -6,7 +6,7 @@ import subprocess
 from .comparison import Failure
 from .features import Git
 from .files import snapshot, write
-from .model import MATRIX, TOOL, UNEDITED, VARIANTS
+from .model import MATRIX, MODULE_OUT, TOOL, TWIN, UNEDITED, VARIANTS
 from .render import checked_in
 from .repository import Repository
 
@@ -63,6 +63,9 @@ class Checkout:
         self.commit()
         # Plain SCons would read another variant's leftovers, and take a restored default for its own output.
         self._remove((self._leftovers - generated) | defaults.keys())
+        # It would also fail once over its duplicate of a header that is gone.
+        if TWIN not in self.files:
+            (self.top / MODULE_OUT / os.path.basename(TWIN)).unlink(missing_ok=True)
         self.build_in_place(server, variant)
         write(self.top, defaults, by_rename=True)
         self._leftovers, self._forgotten = generated - defaults.keys(), set()
