@@ -42,7 +42,7 @@ class Windows:
         (path_file,) = self._python.parent.glob("*._pth")
         path_file.write_text(f"{path_file.stem}.zip\n.\n{windows_path(site)}\nimport site\n")
         site.mkdir()
-        for name in ("SCons", "pluggy", "condbuild_plugin"):
+        for name in ("SCons", "pluggy", "filelock", "condbuild_plugin"):
             (site / name).symlink_to(importlib.util.find_spec(name).submodule_search_locations[0])
         # zig for Windows does not run under wine 8. A dry run needs only to find it.
         (folder / "bin").mkdir()
@@ -71,6 +71,9 @@ class Windows:
         assert status in (None, result.status), f"exit status {result.status}\n{result.text}"
         assert "Traceback" not in result.text, result.text
         return result
+
+    def python(self, tree, *arguments, **options):
+        return self.run(tree, self._python, *arguments, **options)
 
     def scons(self, tree, *arguments, **options):
         with tree.guarded():

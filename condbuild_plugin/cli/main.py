@@ -54,9 +54,10 @@ def _run(argv: list[str]) -> int:
         return 0
     if argv[0] == "--python-path":
         # For the entry point that `init` writes, under an SCons of another Python.
-        import pluggy
+        from importlib.util import find_spec
 
-        folders = (os.path.dirname(os.path.dirname(str(m.__file__))) for m in (condbuild_plugin, pluggy))
+        specs = filter(None, map(find_spec, ("condbuild_plugin", "pluggy", "filelock")))
+        folders = (os.path.dirname(os.path.dirname(str(spec.origin))) for spec in specs)
         print("\n".join(dict.fromkeys(folders)))
         return 0
     name, *rest = argv

@@ -99,5 +99,5 @@ class Process:
 
 
 def _package_folders() -> list[str]:
-    specs = map(find_spec, ("SCons", "condbuild_plugin", "pluggy"))
+    specs = map(find_spec, ("SCons", "condbuild_plugin", "pluggy", "filelock"))
     return [str(Path(spec.origin).parents[1]) for spec in specs if spec and spec.origin]

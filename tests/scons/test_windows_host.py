@@ -1,6 +1,7 @@
 """A real Windows Python as the host, under wine, and its commands against those from Linux and macOS."""
 
 import re
+import shutil
 
 import pytest
 
@@ -124,3 +125,38 @@ def test_the_commands_from_three_hosts_are_the_same(tree, windows):
     (versioned,) = (line for line in linux if "-o build/linux-amd64-musl/libv.so.1.2.3" in line)
     assert versioned.startswith("zig c++ ")
     assert "-shared -Wl,-z,defs -Wl,-soname=libv.so.1 " in versioned
+
+
+def test_a_second_build_waits_for_the_first_unless_that_has_started_it(tree, windows):
+    script = """
+import os, subprocess, sys, time
+def pause(target, source, env):
+    again = [sys.executable, "-m", "SCons", "-Q", "inner=1"]
+    subprocess.run(again, check=True, capture_output=True, input=b"")
+    open("begun", "w").close()
+    while not os.path.exists("go"):
+        time.sleep(0.1)
+env = Environment(tools=[])
+env.Tool("condbuild")
+env.Matrix(lambda env: env.AlwaysBuild(env.Alias("pause", [], pause)) if "pause" in ARGUMENTS else None)
+"""
+    second = """
+import os, subprocess, sys, time
+def start(*words):
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    return subprocess.Popen([sys.executable, "-m", "SCons", "-Q", *words], **pipes)
+first = start("pause", "pause=1")
+while first.poll() is None and not os.path.exists("begun"):
+    time.sleep(0.1)
+second = start()
+print(second.stderr.readline())
+open("go", "w").close()
+print(first.communicate(), second.communicate())
+sys.exit(first.returncode or second.returncode)
+"""
+    tree.write({"SConstruct": script, "both.py": second})
+    assert "waiting for another build" in windows.python(tree, "both.py").out
+    shutil.rmtree(tree / "build", ignore_errors=True)
+    for option in ("-n", "-c"):
+        windows.scons(tree, option)
+        assert not (tree / "build").exists()
