@@ -4,12 +4,32 @@ from __future__ import annotations
 
 import os
 import posixpath
-from collections.abc import Callable
+import stat
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from ..core.errors import CondbuildError
 from . import pe
 from .archives import Member
+
+
+def attributes(path: str, name: str) -> Iterator[tuple[str, str]]:
+    """What an archive takes from a path besides names and bytes: run bits, and where links lead."""
+    with suppress(OSError):
+        if os.path.isdir(path):
+            for inside in sorted(os.listdir(path)):
+                yield from _attributes_inside(os.path.join(path, inside), f"{name}/{inside}")
+        elif os.stat(path).st_mode & stat.S_IXUSR:
+            yield name, "runs"
+
+
+def _attributes_inside(path: str, name: str) -> Iterator[tuple[str, str]]:
+    if os.path.islink(path):
+        yield name, f"leads to {os.readlink(path)}"
+        if Path(os.path.realpath(os.path.dirname(path))).is_relative_to(os.path.realpath(path)):
+            return  # round in a circle
+    yield from attributes(path, name)
 
 
 class Contents:

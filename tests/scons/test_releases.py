@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+from tests.copies.projects import commit
 from tests.harness import Tree, need
 from tests.scons.projects import MAIN, MINGW, in_place, matrix, one_message, output, word
 
@@ -210,3 +211,113 @@ def test_copies_with_sources_beside_the_project_give_the_same_bytes(tree):
         checkout.condbuild("build", "mode=debug", cwd="p")
         sums.add((checkout / "p/dist/SHA256SUMS").read_text())
     assert len(sums) == 1
+
+
+BOTH_WAYS = pytest.mark.parametrize("in_copies", [False, True])
+
+
+def releasing(tree, files, *, in_copies):
+    """Gives the function that builds two variants, or those that its arguments name."""
+    body = f'env.Alias("dist", env.Release("app", {files!r}))'
+    tree.write({"SConstruct": in_place(body) if in_copies else matrix(body)})
+
+    def build(*arguments, mode="debug,release", **options):
+        return tree.scons("dist", f"mode={mode}", *arguments, **options)
+
+    return build
+
+
+DEBUG, RELEASE = (f"app-linux-amd64-{mode}.tar.gz" for mode in ("debug", "release"))
+
+
+@pytest.mark.host("linux")
+@BOTH_WAYS
+def test_a_changed_run_bit_or_link_packs_again(tree, in_copies):
+    build = releasing(tree.write({"go": "", "d/a": "", "d/b": ""}), ["go", "d"], in_copies=in_copies)
+
+    def listed():
+        build()
+        return tree.run("tar", "tvf", f"dist/{DEBUG}").out
+
+    (tree / "d/link").symlink_to("a")
+    assert "link -> a" in listed()
+    (tree / "d/link").unlink()
+    (tree / "d/link").symlink_to("b")
+    assert "link -> b" in listed()
+    for count, name in enumerate(("go", "d/a"), 1):
+        (tree / name).chmod(0o755)
+        assert listed().count("-rwxr-xr-x") == count
+    assert "Packing" not in build().out
+
+
+@pytest.mark.host("linux")
+@BOTH_WAYS
+def test_the_users_checksums_and_those_of_other_variants_stay(tree, in_copies):
+    mine = f"# old releases\n{'0' * 64}  app-0.9-linux-amd64.tar.gz\n"
+    build = releasing(tree.write({"a": "", "dist/SHA256SUMS": mine}), ["a"], in_copies=in_copies)
+
+    def added():
+        text = (tree / "dist/SHA256SUMS").read_text()
+        assert text.startswith(mine)
+        return text.removeprefix(mine).split()[1::2]
+
+    build("-j2")
+    tree.write({"a": "changed"})
+    build("-j2")
+    assert added() == [DEBUG, RELEASE]
+    build("-c", mode="debug")
+    assert added() == [RELEASE]
+    build("-c")
+    assert (added(), os.listdir(tree / "dist")) == ([], ["SHA256SUMS"])
+
+
+@pytest.mark.host("linux")
+def test_checksums_from_before_there_was_a_record_are_cleaned(tree):
+    build = releasing(tree.write({"a": ""}), ["a"], in_copies=False)
+    build()
+    (tree / "dist/.condbuild-checksums").unlink()
+    build("-c", mode="debug")
+    assert checked(tree) == [RELEASE]
+
+
+@pytest.mark.host("linux")
+@BOTH_WAYS
+def test_a_checked_in_archive_is_neither_replaced_nor_cleaned(tree, in_copies):
+    tree.may_change(".condbuild-unfinished")
+    build = releasing(tree.write({"a": "", f"dist/{DEBUG}": "published"}), ["a"], in_copies=in_copies)
+    commit(tree)
+    assert f"{DEBUG} is checked in" in build(status=2).err
+    build("-c")
+    assert (tree / "dist" / DEBUG).read_text() == "published"
+    (tree / "dist" / DEBUG).unlink()
+    build()
+    assert checked(tree) == [DEBUG, RELEASE]
+
+
+@pytest.mark.host("linux")
+def test_a_disk_that_fills_up_leaves_the_old_archive(tree):
+    tree.may_change(".condbuild-unfinished")
+    build = releasing(tree.write({"a": ""}), ["a"], in_copies=False)
+    build()
+    before = {path: path.read_bytes() for path in (tree / "dist").iterdir()}
+    tree.write({"a": os.urandom(400_000)})
+    full = tree.run("sh", "-c", "ulimit -f 200; scons -Q dist mode=debug", status=2)
+    one_message(full, f"cannot write dist/{DEBUG}")
+    assert {path: path.read_bytes() for path in (tree / "dist").iterdir()} == before
+    assert "Packing" in build(mode="debug").out
+
+
+@pytest.mark.host("linux")
+@pytest.mark.parametrize(
+    ("name", "phrase"),
+    [
+        ("dist", "dist is not a folder"),
+        ("dist/SHA256SUMS/a", "SHA256SUMS is a folder"),
+        ("data/\udcff.txt", r"data/\xff.txt, which is not UTF-8"),
+    ],
+    ids=["dist", "checksums", "name"],
+)
+def test_a_file_that_is_in_the_way_is_one_message(tree, name, phrase):
+    tree.write({name: "", "data/a": "", "SConstruct": matrix('env.Release("app", "data")')})
+    one_message(tree.scons("os=windows", status=2), phrase)
+    assert not list(tree.root.glob("dist/*.zip"))

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import posixpath
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +22,8 @@ from SCons.Util import flatten
 
 from ...core.errors import CondbuildError, shown
 from ...core.variant import folder_name
-from ...releases import archives
-from ...releases.contents import Contents
+from ...releases import archives, dist
+from ...releases.contents import Contents, attributes
 from ..compiling import runtime
 from ..internals import Env, Node, checks, nodes, targets
 from ..messages import calling_line, stops_build, warn
@@ -40,28 +42,57 @@ def release(env: Env, name: Any, files: Any, version: Any = None) -> list[Node]:
             placed = list(_placed(env, files))
         if not placed:
             raise CondbuildError("env.Release was given no files", hint=_EXAMPLE)
+        top = "-".join([*parts, folder_name(variant)])
+        path = _folder(binding.run, env) / (top + (archives.ZIP if variant.os == "windows" else archives.TAR))
+        dist.check_usable(path)
     except CondbuildError as error:
         raise error.at(*calling_line()) from None
-    top = "-".join([*parts, folder_name(variant)])
-    # The variants of `condbuild build` have a copy of the project each, and still one dist/.
-    copy = binding.run.copy
-    folder = env.fs.Dir(os.path.join(copy.root if copy else env.fs.Top.abspath, archives.FOLDER))
-    archive = folder.File("./" + top + (archives.ZIP if variant.os == "windows" else archives.TAR))
+    archive = env.fs.Dir(str(path.parent)).File("./" + path.name)
     sources = list(dict.fromkeys(node for _, node in placed))
     layout = [(inside, sources.index(node)) for inside, node in placed]
     action = _Pack(binding.build, top, layout)
     builder = SCons.Builder.Builder(
-        action=SCons.Action.Action(action, "Packing $TARGET"),
+        action=SCons.Action.Action(action, "Packing $TARGET", varlist=["_CONDBUILD_ATTRIBUTES"]),
         source_scanner=SCons.Defaults.DirScanner,
         target_scanner=SCons.Scanner.ScannerBase(lambda node, *_: _loaded_by(node.sources)),
     )
     with binding.entered():
-        (archive,) = builder(env, [archive], sources)
+        (archive,) = builder(env, [archive], sources, _CONDBUILD_ATTRIBUTES=_attributes)
     env.Depends(archive, env.Value(ascii([(inside, node.name) for inside, node in placed])))
     # An archive that came from a cache would not be among the checksums.
     env.NoCache(archive)
+    # It is replaced only by a whole one, and not if it is checked in.
+    env.Precious(archive)
+    if env.GetOption("clean") and dist.is_checked_in(path):
+        env.NoClean(archive)
     binding.run.archives.append(archive)
     return [archive, checksums_beside(archive)]
+
+
+def _folder(run: Run, env: Env) -> Path:
+    """The variants of `condbuild build` have a copy of the project each, and still one dist/."""
+    return Path(run.copy.root if run.copy else env.fs.Top.abspath, archives.FOLDER)
+
+
+def _attributes(source: Any, target: Any, env: Env, for_signature: bool) -> str:
+    """For the signature, which SCons takes once the sources are built. It knows only their bytes."""
+    given = [each.get() for each in source]
+    found = [list(attributes(_path_of(node), node.name)) for node in (*given, *_loaded_by(given))]
+    return hashlib.sha256(ascii(found).encode()).hexdigest()
+
+
+def _path_of(node: Node) -> str:
+    return str((node if os.path.isdir(node.abspath) else node.rfile()).abspath)
+
+
+@contextmanager
+def cleaning(run: Run) -> Iterator[None]:
+    """Around `scons -c`. The list loses the lines of the archives that go, and no others."""
+    if not run.archives:
+        yield
+        return
+    with dist.updating_checksums(Path(run.archives[0].dir.abspath)):
+        yield
 
 
 def checksums_beside(archive: Node) -> Node:
@@ -80,19 +111,22 @@ def declare_checksums(run: Run) -> None:
         )
 
     def write(target: list[Node], source: list[Node], env: Env) -> None:
-        archives.write_checksums(folder)
+        try:
+            dist.update_checksums(folder)
+        except CondbuildError as error:
+            raise SCons.Errors.StopError(str(error)) from None
 
     env = SCons.Environment.Environment(tools=[])
+    env.NoClean(checksums)
     if run.copy:
         # No one process can own the list, so each archive's action keeps it.
         env.Depends([checksums, env.fs.Top], run.archives)
-        env.Clean(run.archives, checksums)
-        if not archives.has_checksums(folder):
+        if not dist.has_checksums(folder):
             env.AlwaysBuild(run.archives)
         return
     for archive in run.archives:
         checks.build_if_overwritten(archive)
-    names = sorted({*archives.archives_in(folder), *(archive.name for archive in run.archives)})
+    names = sorted({*dist.archives_in(folder), *(archive.name for archive in run.archives)})
     env.Command(checksums, run.archives, SCons.Action.Action(write, None))
     env.Depends(checksums, env.Value(ascii(names)))
     env.NoCache(checksums)
@@ -147,9 +181,13 @@ class _Pack:
     def __call__(self, target: list[Node], source: list[Node], env: Env) -> None:
         path = Path(target[0].abspath)
         try:
-            archives.write(path, self._contents(path, source, env).members)
+            untrue = dist.add(path, archives.packed(path.name, self._contents(path, source, env).members))
         except CondbuildError as error:
             raise SCons.Errors.StopError(str(error)) from None
+        except OSError as error:
+            raise SCons.Errors.StopError(f"cannot pack {error.filename}: {error.strerror}") from None
+        for line in untrue:
+            warn(f"{archives.CHECKSUMS} had another checksum for the new archive, which is replaced: {line}")
 
     def _contents(self, archive: Path, sources: Sequence[Node], env: Env) -> Contents:
         for_windows = self._build.variant.os == "windows"
@@ -157,7 +195,7 @@ class _Pack:
         loaded: list[tuple[str, Node]] = []
         for inside, index in self._layout:
             node, folder = sources[index], posixpath.normpath(f"{self._top}/{inside}")
-            path = Path((node if os.path.isdir(node.abspath) else node.rfile()).abspath)
+            path = Path(_path_of(node))
             if not path.exists():
                 raise CondbuildError(f"{node} is not there, and nothing has built it")
             if archive.is_relative_to(path):

@@ -29,7 +29,7 @@ from ..environment import commands, conventions, programs
 from ..internals import Env, FileSystem, Patch, checks, patches, requirements, sconsign, script
 from ..internals.configure import has_run_checks
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
-from ..methods import configure
+from ..methods import configure, release
 from ..methods.builders import Builders
 from ..record import last_build, unfinished
 from ..state import Run, Setup
@@ -175,6 +175,8 @@ class Session:
         with locks.locked(folders, self._fs.Top.abspath), ExitStack() as afterwards:
             if is_first:
                 prepare(self.run, self._builders.conflicts(), builds_once=not options.interactive)
+            if has_cleaned:
+                afterwards.enter_context(release.cleaning(self.run))
             if not (options.interactive or builds_nothing()):
                 afterwards.enter_context(last_build.recorded(self.run))
             for checkout in checkouts:
