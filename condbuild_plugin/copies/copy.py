@@ -7,26 +7,26 @@ folder stands for a folder above, and the project's copy lies that much deeper.
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Callable, Collection, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 
-from ..core import kinds
 from ..core.errors import CondbuildError
-from ..project import build_folders
+from ..core.trace import suppress, trace
+from ..project import bookkeeping, build_folders, vacating
 from ..project.build_folders import is_below, remove, shown
 from ..project.commands_record import DATABASE
+from ..project.leftovers import Leftovers, WasBuilt
+from ..project.mapping import PathMap, relative
+from . import shared_outputs
 from .edits import ScriptEdits
 from .extent import Extent
 from .links import Links
 from .mirror import Mirror
-from .originals import WasBuilt
+from .old_outputs import OldOutputs
 from .record import Record
 from .script_text import ScriptText
 
-_LIBRARY = re.compile(r"(?:lib)?(.+?)\.(?:a|lib|so|dylib|dll|dll\.a)")
 _HIDDEN_DATABASE = build_folders.OURS + DATABASE
-_SOURCE_KINDS = kinds.COMPILED | kinds.C_HEADERS
 
 
 class Copy:
@@ -37,13 +37,16 @@ class Copy:
     ) -> None:
         """This only looks at the project. `variant_folders` are not copied."""
         self.root, self.folder, self._say = root, folder, say
-        self._prefix = os.path.join(folder, "")
+        self._variant_folders = variant_folders
         self._record = Record(root, folder)
+        self.ownership = self._record.ownership
         self._extent = Extent(root, self._record.reached, variant_folders)
         self.base, self.scripts = self._extent.base, self._extent.scripts
+        self._paths = PathMap(folder, self.base)
         #: The project's folder in the copy.
         self.top = self.in_copy(root)
-        self._mirror = Mirror(root, self.base, folder, self._record, say)
+        self._mirror = Mirror(root, self._paths, self._record, say)
+        self._old = OldOutputs(self._record)
         self.links = Links(root, folder, self._extent, self._record)
         self.edits = ScriptEdits(folder, self._record, self._mirror)
 
@@ -53,32 +56,31 @@ class Copy:
 
     def original(self, path: str) -> str:
         """What a path in the copy stands for. Others stay as they are."""
-        if not is_below(path, self.folder):
-            return path
-        return os.path.normpath(os.path.join(self.base, path[len(self._prefix) :]))
+        return self._paths.to_project(path) or path
 
     def in_copy(self, path: str) -> str:
-        return os.path.normpath(os.path.join(self.folder, os.path.relpath(path, self.base)))
+        """Where the copy has a path of the project. Others stay as they are."""
+        return self._paths.to_variant(path) or path
 
     def has_original(self, path: str) -> bool:
         """Whether a path in the copy stands for a file that the project has."""
-        return path.removeprefix(self._prefix) in self._record.files
+        return self.ownership.name(path) in self.ownership.copies
 
     def is_copied(self, path: str) -> bool:
         """Whether a path in the copy is one of the project's files, and no build has changed it."""
-        name, record = path.removeprefix(self._prefix), self._record
-        return name in record.files and not any(
-            name in names for names in (record.outputs, self.edits.names, record.remade)
+        name = self.ownership.name(path)
+        return name in self.ownership.copies and not any(
+            name in names for names in (self.ownership.outputs, self.edits.names, self._record.remade)
         )
 
     def is_output(self, path: str) -> bool:
-        return path.removeprefix(self._prefix) in self._record.outputs
+        return self.ownership.name(path) in self.ownership.outputs
 
     def has_own_versions_in(self, folder: str) -> bool:
         """Whether the build changes any of the project's files in or below a folder of the copy."""
-        record = self._record
-        changed = self.edits.names | record.remade | record.outputs.intersection(record.files)
-        return any(is_below(self._prefix + name, folder) for name in changed)
+        ownership = self.ownership
+        changed = self.edits.names | self._record.remade | ownership.outputs.intersection(ownership.copies)
+        return any(is_below(ownership.path(name), folder) for name in changed)
 
     def plans_variants(self) -> bool:
         """Whether the project may call `env.Matrix`, whose outputs a copy would cost it."""
@@ -96,25 +98,30 @@ class Copy:
 
     def update(self, read_history: Callable[[str], WasBuilt]) -> None:
         """Make the copy, or bring it up to date. `read_history` opens a database of SCons."""
-        self.links.remove()
         originals = self._extent.originals
-        if self.scripts.mentions(".Release("):
-            originals.doubt_releases(self.root)
-        originals.drop_leftovers(read_history)
-        if self._extent.depth != self._record.depth:
-            self._vacate()
-        try:
+        histories = [read_history(database) for database in originals.databases]
+        shared = shared_outputs.read(self._variant_folders, self.root)
+
+        def was_built(path: str) -> bool:
+            return any(history(path) for history in histories)
+
+        leftovers = Leftovers(
+            lambda path: path in shared or was_built(path) or bookkeeping.is_bookkeeping(path)
+        )
+        originals.drop(leftovers.has)
+        for folder, reason in originals.unreadable.items():
+            if self.is_news(message := f"{shown(folder, self.root)} is not copied: {reason}"):
+                self._say(message)
+        with self._writing():
+            self.links.remove()
+            if self._extent.depth != self._record.depth:
+                self._vacate(was_built)
+            elif self.ownership.is_outdated:
+                self._forget_checks()
             self._mirror.follow(originals)
-            if self._mirror.has_replaced_by_product:
-                self._run_commands_again()
+            self._old.hide(list(self.ownership.old))
             self.links.make()
             self._move_database(DATABASE, _HIDDEN_DATABASE)
-        except OSError as error:
-            raise CondbuildError(
-                f"cannot copy the project to {shown(self.folder, self.root)}: {error}"
-            ) from None
-        finally:
-            self._record.save()
         self.edits.begin()
 
     def reach(self, path: str) -> bool:
@@ -122,73 +129,100 @@ class Copy:
         wanted = self._extent.outermost(path)
         if wanted is None or wanted in self._extent.beside:
             return False
+        trace("the build reaches %s, above the project", path)
         self._extent.beside.add(wanted)
-        self._record.reached.append(os.path.relpath(wanted, self.root))
+        self._record.reached.append(relative(wanted, self.root))
         self._record.save()
         return not is_below(wanted, self.base) or (not is_below(self.root, wanted) and os.path.exists(wanted))
 
-    def declare(self, targets: Iterable[str]) -> list[str]:
-        """Take the targets, once the scripts are read. The result is the old outputs that are removed.
+    def declare(self, targets: Collection[str], is_known: Callable[[str], bool]) -> bool:
+        """Take the targets, once the scripts are read. False if they must be read again.
 
-        Those are the sources and libraries that an earlier build made, and that would get into this one.
+        That is so if they have seen what a clean checkout would not have, or have missed what it would.
+        `is_known` tells whether SCons has a node for a path.
         """
-        record = self._record
-        self._move_database(_HIDDEN_DATABASE, DATABASE)
-        declared = {path[len(self._prefix) :] for path in targets if path.startswith(self._prefix)}
-        # SCons would take a checked-in file for the one that it has built.
-        for name in declared.intersection(record.fresh).difference(self.edits.names):
-            remove(self._prefix + name)
-        former = record.outputs - declared
-        old = {name for name in former if name in record.remade or kinds.extension(name) in _SOURCE_KINDS}
-        # A linker would take an old libx.so before the new libx.a.
-        libraries = set(filter(None, map(_library, declared))) if former else set()
-        old |= {name for name in former if _library(name) in libraries}
-        old -= record.files.keys() - record.remade
-        for name in old:
-            remove(self._prefix + name)
-        kept = {name for name in former - old - record.files.keys() if os.path.lexists(self._prefix + name)}
-        record.fresh = set()
-        record.outputs = declared | kept
-        record.remade -= old
-        record.save()
-        return [self._prefix + name for name in old]
+        record, ownership = self._record, self.ownership
+        with self._writing():
+            self._move_database(_HIDDEN_DATABASE, DATABASE)
+            shared_outputs.write(self.folder, self.root, targets)
+            turnover = ownership.declare(targets)
+            # SCons would take a checked-in file for the one that it has built.
+            for name in ownership.outputs.intersection(record.fresh) - self.edits.names:
+                remove(ownership.path(name))
+            record.fresh = set()
+            replaced = turnover.retired.intersection(ownership.copies)
+            for name in replaced:
+                self._mirror.put_back_later(name)
+            retired = turnover.retired - replaced
+            seen = [path for path in map(ownership.path, retired) if is_known(path) and os.path.lexists(path)]
+            record.save()
+            self._old.hide(retired)
+            self._old.show(turnover.revived)
+        # A script may read a side file, as `ParseDepends` does.
+        return not (replaced or seen or turnover.revived.intersection(ownership.side_files))
+
+    def hidden_outputs(self) -> list[str]:
+        return [self.ownership.path(name) for name in self.ownership.old if self._old.is_hidden(name)]
+
+    def show_old_output(self, path: str) -> None:
+        self._old.show([self.ownership.name(path)])
 
     def close(self, *, has_run_commands: bool) -> None:
-        self.edits.note()
-        self._move_database(_HIDDEN_DATABASE, DATABASE)
-        if has_run_commands:
-            # A command's copy of a file may have the very size and time of the one that it replaces.
-            generated = self._record.outputs.intersection(self._record.files)
-            self._mirror.keep_as_remade((self._mirror.changed() | generated) - self.edits.names)
-        self.links.remove()
-        self._record.save()
-        # By this time, the next build tells what people have changed in the copy from what scripts have.
-        with suppress(OSError):
-            os.utime(self._prefix + build_folders.RECORD)
+        with self._writing():
+            self.edits.note()
+            self._move_database(_HIDDEN_DATABASE, DATABASE)
+            if has_run_commands:
+                # A command's copy of a file may have the very size and time of the one that it replaces.
+                generated = self.ownership.outputs.intersection(self.ownership.copies)
+                self._mirror.keep_as_remade((self._mirror.changed() | generated) - self.edits.names)
+            self.links.remove()
+            self._old.show_all()
 
     def remove_if_cleaned(self) -> None:
         """After `scons -c`: a copy without outputs goes too."""
-        if any(os.path.isfile(self._prefix + name) for name in self._record.outputs):
+        ownership = self.ownership
+        outputs = ownership.outputs | (ownership.old - ownership.side_files.keys())
+        if any(os.path.isfile(ownership.path(name)) for name in outputs):
             return
-        build_folders.remove_known(self.folder, self._record.as_json())
+        vacating.remove_recorded(ownership)
         if not any(build_folders.files_in(self.folder)):
             remove(self.folder)
 
-    def _vacate(self) -> None:
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        """Save the record afterwards, and make one message of whatever the disk refuses."""
+        try:
+            yield
+        except OSError as error:
+            with suppress(CondbuildError):
+                self._record.save()
+            failure = f"cannot copy the project to {shown(self.folder, self.root)}"
+            raise build_folders.disk_error(failure, error) from None
+        self._record.save()
+
+    def _vacate(self, was_built: WasBuilt) -> None:
         """Start anew: the folder is new, or is env.Matrix's, or has the project at another depth."""
-        files = sorted(build_folders.files_in(self.folder))
-        is_ours = build_folders.is_variant_folder(self.folder)
-        if files and not is_ours and (others := build_folders.strangers(self.folder, self.root, files)):
-            raise build_folders.refusal(self.folder, self.root, others[0])
-        if files and (moved := build_folders.vacate(self.folder, self.root)):
+        if not self.ownership.has_record and (users := vacating.adopt(self.ownership, was_built)):
+            raise build_folders.refusal(self.folder, self.root, users[0])
+        if os.path.isdir(self.folder) and (moved := vacating.vacate(self.ownership)):
             self._say(moved)
         self._record.start_anew(self._extent.depth)
+        if self._extent.depth:
+            farthest = min(
+                sorted(self._extent.beside), key=lambda path: os.path.commonpath([path, self.root])
+            )
+            self._say(
+                f"the build uses {relative(farthest, self.root)}, which is outside the project,"
+                f" so the outputs are in {shown(self.top, self.root)}"
+            )
 
-    def _run_commands_again(self) -> None:
-        """Nobody knows which one wrote the file, so all but the compilers lose their outputs."""
-        for name in self._record.outputs - self._record.files.keys():
-            if not name.endswith(kinds.OBJECTS) and os.path.isfile(self._prefix + name):
-                remove(self._prefix + name)
+    def _forget_checks(self) -> None:
+        """Version 0.1.0 removed some files of configure checks, and SCons may remember a wrong "no"."""
+        for parent, _, names in os.walk(self.folder):
+            for name in names:
+                path = os.path.join(parent, name)
+                if bookkeeping.is_signatures(name) and not self.has_original(path):
+                    remove(path)
 
     def _move_database(self, old: str, new: str) -> None:
         """While the scripts are read, a `Glob("*.json")` must not find what we write for editors."""
@@ -196,10 +230,3 @@ class Copy:
         if not self.has_original(folder + DATABASE) and not self.is_output(folder + DATABASE):
             with suppress(OSError):
                 os.replace(folder + old, folder + new)
-
-
-def _library(name: str) -> tuple[str, str] | None:
-    """The folder of a library, and what `-l` calls it."""
-    folder, file = os.path.split(name)
-    match = _LIBRARY.fullmatch(file)
-    return (folder, match[1]) if match else None

@@ -27,10 +27,10 @@ class Extent:
             self.originals = Originals(self.base, variant_folders)
             for path in (root, *sorted(path for path in self.beside if not is_below(root, path))):
                 self.originals.add(path)
-            self.scripts = ScriptText(root, self.files())
-            more = self._to_copy((*self.scripts.climbing_paths(), *self._ends_of_links())) - self.beside
+            more = self._to_copy(self._ends_of_links()) - self.beside
             if not more:
                 break
+        self.scripts = ScriptText(root, self.files())
         #: How many folders above the project `base` is.
         self.depth = len(Path(root).parts) - len(Path(self.base).parts)
 

@@ -1,56 +1,54 @@
-"""What a copy remembers from one build to the next."""
+"""What a copy remembers from one build to the next, besides whose each file is."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from ..project import build_folders
+from ..project.ownership import Ownership
 
 
 class Record:
     """Its names are paths from the variant's folder."""
 
     def __init__(self, root: str, folder: str) -> None:
-        self._root, self._folder = root, folder
-        self._saved = build_folders.read_record(folder)
+        self.ownership = Ownership(folder, root)
         #: Whether the folder has a record that `env.Matrix` wrote.
-        self.is_of_matrix = self._saved is not None and "copy" not in self._saved
-        self._load(self._saved or {})
+        self.is_of_matrix = self.ownership.has_record and self.ownership.of_copy is None
+        self._load(self.ownership.of_copy or {})
 
     def _load(self, saved: dict[str, Any]) -> None:
-        own = saved.get("copy", {})
         #: How many folders above the project the copy starts. None if there is no copy.
-        self.depth: int | None = own.get("depth")
+        self.depth: int | None = saved.get("depth")
         #: What builds have reached for outside the project, from its root.
-        self.reached: list[str] = list(own.get("reached", ()))
-        #: For each copied file, the stamps of the original and of the copy. A pair is replaced as a whole.
-        self.files: dict[str, list[str]] = dict(own.get("files", ()))
-        self.folders: list[str] = list(own.get("folders", ()))
-        self.links: list[str] = list(own.get("links", ()))
+        self.reached: list[str] = list(saved.get("reached", ()))
+        self.folders: list[str] = list(saved.get("folders", ()))
+        self.links: list[str] = list(saved.get("links", ()))
         #: The copied files that commands have changed since. Commands do not run again, so these stay.
-        self.remade: set[str] = set(own.get("remade", ()))
+        self.remade: set[str] = set(saved.get("remade", ()))
         #: The files that have been copied since the scripts were last read to their end.
-        self.fresh: set[str] = set(own.get("fresh", ()))
+        self.fresh: set[str] = set(saved.get("fresh", ()))
         #: The copied files that the scripts changed when they were last read.
-        self.rewritten: set[str] = set(own.get("rewritten", ()))
+        self.rewritten: set[str] = set(saved.get("rewritten", ()))
         #: The other files and folders that the scripts made while they did so, such as a stamp.
-        self.traces: set[str] = set(own.get("traces", ()))
-        #: The files that they have since left alone, while they are tried without those traces.
-        self.lapsed: set[str] = set(own.get("lapsed", ()))
+        self.traces: set[str] = set(saved.get("traces", ()))
+        #: The files that they have since left alone, while they are read again without them or their traces.
+        self.lapsed: set[str] = set(saved.get("lapsed", ()))
+        #: The new files that the scripts have written with Python's own functions.
+        self.script_files: set[str] = set(saved.get("script files", ()))
         #: What has been said, and is not said again.
-        self.told: list[str] = list(own.get("told", ()))
-        self.outputs: set[str] = set(saved.get("outputs", ()))
+        self.told: list[str] = list(saved.get("told", ()))
 
     def start_anew(self, depth: int) -> None:
         """For a folder that has been emptied."""
-        self._load({"copy": {"depth": depth, "reached": self.reached, "told": self.told}})
+        self._load({"depth": depth, "reached": self.reached, "told": self.told})
         self.save()
 
-    def as_json(self) -> dict[str, Any]:
-        own = {
+    def save(self) -> None:
+        if self.depth is None:
+            return
+        self.ownership.of_copy = {
             "depth": self.depth,
             "reached": list(self.reached),
-            "files": dict(self.files),
             "folders": list(self.folders),
             "links": list(self.links),
             "remade": sorted(self.remade),
@@ -58,11 +56,7 @@ class Record:
             "rewritten": sorted(self.rewritten),
             "traces": sorted(self.traces),
             "lapsed": sorted(self.lapsed),
+            "script files": sorted(self.script_files),
             "told": list(self.told),
         }
-        return {"outputs": sorted(self.outputs), "copy": own}
-
-    def save(self) -> None:
-        if self.depth is not None and (now := self.as_json()) != self._saved:
-            build_folders.write_record(self._folder, self._root, now)
-            self._saved = now
+        self.ownership.save()

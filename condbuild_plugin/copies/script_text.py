@@ -14,7 +14,6 @@ from ..project import scripts
 #: The settings that `condbuild build` needs before it starts a variant.
 FOR_PLANNING = frozenset({"matrix", "flags", "axes", "modes", "words", "build_dir", "arguments"})
 
-_CLIMBING = re.compile(r"(?:^|[\s#=,\"'<]|-[ILT])/?((?:\.\.[/\\])+[^\s\"',;$*?{}%)`|&>]*)")
 _ASKS_HOST = re.compile(
     r"""sys\.platform|platform\.system\(\)|os\.name\b|os\.uname\(\)|\w*\[["'](?:PLATFORM|HOST_OS)["']\]"""
 )
@@ -60,24 +59,6 @@ class ScriptText:
             if isinstance(node, ast.Call)
         )
 
-    def climbing_paths(self) -> Iterator[str]:
-        """Where the strings that start with `../` lead, if anything is there."""
-        for path, nodes in self._parsed(".."):
-            if not _is_read_with(path, self._root, self._texts) or self._is_site_module(path):
-                continue
-            for text in (n.value for n in nodes if isinstance(n, ast.Constant) and isinstance(n.value, str)):
-                start = self._root if text.startswith("#") else os.path.dirname(path)
-                yield from climbing_paths(text, start)
-            for call in (node for node in nodes if isinstance(node, ast.Call)):
-                parts = [getattr(argument, "value", None) for argument in call.args]
-                if getattr(call.func, "attr", "") == "join" and parts[:1] == [".."]:
-                    names = [part for part in parts if isinstance(part, str)]
-                    joined = os.path.normpath(os.path.join(os.path.dirname(path), *names))
-                    yield from filter(os.path.exists, [joined])
-
-    def mentions(self, text: str) -> bool:
-        return any(text in script for script in self._texts.values())
-
     def question_about_git_paths(self) -> tuple[str, str] | None:
         """The first place that asks git something whose answer depends on the current folder."""
         return self._first(_ASKS_GIT_FOR_PATHS)
@@ -110,12 +91,6 @@ class ScriptText:
         for path, text in self._texts.items():
             if any(word in text for word in words):
                 yield path, self._nodes(path)
-
-
-def climbing_paths(text: str, start: str) -> Iterator[str]:
-    """Where the words of a text that start with `../` lead, if anything is there."""
-    found = (os.path.normpath(os.path.join(start, name)) for name in _CLIMBING.findall(text))
-    return filter(os.path.exists, found)
 
 
 def _nodes_of(path: str) -> list[ast.AST]:

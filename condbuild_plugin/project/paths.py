@@ -9,6 +9,7 @@ from itertools import chain
 
 from ..core import kinds, patterns
 from ..core.errors import CondbuildError, shown
+from . import caches
 from .project import Project
 
 _MOST_WAYS = 1000
@@ -59,10 +60,10 @@ def is_source(project: Project, name: str) -> bool:
 
 
 def is_walked(project: Project, folder: str) -> bool:
-    """Whether `**` enters a folder: not a hidden one, the build folder or a virtual environment."""
+    """Whether `**` enters a folder: not a hidden one, the build folder, a cache or a virtual environment."""
     return not (
         os.path.basename(folder).startswith(".")
-        or os.path.abspath(folder) == project.build_dir
+        or os.path.abspath(folder) in (project.build_dir, *caches.folders())
         or os.path.exists(os.path.join(folder, "pyvenv.cfg"))
     )
 

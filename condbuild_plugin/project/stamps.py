@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+import zlib
 from typing import NamedTuple
 
 #: Windows does not record when a file's status changed, so there a program can hide an edit.
@@ -36,8 +37,18 @@ class Stamp(NamedTuple):
 
     def may_have_changed_since(self, moment_ns: int) -> bool:
         """`moment_ns` is from `time.time_ns`. A change just before it cannot be told from one after it."""
-        tick = _TICK_NS if self.changed_ns % _SECOND_NS else _COARSE_TICK_NS
-        return self.changed_ns + tick >= moment_ns
+        return latest_moment(self.changed_ns) >= moment_ns
+
+
+def latest_moment(file_time_ns: int) -> int:
+    """The latest that `time.time_ns` can have been when a file was given this time."""
+    return file_time_ns + (_TICK_NS if file_time_ns % _SECOND_NS else _COARSE_TICK_NS)
+
+
+def wait_for_tick(moment_ns: int) -> None:
+    """Return once files that were written before a moment can be told from those that are written now."""
+    if 0 < (rest_ns := moment_ns + _TICK_NS - time.time_ns()) <= _TICK_NS:
+        time.sleep(rest_ns / _SECOND_NS)
 
 
 def stamp_at(path: str, *, follow_links: bool = False) -> Stamp | None:
@@ -46,3 +57,22 @@ def stamp_at(path: str, *, follow_links: bool = False) -> Stamp | None:
         return Stamp.of(os.stat(path, follow_symlinks=follow_links))
     except OSError:
         return None
+
+
+def copy_stamp(path: str) -> str:
+    """A stamp that outlasts `cp -a` and a new hard link, as text for a record. Empty if nothing is there."""
+    try:
+        status = os.lstat(path)
+    except OSError:
+        return ""
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_mode}"
+
+
+def checksum(path: str) -> int:
+    """Tells an edit from a mere new time, as after `cp -r`. A link's is 0."""
+    value = 0
+    if not os.path.islink(path) and os.path.isfile(path):
+        with open(path, "rb") as file:
+            while block := file.read(1 << 20):
+                value = zlib.crc32(block, value)
+    return value

@@ -11,6 +11,7 @@ import SCons.Errors
 import SCons.Script
 
 from ..core.errors import CondbuildError
+from .internals import nodes
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -52,7 +53,7 @@ def calling_line() -> tuple[str | None, int | None]:
         if frame.f_globals["__name__"] == "SCons.Script":
             break
         frame = frame.f_back
-    return frame.f_code.co_filename, frame.f_lineno
+    return nodes.source_of_script(frame.f_code.co_filename), frame.f_lineno
 
 
 def say(text: str) -> None:

@@ -11,10 +11,13 @@ from typing import Any
 
 from ...project import build_folders
 from ..internals import Env, FileSystem, Node, nodes, targets
-from .contents import Contents, Item, is_object
+from ..messages import builds_nothing
+from .contents import Contents, Item
 from .files import VariantFiles
 from .layout import Layout
 from .leftovers import Leftovers
+from .module_files import ModuleFiles
+from .old_outputs import remove_those_that_hide
 from .scratch import Scratch
 from .tree import Tree
 
@@ -83,10 +86,9 @@ class Checkout:
 
     def settled(self, node: Node) -> Node:
         """As `VariantFiles.settled`, and quick for the many sources that no variant has its own of."""
-        if self.is_closed and nodes.is_path(node) and not nodes.variant_dir_sources(node.dir):
-            name = node.name.lower()
-            if name not in self.differing_names and not is_object(name):
-                return node
+        is_plain = self.is_closed and nodes.is_path(node) and not nodes.variant_dir_sources(node.dir)
+        if is_plain and node.name.lower() not in self.differing_names:
+            return node
         return self.files.settled(node)
 
     def scanner(self, scanner: Callable[..., Iterable[Node]]) -> Callable[..., list[Node]]:
@@ -102,7 +104,17 @@ class Checkout:
 
     @cached_property
     def differing_names(self) -> frozenset[str]:
-        return self.contents.differing_names()
+        objects = (os.path.basename(path).lower() for each in self.contents.builds for path in each.objects)
+        return self.contents.differing_names().union(objects)
+
+    def after_command(self, made: Sequence[Node], *, is_own: bool) -> None:
+        """`is_own` tells a script's command from a compile or a link."""
+        if self.tree:
+            self.tree.collect(made)
+        if is_own and self.contents.take_back_rewritten():
+            self._found.clear()
+            if self.tree:
+                self.tree.list_again()
 
     def finish(self, *, has_cleaned: bool) -> None:
         """After each build, and after `scons -c`."""
@@ -154,6 +166,7 @@ class Checkouts:
                 self._on_first(self)
             leftovers = self._leftovers if in_matrix else None
             files = VariantFiles(Layout(root, names), leftovers, self._files_of, self.declarers)
+            files.outputs.take_over()
             self._by_root[root] = Checkout(files, is_for_host=not names)
             self._owners.clear()
             nodes.make_variant_dir(root, self.fs.Top, is_built_along=True)
@@ -171,11 +184,12 @@ class Checkouts:
         """Take stock, once the scripts are read. See `Contents` for `binaries`."""
         if not self._by_root:
             return
+        writes_beside = ModuleFiles().are_written_for
         # An object that depends on a program may hold it, through `.incbin`.
         embedding = {
             self.owner(target.dir)
             for target in objects
-            if any(map(binaries.__contains__, targets.stated_dependencies(target)))
+            if any(map(binaries.__contains__, targets.stated_dependencies(target))) or writes_beside(target)
         }
         leftovers = self._take_stock(list(self), binaries, embedding, is_final=True)
         self._leftovers.settle({p for p in leftovers if not any(c.contents.target_at(p) for c in self)})
@@ -194,8 +208,13 @@ class Checkouts:
     ) -> list[str]:
         """Returns the leftovers."""
         for checkout in checkouts:
-            checkout.contents = Contents(checkout.files, binaries, is_final=is_final)
-        in_place = [node for node in self._in_place(self.fs.Top) if not is_object(node.name)]
+            contents = checkout.contents = Contents(checkout.files, binaries)
+            if is_final:
+                checkout.files.outputs.declare(contents.declared, contents.undeclared)
+            contents.sort_undeclared()
+            if is_final and not builds_nothing():
+                contents.old -= remove_those_that_hide(checkout.files, contents.old)
+        in_place = [node for node in self._in_place(self.fs.Top) if not targets.is_object(node)]
         found = self._leftovers.all() if any(checkout.files.leftovers for checkout in checkouts) else ()
         leftovers = [path for path in found if not nodes.is_generated(nodes.known_node(self.fs.Top, path))]
         for checkout in checkouts if is_final else ():

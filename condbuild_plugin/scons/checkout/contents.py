@@ -6,24 +6,22 @@ import os
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from SCons.Node.FS import Dir
 
-from ...core import kinds
-from ...core.errors import CondbuildError
-from ...project import paths
-from ...project.build_folders import OURS, is_below, is_variant_folder
-from ..internals import Node, nodes, sconsign, targets
-from ..messages import builds_nothing, say
+from ...core import kinds, machine_code
+from ...project import bookkeeping, paths
+from ...project.build_folders import is_below, is_variant_folder
+from ...project.ownership import Origin, Owner
+from ..internals import Node, nodes, targets
 from .files import VariantFiles
 from .scratch import FALLBACK
 
+#: What a linker tries for `-lNAME`.
 _LIBRARY = re.compile(r"\.(a|lib|so(\.\d+)*|dylib|dll)$")
-# What compilers, linkers and the tool write besides the targets. No source includes these.
-_BY_PRODUCT = re.compile(
-    r"\.(o|os|obj|a|lib|exp|so(\.\d+)*|dylib|dll|exe|pdb|ilk|wasm|d|dwo|su|gcno|gcda|map|log)$|^\.?compile_commands\."
-)
+_CODE = kinds.COMPILED | kinds.C_HEADERS
 
 
 @dataclass(frozen=True)
@@ -40,40 +38,61 @@ class Contents:
     Paths are absolute. Unless they are called real, they are those of a build in place.
     """
 
-    def __init__(self, files: VariantFiles, binaries: Collection[Node], *, is_final: bool) -> None:
-        """`binaries` are targets that no compiler reads unless it is told to: programs, archives and logs.
-
-        Unless it `is_final`, scripts may yet declare more, so nothing is recorded or removed.
-        """
+    def __init__(self, files: VariantFiles, binaries: Collection[Node]) -> None:
+        """`binaries` are targets that no compiler reads unless it is told to: programs, archives and logs."""
         self.files, self._binaries = files, binaries
         layout = self._layout = files.layout
         self.top = layout.top.abspath
         #: Those of `VariantFiles.others`.
         self.others: list[Contents] = []
-        made = list(nodes.generated_below(layout.root))
-        declared = {node.abspath for node in made}
+        made = [node for node in nodes.generated_below(layout.root) if not bookkeeping.is_of_check(node.name)]
         #: The variant's targets, by their real paths.
-        self.declared = frozenset(declared)
-        found = [path for path in files.outputs.files() if path not in declared and not _is_check(path)]
-        found = [path for path in found if not self._is_duplicate(path)]
-        #: The real paths of the files in the variant's folder that are not this build's.
-        self.old = {path for path in found if not files.is_written(path)}
-        if is_final:
-            self._remove_those_that_hide()
-            files.outputs.record(declared, [path for path in self.old if files.outputs.was_declared(path)])
+        self.declared = frozenset(node.abspath for node in made)
+        #: Those that are objects of SCons's builders.
+        self.objects = frozenset(node.abspath for node in made if targets.is_object(node))
+        #: The real paths of the other files in the variant's folder, but for SCons's copies of sources.
+        self.undeclared = [
+            path
+            for path in files.ownership.files()
+            if path not in self.declared and not self._is_duplicate(path)
+        ]
+        #: Those that are not this build's.
+        self.old: set[str] = set()
+        #: Those that are, and that a compiler may read.
+        self.written: list[str] = []
 
-        made = [node for node in made if not is_object(node.name) and not _is_check(node.abspath)]
+        made = [node for node in made if node.abspath not in self.objects]
+        effects = {effect for binary in binaries for effect in targets.side_effects(binary)}
         #: The targets that a compiler may read, or that may write such a file besides.
-        self.readable = [node for node in made if node not in binaries and not _is_by_product(node)]
+        self.readable = [node for node in made if node not in binaries and node not in effects]
         self._readable_paths = {node.abspath for node in self.readable}
         #: Each target but the objects.
         self.generated = {self.in_place(node.abspath): node for node in made}
-        self.written = [p for p in found if p not in self.old and not _BY_PRODUCT.search(os.path.basename(p))]
         #: The project's files that the variant does not have.
         self.hidden: frozenset[str] = frozenset()
         self._declared_in: dict[str, dict[str, Item]] = {}
         for path, node in self.generated.items():
             self.declare(path, Item(node.abspath, isinstance(node, Dir)))
+
+    def sort_undeclared(self) -> None:
+        """Tell the old files from those of this build, by what the record says now."""
+        for path in self.undeclared:
+            if not self._belongs(path):
+                self.old.add(path)
+            elif not self._is_by_product(path):
+                self.written.append(path)
+
+    def take_back_rewritten(self) -> bool:
+        """After a command: an old file that it has written again is this build's. True if there is one."""
+        rewritten = {path for path in self._findable_old if self.files.outputs.is_from_this_run(path)}
+        self._findable_old -= rewritten
+        self.old -= rewritten
+        self.written += rewritten
+        return bool(rewritten)
+
+    @cached_property
+    def _findable_old(self) -> set[str]:
+        return set(filter(self._could_be_found, self.old))
 
     def declare(self, path: str, item: Item) -> None:
         """Note a target, and the folders that lead to it."""
@@ -87,7 +106,7 @@ class Contents:
     @property
     def differs(self) -> bool:
         """Whether a compiler in the project's own folders could find other files than it should."""
-        stale = any(map(self._could_be_found, (*self.old, *self.hidden)))
+        stale = self._findable_old or any(map(self._could_be_found, self.hidden))
         has_variant_dir = any(
             nodes.holds_duplicates(own) or os.path.isdir(named.abspath)
             for named, own in self._layout.variant_dirs.items()
@@ -97,22 +116,16 @@ class Contents:
         )
 
     def _could_be_found(self, real: str) -> bool:
-        """Whether a search could meet a file that is not this build's. None looks for a program."""
+        """Whether a search could meet a file. No #include or -l finds an object or a program."""
         if _LIBRARY.search(real):
             return real in self.old or not self.target_at(real)
-        if is_object(real) or (
-            real in self.hidden and nodes.known_node(self._layout.top, real) in self._binaries
-        ):
+        if nodes.known_node(self._layout.top, real) in self._binaries:
             return False
-        try:
-            with open(real, "rb") as file:
-                return b"\0" not in file.read(512) or real.endswith((".gch", ".pch"))
-        except OSError:
-            return True
+        return not machine_code.is_in(real)
 
     def differing_names(self) -> frozenset[str]:
         """The names, in lower case, of the files that the variant and the project do not have in common."""
-        own = (path for each in self.builds for path in (*each.generated, *each.written))
+        own = (path for each in self.builds for path in (*each.generated, *each.written, *each._findable_old))
         return frozenset(os.path.basename(path).lower() for path in (*own, *self.hidden))
 
     @property
@@ -149,9 +162,10 @@ class Contents:
         """Whether a real path in the variant's folder is a file that compilers may read, and no binary."""
         if path in self.declared:
             return path in self._readable_paths
-        return (
-            os.path.isfile(path) and not _BY_PRODUCT.search(os.path.basename(path)) and path not in self.old
-        )
+        return os.path.isfile(path) and path not in self.old and not self._is_by_product(path)
+
+    def is_object(self, real: str) -> bool:
+        return any(real in each.objects for each in self.builds)
 
     def is_build_folder(self, path: str) -> bool:
         return is_variant_folder(path) or os.path.basename(path) == FALLBACK
@@ -194,50 +208,33 @@ class Contents:
     def _counts(self, path: str, *, is_own: bool) -> bool:
         if not is_own:
             return path not in self.hidden
-        if os.path.basename(path).startswith(OURS) or _is_check(path):
+        if bookkeeping.is_bookkeeping(path):
             return False
         mirrors = (mirror.abspath for each in self.builds for mirror in each._layout.mirrors)
         return path not in mirrors and not any(path in each.old for each in self.builds)
 
     def _is_duplicate(self, path: str) -> bool:
-        return any(
-            nodes.holds_duplicates(folder) and is_below(path, folder.abspath)
-            for folder in self._layout.variant_dirs.values()
-        )
+        return bool(self._layout.variant_dirs) and nodes.is_duplicate(self._layout.root, path)
 
-    def _remove_those_that_hide(self) -> None:
-        """Builds pass over an old output.
+    def _belongs(self, path: str) -> bool:
+        is_unknown = self.files.ownership.owner(path) is Owner.UNKNOWN
+        if is_unknown and self._layout.variant_dirs and nodes.lies_among_duplicates(self._layout.root, path):
+            # SCons's copy of a source that is gone.
+            return self.files.outputs.is_from_this_run(path)
+        return self.files.is_written(path)
 
-        People and editors would not, where the project now has that file.
-        """
-        for path in sorted(self.old):
-            original = self._layout.in_place(path) or path
-            if builds_nothing() or not os.path.isfile(original) or not self.files.outputs.was_declared(path):
-                continue
-            leftovers = self.files.leftovers
-            built = sconsign.history(self.top).built_in(os.path.dirname(path)).get(os.path.basename(path))
-            if not (built and built.is_unchanged(path)) or (
-                leftovers and leftovers.has(*os.path.split(original))
-            ):
-                continue
-            shown = os.path.relpath(path, self.top)
-            try:
-                os.unlink(path)
-            except OSError as error:
-                raise CondbuildError(f"cannot remove {shown}: {error.strerror}", hint="delete it") from None
-            self.old.remove(path)
-            if node := nodes.child(self._layout.fs.Dir(os.path.dirname(path)), os.path.basename(path)):
-                nodes.forget_disk(node)
-            say(f"removed {shown}: it is no longer generated, and the project has a file of that name")
+    def _is_by_product(self, path: str) -> bool:
+        """Whether a compile or a link has written a file for itself, and no source includes it."""
+        ownership = self.files.ownership
+        is_scripts = ownership.side_files.get(ownership.name(path)) == Origin()
+        if is_scripts or self._is_duplicate(path) or kinds.extension(path) in _CODE:
+            return False
+        if ownership.owner(path) in (Owner.BY_PRODUCT, Owner.BOOKKEEPING):
+            return True
+        # Where several commands ran at once, the record cannot tell. Compilers name them after their outputs.
+        return os.path.splitext(path)[0] in self._stems_of_binaries
 
-
-def is_object(name: str) -> bool:
-    return name.endswith(kinds.OBJECTS)
-
-
-def _is_check(path: str) -> bool:
-    return os.path.basename(path).startswith(("conftest_", ".sconf_temp", ".sconsign"))
-
-
-def _is_by_product(node: Node) -> bool:
-    return targets.is_side_effect(node) and bool(_BY_PRODUCT.search(node.name))
+    @cached_property
+    def _stems_of_binaries(self) -> set[str]:
+        paths = [node.abspath for node in self._binaries]
+        return {*paths, *(os.path.splitext(path)[0] for path in paths)}

@@ -7,7 +7,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 from SCons.Node.FS import Base, Dir, Entry
 
-from ..internals import Node, nodes, sconsign, targets
+from ...project.ownership import Owner
+from ..internals import Node, nodes, sconsign
 from . import outputs
 from .layout import Layout
 from .leftovers import Leftovers
@@ -64,6 +65,7 @@ class VariantFiles(Files):
         self._owner = owner
         self.layout = layout
         self.outputs = outputs.Outputs(layout.root.abspath, layout.top.abspath)
+        self.ownership = self.outputs.ownership
         self.leftovers = leftovers
         self._declarers = declarers
         #: For the host's tools: the builds whose generated files they see as well.
@@ -110,16 +112,22 @@ class VariantFiles(Files):
     def is_written(self, path: str) -> bool:
         """Whether a file in the variant's folder that is no target belongs to this build.
 
-        It does if a hook or a script wrote it, or a command did besides its targets. Of such files nothing
-        keeps a record, so where the project has one of that name, there must be a writer that could still
-        mean it.
+        It does if a command that is still declared wrote it besides its targets, or a hook or a script did.
         """
-        if self.outputs.was_declared(path):
-            return False
-        if self.has_hook or not os.path.lexists(self.layout.in_place(path) or path):
+        if self.outputs.is_from_this_run(path):
             return True
-        folder = self.layout.fs.Dir(os.path.dirname(path))
-        return self.outputs.is_from_this_run(path) or any(map(_has_own_command, nodes.children(folder)))
+        ownership = self.ownership
+        origin = ownership.side_files.get(ownership.name(path))
+        if origin and origin.writers and not ownership.is_settled:
+            # While the scripts are read, a glob finds only what the builders so far have made.
+            writers = (nodes.known_node(self.layout.root, ownership.path(name)) for name in origin.writers)
+            return any(writer and nodes.is_declared(writer) for writer in writers)
+        if ownership.owner(path) not in (Owner.SIDE_FILE, Owner.BY_PRODUCT, Owner.UNKNOWN):
+            return False
+        if (origin and origin.writers) or ownership.owner(path) is Owner.BY_PRODUCT:
+            return True
+        # Nothing tells whether its writer still means it, so a file of the project goes first.
+        return self.has_hook or not os.path.lexists(self.layout.in_place(path) or path)
 
     def node(self, folder: Node, layer: Node, name: str) -> Node:
         """All variants share the node of a source.
@@ -258,7 +266,3 @@ def _layers(folder: Node) -> Iterator[Node]:
     yield from nodes.repositories(folder)
     for source in nodes.variant_dir_sources(folder)[:1]:
         yield from _layers(source)
-
-
-def _has_own_command(node: Node) -> bool:
-    return nodes.is_generated(node) and node.has_builder() and targets.runs_commands(node)

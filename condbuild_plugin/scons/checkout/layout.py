@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from SCons.Node.FS import Dir
 
-from ...project.build_folders import is_below
+from ...project.mapping import PathMap
 from ..internals import Node, nodes
 
 
@@ -25,6 +25,7 @@ class Layout:
         self._name = re.compile(rf"(?<![A-Za-z0-9])(?:{whole})(?![A-Za-z0-9+])") if whole else None
         #: The folder outside that each of our top folders stands for, the innermost last.
         self.mirrors = {root: self.top}
+        self._paths = PathMap(root.abspath, self.top.abspath)
         self._own: dict[Node, Node] = {}
         #: The folders that scripts gave to their own `VariantDir`, and where they went.
         self.variant_dirs: dict[Node, Node] = {}
@@ -43,17 +44,11 @@ class Layout:
 
     def in_place(self, path: str) -> str | None:
         """The same for an absolute path. None if it is not in the variant's folder."""
-        for mirror, base in reversed(self.mirrors.items()):
-            if is_below(path, mirror.abspath):
-                return os.path.normpath(base.abspath + path[len(mirror.abspath) :])
-        return None
+        return self._paths.to_project(path)
 
     def own_path(self, path: str) -> str | None:
         """Where the variant's folder has an absolute path. None outside all that it builds for."""
-        for mirror, base in sorted(self.mirrors.items(), key=lambda pair: -len(pair[1].abspath)):
-            if is_below(path, base.abspath):
-                return os.path.normpath(os.path.join(mirror.abspath, os.path.relpath(path, base.abspath)))
-        return None
+        return self._paths.to_variant(path)
 
     def script_source(self, folder: Node) -> Node | None:
         """The source of one of the variant's folders that lies in a script's own `VariantDir`."""
@@ -107,5 +102,6 @@ class Layout:
         mirror = self.root.Dir(f"_up{levels}") if levels else self.root
         if mirror not in self.mirrors:
             self.mirrors[mirror] = base
+            self._paths.add(mirror.abspath, base.abspath)
             nodes.make_variant_dir(mirror, base, is_built_along=False)
         return mirror.Dir("./" + os.path.relpath(source.abspath, base.abspath))

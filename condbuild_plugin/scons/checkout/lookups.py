@@ -140,7 +140,7 @@ class Lookups:
 
         SCons would use the variant's, but only once that exists.
         """
-        if change_os_dir and self._checkouts.owner(folder):
+        if change_os_dir and reading.get() and self._checkouts.owner(folder):
             layers = nodes.repositories(nodes.source_folder(folder))
             os.chdir(next(filter(os.path.isdir, (layer.abspath for layer in layers)), fs.Top.abspath))
             change_os_dir = False

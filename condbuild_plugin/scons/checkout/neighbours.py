@@ -15,7 +15,7 @@ from pathlib import Path
 
 from ...core import compiler_command, includes
 from ...project.build_folders import is_below
-from .contents import Contents, is_object
+from .contents import Contents
 
 #: How far above the project a tree reaches.
 DEPTH = 4
@@ -64,10 +64,11 @@ class Neighbours:
 
     def reached(self, words: Sequence[str], inputs: Iterable[str]) -> Reach:
         """What a command reaches, given its words and the real paths of its inputs."""
-        operands = compiler_command.operands(word for word in words[1:] if not is_object(word))
+        operands = compiler_command.operands(words[1:])
         # A macro's value may be the name of a header.
         named = (os.path.join(self._top, each.text.rpartition("=")[2]) for each in operands)
-        paths = [self._contents.in_place(os.path.normpath(path)) for path in named]
+        normal = map(os.path.normpath, named)
+        paths = [self._contents.in_place(path) for path in normal if not self._contents.is_object(path)]
         folders = [
             path
             for path in dict.fromkeys(paths)
@@ -108,7 +109,7 @@ class Neighbours:
     def _read(self, real: str) -> _Text:
         try:
             key = real, os.stat(real).st_mtime_ns
-            if key not in self._texts and not is_object(real):
+            if key not in self._texts and not self._contents.is_object(real) and os.path.isfile(real):
                 with open(real, "rb") as file:
                     start = file.read(512)
                     data = b"" if b"\0" in start else start + file.read(_LONGEST_TEXT)

@@ -9,9 +9,10 @@ from __future__ import annotations
 import hashlib
 import os
 import shutil
-import sys
 from contextlib import suppress
 from pathlib import Path
+
+from ...project import caches
 
 #: The folder in the build folder that serves where the user has no cache to write to.
 FALLBACK = ".trees"
@@ -24,7 +25,7 @@ class Scratch:
     def __init__(self, variant_folder: str) -> None:
         self._owner = variant_folder
         build_dir, name = os.path.split(variant_folder)
-        cache = os.path.join(_user_cache(), "condbuild", "trees")
+        cache = os.path.join(caches.of_condbuild(), "trees")
         #: The folder that holds those of all variants.
         self.base = os.path.realpath(cache if _is_writable(cache) else os.path.join(build_dir, FALLBACK))
         digest = hashlib.sha256(os.fsencode(variant_folder)).hexdigest()[:12]
@@ -47,11 +48,6 @@ class Scratch:
         if os.path.basename(self.base) == FALLBACK:
             with suppress(OSError):
                 os.rmdir(self.base)
-
-
-def _user_cache() -> str:
-    usual = {"win32": os.environ.get("LOCALAPPDATA", ""), "darwin": "~/Library/Caches"}
-    return os.path.expanduser(os.environ.get("XDG_CACHE_HOME") or usual.get(sys.platform, "~/.cache"))
 
 
 def _is_writable(folder: str) -> bool:

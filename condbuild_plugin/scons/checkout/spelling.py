@@ -10,7 +10,7 @@ from ...core.compiler_command import Operand, Role
 from ...project.build_folders import is_below
 from ...toolchains import debug_paths
 from ..internals import Node
-from .contents import Contents, is_object
+from .contents import Contents
 from .neighbours import DEPTH
 from .tree import Tree
 
@@ -99,7 +99,7 @@ class Spelling:
 
     def _named_like_target(self, given: str, path: str, target: str) -> str:
         """For a path in the project, where a build in place would have made `target`."""
-        if self._tree and not is_object(target) and target not in self._outputs:
+        if self._tree and not self._contents.is_object(target) and target not in self._outputs:
             return self._through_tree(given, path)
         # A word without a suffix may be anything, such as the name of a symbol.
         has_suffix = bool(os.path.splitext(given)[1])

@@ -15,10 +15,10 @@ import SCons.Script
 
 from ...copies.copy import Copy
 from ...copies.orders import Message, Order, Outcome
-from ...copies.originals import WasBuilt
 from ...core.errors import CondbuildError
 from ...project import locks
 from ...project.build_folders import is_below
+from ...project.leftovers import WasBuilt
 from ..internals import process, requirements, sconsign
 from ..messages import complain
 from ..steps.session import register
@@ -46,8 +46,18 @@ def main(file: str) -> None:
         status = end.code
         raise
     finally:
-        run.finish(has_failed=bool(status))
+        _finish(run, file, has_failed=bool(status))
+
+
+def _finish(run: _VariantRun, file: str, *, has_failed: bool) -> None:
+    try:
+        run.finish(has_failed=has_failed)
         Path(file).write_bytes(pickle.dumps(run.outcome))
+    except (CondbuildError, OSError) as error:
+        # A full disk that has failed the build has been reported already.
+        if not has_failed:
+            complain(error if isinstance(error, CondbuildError) else CondbuildError(str(error)))
+        raise SystemExit(2) from None
 
 
 class _VariantRun:
@@ -68,9 +78,14 @@ class _VariantRun:
             raise SystemExit(2) from None
 
     def finish(self, *, has_failed: bool) -> None:
+        with self._lock:
+            self._finish(has_failed=has_failed)
+
+    def _finish(self, *, has_failed: bool) -> None:
         copy, session, outcome = self._copy, self._session, self.outcome
         if session:
             session.outside.is_watching = False
+            session.watching.close()
         if (self._builds or has_failed) and not (outcome.must_start_again or outcome.calls_matrix):
             outcomes.fill(outcome, self.order, session, has_failed=has_failed)
         if not self._builds and not has_failed:
@@ -80,7 +95,6 @@ class _VariantRun:
             copy.close(has_run_commands=bool(session and session.has_run_commands))
             if self._cleans and not has_failed:
                 copy.remove_if_cleaned()
-        self._lock.close()
 
     def _start(self, options: Any, words: list[str]) -> None:
         order = self.order
@@ -90,6 +104,7 @@ class _VariantRun:
         requirements.check()
         if options.interactive:
             raise CondbuildError("--interactive cannot build in copies", hint="run scons for one variant")
+        self._refuse_other_project(options)
         if not self._keep_own_targets(words):
             self._builds = False
             raise SystemExit(0)
@@ -113,6 +128,17 @@ class _VariantRun:
         register(fs, self._session)
         self._enter(copy, options)
         git.show_the_way(copy)
+
+    def _refuse_other_project(self, options: Any) -> None:
+        start = os.path.realpath(os.path.join(self.order.launch_folder, *options.directory))
+        is_projects = is_below(start, self.order.root) if options.climb_up else start == self.order.root
+        # `scons -C` has gone there before it asked for copies.
+        if options.directory and self.order.may_call_matrix and not is_projects:
+            folder = os.path.join(*options.directory)
+            raise CondbuildError(
+                f"-C {folder} names another project than the one that is copied",
+                hint=f"run condbuild build in {folder}",
+            )
 
     def _enter(self, copy: Copy, options: Any) -> None:
         """Put the copy in the project's place, in the options that name folders."""
@@ -143,14 +169,7 @@ class _VariantRun:
         return is_meant or not is_passed_over
 
     def _history(self, database: str) -> WasBuilt:
-        history = sconsign.History(self.order.root, database)
-
-        def was_built(path: str) -> bool:
-            folder, _, name = path.rpartition(os.sep)
-            built = history.built_in(folder).get(name)
-            return built is not None and built.is_unchanged(path)
-
-        return was_built
+        return sconsign.History(self.order.root, database).was_built
 
 
 def _say(text: str) -> None:

@@ -13,6 +13,7 @@ from ...copies import hints
 from ...copies.orders import Order, Outcome
 from ...core.summary import Row
 from ...core.variant import Variant
+from ...project.mapping import relative
 from ..internals import Node
 from ..state import Build, Kind
 from ..steps import report
@@ -45,7 +46,7 @@ def fill(outcome: Outcome, order: Order, session: CopySession | None, *, has_fai
 
 def _row(build: Build, order: Order, *, has_failed: bool, is_cut_short: bool) -> Row:
     def show(node: Node) -> str:
-        return min(node.abspath, os.path.relpath(node.abspath, order.launch_folder), key=len)
+        return min(node.abspath, relative(node.abspath, order.launch_folder), key=len)
 
     failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
     result = "failed" if has_failed else report.result_of(build, failed, is_cut_short)

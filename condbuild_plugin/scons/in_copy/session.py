@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn
@@ -29,14 +29,17 @@ from ..compiling import debug_paths
 from ..internals import Env, FileSystem, Node, checks, nodes, process, targets
 from ..messages import builds_nothing, complain, stops_build, warn
 from ..methods import globs
+from ..methods.release import checksums_beside
 from ..state import Setup, binding_of
 from ..steps import report
 from ..steps.session import Session
-from . import program_names
+from ..watching import watched_by
+from . import program_names, questions
 from .channel import Channel
 from .environments import Environments
 from .outside import Outside
 from .project_paths import ProjectPaths
+from .script_files import ScriptFiles
 
 
 class _CopiedProject(Project):
@@ -64,6 +67,13 @@ class CopySession(Session):
         self.is_cut_short = False
         self._environments: Environments | None = None
         self.outside = Outside(copy, self._start_again)
+        self._script_files = ScriptFiles(copy.ownership)
+        #: What is undone at the end of the run, and what once the scripts are read.
+        self.watching, self._reading = ExitStack(), ExitStack()
+        self.watching.enter_context(watched_by(self.outside))
+        self.watching.enter_context(self._reading)
+        self._reading.enter_context(watched_by(self._script_files))
+        self._reading.enter_context(questions.noticed(self._note_question))
         ProjectPaths(copy)
         #: Made if the text of the scripts has promised to load the tool, and they have not.
         self._not_loaded = Path(order.scratch, "not-loaded")
@@ -89,8 +99,11 @@ class CopySession(Session):
         setup = Setup(self.run, project, request, host, selector, Finder(selector, host))
         setup.only_variant = self._order.variant
         self._setups.append((overrides, setup))
-        self.outside.note_settings(setup, self._order.variant)
         return setup
+
+    def _note_question(self, name: str) -> None:
+        self.outside.will_read(name)
+        self._script_files.will_ask(name)
 
     def _warn_of_command_line(self) -> None:
         """The build has done that, once for all variants."""
@@ -105,19 +118,15 @@ class CopySession(Session):
 
     def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
         self._outcome.has_read_scripts = True
-        self.outside.after_scripts()
+        self._reading.close()
         if self.loads_tool and not self._setups:
             self._not_loaded.touch()
             self._start_again()
-        if not self._copy.edits.settle():
-            self._start_again()
-        folder = fs.Dir(self._copy.folder) if self._copy.folder != self._copy.top else fs.Top
-        made = list(nodes.generated_below(folder))
-        for path in self._copy.declare(node.abspath for node in made):
-            if self._copy.has_original(path) or nodes.child(
-                fs.Dir(os.path.dirname(path)), os.path.basename(path)
-            ):
-                self._start_again()
+        try:
+            made = self._declare(fs)
+        except CondbuildError as error:
+            complain(error)
+            raise SystemExit(2) from None
         self._warn_of_other_environments(made)
         self._rebuild_what_others_wrote()
         self._channel.send(Message.JOBS, str(options.num_jobs))
@@ -128,6 +137,31 @@ class CopySession(Session):
         built = super()._build(original, fs, options, names, top)
         self._check_written(may_move)
         return built
+
+    def _declare(self, fs: FileSystem) -> list[Node]:
+        """Tell the copy what the scripts have declared, and give the targets that lie in it."""
+        copy = self._copy
+        if not copy.edits.settle(self._script_files.made(), self._script_files.asked_for()):
+            self._start_again()
+        folder = fs.Dir(copy.folder)
+        made = list(nodes.generated_below(folder))
+        shared = [*self.run.archives, *map(checksums_beside, self.run.archives)]
+        shared += [node for build in self.run.builds.values() for node in build.targets]
+        paths = {node.abspath for node in (*made, *shared)}
+        if not copy.declare(paths, lambda path: nodes.known_node(folder, path) is not None):
+            self._start_again()
+        for path in copy.hidden_outputs():
+            self._show_if_named(nodes.known_node(folder, path))
+        for node in made:
+            nodes.forget_disk(node)
+        return made
+
+    def _show_if_named(self, old: Node | None) -> None:
+        """As in `env.Matrix`, a file that a script names is used, whatever has made it."""
+        if old is None or nodes.is_folder(old) or old.rexists() or old.srcnode().rexists():
+            return
+        self._copy.show_old_output(old.abspath)
+        nodes.forget_disk(old)
 
     def _check_written(self, may_move: set[Node]) -> None:
         failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}

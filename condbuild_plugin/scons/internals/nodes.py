@@ -11,6 +11,7 @@ import SCons.Node.FS
 import SCons.Tool
 from SCons.Node.FS import Base, Dir, Entry, File
 
+from ...project.build_folders import is_below
 from .protocols import Env, FileSystem, Node
 
 
@@ -22,8 +23,10 @@ def child(folder: Node, name: str) -> Node | None:
 
 def known_node(folder: Node, path: str) -> Node | None:
     """The same for an absolute path below a folder."""
+    if not is_below(path, folder.abspath):
+        return None
     node: Node | None = folder
-    for name in os.path.relpath(path, folder.abspath).split(os.sep):
+    for name in filter(None, path[len(folder.abspath) :].split(os.sep)):
         node = child(node, name) if node and is_folder(node) else None
     return node
 
@@ -117,6 +120,35 @@ def holds_duplicates(folder: Node) -> bool:
     return bool(cast(Any, folder).duplicate and variant_dir_sources(folder))
 
 
+def lies_among_duplicates(top: Node, path: str) -> bool:
+    """Whether an absolute path below a folder is in a `VariantDir` that SCons copies sources into."""
+    return holds_duplicates(_nearest_folder(top, path))
+
+
+def is_duplicate(top: Node, path: str) -> bool:
+    """Whether it is there, and has a source."""
+    folder = _nearest_folder(top, path)
+    if not holds_duplicates(folder):
+        return False
+    inside = path[len(folder.abspath) :]
+    while (source := folder.srcnode()) is not folder:
+        if any(os.path.lexists(each.abspath + inside) for each in repositories(source)):
+            return True
+        folder = source
+    return False
+
+
+def _nearest_folder(top: Node, path: str) -> Node:
+    """The innermost folder of a path that SCons has a node for."""
+    folder = top
+    for name in filter(None, os.path.dirname(path)[len(top.abspath) :].split(os.sep)):
+        inner = child(folder, name)
+        if inner is None or not is_folder(inner):
+            break
+        folder = inner
+    return folder
+
+
 def source_folder(folder: Node) -> Node:
     """The folder of the source tree that a folder stands for, through any number of `VariantDir`s."""
     while (source := folder.srcnode()) is not folder:
@@ -179,3 +211,12 @@ def c_headers(header: Node, env: Env, folders: Sequence[Node]) -> list[Node]:
 def forget_disk(node: Node) -> None:
     """Make SCons look again at a file that has changed behind its back."""
     cast(Any, node).clear_memoized_values()
+
+
+def source_of_script(path: str) -> str:
+    """SCons reads the script of a `variant_dir` from its copy there, which nobody is to edit."""
+    fs = SCons.Node.FS.default_fs
+    node = known_node(fs.Top, os.path.normpath(os.path.join(fs.Top.abspath, path))) if fs else None
+    if node is None or not holds_duplicates(node.dir):
+        return path
+    return os.path.join(source_folder(node.dir).abspath, node.name)

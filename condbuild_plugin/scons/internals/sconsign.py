@@ -61,6 +61,16 @@ class History:
     def folders(self) -> list[str]:
         return list(self._pickles)
 
+    def was_built(self, path: str) -> bool:
+        """Whether a file is as a command left it."""
+        folder, _, name = path.rpartition(os.sep)
+        built = self.built_in(folder).get(name)
+        return built is not None and built.is_unchanged(path)
+
+    def has_ever_built(self, path: str) -> bool:
+        folder, _, name = path.rpartition(os.sep)
+        return name in self.built_in(folder)
+
     def built_in(self, folder: str) -> dict[str, Built]:
         if folder not in self._folders:
             built = self._folders[folder] = {}

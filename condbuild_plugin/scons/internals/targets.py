@@ -80,6 +80,34 @@ def keep_executor(target: Node) -> None:
     target.attributes.keep_targetinfo = True
 
 
+def is_object(target: Node) -> bool:
+    """Whether a target is an object of SCons's builders, whatever its name. Their emitters mark it."""
+    if not (hasattr(target.attributes, "shared") and target.has_builder()):
+        return False
+    # A shared library has the mark too.
+    return not cast(Any, target).builder.target_scanner and made_with(target)[0] is target
+
+
+def is_precious(target: Node) -> bool:
+    return bool(cast(Any, target).precious)
+
+
+def add_pre_action(target: Node, action: object) -> None:
+    """Before all other actions of the target."""
+    cast(Any, target).get_executor().pre_actions.insert(0, action)
+
+
+def writes_only_targets(target: Node) -> bool:
+    """Whether a target's action is one of SCons's own in Python, as those of `Install` and `Textfile` are."""
+    action = getattr(cast(Any, target).builder, "action", None)
+    return isinstance(action, SCons.Action.FunctionAction) and not runs_own_python(target)
+
+
+def has_added_actions(target: Node) -> bool:
+    executor = cast(Any, target).get_executor()
+    return executor is not None and bool(executor.pre_actions or executor.post_actions)
+
+
 def is_side_effect(target: Node) -> bool:
     return bool(cast(Any, target).side_effect)
 

@@ -15,6 +15,7 @@ from ..compiling.resources import is_resource
 from ..internals import Node, builders, checks, targets
 from ..methods.release import declare_checksums
 from ..state import LINKED, OBJECTS, Build, Kind, Run, binding_of
+from . import precious
 
 
 def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, builds_once: bool) -> None:
@@ -26,6 +27,7 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
     declare_checksums(run)
     run.checkouts.close(_binaries(builds), [target for target, kind in declared.items() if kind in OBJECTS])
     _settle_inputs(run)
+    precious.start_from_checked_in(run)
     _keep_apart_in_caches(run)
     checks.add_to_include_path(steering.include_folders)
     compiles, named_files = Compiles(builds_once=builds_once), NamedFiles(builds_once=builds_once)

@@ -36,6 +36,7 @@ from ..state import Run, Setup
 from . import arguments, report
 from .first_read import FirstRead
 from .prepare import prepare
+from .side_files import SideFiles
 from .unread_variables import UnreadVariables
 
 _sessions: dict[object, Session] = {}
@@ -63,6 +64,7 @@ class Session:
         self._unread = UnreadVariables(self._variables)
         self._setups: list[tuple[dict[str, Any], Setup]] = []
         self._prepared = False
+        self._side_files: SideFiles | None = None
         self._first_read: FirstRead | None = None
         #: Whether `Configure` ran before the tool was first loaded. None until it is.
         self._has_early_checks: bool | None = None
@@ -76,7 +78,7 @@ class Session:
         patches.list_sources_once()
         patches.read_paths_directly()
         sconsign.forget_builds_of_sources()
-        checks.leave_out_of_folders(build_folders.LAST_BUILD, build_folders.HOLDER)
+        checks.leave_out_of_folders(build_folders.RECORD, build_folders.LAST_BUILD, build_folders.HOLDER)
         self._builders = Builders(self.run)
         configure.install()
         commands.install()
@@ -175,6 +177,9 @@ class Session:
         with locks.locked(folders, self._fs.Top.abspath), ExitStack() as afterwards:
             if is_first:
                 prepare(self.run, self._builders.conflicts(), builds_once=not options.interactive)
+                self._side_files = None if builds_nothing() else SideFiles(self.run)
+            if self._side_files:
+                afterwards.callback(self._side_files.finish)
             if has_cleaned:
                 afterwards.enter_context(release.cleaning(self.run))
             if not (options.interactive or builds_nothing()):

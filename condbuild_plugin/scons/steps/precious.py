@@ -1,0 +1,49 @@
+"""A `Precious` target is updated, and not made from nothing. So a variant starts from the project's file."""
+
+from __future__ import annotations
+
+import os
+import shutil
+from collections.abc import Iterator
+
+import SCons.Action
+
+from ..internals import Env, Node, checks, nodes, targets
+from ..state import Run
+
+
+def start_from_checked_in(run: Run) -> None:
+    """Once the scripts are read."""
+    for target, original in _with_originals(run):
+        env = targets.env_of(target)
+        if env is not None:
+            target.add_dependency([env.Value(f"updated from {checks.digest(original)}")])
+            targets.add_pre_action(target, SCons.Action.Action(_Start(target, original), None))
+
+
+def _with_originals(run: Run) -> Iterator[tuple[Node, str]]:
+    for checkout in run.checkouts:
+        leftovers = checkout.files.leftovers
+        for path, target in checkout.contents.generated.items():
+            is_updated = targets.is_precious(target) and os.path.isfile(path)
+            if is_updated and not (leftovers and leftovers.has(*os.path.split(path))):
+                yield target, path
+    if copy := run.copy:
+        top = run.checkouts.fs.Dir(copy.folder)
+        for name in copy.ownership.outputs.intersection(copy.ownership.copies) - copy.edits.names:
+            node = nodes.known_node(top, copy.ownership.path(name))
+            if node and targets.is_precious(node) and os.path.isfile(copy.original(node.abspath)):
+                yield node, copy.original(node.abspath)
+
+
+class _Start:
+    """The paths are no part of its signature, so another checkout's is the same."""
+
+    def __init__(self, target: Node, original: str) -> None:
+        self._target, self._original = target, original
+
+    def __call__(self, target: list[Node], source: list[Node], env: Env) -> None:
+        if os.path.lexists(self._target.abspath):
+            os.unlink(self._target.abspath)
+        shutil.copy(self._original, self._target.abspath)
+        nodes.forget_disk(self._target)
