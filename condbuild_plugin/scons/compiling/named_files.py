@@ -203,13 +203,16 @@ class _Command:
             file = self.checkout.settled(file)
         if file is None or nodes.is_folder(file):
             return None
-        is_there = os.path.isfile(file.rfile().abspath) or os.path.isfile(file.srcnode().abspath)
-        return file if is_there or file.is_derived() else None
+        return file if os.path.isfile(_on_disk(file)) or file.is_derived() else None
+
+
+def _on_disk(file: Node) -> str:
+    """A `VariantDir` may not have its copy of a source yet, or an old one."""
+    original = os.path.join(nodes.source_folder(file.dir).abspath, file.name)
+    return original if not file.is_derived() and os.path.isfile(original) else file.rfile().abspath
 
 
 def _text_of(file: Node) -> str:
     """Nothing for a binary file, or one that is not made yet."""
-    data = start_of(file.rfile().abspath, 512) or start_of(file.srcnode().abspath, 512)
-    if b"\0" in data:
-        return ""
-    return os.fsdecode(start_of(file.rfile().abspath) or start_of(file.srcnode().abspath))
+    path = _on_disk(file)
+    return "" if b"\0" in start_of(path, 512) else os.fsdecode(start_of(path))
