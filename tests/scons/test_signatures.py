@@ -175,3 +175,22 @@ def test_a_debugger_finds_each_variants_split_debug_information(tree, way):
         said = tree.run("gdb", "-nx", "-batch", *asked, app, cwd="..").out
         assert f"$1 = {len(mode)}" in said
         assert f"Located in {tree / 'src/main.c'}" in said
+
+
+def test_a_command_in_place_sees_no_file_of_ours(tree):
+    project = Project(tree, "in place", 'env.Command("seen", [], "ls -A > $TARGET")')
+    project.build()
+    assert "condbuild" not in project.read("seen")
+
+
+def test_a_version_script_that_a_variant_dir_copies(tree):
+    script = """
+    Import("env")
+    env.SharedLibrary("x", "x.c", LINKFLAGS=["-Xlinker", "--version-script", "-Xlinker", File("x.map")])
+    """
+    files = {"src/SConscript": script, "src/x.c": "int first, second;", "src/x.map": "{ local: second; };"}
+    project = Project(tree, "matrix", 'SConscript("src/SConscript", "env", variant_dir="out")', files)
+    project.build()
+    project.build(files={"src/x.map": "{ local: first; };"})
+    exported = tree.run("nm", "-D", FOLDER + "out/libx.so").out
+    assert ("first" in exported, "second" in exported) == (False, True)

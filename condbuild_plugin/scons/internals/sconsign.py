@@ -103,11 +103,6 @@ def _built(name: str, record: Any) -> Built | None:
     return Built(record.size, int(record.timestamp), digest)
 
 
-def folder(top: str) -> str:
-    """Where SCons keeps its notes."""
-    return os.path.dirname(os.path.normpath(os.path.join(top, SCons.SConsign.DB_Name or ".sconsign")))
-
-
 def history(top: str) -> History:
     return _history(top, SCons.SConsign.DB_Name or SCons.SConsign.current_sconsign_filename())
 

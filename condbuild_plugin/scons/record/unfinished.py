@@ -14,7 +14,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
 from ...project.build_folders import OURS, is_below
-from ..internals import Node, checks, nodes, process, sconsign
+from ..checkout.scratch import FALLBACK, Scratch
+from ..internals import Node, checks, nodes, process
 from ..messages import builds_nothing
 from ..state import Run
 
@@ -26,7 +27,7 @@ def built_again(run: Run) -> Iterator[None]:
     """Around any build, also a dry run and `scons -c`."""
     top = run.checkouts.fs.Top
     own = [_List(checkout.root.abspath) for checkout in run.checkouts]
-    rest = _List(run.copy.folder if run.copy else sconsign.folder(top.abspath))
+    rest = _List(run.copy.folder) if run.copy else _list_of_project(top.abspath)
     lists = [*own, rest]
     is_listing = not builds_nothing()
 
@@ -53,12 +54,19 @@ def built_again(run: Run) -> Iterator[None]:
         is_listing = False  # under --interactive, the next build has lists of its own
 
 
+def _list_of_project(top: str) -> _List:
+    """In the user's cache, if there is one. Among the sources, a command's `git status` would see it."""
+    scratch = Scratch(top)
+    return _List(top, None if os.path.basename(scratch.base) == FALLBACK else scratch)
+
+
 class _List:
     """One folder's file. Each line is a path from that folder, in JSON."""
 
-    def __init__(self, folder: str) -> None:
-        self.folder = folder
-        self._file = os.path.join(folder, NAME)
+    def __init__(self, folder: str, scratch: Scratch | None = None) -> None:
+        """The file lies in `scratch`, or else in the folder itself."""
+        self.folder, self._scratch = folder, scratch
+        self._file = os.path.join(scratch.folder if scratch else folder, NAME)
         self._lock = threading.Lock()
         self.paths = set(self._read())
         self.succeeded: set[str] = set()
@@ -68,6 +76,8 @@ class _List:
         with self._lock, suppress(OSError):
             self.paths.add(path)
             self.succeeded.discard(path)
+            if self._scratch:
+                self._scratch.make()
             with open(self._file, "a", encoding="ascii") as file:
                 file.write(self._lines([path]))
 
@@ -80,7 +90,9 @@ class _List:
                 with open(draft, "w", encoding="ascii") as file:
                     file.write(self._lines(left))
                 os.replace(draft, self._file)
-            else:
+            elif self.paths and self._scratch:
+                self._scratch.remove()
+            elif self.paths:
                 os.unlink(self._file)
 
     def _lines(self, paths: Iterable[str]) -> str:
