@@ -14,7 +14,7 @@ from ..project.build_folders import is_below
 from .extent import Extent
 from .record import Record
 from .repositories import clone, shelf
-from .repositories.layout import Repository, submodules
+from .repositories.layout import Repository, submodule_paths
 from .repositories.shelf import Shelf, delete
 from .repositories.stand_ins import StandIns, Status
 
@@ -117,7 +117,26 @@ class Links:
             outer = [each for each in repositories if each.private / "modules" in real.private.parents]
             if outer and real.top.is_relative_to(outer[-1].top):
                 self._link_module(real, outer[-1])
+        for real in repositories:
+            for path in submodule_paths(real.top).values():
+                self._drop_if_orphaned(real.top / path)
         return repositories
+
+    def _drop_if_orphaned(self, submodule: Path) -> None:
+        """Empty a submodule that a script has fetched, and whose repository is gone or is the project's.
+
+        Git would fail there, or write to the project. In an empty folder it fetches the submodule again.
+        """
+        copied = self._in_copy(submodule)
+        if not self._holds(copied / _GIT) or not (copied / _GIT).is_file():
+            return
+        found = Repository.at(copied)
+        if found and found.private.is_relative_to(self._folder.resolve()):
+            return
+        delete(copied / _GIT)
+        if not submodule.is_dir() or not any(submodule.iterdir()):
+            delete(copied)
+            copied.mkdir()
 
     def _clone(self, real: Repository, own: Path, tree: Path) -> None:
         delete(own)
@@ -128,12 +147,6 @@ class Links:
         """A script may depend on `.git/modules/NAME/HEAD`."""
         path = self._in_copy(outer.top) / _GIT / real.private.relative_to(outer.private)
         self._note([os.path.relpath(path, self._folder)])
-        # The copy may have fetched it before the project did. What it fetched inside it has to come anew.
-        for inner in list(submodules(self._in_copy(real.top), path)):
-            name = os.path.relpath(inner.top / _GIT, self._folder)
-            if self._holds(inner.top / _GIT) and name not in self._record.links:
-                delete(inner.top)
-                inner.top.mkdir()
         delete(path)
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)

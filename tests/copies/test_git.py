@@ -75,6 +75,8 @@ def with_unusual_storage(tree):
     tree.write({"c/.git/objects/info/alternates": "../../../p/.git/objects\n"})
     git(tree, "config", "core.worktree", tree / "c", cwd="c")
     git(tree, "update-index", "--split-index", cwd="c")
+    with (tree / "c/.git/config").open("a") as config:
+        config.write('[alias]\n\tx = "!true && \\\n\t[ -n "$1" ] && true"\n')
     first = git(tree, "rev-parse", "HEAD~", cwd="c")
     tree.write({f"c/.git/refs/tags/z{number}": first for number in range(150)})
     tree.write({"c/.git/hooks/post-commit": f"#!/bin/sh\ntouch {tree / 'c/hooked'}\n"})
@@ -148,6 +150,16 @@ def test_a_submodule_that_only_the_copy_has_is_fetched_once(tree):
     git(tree, "submodule", "-q", "update", "--init", cwd="c")
     build_harmlessly(tree.write({"c/dep/v.h": "#define V 2"}), cwd="c")
     assert tree.run(tree / "c/build/linux-amd64/app").out == "2"
+
+
+@pytest.mark.parametrize("repository", ["../.git/modules/gone", "../../../../p/.git/modules/dep"])
+def test_a_fetched_submodule_without_a_repository_of_its_own_is_fetched_again(tree, repository):
+    with_dep(tree, FETCHING)
+    git(tree, "clone", "-q", "p", "c")
+    build_harmlessly(tree, cwd="c")
+    tree.write({"c/build/linux-amd64/dep/.git": f"gitdir: {repository}"})
+    build_harmlessly(tree, cwd="c")
+    assert tree.run(tree / "c/build/linux-amd64/app").out == "1"
 
 
 def test_a_submodule_that_is_behind_is_updated_in_every_build(tree):

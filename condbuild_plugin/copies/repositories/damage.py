@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...core.errors import CondbuildError
 from ...project.build_folders import shown
-from .layout import Repository, Submodule, config_lines
+from .layout import Submodule, config_lines
 
 
 def misdirection(submodule: Submodule, root: str, build_dir: Path) -> CondbuildError | None:
@@ -30,14 +30,3 @@ def misdirection(submodule: Submodule, root: str, build_dir: Path) -> CondbuildE
         " and so does not see your edits",
         hint=f"mend it with: {command}",
     )
-
-
-def check_own(copied: Path, folder: str, root: str) -> None:
-    """Refuse a submodule that a script has fetched into the copy, but into the project's repository."""
-    found = Repository.at(copied)
-    if found and not found.private.is_relative_to(os.path.realpath(folder)):
-        raise CondbuildError(
-            f"git would write to the project's repository from {shown(str(copied), root)},"
-            " which an earlier build has fetched",
-            hint=f"delete {shown(folder, root)}",
-        )

@@ -67,7 +67,8 @@ def read(path: Path) -> str:
 
 def config_lines(path: Path) -> Iterator[Line]:
     section = subsection = ""
-    for text in read(path).split("\n"):
+    # A backslash carries a value on to the next line.
+    for text in re.split(r"(?<!\\)(?<!\\\r)\n", read(path)):
         if heading := _SECTION.match(text):
             section, subsection = heading[1].lower(), _unquoted(heading[2] or "")
             yield Line(heading[0], section, subsection)
@@ -82,14 +83,15 @@ def config_lines(path: Path) -> Iterator[Line]:
 
 def submodule_paths(top: Path) -> dict[str, str]:
     """Each submodule's path from a checkout's top, by its name."""
-    return {line.subsection: line.value for line in config_lines(top / ".gitmodules") if line.key == "path"}
+    paths = {line.subsection: line.value for line in config_lines(top / ".gitmodules") if line.key == "path"}
+    return {name: path for name, path in paths.items() if _leads_down(name) and _leads_down(path)}
 
 
 def submodules(top: Path, data: Path) -> Iterator[Submodule]:
     """Those that a checkout has fetched, at any depth. `data` is its `.git` folder."""
     for name, path in submodule_paths(top).items():
         inner = Submodule(top / path, data / "modules" / name)
-        if _leads_down(name) and _leads_down(path) and os.path.isdir(inner.data):
+        if os.path.isdir(inner.data):
             yield inner
             yield from submodules(inner.top, inner.data)
 

@@ -18,13 +18,9 @@ def show_the_way(copy: Copy) -> None:
     real = layout.Repository.around(Path(copy.root))
     if real is None:
         return
-    submodules = list(layout.submodules(real.top, real.private))
-    for submodule in submodules:
+    for submodule in layout.submodules(real.top, real.private):
         if error := damage.misdirection(submodule, copy.root, Path(copy.folder).parent):
             warn(str(error))
-    for submodule in submodules:
-        if submodule.top.is_relative_to(copy.root):
-            damage.check_own(Path(copy.in_copy(str(submodule.top))), copy.folder, copy.root)
     if not real.top.is_relative_to(copy.base) and (question := copy.scripts.question_about_git_paths()):
         message = (
             f"{question[0]} asks git about paths ({question[1]}), but the project is not at the top of its"
