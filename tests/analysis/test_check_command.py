@@ -24,6 +24,7 @@ def test_text_is_like_a_compilers(tree):
     assert result.err == "condbuild: 1 error and 0 notes in 2 files, against 3 variants\n"
 
 
+@pytest.mark.host("posix")
 def test_a_name_cannot_forge_a_line_or_an_annotation(tree):
     tree.write({"sub/a,b:%\n::error::x_windwos.c": ""})
     result = tree.condbuild(

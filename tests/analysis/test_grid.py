@@ -39,6 +39,7 @@ def test_a_silenced_gap_is_not_marked(tree):
     assert "!" not in tree.condbuild("grid").out
 
 
+@pytest.mark.host("posix")
 def test_wide_matrices_and_long_names_fit_80_columns_whole(tree):
     path = "folder/" * 9 + "n" * 70 + "_linux.c"
     tree.write({path: "", "\x1b[2Jx_arm.c": ""})

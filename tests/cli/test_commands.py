@@ -152,6 +152,7 @@ def test_doctor_says_when_scons_needs_the_entry_point(tree):
     )
 
 
+@pytest.mark.host("linux")  # elsewhere, SConstruct and sconstruct are one file
 def test_init_overwrites_nothing(tree):
     tree.write({"sconstruct": "mine", "condbuild.toml": "# mine"})
     assert tree.condbuild("init").lines == [

@@ -1,6 +1,6 @@
 """Projects that have never heard of condbuild."""
 
-from tests.harness import EXE, HOST
+from tests.harness import EXE, HOST, need
 
 PROGRAM = 'Program("app", Glob("*.c"))\n'
 TWO = "mode=debug,release"
@@ -12,6 +12,7 @@ def printing(expression, before=""):
 
 
 def git(tree, *arguments, cwd="."):
+    need("git")
     return tree.run("git", "-c", "user.name=t", "-c", "user.email=t@localhost", *arguments, cwd=cwd).out
 
 
