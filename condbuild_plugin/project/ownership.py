@@ -95,6 +95,8 @@ class Ownership:
             origin = Origin(tuple(_from_json(writers)), tuple(_from_json(bystanders)))
             self.side_files.update(dict.fromkeys(_from_json(names), origin))
         self.by_products = set(_from_json(saved.get("by-products", ())))
+        #: The sources that SCons has copied into a `VariantDir`.
+        self.duplicates = set(_from_json(saved.get("duplicates", ())))
         #: The targets to make again, because a side file of theirs is gone.
         self.must_run = set(_from_json(saved.get("must run", ())))
         #: What a copy of the project keeps besides. None in a folder of `env.Matrix`.
@@ -164,6 +166,7 @@ class Ownership:
             self.must_run.update(declared.intersection(self.side_files[name].targets))
         self.outputs, self.is_settled = declared, True
         self.old = (self.old | retired) - revived
+        self.duplicates -= declared
         for name in declared.intersection(self.side_files):
             del self.side_files[name]
         for name in sorted(retired):
@@ -223,6 +226,7 @@ class Ownership:
                 for origin, names in by_origin.items()
             ],
             "by-products": _to_json(self.by_products),
+            "duplicates": _to_json(self.duplicates),
             "must run": _to_json(self.must_run),
         }
         if self.of_copy is not None:

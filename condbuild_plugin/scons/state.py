@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import time
 from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
@@ -68,6 +69,7 @@ class Run:
     _empty_globs: dict[Build | None, list[EmptyGlob]] = field(default_factory=dict)
     #: The targets of `env.Release`.
     archives: list[Node] = field(default_factory=list)
+    started_ns: int = field(default_factory=time.time_ns)
     _said: set[str] = field(default_factory=set)
 
     def build_in_place(self, setup: Setup, variant: Variant) -> Build:

@@ -193,7 +193,7 @@ def test_module_files_stay_with_their_variant(tree, language):
     need("gfortran")
     if language == "c++":
         body = 'env.Program("app", ["a.cc", "b.cc"], CXXFLAGS=["-std=c++20", "-fmodules-ts"])'
-        module = "export module a;\n#ifdef NDEBUG\n#define N 1\n#else\n#define N 0\n#endif\nexport constexpr int n = N;"
+        module = "export module a;\n#ifdef NDEBUG\n#define N 1\n#else\n#define N 0\n#endif\nexport inline constexpr int n = N;"
         files, user = {"a.cc": module}, ("b.cc", "import a;\nint main() { return n + %d; }")
     else:
         body = 'env.Program("app", ["a.F90", "b.f90"], F90FLAGS=env.When("release", "-DN=1", "-DN=0"))'

@@ -37,6 +37,13 @@ def test_each_way_out_is_followed_and_announced_once(tree, value):
     assert built(tree, cwd="a/p", app=f"a/p/build/{HOST}/a/p/app") == "7"
 
 
+def test_a_command_that_writes_into_a_neighbour_writes_into_its_copy(tree):
+    script = 'Command("x", "../in/a", "cp $SOURCE ../out/new; cp ../out/new $TARGET")'
+    tree.write({"p/SConstruct": script, "in/a": "text", "out/keep": ""}).condbuild("build", cwd="p")
+    assert (tree / f"p/build/{HOST}/out/new").read_text() == "text"
+    assert not (tree / "out/new").exists()
+
+
 def test_another_project_is_not_taken_for_this_one(tree):
     tree.write({"SConstruct": 'Textfile("top", [""])', "sub/SConstruct": ""})
     assert "run condbuild build in sub" in tree.condbuild("build", "--", "--directory=sub", status=2).err

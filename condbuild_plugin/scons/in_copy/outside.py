@@ -46,7 +46,11 @@ class Outside(Watcher):
         for text in (*words, *given):
             climbing = map("".join, _CLIMBING.findall(text)) if ".." in text else ()
             for name in (*climbing, *self._in_build_dir.findall(text)):
-                self._note_if_there(_absolute(folder, name), name)
+                path = _absolute(folder, name)
+                self._note_if_there(path, name)
+                # The program may be about to make a file there, through the link to a neighbour.
+                if not is_below(self._copy.top, os.path.dirname(path)):
+                    self._note_if_there(os.path.dirname(path), name)
 
     def _lookup(
         self, original: Callable[..., Node], fs: FileSystem, name: Any, *rest: Any, **keywords: Any

@@ -12,7 +12,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from ...core.trace import trace
 from ...project import stamps
+from ...project.build_folders import remove
 from ...project.ownership import Origin, Owner, Ownership
 from ..internals import Node, checks, nodes, process, targets
 from ..state import Kind, Run
@@ -41,6 +43,7 @@ class SideFiles:
         self._read_at_ns = time.time_ns()
         for record in self._records:
             self._run_lost_writers(record)
+            self._remove_orphaned_duplicates(record)
         if self._records:
             process.around_tasks(self._task)
 
@@ -63,6 +66,21 @@ class SideFiles:
         for name in record.must_run:
             if node := nodes.known_node(top, record.path(name)):
                 checks.build_anyway(node)
+
+    def _remove_orphaned_duplicates(self, record: Ownership) -> None:
+        """SCons leaves its copy of a deleted header in a `VariantDir`, where it is still found."""
+        top = self._run.checkouts.fs.Dir(record.folder)
+        for name in list(record.duplicates):
+            path = record.path(name)
+            if nodes.lies_among_duplicates(top, path) and not nodes.is_duplicate(top, path):
+                record.duplicates.remove(name)
+                stamp = stamps.stamp_at(path)
+                is_rewritten = stamp and stamps.latest_moment(stamp.modified_ns) >= self._run.started_ns
+                if record.owner(path) is Owner.UNKNOWN and not is_rewritten:
+                    trace("removing %s: its source is gone", path)
+                    remove(path)
+                    if node := nodes.known_node(top, path):
+                        nodes.forget_disk(node)
 
     def _is_own(self, node: Node) -> bool:
         if targets.has_added_actions(node):
@@ -98,8 +116,11 @@ class SideFiles:
             name = record.name(path)
             if record.owner(path) is Owner.OUTPUT or _is_untouched_copy(record, name):
                 continue
+            if name not in record.copies and nodes.is_duplicate(top, path):
+                record.duplicates.add(name)
+                continue
             running = timeline.running_as_written(path)
-            if not running or nodes.is_duplicate(top, path):
+            if not running:
                 continue
             writers = record.names(node.abspath for each in running if each.is_own for node in each.made)
             others = record.names(node.abspath for each in running if not each.is_own for node in each.made)
