@@ -20,6 +20,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -260,6 +261,7 @@ def _be_python(folder, arguments, environment):
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
+    sys.modules["SCons.Script"].start_time = time.time()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     sys.orig_argv = [sys.executable, *arguments]
     if arguments[0] == "-P":

@@ -25,6 +25,7 @@ from ..toolchains.base import GccLike
 from ..toolchains.finder import Finder
 from .checkout.checkout import Checkout, Checkouts
 from .checkout.files import Files
+from .checkout.script_writes import ScriptWrites
 from .internals import Env, Node
 from .messages import builds_nothing
 from .provenance import Provenance
@@ -71,6 +72,10 @@ class Run:
     archives: list[Node] = field(default_factory=list)
     started_ns: int = field(default_factory=time.time_ns)
     _said: set[str] = field(default_factory=set)
+
+    @cached_property
+    def script_writes(self) -> ScriptWrites:
+        return ScriptWrites(self.checkouts.fs.Top.abspath)
 
     def build_in_place(self, setup: Setup, variant: Variant) -> Build:
         return self.builds.setdefault((setup, ""), Build(setup, variant, None))

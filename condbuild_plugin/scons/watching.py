@@ -9,9 +9,11 @@ from __future__ import annotations
 import os
 import sys
 import threading
+import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import dropwhile
 from typing import Any
 
 _WRITING_FLAGS = os.O_WRONLY | os.O_RDWR | os.O_CREAT | os.O_TRUNC
@@ -46,6 +48,10 @@ class Watcher:
 
     def will_change(self, name: str) -> None:
         """A file, link or folder is made, written, moved, replaced or removed."""
+
+    def will_make_folder(self, name: str) -> None:
+        """It may be there already."""
+        self.will_change(name)
 
     def will_start(self, words: Sequence[str], folder: str, environ: Mapping[str, str]) -> None:
         """A program is started in a folder. A command for the shell is one word."""
@@ -93,11 +99,16 @@ def _report(watcher: Watcher, event: str, arguments: tuple[Any, ...]) -> None:
     for place in _READS.get(event, ()):
         if name := _name(arguments[place]):
             watcher.will_read(name)
+    _report_changes(watcher, event, arguments)
+
+
+def _report_changes(watcher: Watcher, event: str, arguments: tuple[Any, ...]) -> None:
+    change = watcher.will_make_folder if event == "os.mkdir" else watcher.will_change
     for place, descriptor in _CHANGES.get(event, ()):
         # `rmtree` names each file from a descriptor, and has reported the whole folder.
         starts_here = descriptor is None or arguments[descriptor] in (None, -1)
         if starts_here and (name := _name(arguments[place])):
-            watcher.will_change(name)
+            change(name)
 
 
 def _report_start(watcher: Watcher, event: str, arguments: tuple[Any, ...]) -> None:
@@ -114,3 +125,14 @@ def _report_start(watcher: Watcher, event: str, arguments: tuple[Any, ...]) -> N
 def _name(argument: object) -> str | None:
     """None for a descriptor."""
     return os.fsdecode(argument) if isinstance(argument, str | bytes | os.PathLike) else None
+
+
+def is_started_by_script() -> bool:
+    """For `will_start`: False if it is the tool, one of SCons's tools or a configure check that does so."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
+    callers = dropwhile(lambda frame: frame.f_code is not _audit.__code__, frames)
+    modules = [str(frame.f_globals.get("__name__")) for frame in callers][1:]
+    outside_python = (name for name in modules if name.partition(".")[0] not in sys.stdlib_module_names)
+    if next(outside_python, "").startswith("condbuild_plugin."):
+        return False
+    return not any(name.startswith(("SCons.SConf", "SCons.Tool.")) for name in modules)

@@ -173,6 +173,15 @@ def of_file(path: str) -> Output:
         return Output()
 
 
+def is_code(path: str) -> bool:
+    """Whether a file is an object, a program or a library."""
+    if not os.path.isfile(path):
+        return False
+    with suppress(OSError), open(path, "rb") as file:
+        return file.read(len(_ARCHIVE)) == _ARCHIVE or of_file(path) != Output()
+    return False
+
+
 def foreign_code(path: str, variant: Variant) -> Output | None:
     """What a file or an archive's member is for, if that is surely not the variant.
 

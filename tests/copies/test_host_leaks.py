@@ -60,14 +60,16 @@ env.Program("app", "main.c", CPPPATH=["."])
     ("edit", "is_undone"),
     [
         ('shutil.copy("value.h", "old.h"); open("value.h", "w").write("#define VALUE 2")', True),
-        ('os.rename("value.h", "old.h"); open("value.h", "w").write("#define VALUE 2")', False),
+        ('os.rename("value.h", "old.h"); open("value.h", "w").write("#define VALUE 2")', True),
         ('shutil.copy("value.h", "old.h"); os.system("sed -i s/1/2/ value.h")', False),
         ('open("value.h", "a").write("+1"); os.system("echo \'#define VALUE 1\' > old.h")', False),
     ],
 )
 def test_the_first_reading_loses_no_text_of_the_project(tree, edit, is_undone):
     script = f'import os, shutil\nif not os.path.exists("old.h"): {edit}\nenv.Program("app", "main.c", CPPPATH=["."])'
-    tree.write({"SConstruct": TOOL + script, "main.c": USES_HEADER, "value.h": "#define VALUE 1"})
+    # With settings for the tool, the whole script is read in the project.
+    tool = TOOL.replace('"condbuild"', '"condbuild", flags={"a": {}}')
+    tree.write({"SConstruct": tool + script, "main.c": USES_HEADER, "value.h": "#define VALUE 1"})
     if not is_undone:
         tree.may_change("value.h", "old.h")
     assert ("stays there" in tree.scons("mode=debug,release").err) != is_undone

@@ -1,114 +1,138 @@
-"""Files that scripts and their Python actions write into the project by name, past SCons's nodes."""
+"""A command or an action that writes its target by the project's name for it, as `mv v.tmp v.h` does.
+
+The variant gets the new file, and the project keeps its own.
+"""
 
 from __future__ import annotations
 
-import builtins
-import io
 import os
 import shutil
 import threading
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import partial
-from pathlib import Path
-from typing import Any
 
 from SCons.Node.FS import Dir
 
-from ...core import kinds
-from ...project.build_folders import is_variant_folder
+from ...core.errors import CondbuildError
+from ...project.build_folders import OURS, shown
+from ...project.stamps import stamp_at
 from ..internals import Node
+from ..messages import stop, warn
 from .contents import Contents
+from .snapshot import digest_of
 
-_INPUTS = kinds.C_HEADERS | kinds.COMPILED | {".ld", ".lds", ".def", ".rsp"}
-#: Where each link that a script has made leads.
-_links: dict[str, str] = {}
 #: Variants take turns at a path of the project.
 _locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
 
 
 @contextmanager
-def caught(contents: Contents, targets: Sequence[Node]) -> Iterator[None]:
-    """An action that opens its target by name writes the project's file.
-
-    Give that to the variant, and undo it.
-    """
+def moved_to_variant(contents: Contents, targets: Sequence[Node], *, are_likely: bool) -> Iterator[None]:
+    """Around a step. Unless strays `are_likely`, it waits for other variants only to guard a file."""
     with ExitStack() as stack:
         for target in sorted(targets, key=lambda node: node.abspath):
             original = contents.in_place(target.abspath)
-            if original != target.abspath and not isinstance(target, Dir) and not os.path.isdir(original):
+            if original == target.abspath or isinstance(target, Dir) or os.path.isdir(original):
+                continue
+            if are_likely or os.path.lexists(original):
                 stack.enter_context(_locks[original])
-                stack.enter_context(_restored(Path(original), target.abspath))
+            stack.enter_context(_Stray(original, target.abspath, contents.top).guarded())
         yield
 
 
-@contextmanager
-def _restored(original: Path, target: str) -> Iterator[None]:
-    before = original.stat() if original.is_file() else None
-    text = original.read_bytes() if before else b""
-    try:
-        yield
-    finally:
-        now = original.stat() if original.is_file() else None
-        is_written = now and (
-            not before or (now.st_mtime_ns, now.st_ctime_ns) != (before.st_mtime_ns, before.st_ctime_ns)
+class _Stray:
+    """One target, and the project's path for it."""
+
+    def __init__(self, original: str, target: str, top: str) -> None:
+        self._original, self._target, self._top = original, target, top
+        self._link = os.readlink(original) if os.path.islink(original) else None
+        self._stamp = stamp_at(original)
+        #: What a command writes when it opens the original.
+        self._file = os.path.realpath(original) if self._link else original
+        #: On disk, so that it outlasts a build that is killed.
+        self._backup = os.path.join(os.path.dirname(target), f"{OURS}kept-{os.path.basename(target)}")
+
+    @contextmanager
+    def guarded(self) -> Iterator[None]:
+        with self._reporting_errors():
+            self._rescue_backup()
+            if os.path.isfile(self._file):
+                os.makedirs(os.path.dirname(self._backup), exist_ok=True)
+                shutil.copy2(self._file, self._backup + "~")
+                os.replace(self._backup + "~", self._backup)
+        project_stamps, target_stamp = self._stamps(), stamp_at(self._target)
+        try:
+            yield
+        finally:
+            # A step that writes both means to update the project. Or else the user has saved the file.
+            is_written = stamp_at(self._target) not in (None, target_stamp)
+            with self._reporting_errors():
+                if not is_written and self._has_changed(project_stamps):
+                    self._put_right()
+                if os.path.exists(self._backup):
+                    _remove_file(self._backup)
+
+    def _stamps(self) -> object:
+        return stamp_at(self._original), stamp_at(self._file)
+
+    def _has_changed(self, stamps: object) -> bool:
+        if self._stamps() != stamps:
+            return True
+        return os.path.exists(self._backup) and digest_of(self._backup) != digest_of(self._file)
+
+    def _put_right(self) -> None:
+        if os.path.isdir(self._original):
+            return
+        if os.path.isfile(self._original):
+            if os.path.lexists(self._target):
+                _remove_file(self._target)
+            shutil.copy(self._original, self._target)
+        if self._link and not os.path.islink(self._original):
+            self._restore_link(self._link)
+        if os.path.exists(self._backup):
+            self._restore()
+        elif os.path.isfile(self._file):
+            _remove_file(self._file)
+
+    def _restore_link(self, text: str) -> None:
+        if os.path.lexists(self._original):
+            _remove_file(self._original)
+        os.symlink(text, self._original)
+        if self._stamp and os.utime in os.supports_follow_symlinks:
+            os.utime(self._original, ns=(self._stamp.modified_ns,) * 2, follow_symlinks=False)
+
+    def _restore(self) -> None:
+        """Into the same file if possible, which may have other hard links."""
+        if os.path.islink(self._file) or (os.path.exists(self._file) and not os.access(self._file, os.W_OK)):
+            _remove_file(self._file)
+        shutil.copy2(self._backup, self._file)
+
+    def _rescue_backup(self) -> None:
+        """After a killed build. The user may have edited the project's file since, so that stays."""
+        if not os.path.exists(self._backup):
+            return
+        if digest_of(self._backup) == digest_of(self._file):
+            _remove_file(self._backup)
+            return
+        rescued = self._original + ".orig"
+        while os.path.lexists(rescued):
+            rescued += "~"
+        shutil.move(self._backup, rescued)
+        message = (
+            f"a build was killed while a command may have been writing {shown(self._original, self._top)}"
         )
-        # An action that writes both means to update the project.
-        if is_written and not os.path.lexists(target):
-            shutil.copy(original, target)
-            if before:
-                original.write_bytes(text)
-                os.utime(original, ns=(before.st_atime_ns, before.st_mtime_ns))
-            else:
-                original.unlink()
+        warn(str(CondbuildError(message, hint=f"what it held before is in {shown(rescued, self._top)}")))
+
+    @contextmanager
+    def _reporting_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            message = f"cannot keep {shown(self._original, self._top)} as it is: {error.strerror}"
+            raise stop(CondbuildError(message, hint="make the command write $TARGET")) from None
 
 
-@contextmanager
-def sources_rewritten(changed: list[str]) -> Iterator[None]:
-    """Collect the sources and headers that get another text while a script is read, and links to them."""
-    real_open, real_symlink, before = io.open, os.symlink, dict[str, bytes]()
-
-    def note(file: Any) -> None:
-        path = os.path.abspath(os.fsdecode(file)) if isinstance(file, str | os.PathLike) else ""
-        if kinds.extension(path) in _INPUTS and path not in before and os.path.isfile(path):
-            with real_open(path, "rb") as old:
-                before[path] = old.read()
-
-    def opening(file: Any, mode: str = "r", *args: Any, **keywords: Any) -> Any:
-        if "r" not in mode:
-            note(file)
-        return real_open(file, mode, *args, **keywords)
-
-    def moving(move: Callable[..., None], src: Any, dst: Any, **keywords: Any) -> None:
-        note(dst)
-        move(src, dst, **keywords)
-
-    def linking(src: Any, dst: Any, *args: Any, **keywords: Any) -> None:
-        real_symlink(src, dst, *args, **keywords)
-        path = os.path.abspath(os.fsdecode(dst))
-        end = os.path.realpath(path)
-        if _links.setdefault(path, end) != end and _holds_inputs(end):
-            changed.append(path)
-
-    watchers = [
-        (builtins, "open", opening),
-        (io, "open", opening),
-        (os, "symlink", linking),
-        (os, "rename", partial(moving, os.rename)),
-        (os, "replace", partial(moving, os.replace)),
-    ]
-    with ExitStack() as stack:
-        for module, name, watcher in watchers:
-            stack.callback(setattr, module, name, getattr(module, name))
-            setattr(module, name, watcher)
-        yield
-    changed += [
-        path for path, text in before.items() if os.path.isfile(path) and Path(path).read_bytes() != text
-    ]
-
-
-def _holds_inputs(path: str) -> bool:
-    """Not a variant's folder, to which a link such as `latest` may lead."""
-    names = os.listdir(path) if os.path.isdir(path) and not is_variant_folder(path) else [path]
-    return any(kinds.extension(name) in _INPUTS for name in names)
+def _remove_file(path: str) -> None:
+    if os.name == "nt" and not os.path.islink(path):
+        os.chmod(path, 0o666)
+    os.unlink(path)

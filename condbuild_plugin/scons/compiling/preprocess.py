@@ -17,7 +17,8 @@ from SCons.Node.FS import File
 
 from ...core import compiler_command
 from ...core.compiler_command import Role
-from ..checkout.executor import VariantExecutor, split_folder
+from ..checkout.executor import VariantExecutor
+from ..checkout.shell import split_folder
 from ..environment.spawn import environment_of
 from ..internals import CommandWord, Node
 from ..internals.executors import command_word, shell_line

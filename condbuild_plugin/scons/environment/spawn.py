@@ -17,7 +17,7 @@ import SCons.Script
 from SCons.Util import flatten
 
 from ...toolchains.base import Job
-from ..checkout.executor import split_folder
+from ..checkout.shell import split_folder
 from ..internals import Env
 from ..state import Binding
 

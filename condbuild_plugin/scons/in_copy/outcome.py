@@ -16,7 +16,7 @@ from ...core.variant import Variant
 from ...project.mapping import relative
 from ..internals import Node
 from ..state import Build, Kind
-from ..steps import report
+from ..steps import report, results
 from .session import CopySession
 
 
@@ -49,7 +49,7 @@ def _row(build: Build, order: Order, *, has_failed: bool, is_cut_short: bool) ->
         return min(node.abspath, relative(node.abspath, order.launch_folder), key=len)
 
     failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
-    result = "failed" if has_failed else report.result_of(build, failed, is_cut_short)
+    result = "failed" if has_failed else results.result_of(build, failed, is_cut_short)
     return report.row(build, result or "nothing to build", failed, show)
 
 

@@ -31,7 +31,7 @@ from ..messages import builds_nothing, complain, stops_build, warn
 from ..methods import globs
 from ..methods.release import checksums_beside
 from ..state import Setup, binding_of
-from ..steps import report
+from ..steps import results
 from ..steps.session import Session
 from ..watching import watched_by
 from . import program_names, questions
@@ -166,9 +166,9 @@ class CopySession(Session):
     def _check_written(self, may_move: set[Node]) -> None:
         failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
         for build in self.run.builds.values() if not builds_nothing() else ():
-            for node in report.not_written(build):
+            for node in results.not_written(build):
                 if node not in failed and node not in may_move:
-                    complain(report.unwritten(node))
+                    complain(results.unwritten(node))
                     raise SystemExit(2)
 
     def _rebuild_what_others_wrote(self) -> None:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import SCons.Script
 import SCons.Script.Main
+import SCons.Tool.install
 
 from .patches import Patch, Wrapper
+from .protocols import Node
 
 
 def has_failed() -> bool:
@@ -35,6 +38,53 @@ def exported_variables() -> dict[str, Any]:
     """What scripts have passed to `Export`."""
     exports: dict[str, Any] = SCons.Script._SConscript.global_exports
     return exports
+
+
+def start_ns() -> int:
+    """When SCons was started, by `time.time_ns`."""
+    return int(SCons.Script.start_time * 10**9)
+
+
+class Leavings:
+    """Keeps what one variant's reading leaves in SCons from the next. The rest of the script gets it."""
+
+    def __init__(self) -> None:
+        self._exports: dict[str, Any] = {}
+        self._installed: list[Node] = []
+        self._defaults: list[Node] = []
+
+    @contextmanager
+    def set_aside(self) -> Iterator[None]:
+        """Around one variant's reading."""
+        exports, installed = exported_variables(), list(SCons.Tool.install._INSTALLED_FILES)
+        before, defaults = dict(exports), set(SCons.Script.DEFAULT_TARGETS)
+        try:
+            yield
+        finally:
+            self._exports |= {
+                name: value
+                for name, value in exports.items()
+                if name not in before or before[name] is not value
+            }
+            self._installed += SCons.Tool.install._INSTALLED_FILES[len(installed) :]
+            self._defaults += [node for node in SCons.Script.DEFAULT_TARGETS if node not in defaults]
+            exports.clear()
+            exports.update(before)
+            _set_installed(installed)
+
+    def bring_back(self) -> None:
+        exported_variables().update(self._exports)
+        _set_installed([*SCons.Tool.install._INSTALLED_FILES, *self._installed])
+        # A variant's `Default(None)` has dropped those of the variants before it.
+        kept = set(SCons.Script.DEFAULT_TARGETS)
+        if dropped := [node for node in self._defaults if node not in kept]:
+            SCons.Script.Default(dropped)
+
+
+def _set_installed(files: list[Node]) -> None:
+    """What `FindInstalledFiles` gives."""
+    SCons.Tool.install._INSTALLED_FILES[:] = files
+    SCons.Tool.install._UNIQUE_INSTALLED_FILES = None
 
 
 def allow_repeated_options(asker: Callable[[], object]) -> None:

@@ -121,6 +121,11 @@ def has_post_action(target: Node) -> bool:
     return executor is not None and bool(executor.post_actions)
 
 
+def has_added_action(target: Node) -> bool:
+    """Whether `AddPreAction` or `AddPostAction` was called for a target."""
+    return has_post_action(target) or bool(cast(Any, target).get_executor().pre_actions)
+
+
 def add_post_action(target: Node, action: object) -> None:
     cast(Any, target).get_executor().add_post_action(action)
 

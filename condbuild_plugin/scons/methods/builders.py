@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
 from SCons.Errors import UserError
 from SCons.Node import NodeList
-from SCons.Node.Alias import Alias
-from SCons.Node.FS import Base, Dir, Entry, File
+from SCons.Node.FS import Base, Entry, File
 from SCons.Util import flatten
 
 from ...core.errors import CondbuildError
@@ -18,13 +18,16 @@ from ..compiling import guards, resources
 from ..compiling.windows import link_through_import_libraries, side_files
 from ..environment import conventions, variables
 from ..environment.literals import without_signatures
-from ..internals import Builder, Env, Node, Patch, builders, nodes, targets
+from ..internals import Builder, Env, Node, Patch, builders
 from ..internals.builders import ObjectsAlike
 from ..internals.configure import is_check
 from ..messages import calling_line, stop, stops_build, warn
 from ..state import LINKED, OBJECTS, Binding, Build, Kind, Run, binding_of
-from . import configure, globs
+from . import configure, globs, placement
 from .common_targets import Call, CommonTargets
+
+#: A builder, an environment, and the suffix of a source.
+_Key = tuple[int, int, str]
 
 
 class _DeclaredError(Exception):
@@ -46,8 +49,8 @@ class Builders:
         self._warned = False
         self._kinds: dict[int, tuple[Builder, Kind | None]] = {}
         self._nested = False
-        #: Within one call of a script, for each builder, environment and suffix of a source.
-        self._alike: dict[tuple[int, int, str], tuple[ObjectsAlike, Build, Kind] | None] = {}
+        #: Known within one call of a script.
+        self._alike: dict[_Key, tuple[ObjectsAlike, Build, Kind] | None] = {}
         self._tools, self._outside = CommonTargets(), CommonTargets()
         Patch.BUILDER_CALL.wrap(self._call)
         Patch.BUILDER_NODES.wrap(self._create_nodes)
@@ -70,13 +73,16 @@ class Builders:
             return own
         if own and own.build.checkout:
             tools = reading.build.own_tools
-            return (
-                replace(own, build=tools)
-                if tools and own.build.is_helper and not is_check(builder, env)
-                else own
-            )
+            if tools and own.build.is_helper and not is_check(builder, env):
+                return replace(own, build=tools)
+            return own
         if self._kind(builder, env) is None:
             return own if is_check(builder, env) else reading
+        self._object_to_older_environment(own, reading)
+        return None
+
+    def _object_to_older_environment(self, own: Binding | None, reading: Binding) -> None:
+        """Inside a matrix, something is compiled or linked with an environment that is not the variant's."""
         name = reading.variant.name
         if own:
             message = f"this environment was made before env.Matrix, so it does not build for {name}"
@@ -87,57 +93,79 @@ class Builders:
             message = f"this environment has not loaded condbuild, so it builds for this machine, not {name}"
             hint = 'use the env that Matrix passes, or call Tool("condbuild") on this one'
             warn(str(CondbuildError(message, hint=hint).at(*calling_line())))
-        return None
 
     def _call(
         self, original: Callable[..., Any], builder: Builder, env: Env, target: Any, source: Any, *rest: Any
     ) -> Any:
         key = _one_source(builder, env, source) if self._nested and target is None else None
-        if (alike := key and self._alike.get(key)) and (made := _declare_alike(*alike, source[0])):
+        if key and (made := self._declare_alike(key, source[0])):
             return NodeList([made])
         binding = self._binding(builder, env)
-        kind = self._kind(builder, env) if binding or self._run.reading else None
-        if binding and kind in OBJECTS and is_check(builder, env):
-            guards.before_check(env, source)
-        if is_check(builder, env) or not (owner := binding or self._run.reading):
-            made = original(builder, env, target, source, *rest)
-            if binding and made:
-                configure.note_check(binding.build, made, kind)
-            return made
+        owner = binding or self._run.reading
+        if owner is None:
+            return original(builder, env, target, source, *rest)
+        kind = self._kind(builder, env)
+
+        def call(sources: Any) -> Any:
+            return original(builder, env, target, sources, *rest)
 
         def declare(sources: Any) -> Any:
-            try:
-                made = original(builder, env, target, sources, *rest)
-            except _DeclaredError as declared:
-                made = declared.nodes
-            except UserError as error:
-                # For a target with two actions, SCons quotes their signatures.
-                error.args = (without_signatures(str(error)),)
-                raise
-            for node in made:
-                # An alias is no variant's own: several may add to it.
-                if isinstance(node, Base):
-                    owner.build.targets.setdefault(node, kind)
-            if key and key not in self._alike and kind and kind in OBJECTS and len(made) == 1:
-                is_variants = binding and binding.build.checkout and not binding.build.is_helper
-                objects = is_variants and made[0].sources == sources and ObjectsAlike.following(made[0])
-                self._alike[key] = (objects, owner.build, kind) if objects else None
+            made = _declare(call, sources, owner.build, kind)
+            if key and key not in self._alike:
+                self._note_alike(key, binding, kind, made, sources)
             # Side files are targets, but `env.SharedLibrary(...)` gives one thing to link on every platform.
             return NodeList([node for node in made if not hasattr(node.attributes, "condbuild_side_file")])
 
+        if is_check(builder, env):
+            return _declare_check(call, binding, env, kind, source)
         if self._nested or binding is None:
             return declare(source)
-        if kind and kind not in OBJECTS and not flatten(source or []):
-            globs.warn_of_no_sources(self._run, target, kind)
-        self._nested = True
+        self._warn_if_no_sources(target, kind, source)
         try:
-            return self._outermost(binding, env, kind, source, declare)
+            with self._nesting():
+                return self._outermost(binding, env, kind, source, declare)
         except _NotSharedError:
             self._build_tools_apart()
+        return self._call(original, builder, env, target, source, *rest)
+
+    def _warn_if_no_sources(self, target: Any, kind: Kind | None, source: Any) -> None:
+        if kind and kind not in OBJECTS and not flatten(source or []):
+            globs.warn_of_no_sources(self._run, target, kind)
+
+    @contextmanager
+    def _nesting(self) -> Iterator[None]:
+        """Around a script's call, in which SCons calls further builders for the objects."""
+        self._nested = True
+        try:
+            yield
         finally:
             self._nested = False
             self._alike.clear()
-        return self._call(original, builder, env, target, source, *rest)
+
+    def _note_alike(
+        self, key: _Key, binding: Binding | None, kind: Kind | None, made: list[Node], sources: Any
+    ) -> None:
+        """After the first call for one source: whether the further ones can be declared in the same way."""
+        if kind is None or kind not in OBJECTS or len(made) != 1:
+            return
+        self._alike[key] = None
+        if binding is None or binding.build.checkout is None or binding.build.is_helper:
+            return
+        if made[0].sources == sources and (objects := ObjectsAlike.following(made[0])):
+            self._alike[key] = objects, binding.build, kind
+
+    def _declare_alike(self, key: _Key, source: Node) -> Node | None:
+        """Most calls are those for a program's objects, and SCons takes long over each."""
+        alike = self._alike.get(key)
+        if alike is None:
+            return None
+        objects, build, kind = alike
+        assert build.checkout is not None
+        source = build.checkout.files.generated_for(source)
+        made = objects.declare(source, build.checkout.layout.own_folder(source.dir))
+        if made:
+            build.targets[made] = kind
+        return made
 
     @stops_build
     def _outermost(
@@ -175,30 +203,11 @@ class Builders:
         if owner is None or variables.is_plain(owner) or is_check(builder, env):
             return original(builder, env, target, source)
         kind, checkout = self._kind(builder, env), owner.build.checkout
-        sources = builders.source_nodes(builder, env, source)
-        if checkout:
-            is_alias = any(isinstance(node, Alias) for node in flatten([target]))
-            sources = [
-                _for_alias(checkout, node) if is_alias else checkout.files.generated_for(node)
-                for node in sources
-            ]
-        if target is not None:
-            # SCons takes the ".2" of "app-1.2" for a suffix, and would add no ".exe".
-            named = binding is not None and kind is not None and kind not in OBJECTS
-            further = flatten([target])[1:] if named else []  # such as a DLL's import library
-            target = flatten([target])[:1] if further else target
-            target = builders.target_nodes(builder, env, target, sources, force_suffix=named)
-            target += builders.target_nodes(builder, env, further, sources, force_suffix=False)
-            target = [_moved(checkout, node) for node in target] if checkout else target
-        elif checkout and sources and isinstance(sources[0], Base):
-            target = [
-                nodes.entry_in(
-                    checkout.layout.own_folder(sources[0].dir), builders.default_name(builder, env, sources)
-                )
-            ]
+        target, sources = placement.nodes_for(
+            builder, env, target, source, checkout, kind if binding else None
+        )
         made, sources = original(builder, env, target, sources)
-        if checkout:
-            made = [_moved(checkout, node) for node in made]
+        made = placement.moved(checkout, made)
         if binding and kind in LINKED and not conventions.is_msvc(env):
             made = [*made, *side_files(env, binding, kind, made, sources)]
         if checkout and made and isinstance(made[0], Base):
@@ -215,58 +224,67 @@ class Builders:
         sources: list[Node],
     ) -> None:
         """Note a call whose targets other variants may declare too, and end it if one has."""
-        reading = self._run.reading
-        stays = not made[0].is_under(checkout.root)
-        if not stays and not build.is_helper:
+        is_outside = not made[0].is_under(checkout.root)
+        if not is_outside and not build.is_helper:
             return
-        asker = reading.build if reading else build
+        asker = self._run.reading.build if self._run.reading else build
         folder = asker.checkout.layout.own_folder(env.fs.getcwd()) if asker.checkout else env.fs.getcwd()
         call = Call(asker, builder, env, self._kind(builder, env), made, sources, folder)
-        common = self._outside if stays else self._tools
-        first, is_repeated = common.first_asker(call), not stays and common.is_repeated(call)
-        if stays:
-            for node in made:
-                self._run.checkouts.declarers.setdefault(node, []).append(checkout.files)
-        elif build is asker.own_tools:
-            call = replace(call, asker=build)
-        elif reading and (call.own_input() or (first not in (None, asker) and not is_repeated)):
+        if is_outside:
+            self._share_outside(call, checkout)
+        else:
+            self._share_tool(call, build)
+
+    def _share_outside(self, call: Call, checkout: Checkout) -> None:
+        for node in call.made:
+            self._run.checkouts.declarers.setdefault(node, []).append(checkout.files)
+        first = self._outside.first_asker(call)
+        self._outside.add(call)
+        if first not in (None, call.asker):
+            raise _DeclaredError(call.made)
+
+    def _share_tool(self, call: Call, tools: Build) -> None:
+        first, is_repeated = self._tools.first_asker(call), self._tools.is_repeated(call)
+        differs = first not in (None, call.asker) and not is_repeated
+        if tools is call.asker.own_tools:
+            call = replace(call, asker=tools)
+        elif self._run.reading and (call.own_input() or differs):
             raise _NotSharedError
-        common.add(call)
+        self._tools.add(call)
         if is_repeated or first not in (None, call.asker):
-            raise _DeclaredError(made)
+            raise _DeclaredError(call.made)
 
 
-def _one_source(builder: Builder, env: Env, source: Any) -> tuple[int, int, str] | None:
-    """What tells calls for one file apart, as far as the way of declaring goes."""
-    is_one = type(source) is list and len(source) == 1 and type(source[0]) in (File, Entry)
-    return (id(builder), id(env), source[0].suffix) if is_one else None
-
-
-def _declare_alike(objects: ObjectsAlike, build: Build, kind: Kind, source: Node) -> Node | None:
-    """Most calls are those for a program's objects, and SCons takes long over each."""
-    checkout = build.checkout
-    assert checkout is not None
-    source = checkout.files.generated_for(source)
-    made = objects.declare(source, checkout.layout.own_folder(source.dir))
-    if made:
-        build.targets[made] = kind
+def _declare(call: Callable[[Any], Any], sources: Any, build: Build, kind: Kind | None) -> list[Node]:
+    """Make a builder call, and record its targets as a build's."""
+    try:
+        made: list[Node] = call(sources)
+    except _DeclaredError as declared:
+        made = declared.nodes
+    except UserError as error:
+        # For a target with two actions, SCons quotes their signatures.
+        error.args = (without_signatures(str(error)),)
+        raise
+    for node in made:
+        # An alias is no variant's own: several may add to it.
+        if isinstance(node, Base):
+            build.targets.setdefault(node, kind)
     return made
 
 
-def _moved(checkout: Checkout, node: Node) -> Node:
-    """Where a target goes. What the script has said so far of the project's file holds for the variant's."""
-    target = checkout.layout.target(node)
-    if target is not node and not isinstance(node, Dir):
-        targets.copy_marks(node, target)
-        targets.move_dependencies(
-            node, target, lambda other: isinstance(other, Base) and other.is_under(checkout.root)
-        )
-    return target
+def _declare_check(
+    call: Callable[[Any], Any], binding: Binding | None, env: Env, kind: Kind | None, source: Any
+) -> Any:
+    """The same for a step of a configure check, which is no target of the build."""
+    if binding and kind in OBJECTS:
+        guards.before_check(env, source)
+    made = call(source)
+    if binding and made:
+        configure.note_check(binding.build, made, kind)
+    return made
 
 
-def _for_alias(checkout: Checkout, node: Node) -> Node:
-    """All variants add to one alias, so each names its own folder."""
-    files = checkout.files
-    if isinstance(node, Base) and files.is_seen(node.dir) and files.has_subfolder(node.dir, node.name):
-        return checkout.layout.own_folder(node.fs.Dir(node))
-    return files.generated_for(node)
+def _one_source(builder: Builder, env: Env, source: Any) -> _Key | None:
+    """What tells calls for one file apart, as far as the way of declaring goes."""
+    is_one = type(source) is list and len(source) == 1 and type(source[0]) in (File, Entry)
+    return (id(builder), id(env), source[0].suffix) if is_one else None

@@ -90,23 +90,39 @@ class CommonTargets:
         They may have changed an environment, or generated a header, after a call.
         """
         for target, calls in self._calls.items():
-            recipes: dict[Build, list[object]] = {}
-            for call in calls if are_tools or len({call.asker for call in calls}) > 1 else ():
-                if own := call.own_input() or (are_tools and _later_library(call)):
-                    other = next((c.asker for c in calls if c.asker is not call.asker), call.asker)
-                    yield (
-                        target,
-                        _too_late(target, own)
-                        if are_tools
-                        else conflict(target, *_in_order(calls, other, call.asker)),
-                    )
-                    break
-                if (recipe := call.recipe()) not in recipes.setdefault(call.asker, []):
-                    recipes[call.asker].append(recipe)
-            else:
-                first, *others = recipes or [calls[0].asker]
-                if differing := [build for build in others if recipes[build] != recipes[first]]:
-                    yield target, conflict(target, first, differing[0], are_tools=are_tools)
+            if not are_tools and len({call.asker for call in calls}) == 1:
+                continue
+            error = _tool_with_own_input(target, calls) if are_tools else _own_input(target, calls)
+            if error := error or _other_recipe(target, calls, are_tools=are_tools):
+                yield target, error
+
+
+def _tool_with_own_input(tool: Node, calls: list[Call]) -> CondbuildError | None:
+    for call in calls:
+        if needed := call.own_input() or _later_library(call):
+            return _too_late(tool, needed)
+    return None
+
+
+def _own_input(target: Node, calls: list[Call]) -> CondbuildError | None:
+    """Several variants declare a target, and one makes it from a file of its own."""
+    for call in calls:
+        if call.own_input():
+            other = next(each.asker for each in calls if each.asker is not call.asker)
+            return conflict(target, *_in_order(calls, other, call.asker))
+    return None
+
+
+def _other_recipe(target: Node, calls: list[Call], *, are_tools: bool) -> CondbuildError | None:
+    recipes: dict[Build, list[object]] = {}
+    for call in calls:
+        if (recipe := call.recipe()) not in recipes.setdefault(call.asker, []):
+            recipes[call.asker].append(recipe)
+    first, *others = recipes
+    for other in others:
+        if recipes[other] != recipes[first]:
+            return conflict(target, first, other, are_tools=are_tools)
+    return None
 
 
 def conflict(target: Node, one: Build, other: Build, *, are_tools: bool = False) -> CondbuildError:

@@ -18,16 +18,14 @@ from ...core.errors import CondbuildError
 from ...core.variant import Variant
 from ...project import matrix as planning
 from ...project import paths
-from ...project.build_folders import is_below
 from ...project.selector import Selector
 from ...project.settings import Axes, read_axes
 from ...toolchains.base import MissingToolchainError
 from ...toolchains.finder import UnknownToolchainError
-from ..checkout.strays import sources_rewritten
 from ..environment import changes, programs, variables
 from ..internals import Env
 from ..internals.configure import finish_open_context
-from ..internals.script import exported_variables
+from ..internals.script import Leavings, exported_variables
 from ..messages import calling_line, complain, stops_build, warn
 from ..state import Binding, Build, Setup, bound
 from .configure import compare_headers
@@ -84,10 +82,13 @@ def matrix(env: Env, script: Any, **arguments: Any) -> dict[str, Any]:
     setup.has_matrix = True
     setup.matrix_flags |= selector.context.flags
     _collect_garbage_seldom()
-    return {
-        variant.name: _read(env, setup.run.variant_build(setup, variant), selector, script)
-        for variant in variants
-    }
+    results, leavings = {}, Leavings()
+    for variant in variants:
+        build = setup.run.variant_build(setup, variant)
+        with leavings.set_aside():
+            results[variant.name] = _read(env, build, selector, script, is_alone=len(variants) == 1)
+    leavings.bring_back()
+    return results
 
 
 @stops_build
@@ -158,7 +159,7 @@ def _script(env: Env, script: Any) -> Any:
     return node
 
 
-def _read(origin: Env, build: Build, selector: Selector, script: Any) -> Any:
+def _read(origin: Env, build: Build, selector: Selector, script: Any, *, is_alone: bool) -> Any:
     checkout = build.checkout
     assert checkout is not None
     env = origin.Clone()
@@ -167,47 +168,24 @@ def _read(origin: Env, build: Build, selector: Selector, script: Any) -> Any:
     build.start()
     result = None
     run = build.setup.run
-    rewritten: list[str] = []
     run.reading = bound(env)
-    try:
-        with (
-            _exported_as(origin, env),
-            checkout.entered(),
-            run.provenance.apart(),
-            sources_rewritten(rewritten),
-        ):
-            result = script(env) if callable(script) else env.SConscript(script, exports={"env": env})
-    except CondbuildError as error:
-        if not (build.abandoned and SCons.Script.GetOption("keep_going")):
-            raise
-        finish_open_context()
-        complain(error)
-    finally:
-        run.reading = None
+    with run.script_writes.watching(build.variant.name, build.setup.project.build_dir, is_alone=is_alone):
+        try:
+            with _exported_as(origin, env), checkout.entered(), run.provenance.apart():
+                result = script(env) if callable(script) else env.SConscript(script, exports={"env": env})
+        except CondbuildError as error:
+            if not (build.abandoned and SCons.Script.GetOption("keep_going")):
+                raise
+            finish_open_context()
+            complain(error)
+        finally:
+            run.reading = None
     compare_headers(build)
-    _refuse_rewritten(build, rewritten)
     # The checksums are no variant's own, and would make each variant's alias build all the others.
     common = set(map(checksums_beside, run.archives))
     build.results += [node for node in flatten([result]) if isinstance(node, Base) and node not in common]
     origin.Alias(build.variant.name, [checkout.root, *build.results])
     return result
-
-
-def _refuse_rewritten(build: Build, paths: list[str]) -> None:
-    """Every variant would compile what the last one wrote."""
-    builds = build.setup.run.builds.values()
-    earlier = [other for other in builds if other.checkout and not other.is_helper and other is not build]
-    shared = [
-        path
-        for path in paths
-        if not is_below(path, build.setup.project.build_dir) and build.variant.name not in path
-    ]
-    if earlier and shared:
-        raise CondbuildError(
-            f"the script writes {build.setup.project.relative(shared[0])} differently for"
-            f" {earlier[-1].variant.name} and {build.variant.name}, and all variants share that file",
-            hint="let env.Textfile write it, which gives each variant its own",
-        )
 
 
 @contextmanager

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Sequence
+from functools import partial
 
 import SCons.Script
 
@@ -15,38 +17,68 @@ from ..methods import matrix
 from ..state import Setup
 from . import arguments
 
+Variables = list[tuple[str, str]]
 
-def build(setup: Setup, variables: list[tuple[str, str]]) -> int:
-    """`variables` are those of the command line. The result is the exit status."""
-    spellings = request.spellings(setup.project.settings)
 
-    def for_one(variant: Variant) -> list[tuple[str, str]]:
-        """The variables as they would be for that variant alone."""
-        pairs = []
-        for name, value in () if request.is_from_build_command(setup.project) else variables:
-            word = spellings.get(name)
-            if word == "variant":
-                value = variant.name
-            elif word and (word in setup.request.axes or (word == "toolchain" and variant.toolchain)):
-                value = variant.axes.get(word) or getattr(variant, word) or ""
-            if word not in (None, "shard") and (value or word == "launcher"):
-                pairs.append((name, value))
-        return list(dict.fromkeys(pairs))
-
-    words = arguments.without_dash_d([*os.environ.get("SCONSFLAGS", "").split(), *sys.argv[1:]])
+def build(setup: Setup, variables: Variables) -> int:
+    """Once the scripts are read. `variables` are those of the command line. Returns the exit status."""
     try:
-        return in_copies.build(
-            setup.selector,
-            matrix.plan(setup, setup.selector, setup.project.settings.matrix),
-            setup.request,
-            [word for word in words if "=" not in word or word.partition("=")[0] not in spellings],
-            jobs=SCons.Script.GetOption("num_jobs"),
-            launch_folder=SCons.Script.GetLaunchDir(),
-            may_call_matrix=False,
-            variables=for_one,
-        )
+        return _build(setup, _plan(setup), variables, may_call_matrix=False)
     except in_copies.ScriptHasMatrixError:
         raise CondbuildError(
             "the script calls env.Matrix for some variants and not for others",
             hint="always call it, or never",
         ) from None
+
+
+def build_unread(setup: Setup, variables: Variables) -> int | None:
+    """The same before they are read. None if only reading them tells the variants."""
+    try:
+        variants = _plan(setup)
+    except CondbuildError:  # a matrix that is yet to come may have what was asked for
+        return None
+    try:
+        return _build(setup, variants, variables, may_call_matrix=True)
+    except in_copies.ScriptHasMatrixError:
+        return None
+
+
+def _plan(setup: Setup) -> list[Variant]:
+    return matrix.plan(setup, setup.selector, setup.project.settings.matrix)
+
+
+def _build(setup: Setup, variants: Sequence[Variant], variables: Variables, *, may_call_matrix: bool) -> int:
+    spellings = request.spellings(setup.project.settings)
+    words = arguments.without_dash_d([*os.environ.get("SCONSFLAGS", "").split(), *sys.argv[1:]])
+    return in_copies.build(
+        setup.selector,
+        variants,
+        setup.request,
+        [word for word in words if "=" not in word or word.partition("=")[0] not in spellings],
+        jobs=SCons.Script.GetOption("num_jobs"),
+        launch_folder=SCons.Script.GetLaunchDir(),
+        may_call_matrix=may_call_matrix,
+        variables=partial(_for_one, setup, variables),
+    )
+
+
+def _for_one(setup: Setup, variables: Variables, variant: Variant) -> Variables:
+    """Our variables as they would be for one variant alone."""
+    if request.is_from_build_command(setup.project):
+        return []
+    spellings, pairs = request.spellings(setup.project.settings), []
+    for name, given in variables:
+        word = spellings.get(name)
+        if word is None or word == "shard":
+            continue
+        if (value := _value(setup, variant, word, given)) or word == "launcher":
+            pairs.append((name, value))
+    return list(dict.fromkeys(pairs))
+
+
+def _value(setup: Setup, variant: Variant, word: str, given: str) -> str:
+    if word == "variant":
+        return variant.name
+    if word in setup.request.axes or (word == "toolchain" and variant.toolchain):
+        return variant.axes.get(word) or getattr(variant, word) or ""
+    return given

@@ -1,109 +1,55 @@
-"""The end of a build: the hint after a failed link, the table of variants, and `condbuild_post_build`."""
+"""What is printed at the end of a build: the hint after a failed link, and the table of variants."""
 
 from __future__ import annotations
 
-import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from operator import attrgetter
 
 import SCons.Script
 from SCons.Node.FS import File
-from SCons.Util import flatten
 
 from ...core.columns import columns
-from ...core.errors import CondbuildError
 from ...core.summary import Row, table
 from ...toolchains import runners
-from ..internals import Node, script
-from ..internals.targets import State, is_done, made_with, state
+from ..internals import Node
+from ..internals.targets import State, is_done, state
 from ..state import LINKED, OBJECTS, Build
+from .results import is_on_disk
 
-_DONE = (State.BUILT, State.UP_TO_DATE)
 _SHOWN_OUTPUTS = 3
 _SHOWN_LEFT_OUT = 20
 
 
-def finish(builds: Sequence[Build]) -> None:
-    failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
-    missing = [
-        node for build in builds if build.checkout for node in not_written(build) if node not in failed
-    ]
-    failed.update(missing)
-    cut_short = bool(script.has_failed()) and not SCons.Script.GetOption("keep_going")
-    results = {build: result_of(build, failed, cut_short) for build in builds}
-    matrix = [build for build in builds if build.checkout and not build.is_helper]
+def hint_at_failed_links(builds: Sequence[Build], failed: set[Node]) -> None:
     for build in builds:
-        if any(build.targets.get(node) in LINKED for node in failed.difference(missing)):
+        if any(build.targets.get(node) in LINKED for node in failed):
             _hint_at_left_out(build)
-    reached = any(
-        build.abandoned or any(state(node) is not State.UNREACHED for node in build.targets)
-        for build in builds
-    )
-    if (reached or not failed) and not SCons.Script.GetOption("silent"):
-        rows = [row(b, result, failed, attrgetter("path")) for b in matrix if (result := results[b])]
-        sys.stdout.write(table(rows))
+
+
+def print_table(results: Mapping[Build, str | None], failed: set[Node]) -> None:
+    """There is none where the build has failed before it came to any variant."""
+    if SCons.Script.GetOption("silent") or (failed and not any(map(_was_reached, results))):
+        return
+    rows = [
+        row(build, result, failed, attrgetter("path"))
+        for build, result in results.items()
+        if result and build.checkout and not build.is_helper
+    ]
+    sys.stdout.write(table(rows))
+
+
+def warn_of_programs_not_run(builds: Sequence[Build]) -> None:
     for build in builds:
         if _count_runs(build, runnable=False):
             sys.stderr.write(
                 f"condbuild: warning: the programs of {build.variant.name} were not run:"
                 f" nothing here runs them ({runners.how_to_get(build.variant)})\n"
             )
-    for build, result in results.items():
-        if build.started:
-            ok = result not in ("failed", "not finished")
-            build.setup.project.plugins.call("condbuild_post_build", variant=build.variant, ok=ok)
-    if missing:
-        raise unwritten(missing[0])
-    asked = any(build.setup.request.axes or build.setup.request.variants for build in matrix)
-    narrowed = (
-        SCons.Script.COMMAND_LINE_TARGETS
-        or SCons.Script.GetOption("climb_up")
-        or SCons.Script.GetOption("interactive")
-    )
-    if asked and not narrowed and not any(results[build] for build in matrix):
-        raise CondbuildError(
-            f"{matrix[0].variant.name} was asked for, but Default() names nothing that it builds",
-            hint="call Default() inside the matrix too, or name the variant as a target",
-        )
 
 
-def unwritten(target: Node) -> CondbuildError:
-    return CondbuildError(
-        f"the command for {target.path} succeeded, but did not write it", hint="make it write $TARGET"
-    )
-
-
-def result_of(build: Build, failed: set[Node], cut_short: bool) -> str | None:
-    """None for a variant that the command line's targets did not reach."""
-    states = {state(node) for node in build.targets}
-    if build.abandoned or State.FAILED in states or not failed.isdisjoint(build.targets):
-        return "failed"
-    if cut_short and not states.issubset(_DONE):
-        return "not finished"
-    if not states:
-        return "nothing to build"
-    if State.BUILT in states:
-        # A command may be run for its effect alone, as `env.Command("test", ...)` is.
-        return "built" if any(map(_is_on_disk, build.targets)) else "ran"
-    return "up to date" if State.UP_TO_DATE in states else None
-
-
-def _is_on_disk(target: Node) -> bool:
-    return is_done(target) and os.path.lexists(target.abspath)
-
-
-def not_written(build: Build) -> list[Node]:
-    """The programs and libraries whose command has succeeded, and made nothing."""
-    return [
-        node
-        for node, kind in build.targets.items()
-        if kind not in (None, *OBJECTS)
-        and node is made_with(node)[0]
-        and state(node) is State.BUILT
-        and not os.path.lexists(node.abspath)
-        and not hasattr(node.attributes, "condbuild_may_move")
-    ]
+def _was_reached(build: Build) -> bool:
+    return build.abandoned or any(state(node) is not State.UNREACHED for node in build.targets)
 
 
 def _hint_at_left_out(build: Build) -> None:
@@ -136,18 +82,23 @@ def _runs(build: Build, failed: set[Node]) -> str:
 
 
 def _outputs(build: Build, show: Callable[[Node], str]) -> str:
-    products = [node for node, kind in build.targets.items() if kind is not None and kind not in OBJECTS]
-    wanted = [node for node in build.results or products or build.targets if node not in build.runs]
-    made = [
-        node
-        for node in dict.fromkeys(wanted or products)
-        if isinstance(node, File)
-        and _is_on_disk(node)
-        and not hasattr(node.attributes, "condbuild_side_file")
-    ]
+    made = [node for node in _main_targets(build) if _is_worth_showing(node)]
+    if not made:
+        return "-"
     more = f" and {len(made) - _SHOWN_OUTPUTS} more" if len(made) > _SHOWN_OUTPUTS else ""
     shown = made[:_SHOWN_OUTPUTS]
-    root = build.checkout.root if build.checkout else shown and shown[0].fs.Top
-    if root and len(shown) > 1 and all(node.is_under(root) for node in shown):
+    root = build.checkout.root if build.checkout else shown[0].fs.Top
+    if len(shown) > 1 and all(node.is_under(root) for node in shown):
         return f"{show(root)}/{{{', '.join(node.get_path(root) for node in shown)}}}{more}"
-    return (", ".join(map(show, shown)) or "-") + more
+    return ", ".join(map(show, shown)) + more
+
+
+def _main_targets(build: Build) -> list[Node]:
+    """What the script returned, or else the programs and libraries, or else all; but no logs of runs."""
+    products = [node for node, kind in build.targets.items() if kind is not None and kind not in OBJECTS]
+    wanted = [node for node in build.results or products or build.targets if node not in build.runs]
+    return list(dict.fromkeys(wanted or products))
+
+
+def _is_worth_showing(node: Node) -> bool:
+    return isinstance(node, File) and is_on_disk(node) and not hasattr(node.attributes, "condbuild_side_file")

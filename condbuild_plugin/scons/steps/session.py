@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import atexit
 import sys
+import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, chdir, contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -26,16 +27,19 @@ from ..checkout.checkout import Checkouts, reading
 from ..checkout.lookups import Lookups
 from ..compiling import guards, libraries
 from ..environment import commands, conventions, programs
-from ..internals import Env, FileSystem, Patch, checks, patches, requirements, sconsign, script
+from ..internals import Env, FileSystem, Node, Patch, checks, patches, requirements, sconsign, script
 from ..internals.configure import has_run_checks
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure, release
 from ..methods.builders import Builders
 from ..record import last_build, unfinished
 from ..state import Run, Setup
-from . import arguments, report
+from . import arguments, first_read, left_files
+from .crossings import warn_of_other_variants_inputs
+from .finish import finish
 from .first_read import FirstRead
 from .prepare import prepare
+from .shared_files import SharedFiles
 from .side_files import SideFiles
 from .unread_variables import UnreadVariables
 
@@ -78,7 +82,9 @@ class Session:
         patches.list_sources_once()
         patches.read_paths_directly()
         sconsign.forget_builds_of_sources()
-        checks.leave_out_of_folders(build_folders.RECORD, build_folders.LAST_BUILD, build_folders.HOLDER)
+        checks.leave_out_of_folders(
+            build_folders.RECORD, build_folders.LAST_BUILD, build_folders.HOLDER, left_files.NOTE
+        )
         self._builders = Builders(self.run)
         configure.install()
         commands.install()
@@ -122,8 +128,23 @@ class Session:
         if setup.only_variant is None and requests.is_from_build_command(setup.project):
             setup.needs_copies = True
         if setup.needs_copies and self._first_read is None:
-            self._first_read = FirstRead(self._fs.Top.abspath)
+            if not setup.has_matrix and first_read.can_be_skipped(setup, self._variables):
+                self._try_copies_at_once(setup)
+            self._first_read = FirstRead(self._fs.Top.abspath, setup.project.build_dir)
             self.run.before_matrix = self._first_read.stop
+
+    def _try_copies_at_once(self, setup: Setup) -> None:
+        """Ends the run, unless the scripts turn out to plan the variants."""
+        from . import copies
+
+        root = self._fs.Top.abspath
+        changed = first_read.changed_before(time.time_ns(), root)
+        self._warn_of_command_line()
+        with chdir(root):
+            status = copies.build_unread(setup, self._variables)
+        if status is not None:
+            first_read.warn_of_changes(changed, root)
+            raise SystemExit(status)
 
     @stops_build
     def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
@@ -168,9 +189,24 @@ class Session:
             )
             warn(str(CondbuildError(message, hint='move env.Tool("condbuild") above it')))
 
+    def _after_scripts(self) -> None:
+        """Ends the run if the variants are built in copies."""
+        self._warn_of_command_line()
+        if not any(setup.has_matrix for _, setup in self._setups):
+            self._do_without_matrix()
+            self._warn_of_early_checks()
+        if self._first_read:
+            self._first_read.stop()
+        self.run.script_writes.warn()
+        warn_of_other_variants_inputs(self.run)
+        self._start_in_place()
+
     @contextmanager
-    def _building(self, options: Any, *, is_first: bool) -> Iterator[None]:
-        """The steps right before and after SCons's own. Under `--interactive`, there are several builds."""
+    def _building(self, options: Any, *, is_first: bool) -> Iterator[dict[Node, CondbuildError]]:
+        """The steps right before and after SCons's own. Under `--interactive`, there are several builds.
+
+        Gives a table that afterwards holds the targets which were built wrongly.
+        """
         has_cleaned = options.clean and not options.no_exec
         checkouts = list(self.run.checkouts)
         folders = [each.root.abspath for each in checkouts if has_cleaned or not builds_nothing()]
@@ -187,27 +223,24 @@ class Session:
             for checkout in checkouts:
                 afterwards.callback(checkout.finish, has_cleaned=has_cleaned)
             afterwards.enter_context(unfinished.built_again(self.run))
-            yield
+            shared_files = SharedFiles(self.run)
+            if not builds_nothing():
+                afterwards.enter_context(shared_files.watching())
+            yield shared_files.spoiled
 
     def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
         if not options.interactive:
             # SCons made this list before the flags after -d were taken back.
             names = [name for name in names if name in SCons.Script.COMMAND_LINE_TARGETS]
         builds = list(self.run.builds.values())
+        is_first, self._prepared = not self._prepared, True
         try:
-            if is_first := not self._prepared:
-                self._prepared = True
-                if self._first_read:
-                    self._first_read.stop()
-                self._warn_of_command_line()
-                if not any(setup.has_matrix for _, setup in self._setups):
-                    self._do_without_matrix()
-                    self._warn_of_early_checks()
-                self._start_in_place()
-            with self._building(options, is_first=is_first):
+            if is_first:
+                self._after_scripts()
+            with self._building(options, is_first=is_first) as spoiled:
                 nodes = original(fs, options, names, top)
             if not builds_nothing():
-                report.finish(builds)
+                finish(builds, spoiled)
         except CondbuildError as error:
             complain(error)
             raise SystemExit(2) from None

@@ -1,0 +1,54 @@
+"""The steps after SCons's build, in their order: the report, `condbuild_post_build`, and late errors."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import SCons.Script
+
+from ...core.errors import CondbuildError
+from ..internals import Node, script
+from ..state import Build
+from . import report
+from .results import failed_targets, not_written, result_of, unwritten
+
+
+def finish(builds: Sequence[Build], spoiled: Mapping[Node, CondbuildError]) -> None:
+    """`spoiled` are targets that SCons takes for built, and that are wrong. Raises the first such error."""
+    failed = failed_targets()
+    report.hint_at_failed_links(builds, failed)
+    errors = {**spoiled, **_unwritten(builds, failed)}
+    failed.update(errors)
+    cut_short = script.has_failed() and not SCons.Script.GetOption("keep_going")
+    results = {build: result_of(build, failed, cut_short) for build in builds}
+    report.print_table(results, failed)
+    report.warn_of_programs_not_run(builds)
+    _call_post_build(results)
+    if errors:
+        raise next(iter(errors.values()))
+    _check_reached(results)
+
+
+def _unwritten(builds: Sequence[Build], failed: set[Node]) -> dict[Node, CondbuildError]:
+    missing = (node for build in builds if build.checkout for node in not_written(build))
+    return {node: unwritten(node) for node in missing if node not in failed}
+
+
+def _call_post_build(results: Mapping[Build, str | None]) -> None:
+    for build, result in results.items():
+        if build.started:
+            ok = result not in ("failed", "not finished")
+            build.setup.project.plugins.call("condbuild_post_build", variant=build.variant, ok=ok)
+
+
+def _check_reached(results: Mapping[Build, str | None]) -> None:
+    """To ask for variants and build none is a mistake, unless the command line has narrowed the targets."""
+    if SCons.Script.COMMAND_LINE_TARGETS or any(map(SCons.Script.GetOption, ("climb_up", "interactive"))):
+        return
+    matrix = [build for build in results if build.checkout and not build.is_helper]
+    asked = any(build.setup.request.axes or build.setup.request.variants for build in matrix)
+    if asked and not any(results[build] for build in matrix):
+        raise CondbuildError(
+            f"{matrix[0].variant.name} was asked for, but Default() names nothing that it builds",
+            hint="call Default() inside the matrix too, or name the variant as a target",
+        )
