@@ -262,6 +262,7 @@ def _be_python(folder, arguments, environment):
     os.environ.clear()
     os.environ.update(environment)
     sys.modules["SCons.Script"].start_time = time.time()
+    sys.modules["SCons.Script.SConscript"].launch_dir = os.getcwd()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     sys.orig_argv = [sys.executable, *arguments]
     if arguments[0] == "-P":
