@@ -7,6 +7,8 @@ import pytest
 
 from tests.copies.projects import TWO, built, commit, git, printing
 
+pytestmark = pytest.mark.host("linux")
+
 QUESTIONS = "git describe --tags --dirty; git rev-parse --abbrev-ref HEAD; git status -s; git diff; git tag"
 HAVOC = (
     "git submodule -q foreach --recursive git reset -q --hard; git stash -q; git tag mine; git config a.b c;"

@@ -7,6 +7,8 @@ import pytest
 from tests.harness import Tree, need
 from tests.scons.projects import EMPTY_MAIN, commands, compiled, in_place, matrix, output
 
+pytestmark = pytest.mark.host("linux")
+
 FOLDER = "build/linux-amd64/"
 every_way = pytest.mark.parametrize("way", ["in place", "matrix", "copy"])
 
