@@ -201,6 +201,11 @@ class Session:
         warn_of_other_variants_inputs(self.run)
         self._start_in_place()
 
+    def _prepare(self, *, builds_once: bool) -> None:
+        prepare(self.run, self._builders.conflicts(), builds_once=builds_once)
+        if not builds_nothing():
+            self._side_files = SideFiles(self.run)
+
     @contextmanager
     def _building(self, options: Any, *, is_first: bool) -> Iterator[dict[Node, CondbuildError]]:
         """The steps right before and after SCons's own. Under `--interactive`, there are several builds.
@@ -212,8 +217,7 @@ class Session:
         folders = [each.root.abspath for each in checkouts if has_cleaned or not builds_nothing()]
         with locks.locked(folders, self._fs.Top.abspath), ExitStack() as afterwards:
             if is_first:
-                prepare(self.run, self._builders.conflicts(), builds_once=not options.interactive)
-                self._side_files = None if builds_nothing() else SideFiles(self.run)
+                self._prepare(builds_once=not options.interactive)
             if self._side_files:
                 afterwards.callback(self._side_files.finish)
             if has_cleaned:
