@@ -147,7 +147,9 @@ class _Commands:
             contents = self._checkout.contents
             path = contents.in_place(folder.abspath)
             has_any = is_below(path, contents.top) and contents.fills(contents.top)
-            self._hints[folder] = [_Hint("-idirafter" + os.path.relpath(path, contents.top))] * has_any
+            self._hints[folder] = (
+                [_Hint("-idirafter" + os.path.relpath(path, contents.top))] if has_any else []
+            )
         return self._hints[folder]
 
     def _spelled(self, argv: list[str], outputs: list[Node]) -> list[str]:
