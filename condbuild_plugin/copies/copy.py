@@ -42,6 +42,8 @@ class Copy:
         self.ownership = self._record.ownership
         self._extent = Extent(root, self._record.reached, variant_folders)
         self.base, self.scripts = self._extent.base, self._extent.scripts
+        #: Those that builds in place have left in the project.
+        self.databases = self._extent.originals.databases
         self._paths = PathMap(folder, self.base)
         #: The project's folder in the copy.
         self.top = self.in_copy(root)
@@ -121,6 +123,7 @@ class Copy:
             self._mirror.follow(originals)
             self._old.hide(list(self.ownership.old))
             self.links.make()
+            self.links.overlook(self._record.remade)
             self._move_database(DATABASE, _HIDDEN_DATABASE)
         self.edits.begin()
 

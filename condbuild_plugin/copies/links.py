@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from ..project import git
 from ..project.build_folders import is_below
 from .extent import Extent
 from .record import Record
@@ -54,6 +55,25 @@ class Links:
             self._link(name)
         if not os.path.lexists(self._folder / _GIT):
             self._make_outer_repository()
+
+    def overlook(self, names: Iterable[str]) -> None:
+        """Have git take files that the last build has changed for what they are in the project."""
+        by_repository: dict[Path, list[str]] = {}
+        for name in names:
+            real = Repository.around((self._base / name).parent)
+            if real and real.top.is_relative_to(self._base):
+                by_repository.setdefault(real.top, []).append(
+                    (self._base / name).relative_to(real.top).as_posix()
+                )
+        for top, files in by_repository.items():
+            listed = (
+                git.run(str(top), ["ls-files", "-z", option]) or "" for option in ("--cached", "--modified")
+            )
+            tracked, edited = (set(text.split("\0")) for text in listed)
+            given = "".join(f"{name}\0" for name in sorted(tracked.intersection(files) - edited))
+            if given:
+                arguments = ["--git-dir=.git", "update-index", "-z", "--assume-unchanged", "--stdin"]
+                git.run(str(self._in_copy(top)), arguments, given)
 
     def remove(self) -> None:
         """What cannot be removed stays in the record, for the next build."""

@@ -26,11 +26,6 @@ def checked_in(folder: str) -> frozenset[str] | None:
     return _list(folder, "--cached")
 
 
-def not_ignored(folder: str) -> frozenset[str] | None:
-    """The same, with the files that `git add` would take."""
-    return _list(folder, "--cached", "--others", "--exclude-standard")
-
-
 def run(folder: str, arguments: Sequence[str], given: str = "") -> str | None:
     """What git prints for the repository that it finds from a folder. None if it fails, or is missing."""
     environment = {name: value for name, value in os.environ.items() if name not in REDIRECTING_VARIABLES}

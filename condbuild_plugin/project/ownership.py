@@ -209,7 +209,8 @@ class Ownership:
         self._load({"outputs": [], "format": _FORMAT})
 
     def save(self) -> None:
-        if (now := self._as_json()) != self._saved:
+        # A script's `git clean` may have deleted the file.
+        if (now := self._as_json()) != self._saved or not build_folders.is_variant_folder(self.folder):
             build_folders.write_record(self.folder, self.top, now)
             self._saved = now
 

@@ -24,7 +24,7 @@ from ..project.warnings import Warnings
 from ..toolchains.base import GccLike
 from ..toolchains.finder import Finder
 from .checkout.checkout import Checkout, Checkouts
-from .checkout.files import Files
+from .checkout.files import CopyFiles, Files
 from .checkout.script_writes import ScriptWrites
 from .internals import Env, Node
 from .messages import builds_nothing
@@ -213,7 +213,9 @@ class Binding:
     @property
     def files(self) -> Files:
         """The files that the environment's builders see."""
-        return self.build.checkout.files if self.build.checkout else Files()
+        if self.build.checkout:
+            return self.build.checkout.files
+        return CopyFiles(self.run.copy.ownership) if self.run.copy else Files()
 
     def entered(self) -> AbstractContextManager[None]:
         """While in this, names mean the variant's files."""

@@ -45,6 +45,25 @@ def test_an_undeclared_file_goes_with_the_command_that_wrote_it(tree, way):
     assert commands(build(tree, way, body, "x=1")) == []
 
 
+@both_ways
+@pytest.mark.parametrize("glob", ["Glob", "env.Glob"])
+def test_a_glob_before_a_builder_never_finds_its_output(tree, way, glob):
+    body = f"""
+    found = {glob}("*.txt")
+    env.Command("made.txt", [], "touch $TARGET ${{TARGET.dir}}/side.txt")
+    print("found", *sorted(node.name for node in found))
+    """
+    tree.write({"own.txt": ""})
+    assert [build(tree, way, body).lines[0] for _ in range(2)] == ["found own.txt"] * 2
+
+
+def test_git_takes_a_regenerated_file_for_the_projects(tree):
+    body = 'import os\nos.system("git describe --tags --dirty")\nenv.Textfile("v.txt", ["made"])'
+    commit(tree.write({"SConstruct": "env = Environment()\n" + body, "v.txt": "checked in"}))
+    assert [build(tree, "copy", body).lines[0] for _ in range(2)] == ["v1", "v1"]
+    assert build(tree.write({"v.txt": "edited"}), "copy", body).lines[0] == "v1-dirty"
+
+
 def test_a_file_that_the_script_no_longer_writes_is_gone(tree):
     with_default(tree, "v.h")
     writing = 'open("v.h", "w").write("#define VALUE 2")\n'
@@ -104,9 +123,12 @@ def test_gettext_keeps_the_translations(tree, way):
 
 
 @both_ways
-def test_a_deleted_header_is_gone_from_a_variant_dir(tree, way):
+@pytest.mark.parametrize("is_built_in_place", [False, True])
+def test_a_deleted_header_is_gone_from_a_variant_dir(tree, way, is_built_in_place):
     tree.write({"src/main.c": printing("VALUE", '#include "v.h"'), "src/v.h": "#define VALUE 2"})
     body = 'VariantDir("obj", "src")\nenv.Program("app", "obj/main.c", CPPPATH=["inc"])'
+    if is_built_in_place:
+        tree.write({"SConstruct": "env = Environment()\n" + body}).scons()
     assert printed(tree.write({"inc/v.h": "#define VALUE 1"}), way, body) == "2"
     (tree / "src/v.h").unlink()
     assert printed(tree, way, body) == "1"

@@ -37,6 +37,14 @@ def test_each_way_out_is_followed_and_announced_once(tree, value):
     assert built(tree, cwd="a/p", app=f"a/p/build/{HOST}/a/p/app") == "7"
 
 
+def test_an_include_that_no_scanner_follows(tree):
+    tree.write({"p/SConstruct": 'Program("app", "main.c", CCFLAGS="-Iinc")', "far/n.h": "#define N 7"})
+    tree.write(
+        {"p/main.c": printing("N", "#include <a.h>"), "p/inc/a.h": '#define H "../../far/n.h"\n#include H'}
+    )
+    assert built(tree, cwd="p", app=f"p/build/{HOST}/p/app") == "7"
+
+
 def test_a_command_that_writes_into_a_neighbour_writes_into_its_copy(tree):
     script = 'Command("x", "../in/a", "cp $SOURCE ../out/new; cp ../out/new $TARGET")'
     tree.write({"p/SConstruct": script, "in/a": "text", "out/keep": ""}).condbuild("build", cwd="p")

@@ -7,8 +7,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 from SCons.Node.FS import Base, Dir, Entry
 
-from ...project.ownership import Owner
-from ..internals import Node, nodes, sconsign
+from ...project.ownership import Owner, Ownership
+from ..internals import FileSystem, Node, nodes, sconsign
 from . import outputs
 from .layout import Layout
 from .leftovers import Leftovers
@@ -46,6 +46,29 @@ class Files:
         if known and self.generates(known) and not nodes.holds_duplicates(folder):
             return known
         return nodes.node_in(folder, name)
+
+
+class CopyFiles(Files):
+    """A copy of the project. A glob finds no output of the last build before its builder is called."""
+
+    def __init__(self, ownership: Ownership) -> None:
+        self._ownership = ownership
+
+    def counts(self, layer: Node, name: str) -> bool:
+        return super().counts(layer, name) and not self._is_yet_to_be_made(layer, name)
+
+    def hides(self, node: Node) -> bool:
+        """For a node that SCons's own `Glob` has found."""
+        return any(self._is_yet_to_be_made(layer, node.name) for layer in self.layers(node.dir)) and not any(
+            self.generates(nodes.child(layer, node.name)) for layer in self.layers(node.dir)
+        )
+
+    def _is_yet_to_be_made(self, layer: Node, name: str) -> bool:
+        ownership = self._ownership
+        own = ownership.name(os.path.join(layer.abspath, name))
+        if ownership.is_settled or own in ownership.copies:
+            return False
+        return own in ownership.outputs or _awaits_writer(ownership, own, layer.fs)
 
 
 class VariantFiles(Files):
@@ -119,9 +142,7 @@ class VariantFiles(Files):
         ownership = self.ownership
         origin = ownership.side_files.get(ownership.name(path))
         if origin and origin.writers and not ownership.is_settled:
-            # While the scripts are read, a glob finds only what the builders so far have made.
-            writers = (nodes.known_node(self.layout.root, ownership.path(name)) for name in origin.writers)
-            return any(writer and nodes.is_declared(writer) for writer in writers)
+            return not _awaits_writer(ownership, ownership.name(path), self.layout.fs)
         if ownership.owner(path) not in (Owner.SIDE_FILE, Owner.BY_PRODUCT, Owner.UNKNOWN):
             return False
         if (origin and origin.writers) or ownership.owner(path) is Owner.BY_PRODUCT:
@@ -266,3 +287,12 @@ def _layers(folder: Node) -> Iterator[Node]:
     yield from nodes.repositories(folder)
     for source in nodes.variant_dir_sources(folder)[:1]:
         yield from _layers(source)
+
+
+def _awaits_writer(ownership: Ownership, name: str, fs: FileSystem) -> bool:
+    """Whether a file is the side file of a command that the scripts have not declared so far."""
+    origin = ownership.side_files.get(name)
+    if origin is None or not origin.writers:
+        return False
+    writers = (nodes.node_at(fs, ownership.path(writer)) for writer in origin.writers)
+    return not any(writer and nodes.is_declared(writer) for writer in writers)

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from SCons.Node.FS import Dir
 
+from ...project.build_folders import shown
 from ...project.mapping import PathMap
 from ..internals import Node, nodes
 
@@ -77,7 +78,11 @@ class Layout:
         """Whether a target stays where it is: outside the project, or with the variant's name in its path."""
         if folder.is_under(self.root) or not nodes.source_folder(folder).is_under(self.top):
             return True
-        return bool(self._name and self._name.search(os.path.join(folder.get_path(self.top), name)))
+        return self.names_variant(os.path.join(folder.abspath, name))
+
+    def names_variant(self, path: str) -> bool:
+        """Whether an absolute path has the variant's name in it, below the project's folder."""
+        return bool(self._name and self._name.search(shown(path, self.top.abspath)))
 
     def target(self, node: Node) -> Node:
         """Where a target goes."""

@@ -13,14 +13,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...core import compiler_command, includes
+from ...core import compiler_command
 from ...project.build_folders import is_below
+from ...project.possible_includes import PossibleIncludes, text_of
+from ...project.stamps import Stamp, stamp_at
 from .contents import Contents
 
 #: How far above the project a tree reaches.
 DEPTH = 4
 _WAY_UP = re.compile(r"""((?:\.\.[/\\]+)+)([^/\\\0"'<>\r\n]+)""")
-_LONGEST_TEXT = 1 << 22
 
 
 @dataclass(frozen=True)
@@ -36,15 +37,6 @@ class Reach:
         return Reach(self.named | other.named, self.returning | other.returning)
 
 
-@dataclass(frozen=True)
-class _Text:
-    """What one file names."""
-
-    reach: Reach = Reach()
-    #: The files that it may include.
-    names: tuple[str, ...] = ()
-
-
 class Neighbours:
     """Reads each file once."""
 
@@ -52,7 +44,8 @@ class Neighbours:
         self._contents, self._top = contents, contents.top
         #: The folders above the project, the nearest first.
         self.above = [str(above) for above in Path(self._top).parents][:DEPTH]
-        self._texts: dict[tuple[str, int], _Text] = {}
+        self._includes = PossibleIncludes()
+        self._reaches: dict[tuple[str, Stamp | None], Reach] = {}
         self._real: dict[tuple[str, str], str | None] = {}
 
     def holding(self, path: str) -> str | None:
@@ -81,17 +74,14 @@ class Neighbours:
             if above in folders
         ]
         reach = self._named("\n".join(words), None) | Reach(frozenset(inner))
-        pending = [*inputs, *filter(None, (self._find(self._top, path) for path in paths))]
-        seen = set(pending)
-        while pending:
-            text = self._read(real := pending.pop())
-            reach |= text.reach
+        files = [*inputs, *filter(None, (self._find(self._top, path) for path in paths))]
+
+        def find(real: str, name: str) -> Iterable[str]:
             places = (os.path.dirname(self._contents.in_place(real)), *folders)
-            found = {
-                file for name in text.names for place in places if (file := self._find(place, name))
-            } - seen
-            pending += found
-            seen |= found
+            return filter(None, (self._find(place, name) for place in places))
+
+        for real in self._includes.follow((f for f in files if not self._contents.is_object(f)), find):
+            reach |= self._reach_of(real)
         return reach
 
     def forget(self) -> None:
@@ -106,19 +96,11 @@ class Neighbours:
             self._real[folder, name] = real
         return self._real[folder, name]
 
-    def _read(self, real: str) -> _Text:
-        try:
-            key = real, os.stat(real).st_mtime_ns
-            if key not in self._texts and not self._contents.is_object(real) and os.path.isfile(real):
-                with open(real, "rb") as file:
-                    start = file.read(512)
-                    data = b"" if b"\0" in start else start + file.read(_LONGEST_TEXT)
-                text = data.decode(errors="surrogateescape")
-                names = tuple(includes.possible_in_source(text))
-                self._texts[key] = _Text(self._named(text, self._contents.in_place(real)), names)
-        except OSError:
-            return _Text()
-        return self._texts.get(key, _Text())
+    def _reach_of(self, real: str) -> Reach:
+        key = real, stamp_at(real, follow_links=True)
+        if key not in self._reaches:
+            self._reaches[key] = self._named(text_of(real), self._contents.in_place(real))
+        return self._reaches[key]
 
     def _named(self, text: str, path: str | None) -> Reach:
         reach = Reach()

@@ -121,10 +121,13 @@ class Spelling:
         return debug_paths.naming_original(words, self._tree.root, self._top)
 
     def _own_side_file(self, path: str) -> str | None:
-        """Where to write a file that `ParseDepends` reads, or that in the tree is a link to the project's."""
+        """Where to write a file that `ParseDepends` reads, or that would end up in the project."""
         contents = self._contents
-        is_link = self._tree and is_below(path, self._top) and os.path.isfile(path)
-        if not (is_link or path in contents.files.dependency_files) or path in self._outputs:
+        if self._tree:
+            hits_project = is_below(path, self._top) and os.path.isfile(path)  # through its link
+        else:
+            hits_project = is_below(path, self._top) and not contents.files.layout.names_variant(path)
+        if not (hits_project or path in contents.files.dependency_files) or path in self._outputs:
             return None
         own = None if contents.is_in_build_folder(path) else contents.files.layout.own_path(path)
         if own and self._is_made:

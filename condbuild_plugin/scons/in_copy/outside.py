@@ -5,13 +5,18 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from ...copies.copy import Copy
+from ...core import compiler_command
+from ...core.compiler_command import Role
 from ...project.bookkeeping import REPOSITORIES
 from ...project.build_folders import OURS, is_below
 from ...project.mapping import relative
-from ..internals import FileSystem, Node, Patch
+from ...project.possible_includes import PossibleIncludes
+from ..environment import literals
+from ..internals import CommandWord, FileSystem, Node, Patch, nodes, targets, tools
 from ..watching import Watcher
 
 _REST_OF_PATH = r"""[^\s"',;:$*?{}%)`|&>]*"""
@@ -30,6 +35,10 @@ class Outside(Watcher):
         self.is_watching = True
         Patch.LOOKUP.wrap(self._lookup)
         Patch.FIND_FILE.wrap(self._find_file)
+        self._includes = PossibleIncludes()
+        #: For each list of include folders, the names that have been looked up, each with its file's folder.
+        self._looked_up: dict[tuple[str, ...], set[tuple[str, str]]] = {}
+        tools.change_command_lines(self._before_command)
 
     def will_read(self, name: str) -> None:
         """A script may take "no such file" for an answer, so this serves for mere questions too."""
@@ -70,6 +79,36 @@ class Outside(Watcher):
                 if is_below(folder.abspath, self._copy.folder) and os.path.isfile(self._meant(path)):
                     self._note(path, name)
         return original(name, paths, *rest, **named)
+
+    def _before_command(self, line: list[CommandWord], sources: Sequence[Node]) -> list[CommandWord]:
+        """For an #include that SCons's scanner misses: through a macro, or a folder in CCFLAGS."""
+        words = literals.arguments(line)
+        if any(map(compiler_command.is_compiler, compiler_command.programs(words))):
+            here = os.getcwd()
+            folders = tuple(
+                _absolute(here, name) for name in compiler_command.values(words, Role.INCLUDE_FOLDER)
+            )
+            files = [
+                node.rfile().abspath
+                for node in sources
+                if nodes.is_path(node) and not targets.is_object(node)
+            ]
+            self._includes.follow(files, partial(self._find, folders))
+        return line
+
+    def _find(self, folders: tuple[str, ...], file: str, name: str) -> list[str]:
+        """What an #include finds in the copy. Nothing if an earlier compile has asked the same."""
+        looked_up, beside = self._looked_up.setdefault(folders, set()), os.path.dirname(file)
+        if (beside, name) in looked_up:
+            return []
+        looked_up.add((beside, name))
+        for folder in (beside, *folders):
+            path = _absolute(folder, name)
+            if ".." in name and is_below(folder, self._copy.folder) and os.path.isfile(self._meant(path)):
+                self._note(path, name)
+            if os.path.isfile(path):
+                return [path] if is_below(path, self._copy.folder) else []
+        return []
 
     def _note_if_there(self, path: str, name: str) -> None:
         """A search for `.git` goes on upwards, and finds the real one."""

@@ -21,12 +21,13 @@ from ...core.errors import CondbuildError
 from ...core.variant import Variant
 from ...project import matrix as planning
 from ...project import settings
-from ...project.build_folders import is_below
+from ...project.build_folders import is_below, remove
 from ...project.project import Project
 from ...project.selector import Selector
 from ...toolchains.finder import Finder
+from ..checkout.files import CopyFiles
 from ..compiling import debug_paths
-from ..internals import Env, FileSystem, Node, checks, nodes, process, targets
+from ..internals import Env, FileSystem, Node, checks, nodes, process, sconsign, targets
 from ..messages import builds_nothing, complain, stops_build, warn
 from ..methods import globs
 from ..methods.release import checksums_beside
@@ -111,10 +112,16 @@ class CopySession(Session):
     @stops_build
     def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
         env = self._environments.first if self._environments else None
+        files = CopyFiles(self._copy.ownership)
+
+        def as_in_clean_checkout(*args: Any, **keywords: Any) -> list[Any]:
+            found = original(*args, **keywords)
+            return [item for item in found if not files.hides(globs.node_of(self._fs, item))]
+
         if env is None:
-            return super()._glob(original, *args, **keywords)
+            return super()._glob(as_in_clean_checkout, *args, **keywords)
         self._start_in_place()
-        return globs.selected(env, original(*args, **keywords))
+        return globs.selected(env, as_in_clean_checkout(*args, **keywords))
 
     def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
         self._outcome.has_read_scripts = True
@@ -150,11 +157,29 @@ class CopySession(Session):
         paths = {node.abspath for node in (*made, *shared)}
         if not copy.declare(paths, lambda path: nodes.known_node(folder, path) is not None):
             self._start_again()
+        self._remove_duplicates_of_build_in_place(folder)
         for path in copy.hidden_outputs():
             self._show_if_named(nodes.known_node(folder, path))
         for node in made:
             nodes.forget_disk(node)
         return made
+
+    def _remove_duplicates_of_build_in_place(self, folder: Node) -> None:
+        """The project may hold SCons's copy of a header that is gone, in a `VariantDir`."""
+        copy = self._copy
+        prefixes = tuple(os.path.join(each.abspath, "") for each in nodes.folders_with_duplicates(folder))
+        if not prefixes:
+            return
+        copied = (
+            path for path in map(copy.ownership.path, copy.ownership.copies) if path.startswith(prefixes)
+        )
+        orphans = [path for path in copied if copy.is_copied(path) and not nodes.is_duplicate(folder, path)]
+        for database in copy.databases if orphans else ():
+            history = sconsign.History(copy.root, database)
+            for path in orphans:
+                if history.has_seen(copy.original(path)):
+                    remove(path)
+                    nodes.forget_disk(nodes.known_node(folder, path) or folder)
 
     def _show_if_named(self, old: Node | None) -> None:
         """As in `env.Matrix`, a file that a script names is used, whatever has made it."""

@@ -120,6 +120,15 @@ def holds_duplicates(folder: Node) -> bool:
     return bool(cast(Any, folder).duplicate and variant_dir_sources(folder))
 
 
+def folders_with_duplicates(top: Node) -> Iterator[Node]:
+    """The outermost folders below one that SCons copies sources into."""
+    for folder in filter(is_folder, children(top)):
+        if holds_duplicates(folder):
+            yield folder
+        else:
+            yield from folders_with_duplicates(folder)
+
+
 def lies_among_duplicates(top: Node, path: str) -> bool:
     """Whether an absolute path below a folder is in a `VariantDir` that SCons copies sources into."""
     return holds_duplicates(_nearest_folder(top, path))

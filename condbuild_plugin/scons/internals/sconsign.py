@@ -71,12 +71,22 @@ class History:
         folder, _, name = path.rpartition(os.sep)
         return name in self.built_in(folder)
 
+    def has_seen(self, path: str) -> bool:
+        """Whether a build has used or made a file."""
+        folder, _, name = path.rpartition(os.sep)
+        return name in self._entries(folder)
+
+    def _entries(self, folder: str) -> dict[str, Any]:
+        with suppress(Exception):
+            pickled = self._pickles.get(folder) or self._pickles.get(os.path.normcase(folder))
+            return dict(pickle.loads(pickled)) if pickled else {}
+        return {}
+
     def built_in(self, folder: str) -> dict[str, Built]:
         if folder not in self._folders:
             built = self._folders[folder] = {}
             with suppress(Exception):
-                pickled = self._pickles.get(folder) or self._pickles[os.path.normcase(folder)]
-                for name, entry in pickle.loads(pickled).items():
+                for name, entry in self._entries(folder).items():
                     if getattr(entry.binfo, "bactsig", None) and (file := _built(name, entry.ninfo)):
                         built[name] = file
         return self._folders[folder]

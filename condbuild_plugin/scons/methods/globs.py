@@ -15,7 +15,7 @@ from ...core.arguments import require_items
 from ...core.errors import CondbuildError, shown
 from ...project.globs import EmptyGlob, excludes_folders, further_patterns, no_sources
 from ..checkout.listing import NodeTree
-from ..internals import Env, Node
+from ..internals import Env, FileSystem, Node
 from ..internals.nodes import variant_dir_sources
 from ..messages import calling_line, stops_build
 from ..state import Binding, Kind, Run, bound
@@ -73,9 +73,14 @@ def filter_(env: Env, sources: Any, *, tests: bool = False, dialect: str | None 
 
 def selected(env: Env, found: list[Any]) -> list[Any]:
     """What SCons's own `Glob` has found, as nodes or as strings, without what the variant leaves out."""
-    nodes = [env.fs.Entry(os.path.join(".", item)) if is_String(item) else item for item in found]
+    nodes = [node_of(env.fs, item) for item in found]
     dropped = _left_out(bound(env), nodes, None, False, must_exist=True)
     return [item for item, node in zip(found, nodes, strict=True) if node not in dropped]
+
+
+def node_of(fs: FileSystem, found: Node | str) -> Node:
+    """For one result of SCons's own `Glob`."""
+    return fs.Entry(os.path.join(".", found)) if isinstance(found, str) else found
 
 
 def drop_globbed(binding: Binding, sources: Any) -> list[Any]:
