@@ -195,7 +195,7 @@ _TOOLS = """
 
 def _fork_further_pythons(server):
     """Replace the two calls by which condbuild starts a Python: for a variant's copy, and for env.Matrix."""
-    from condbuild_plugin.copies import process
+    from condbuild_plugin.copies.processes import process
 
     at_start, execve = dict(os.environ), os.execve
 

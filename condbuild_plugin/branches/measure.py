@@ -19,8 +19,8 @@ from pathlib import Path
 
 from ..core import compiler_command
 from ..core.errors import CondbuildError
+from ..core.paths import is_below
 from ..project import paths
-from ..project.build_folders import is_below
 from ..project.commands_record import INCLUDE_PATHS
 from . import marking
 from .builds import Built, Command

@@ -1,6 +1,5 @@
 """Builds a matrix from any SConstruct: one `scons` process for each variant, in its own copy of the project.
 
-`matrix` gives each process an `Order`, and `pool` runs them as one build. Each process, whose SCons side is
-`scons/in_copy/`, brings its own `Copy` up to date, and reports an `Outcome`. `extent` says what a copy is to
-hold, `mirror` copies that, and `record` remembers it.
+`processes/` starts those and runs them as one build. Each runs `inside/`, which brings its `folder/` up to
+date and then lets SCons build there. `from_scons/` gets here from `scons os=linux,windows`.
 """

@@ -14,6 +14,7 @@ from contextlib import suppress
 from typing import Any
 
 from ..core.errors import CondbuildError
+from ..core.paths import is_below, shown
 from .writing import write_atomically
 
 #: The names of our own files in the folder start with this.
@@ -24,15 +25,6 @@ LAST_BUILD, HOLDER = OURS + "last-build", OURS + "holder"
 #: By these we know a folder that version 0.1.0 made, which kept no record.
 _SIGNS = (".compile_commands.stamp", ".sconf_temp")
 _HINT = 'move it away, or build elsewhere: put build_dir = "out" in condbuild.toml'
-
-
-def is_below(path: str, folder: str) -> bool:
-    """Whether an absolute, normal path is a folder or lies in it."""
-    return path.startswith(folder) and path[len(folder.rstrip(os.sep)) :][:1] in ("", os.sep)
-
-
-def shown(path: str, top: str) -> str:
-    return os.path.relpath(path, top) if is_below(path, top) else path
 
 
 def is_variant_folder(path: str) -> bool:

@@ -11,8 +11,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from ..core.paths import shown
 from .ancestors import ancestors
-from .build_folders import HOLDER, OURS, shown
+from .build_folders import HOLDER, OURS
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from .build_folders import is_below
+from ..core.paths import is_below
 
 
 class PathMap:
@@ -34,11 +34,3 @@ class PathMap:
 
 def _moved(path: str, old: str, new: str) -> str:
     return os.path.normpath(os.path.join(new, path[len(old) :].lstrip(os.sep)))
-
-
-def relative(path: str, start: str) -> str:
-    """The way from a folder to a path, which may go up. On another drive of Windows, the path itself."""
-    try:
-        return os.path.relpath(path, start)
-    except ValueError:
-        return path

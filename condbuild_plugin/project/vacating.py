@@ -6,9 +6,10 @@ import os
 from collections.abc import Callable
 
 from ..core.errors import CondbuildError
+from ..core.paths import is_below, shown
 from ..core.trace import trace
 from . import build_folders, git
-from .build_folders import HOLDER, RECORD, is_below, remove, shown
+from .build_folders import HOLDER, RECORD, remove
 from .ownership import Owner, Ownership
 
 

@@ -23,15 +23,15 @@ from ..project.selector import Selector
 from ..project.warnings import Warnings
 from ..toolchains.base import GccLike
 from ..toolchains.finder import Finder
-from .checkout.checkout import Checkout, Checkouts
-from .checkout.files import CopyFiles, Files
-from .checkout.script_writes import ScriptWrites
 from .internals import Env, Node
 from .messages import builds_nothing
+from .overlay.files import CopyFiles, Files
+from .overlay.overlay import Overlay, Overlays
+from .overlay.script_writes import ScriptWrites
 from .provenance import Provenance
 
 if TYPE_CHECKING:
-    from ..copies.copy import Copy
+    from ..copies.folder.copy import Copy
 
 KEY = "_CONDBUILD"
 
@@ -55,7 +55,7 @@ LINKED = (Kind.PROGRAM, Kind.SHARED_LIBRARY, Kind.MODULE)
 class Run:
     """What all the condbuild environments of one run of SCons share."""
 
-    checkouts: Checkouts
+    overlays: Overlays
     warnings: Warnings
     #: Whether `--condbuild-explain` was given.
     explains: bool
@@ -75,7 +75,7 @@ class Run:
 
     @cached_property
     def script_writes(self) -> ScriptWrites:
-        return ScriptWrites(self.checkouts.fs.Top.abspath)
+        return ScriptWrites(self.overlays.fs.Top.abspath)
 
     def build_in_place(self, setup: Setup, variant: Variant) -> Build:
         return self.builds.setdefault((setup, ""), Build(setup, variant, None))
@@ -92,9 +92,9 @@ class Run:
     def _in_folder(self, setup: Setup, variant: Variant, name: str, names: Collection[str]) -> Build:
         if (setup, name) not in self.builds:
             folder = os.path.join(setup.project.build_dir, name)
-            checkout = self.checkouts.get(folder, names, in_matrix=bool(names or self.reading))
-            checkout.files.has_hook |= bool(names) and setup.project.plugins.implement("condbuild_pre_build")
-            self.builds[setup, name] = Build(setup, variant, checkout, is_helper=not names)
+            overlay = self.overlays.get(folder, names, in_matrix=bool(names or self.reading))
+            overlay.files.has_hook |= bool(names) and setup.project.plugins.implement("condbuild_pre_build")
+            self.builds[setup, name] = Build(setup, variant, overlay, is_helper=not names)
         return self.builds[setup, name]
 
     @property
@@ -142,7 +142,7 @@ class Build:
     setup: Setup
     variant: Variant
     #: None for a build in place.
-    checkout: Checkout | None
+    overlay: Overlay | None
     #: True for `env.ForHost()`, which is no variant that anybody asked for.
     is_helper: bool = False
     started: bool = False
@@ -178,7 +178,7 @@ class Build:
         plugins = self.setup.project.plugins
         if plugins.implement("condbuild_pre_build") and not builds_nothing():
             top = self.setup.run.copy.top if self.setup.run.copy else self.setup.project.root
-            folder = Path(self.checkout.root.abspath if self.checkout else top)
+            folder = Path(self.overlay.root.abspath if self.overlay else top)
             folder.mkdir(parents=True, exist_ok=True)
             plugins.call("condbuild_pre_build", variant=self.variant, build_dir=folder)
 
@@ -213,17 +213,17 @@ class Binding:
     @property
     def files(self) -> Files:
         """The files that the environment's builders see."""
-        if self.build.checkout:
-            return self.build.checkout.files
+        if self.build.overlay:
+            return self.build.overlay.files
         return CopyFiles(self.run.copy.ownership) if self.run.copy else Files()
 
     def entered(self) -> AbstractContextManager[None]:
         """While in this, names mean the variant's files."""
-        checkout = self.build.checkout
-        if checkout is None:
+        overlay = self.build.overlay
+        if overlay is None:
             return nullcontext()
         asker = self.run.reading
-        return checkout.entered(asker.build.checkout if asker and self.build.is_helper else None)
+        return overlay.entered(asker.build.overlay if asker and self.build.is_helper else None)
 
     def record(self, decision: Decision) -> None:
         """Keep a decision for the hint after a failed link, and print it under `--condbuild-explain`."""

@@ -9,7 +9,7 @@ import os
 from collections.abc import Sequence
 
 from ..core import compiler_command
-from ..project.build_folders import is_below
+from ..core.paths import is_below
 
 
 def naming_original(words: Sequence[str], folder: str, original: str) -> list[str]:

@@ -42,7 +42,7 @@ def test_an_undeclared_file_goes_with_the_command_that_wrote_it(tree, way):
     with_default(tree, "v.d")
     runs = (["x=1"], ["x=1", "y=1"], [], ["x=1"])
     assert [printed(tree, way, body, *words) for words in runs] == ["2", "2", "1", "2"]
-    assert commands(build(tree, way, body, "x=1")) == []
+    assert "touch" not in build(tree, way, body, "x=1").out
 
 
 @both_ways

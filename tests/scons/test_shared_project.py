@@ -14,7 +14,7 @@ NAMES = ["linux-amd64", "linux-amd64+a"]
 BY_FLAG = f"#ifdef A\n{word('a')}#else\n{word('plain')}#endif\n"
 COUNT_WALKS = """
 import atexit, os, sys
-from condbuild_plugin.scons.checkout.snapshot import Snapshot
+from condbuild_plugin.scons.overlay.snapshot import Snapshot
 walks, plain = [], Snapshot.__init__
 Snapshot.__init__ = lambda *given: walks.append(1) or plain(*given)
 atexit.register(lambda: print("walks", len(walks)))

@@ -41,8 +41,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ...copies import matrix
-    from ...copies.script_text import ScriptText
+    from ...copies.processes import matrix
+    from ...project.script_text import ScriptText
 
     if options.jobs is not None and options.jobs < 1:
         raise CondbuildError(f"-j needs a number above 0, not {options.jobs}")

@@ -10,10 +10,10 @@ from typing import Any
 import SCons.Action
 import SCons.Tool
 
-from ..checkout.checkout import Checkout
-from ..checkout.executor import VariantExecutor
 from ..internals import Node, nodes, targets
 from ..internals.executors import Executor
+from ..overlay.executor import VariantExecutor
+from ..overlay.overlay import Overlay
 from ..state import Build
 from .includes import Includes
 from .recipe import Recipe
@@ -34,7 +34,7 @@ class MatrixGroup(_Group):
     """The same, in a variant's folder."""
 
     includes: Includes
-    checkout: Checkout
+    overlay: Overlay
     sharing: Sharing | None
     #: That of any one of the objects. It answers for all, also after SCons has let go of theirs.
     executor: Executor
@@ -47,7 +47,7 @@ class MatrixGroup(_Group):
 
         None if a script's own `VariantDir` is among them.
         """
-        path, layout = self.include_path, self.checkout.layout
+        path, layout = self.include_path, self.overlay.layout
         own = [folder for folder in path if nodes.variant_dir_sources(folder)]
         is_plain = all(f.is_under(layout.root) and layout.script_source(f) is None for f in own)
         return tuple(f for f in path if f not in own) if is_plain else None
@@ -106,7 +106,7 @@ class _MatrixCompile(_Compile, VariantExecutor):
             and scanner is SCons.Tool.SourceFileScanner
             and (path := group.project_path) is not None
         ):
-            headers = group.includes.of(source, group.recipe.env, path, group.checkout)
+            headers = group.includes.of(source, group.recipe.env, path, group.overlay)
         if headers is None:
             super().scan_sources(scanner)
         else:
@@ -138,9 +138,9 @@ class Compiles:
         """Take charge of a variant's objects, and return those that a known command compiles."""
         recipes: dict[object, Recipe] = {}
         groups: dict[Recipe, _Group] = {}
-        checkout = build.checkout if self._builds_once else None
+        overlay = build.overlay if self._builds_once else None
         sharing = self._sharing if build.setup.project.settings.share_objects else None
-        in_copy = build.setup.run.copy is not None and build.checkout is None
+        in_copy = build.setup.run.copy is not None and build.overlay is None
         compiled = []
         for target in objects:
             variable = targets.command_variable(target)
@@ -151,16 +151,16 @@ class Compiles:
                 recipes[key] = Recipe(targets.build_env(target), variable, target)
             recipe = recipes[key]
             compiled.append((target, recipe))
-            if not (checkout or in_copy) or not recipe.is_uniform or not targets.is_simple(target):
+            if not (overlay or in_copy) or not recipe.is_uniform or not targets.is_simple(target):
                 continue
-            if checkout is None:
+            if overlay is None:
                 target.attributes.condbuild_group = groups.setdefault(recipe, _Group(recipe))
                 _Compile.take_over(target)
-            elif target.is_under(checkout.root):
+            elif target.is_under(overlay.root):
                 executor = _MatrixCompile.take_over(target)
                 if recipe not in groups:
                     path = executor.include_path()
-                    groups[recipe] = MatrixGroup(recipe, self._includes, checkout, sharing, executor, path)
+                    groups[recipe] = MatrixGroup(recipe, self._includes, overlay, sharing, executor, path)
                 target.attributes.condbuild_group = groups[recipe]
                 if sharing:
                     sharing.expect(target, recipe)

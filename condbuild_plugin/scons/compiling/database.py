@@ -19,18 +19,18 @@ import SCons.Script
 from ...core import compiler_command
 from ...core.compiler_command import Role
 from ...core.errors import CondbuildError
+from ...core.paths import is_below
 from ...project import commands_record
-from ...project.build_folders import is_below
-from ..checkout.checkout import Checkout
-from ..checkout.spelling import Spelling
 from ..environment.spawn import environment_of
 from ..internals import Env, Node, targets
 from ..messages import builds_nothing
+from ..overlay.overlay import Overlay
+from ..overlay.spelling import Spelling
 from ..state import Build, bound
 from .recipe import SOURCE, TARGET, Recipe
 
 if TYPE_CHECKING:
-    from ...copies.copy import Copy
+    from ...copies.folder.copy import Copy
 
 NAME = commands_record.DATABASE
 
@@ -46,20 +46,20 @@ def provide(build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
     top = objects[0][0].fs.Top
     asked = NAME in SCons.Script.COMMAND_LINE_TARGETS and not top.File(NAME).has_builder()
     copy = build.setup.run.copy
-    if build.checkout is None and not asked and not copy:
+    if build.overlay is None and not asked and not copy:
         return
-    folder = build.checkout.root if build.checkout else top
+    folder = build.overlay.root if build.overlay else top
     if folder.File(NAME).has_builder():
         return
     env = _plain_environment()
     if asked:
         env.Alias(NAME, [], [])
-    if build.checkout or copy:
+    if build.overlay or copy:
         made = [os.path.join(folder.abspath, name) for name in (NAME, commands_record.NAME)]
         env.Clean(objects[0][0], [path.replace("$", "$$") for path in made])
     if not builds_nothing():
-        commands = _Commands(build.checkout, objects)
-        if copy and not build.checkout:
+        commands = _Commands(build.overlay, objects)
+        if copy and not build.overlay:
             commands = _CommandsInCopy(copy, objects)
         _write(Path(folder.abspath, NAME), build, commands, is_asked_for=asked)
 
@@ -70,11 +70,11 @@ def keep_to_variant(target: Node, build: Build, objects: Sequence[tuple[Node, Re
     def correct(target: list[Node], source: list[Node], env: Env) -> None:
         top, path = env.fs.Top.abspath, Path(target[0].abspath)
         variants = [
-            other for other in build.setup.run.builds.values() if other.checkout and not other.is_helper
+            other for other in build.setup.run.builds.values() if other.overlay and not other.is_helper
         ]
         others = {node.abspath for other in variants for node in other.targets if node not in build.targets}
         entries = {os.path.join(top, e["output"]): e for e in json.loads(path.read_text(encoding="utf-8"))}
-        commands = _Commands(build.checkout, objects)
+        commands = _Commands(build.overlay, objects)
         if commands.folder != top:
             commands.prepare_tree(listed := commands.listed())
             for node, _, argv in listed:
@@ -92,9 +92,9 @@ def keep_to_variant(target: Node, build: Build, objects: Sequence[tuple[Node, Re
 class _Commands:
     """A build's compile commands, as they are run."""
 
-    def __init__(self, checkout: Checkout | None, objects: Sequence[tuple[Node, Recipe]]) -> None:
-        self._checkout, self._objects = checkout, objects
-        self._tree = checkout.tree if checkout else None
+    def __init__(self, overlay: Overlay | None, objects: Sequence[tuple[Node, Recipe]]) -> None:
+        self._overlay, self._objects = overlay, objects
+        self._tree = overlay.tree if overlay else None
         self.folder = (
             self._tree.root if self._tree else objects[0][0].fs.Top.abspath if objects else os.getcwd()
         )
@@ -119,7 +119,7 @@ class _Commands:
             )
 
     def _arguments(self, target: Node, recipe: Recipe) -> list[str]:
-        if self._checkout is None:
+        if self._overlay is None:
             return recipe.arguments(target)
         if not recipe.is_uniform:
             return self._spelled(recipe.arguments(target), [target])
@@ -130,10 +130,10 @@ class _Commands:
         if self._tree:
             is_plain = (
                 self._tree.has_links
-                and target.is_under(self._checkout.root)
+                and target.is_under(self._overlay.root)
                 and not os.path.isabs(source.path)
             )
-            if not is_plain or source.is_under(self._checkout.root):
+            if not is_plain or source.is_under(self._overlay.root):
                 names[TARGET][0], names[SOURCE][0] = self._spelled(["", target.path, source.path], [target])[
                     1:
                 ]
@@ -142,9 +142,9 @@ class _Commands:
 
     def _hint(self, folder: Node) -> list[str]:
         """clangd opens the real source, and would miss the generated headers that the tree has beside it."""
-        assert self._checkout is not None
+        assert self._overlay is not None
         if folder not in self._hints:
-            contents = self._checkout.contents
+            contents = self._overlay.contents
             path = contents.in_place(folder.abspath)
             has_any = is_below(path, contents.top) and contents.fills(contents.top)
             self._hints[folder] = (
@@ -153,8 +153,8 @@ class _Commands:
         return self._hints[folder]
 
     def _spelled(self, argv: list[str], outputs: list[Node]) -> list[str]:
-        assert self._checkout is not None
-        spell = Spelling(self._checkout.contents, self._tree, outputs, is_made=True)
+        assert self._overlay is not None
+        spell = Spelling(self._overlay.contents, self._tree, outputs, is_made=True)
         return [argv[0], *(text for word in argv[1:] for text in spell(word))]
 
 
@@ -215,7 +215,7 @@ def _write(path: Path, build: Build, commands: _Commands, *, is_asked_for: bool)
     facts = commands.folder, commands.real_folder, [argv for _, _, argv in listed], [*environments.values()]
     digest = hashlib.sha256(ascii(facts).encode()).hexdigest()
     stamp = path.with_name(commands_record.NAME)
-    has_folder = build.checkout or build.setup.run.copy
+    has_folder = build.overlay or build.setup.run.copy
     is_current = has_folder and path.exists() and commands_record.has_stamp(stamp, digest)
     if is_asked_for or not is_current or not os.path.isdir(commands.folder):
         commands.prepare_tree(listed)

@@ -15,7 +15,7 @@ from ..internals.executors import command_word
 from ..state import Build
 
 if TYPE_CHECKING:
-    from ...copies.copy import Copy
+    from ...copies.folder.copy import Copy
 
 _FLAGS = "$_CONDBUILD_CCFLAGS $CCFLAGS $CFLAGS $CXXFLAGS $SHCCFLAGS"
 
@@ -39,7 +39,7 @@ def name_originals(copy: Copy) -> None:
 
 def make_relative(build: Build, objects: Iterable[Node]) -> None:
     """Once the environments have their final values. A command without `-g` stays as it is."""
-    tree = build.checkout and build.checkout.tree
+    tree = build.overlay and build.overlay.tree
     copy = build.setup.run.copy
     maps = debug_paths.for_release(
         build.setup.project.root, tree.root if tree else None, (copy.folder, copy.top) if copy else None

@@ -8,8 +8,8 @@ import SCons.Tool
 from SCons.Util import flatten
 
 from ...core import includes
-from ..checkout.checkout import Checkout
 from ..internals import Env, Node, nodes
+from ..overlay.overlay import Overlay
 
 
 class Includes:
@@ -20,7 +20,7 @@ class Includes:
         self._closures: dict[object, tuple[list[Node], frozenset[str]] | None] = {}
         self._names: dict[Node, frozenset[str]] = {}
 
-    def of(self, source: Node, env: Env, path: Sequence[Node], checkout: Checkout) -> list[Node] | None:
+    def of(self, source: Node, env: Env, path: Sequence[Node], overlay: Overlay) -> list[Node] | None:
         """The headers of a file of the project, or None if only a scan of the variant can tell.
 
         `path` is the search path without the variant's own folders.
@@ -30,7 +30,7 @@ class Includes:
         if key not in self._closures:
             self._closures[key] = self._follow(source, env, path)
         closure = self._closures[key]
-        return closure[0] if closure and closure[1].isdisjoint(checkout.differing_names) else None
+        return closure[0] if closure and closure[1].isdisjoint(overlay.differing_names) else None
 
     def _follow(
         self, source: Node, env: Env, path: Sequence[Node]
@@ -56,7 +56,7 @@ class Includes:
         return self._names[node]
 
 
-def first_generated(checkout: Checkout, source: Node, folders: Sequence[Node]) -> Node | None:
+def first_generated(overlay: Overlay, source: Node, folders: Sequence[Node]) -> Node | None:
     """A file of the variant's folder that a source includes, if it has one so far.
 
     This can be asked while scripts are read. SCons's own scanner would keep its answer for the build.
@@ -67,9 +67,9 @@ def first_generated(checkout: Checkout, source: Node, folders: Sequence[Node]) -
         if node.is_derived() or not node.rexists():
             continue
         for name, is_quoted in includes.in_source(node.rfile().get_contents().decode(errors="replace")):
-            header = checkout.files.search(name, (node.dir, *folders) if is_quoted else folders)
+            header = overlay.files.search(name, (node.dir, *folders) if is_quoted else folders)
             if header and header not in seen:
-                if header.is_under(checkout.root) and not nodes.holds_duplicates(header.dir):
+                if header.is_under(overlay.root) and not nodes.holds_duplicates(header.dir):
                     return header
                 seen.add(header)
                 pending.append(header)

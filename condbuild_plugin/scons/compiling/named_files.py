@@ -14,13 +14,13 @@ from functools import cached_property
 
 from ...core import compiler_command, includes
 from ...core.compiler_command import Operand, Role
-from ...project.build_folders import is_below
+from ...core.paths import is_below
 from ...project.headers import start_of
 from ...toolchains.programs import locate
-from ..checkout.checkout import Checkout, scanning, set_to
 from ..environment import literals
 from ..environment.spawn import environment_of
 from ..internals import Env, Node, executors, nodes, targets
+from ..overlay.overlay import Overlay, scanning, set_to
 from ..state import Build, Kind, binding_of, bound
 from .recipe import Recipe
 
@@ -51,7 +51,7 @@ class NamedFiles:
     def add_compiles(self, build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
         shared: dict[Recipe, _Command] = {}
         for target, recipe in objects:
-            command = shared.get(recipe) or _Command(target, f"${recipe.variable}", build.checkout)
+            command = shared.get(recipe) or _Command(target, f"${recipe.variable}", build.overlay)
             if recipe.is_uniform:
                 shared[recipe] = command
             self._attach(target, command)
@@ -61,11 +61,11 @@ class NamedFiles:
             if kind in _LINKS and binding_of(env := targets.build_env(target)):
                 variable, usual = _LINKS[kind]
                 text = env[variable] if isinstance(env.get(variable), str) else f"{usual} {_LIBRARIES}"
-                self._attach(target, _Command(target, _SOURCES.sub("", text), build.checkout))
+                self._attach(target, _Command(target, _SOURCES.sub("", text), build.overlay))
 
     def _attach(self, target: Node, command: _Command) -> None:
         def inputs() -> list[Node]:
-            with set_to(scanning, command.checkout):
+            with set_to(scanning, command.overlay):
                 files = command.files(may_keep=self._builds_once)
                 return [file for file in files if not self._would_close_circle(target, file)]
 
@@ -84,8 +84,8 @@ class NamedFiles:
 class _Command:
     """The command of one target, or of all the objects that have the same."""
 
-    def __init__(self, target: Node, template: str, checkout: Checkout | None) -> None:
-        self.checkout = checkout
+    def __init__(self, target: Node, template: str, overlay: Overlay | None) -> None:
+        self.overlay = overlay
         self._target, self._template = target, template
         # SCons forgets these once the target is built.
         self._env: Env = targets.build_env(target)
@@ -194,13 +194,13 @@ class _Command:
         """A regular file, or one that the build makes."""
         top = self._top.abspath
         path = os.path.join(top, name)
-        if os.path.exists(path) and not os.path.isfile(path) and not self.checkout:
+        if os.path.exists(path) and not os.path.isfile(path) and not self.overlay:
             return None
         if os.path.isabs(name) and is_below(name, top):
             name = os.path.relpath(name, top)
         file = nodes.find_file(name, folders) if os.path.basename(name).strip(".") else None
-        if file and self.checkout:
-            file = self.checkout.settled(file)
+        if file and self.overlay:
+            file = self.overlay.settled(file)
         if file is None or nodes.is_folder(file):
             return None
         return file if os.path.isfile(_on_disk(file)) or file.is_derived() else None

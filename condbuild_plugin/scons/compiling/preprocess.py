@@ -17,11 +17,11 @@ from SCons.Node.FS import File
 
 from ...core import compiler_command
 from ...core.compiler_command import Role
-from ..checkout.executor import VariantExecutor
-from ..checkout.shell import split_folder
 from ..environment.spawn import environment_of
 from ..internals import CommandWord, Node
 from ..internals.executors import command_word, shell_line
+from ..overlay.executor import VariantExecutor
+from ..overlay.shell import split_folder
 from .recipe import SOURCE, TARGET, Recipe
 
 # The assembler and the compiler read these files themselves, after the preprocessor.
@@ -62,7 +62,7 @@ def digest(recipe: Recipe, executor: VariantExecutor, *, debugs: bool) -> bytes 
     if debugs:
         # Debug information has columns and checksums, which differ with a generated header's spaces and
         # comments.
-        root = executor.step.checkout.root
+        root = executor.step.overlay.root
         generated = (
             node for node in executor.target.children() if isinstance(node, File) and node.is_under(root)
         )
@@ -89,7 +89,7 @@ def _may_load_precompiled(recipe: Recipe, executor: VariantExecutor) -> bool:
     forced = compiler_command.values(recipe.argv, Role.FORCED_INCLUDE)
     if not forced:
         return False
-    contents = executor.step.checkout.contents
+    contents = executor.step.overlay.contents
     paths = [contents.in_place(os.path.normpath(os.path.join(contents.top, name))) for name in forced]
     precompiled = [path + suffix for path in paths for suffix in (".gch", ".pch")]
     return any(os.path.exists(path) or contents.target_at(path) for path in precompiled)
@@ -142,8 +142,8 @@ def _run(
 
 
 def _folder(executor: VariantExecutor) -> str:
-    checkout = executor.step.checkout
-    return checkout.tree.root if checkout.tree else checkout.contents.top
+    overlay = executor.step.overlay
+    return overlay.tree.root if overlay.tree else overlay.contents.top
 
 
 def _files_read(output: bytes, folder: str) -> set[bytes]:

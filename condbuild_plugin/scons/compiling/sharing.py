@@ -22,9 +22,9 @@ import SCons.Action
 
 from ...core import compiler_command
 from ...core.compiler_command import Role
-from ..checkout.executor import VariantExecutor
 from ..environment.spawn import environment_of, starts_commands_plainly
 from ..internals import Node
+from ..overlay.executor import VariantExecutor
 from . import preprocess
 from .recipe import SOURCE, TARGET, Recipe
 

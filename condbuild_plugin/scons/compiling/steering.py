@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from SCons.Util import flatten
 
-from ...project.build_folders import is_below
+from ...core.paths import is_below
 from ...project.commands_record import INCLUDE_PATHS, STEERING
 from ..internals import Env, Node, nodes, targets
 from ..state import LINKED, OBJECTS, Build, binding_of

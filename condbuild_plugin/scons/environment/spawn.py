@@ -17,8 +17,8 @@ import SCons.Script
 from SCons.Util import flatten
 
 from ...toolchains.base import Job
-from ..checkout.shell import split_folder
 from ..internals import Env
+from ..overlay.shell import split_folder
 from ..state import Binding
 
 _COMPILES = ("CCCOM", "SHCCCOM", "CXXCOM", "SHCXXCOM", "ASCOM", "ASPPCOM")

@@ -11,7 +11,7 @@ import SCons.Node.FS
 import SCons.Tool
 from SCons.Node.FS import Base, Dir, Entry, File
 
-from ...project.build_folders import is_below
+from ...core.paths import is_below
 from .protocols import Env, FileSystem, Node
 
 

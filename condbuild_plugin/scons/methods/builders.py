@@ -13,7 +13,6 @@ from SCons.Node.FS import Base, Entry, File
 from SCons.Util import flatten
 
 from ...core.errors import CondbuildError
-from ..checkout.checkout import Checkout
 from ..compiling import guards, resources
 from ..compiling.windows import link_through_import_libraries, side_files
 from ..environment import conventions, variables
@@ -22,6 +21,7 @@ from ..internals import Builder, Env, Node, Patch, builders
 from ..internals.builders import ObjectsAlike
 from ..internals.configure import is_check
 from ..messages import calling_line, stop, stops_build, warn
+from ..overlay.overlay import Overlay
 from ..state import LINKED, OBJECTS, Binding, Build, Kind, Run, binding_of
 from . import configure, globs, placement
 from .common_targets import Call, CommonTargets
@@ -71,7 +71,7 @@ class Builders:
         own, reading = binding_of(env), self._run.reading
         if reading is None:
             return own
-        if own and own.build.checkout:
+        if own and own.build.overlay:
             tools = reading.build.own_tools
             if tools and own.build.is_helper and not is_check(builder, env):
                 return replace(own, build=tools)
@@ -149,7 +149,7 @@ class Builders:
         if kind is None or kind not in OBJECTS or len(made) != 1:
             return
         self._alike[key] = None
-        if binding is None or binding.build.checkout is None or binding.build.is_helper:
+        if binding is None or binding.build.overlay is None or binding.build.is_helper:
             return
         if made[0].sources == sources and (objects := ObjectsAlike.following(made[0])):
             self._alike[key] = objects, binding.build, kind
@@ -160,9 +160,9 @@ class Builders:
         if alike is None:
             return None
         objects, build, kind = alike
-        assert build.checkout is not None
-        source = build.checkout.files.generated_for(source)
-        made = objects.declare(source, build.checkout.layout.own_folder(source.dir))
+        assert build.overlay is not None
+        source = build.overlay.files.generated_for(source)
+        made = objects.declare(source, build.overlay.layout.own_folder(source.dir))
         if made:
             build.targets[made] = kind
         return made
@@ -190,8 +190,8 @@ class Builders:
         assert reading is not None
         shared = self._run.host_build(reading.setup)
         tools = reading.build.own_tools = self._run.host_build(reading.setup, only_for=reading.variant)
-        assert tools.checkout and shared.checkout and reading.build.checkout
-        tools.checkout.files.others = [shared.checkout.files, reading.build.checkout.files]
+        assert tools.overlay and shared.overlay and reading.build.overlay
+        tools.overlay.files.others = [shared.overlay.files, reading.build.overlay.files]
 
     def _create_nodes(
         self, original: Callable[..., Any], builder: Builder, env: Env, target: Any = None, source: Any = None
@@ -202,42 +202,42 @@ class Builders:
         owner = binding or self._run.reading
         if owner is None or variables.is_plain(owner) or is_check(builder, env):
             return original(builder, env, target, source)
-        kind, checkout = self._kind(builder, env), owner.build.checkout
+        kind, overlay = self._kind(builder, env), owner.build.overlay
         target, sources = placement.nodes_for(
-            builder, env, target, source, checkout, kind if binding else None
+            builder, env, target, source, overlay, kind if binding else None
         )
         made, sources = original(builder, env, target, sources)
-        made = placement.moved(checkout, made)
+        made = placement.moved(overlay, made)
         if binding and kind in LINKED and not conventions.is_msvc(env):
             made = [*made, *side_files(env, binding, kind, made, sources)]
-        if checkout and made and isinstance(made[0], Base):
-            self._share(owner.build, checkout, builder, env, made, sources)
+        if overlay and made and isinstance(made[0], Base):
+            self._share(owner.build, overlay, builder, env, made, sources)
         return made, sources
 
     def _share(
         self,
         build: Build,
-        checkout: Checkout,
+        overlay: Overlay,
         builder: Builder,
         env: Env,
         made: list[Node],
         sources: list[Node],
     ) -> None:
         """Note a call whose targets other variants may declare too, and end it if one has."""
-        is_outside = not made[0].is_under(checkout.root)
+        is_outside = not made[0].is_under(overlay.root)
         if not is_outside and not build.is_helper:
             return
         asker = self._run.reading.build if self._run.reading else build
-        folder = asker.checkout.layout.own_folder(env.fs.getcwd()) if asker.checkout else env.fs.getcwd()
+        folder = asker.overlay.layout.own_folder(env.fs.getcwd()) if asker.overlay else env.fs.getcwd()
         call = Call(asker, builder, env, self._kind(builder, env), made, sources, folder)
         if is_outside:
-            self._share_outside(call, checkout)
+            self._share_outside(call, overlay)
         else:
             self._share_tool(call, build)
 
-    def _share_outside(self, call: Call, checkout: Checkout) -> None:
+    def _share_outside(self, call: Call, overlay: Overlay) -> None:
         for node in call.made:
-            self._run.checkouts.declarers.setdefault(node, []).append(checkout.files)
+            self._run.overlays.declarers.setdefault(node, []).append(overlay.files)
         first = self._outside.first_asker(call)
         self._outside.add(call)
         if first not in (None, call.asker):

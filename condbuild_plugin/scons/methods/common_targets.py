@@ -52,18 +52,18 @@ class Call:
 
     def own_input(self) -> Node | None:
         """A file that the call reads, and that its variant generates for itself."""
-        checkout = self.asker.checkout
-        if checkout is None or self.asker.is_helper:
+        overlay = self.asker.overlay
+        if overlay is None or self.asker.is_helper:
             return None
-        sources = [checkout.files.settled(node) for node in self.sources if isinstance(node, Base)]
+        sources = [overlay.files.settled(node) for node in self.sources if isinstance(node, Base)]
         if own := next(
-            (node for node in sources if node.is_under(checkout.root) and node.rfile() is node), None
+            (node for node in sources if node.is_under(overlay.root) and node.rfile() is node), None
         ):
             return own
         if self.kind not in OBJECTS or not sources:
             return None
         folders = FindPathDirs("CPPPATH")(self.env, self.folder, self.made, self.sources)
-        return first_generated(checkout, sources[0], folders)
+        return first_generated(overlay, sources[0], folders)
 
 
 class CommonTargets:

@@ -9,11 +9,11 @@ from typing import Any
 import SCons.Script
 
 from ...toolchains.host import HOST
-from ..checkout.checkout import reading, set_to
-from ..checkout.executor import Step, VariantExecutor
 from ..internals import Env, Node, Patch, nodes, targets
 from ..internals import configure as contexts
 from ..messages import builds_nothing, stops_build, warn
+from ..overlay.executor import Step, VariantExecutor
+from ..overlay.overlay import reading, set_to
 from ..state import Build, Kind, binding_of
 from . import run
 from .common_targets import conflict
@@ -29,17 +29,17 @@ def install() -> None:
 
 def note_check(build: Build, made: Sequence[Node], kind: Kind | None) -> None:
     """A check sees the files that its variant has declared so far, and builds those that it needs."""
-    checkout = build.checkout
+    overlay = build.overlay
     if build.previewed != len(build.targets):
         build.previewed = len(build.targets)
-        if checkout:
-            build.setup.run.checkouts.preview(checkout, {node for node, its in build.targets.items() if its})
+        if overlay:
+            build.setup.run.overlays.preview(overlay, {node for node, its in build.targets.items() if its})
         for target, its in build.targets.items():
             targets.keep_executor(target)
-            if checkout and targets.env_of(target):
-                VariantExecutor.carry_out(target, Step(checkout, its not in (None, Kind.STATIC_LIBRARY)))
-    if checkout and checkout.tree and kind:
-        VariantExecutor.carry_out(made[0], Step(checkout, is_toolchains=True))
+            if overlay and targets.env_of(target):
+                VariantExecutor.carry_out(target, Step(overlay, its not in (None, Kind.STATIC_LIBRARY)))
+    if overlay and overlay.tree and kind:
+        VariantExecutor.carry_out(made[0], Step(overlay, is_toolchains=True))
 
 
 def compare_headers(build: Build) -> None:
@@ -57,24 +57,24 @@ def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **
     contexts.count_checks_for(binding and binding.build)
     keywords |= zip(("custom_tests", "conf_dir", "log_file", "config_h"), args, strict=False)
     contexts.skip_frames(keywords, 3)
-    checkout = binding and binding.build.checkout
-    if not binding or not checkout:
+    overlay = binding and binding.build.overlay
+    if not binding or not overlay:
         original(context, env, **keywords)
         return
     if not SCons.Script.GetOption("silent") and not SCons.Script.GetOption("no_progress"):
         binding.run.once(f"configure checks for {binding.variant.name}")
     with binding.entered():
-        folder = checkout.layout.target(env.Dir(keywords.get("conf_dir", "$CONFIGUREDIR")))
+        folder = overlay.layout.target(env.Dir(keywords.get("conf_dir", "$CONFIGUREDIR")))
         keywords["conf_dir"] = folder.abspath.replace("$", "$$")
         if (name := keywords.get("log_file", "$CONFIGURELOG")) is not None:
-            log = checkout.layout.target(env.fs.File(env.subst(name)))
+            log = overlay.layout.target(env.fs.File(env.subst(name)))
             if not builds_nothing():
                 os.makedirs(log.dir.abspath, exist_ok=True)
             nodes.show_own_path(log)
             keywords["log_file"] = log.abspath.replace("$", "$$")
         if (name := keywords.get("config_h")) is not None:
-            header = keywords["config_h"] = checkout.layout.target(env.fs.File(env.subst(name)))
-            if not header.is_under(checkout.root) and header not in binding.build.shared_headers:
+            header = keywords["config_h"] = overlay.layout.target(env.fs.File(env.subst(name)))
+            if not header.is_under(overlay.root) and header not in binding.build.shared_headers:
                 binding.build.shared_headers[header] = contexts.header_texts()[header] = ""
     # SCons opens the log by a path that is relative to its own idea of the current folder.
     fs = env.fs

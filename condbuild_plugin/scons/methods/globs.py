@@ -14,10 +14,10 @@ from ...core import patterns
 from ...core.arguments import require_items
 from ...core.errors import CondbuildError, shown
 from ...project.globs import EmptyGlob, excludes_folders, further_patterns, no_sources
-from ..checkout.listing import NodeTree
 from ..internals import Env, FileSystem, Node
 from ..internals.nodes import variant_dir_sources
 from ..messages import calling_line, stops_build
+from ..overlay.listing import NodeTree
 from ..state import Binding, Kind, Run, bound
 
 Entry = tuple[Node, str]

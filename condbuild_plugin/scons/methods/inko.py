@@ -20,12 +20,12 @@ from ...core.errors import CondbuildError, shown
 from ...dialects.inko import modules as inko_modules
 from ...dialects.inko.modules import EXTENSION, SearchPath
 from ...project.project import Project
-from ..checkout.files import Files
-from ..checkout.listing import NodeTree
 from ..internals import Env, FileSystem, Node
 from ..internals import targets as declared
 from ..internals.nodes import child, is_folder
 from ..messages import calling_line, stops_build
+from ..overlay.files import Files
+from ..overlay.listing import NodeTree
 from ..state import Binding, Build, bound
 
 _INKOPATH = SCons.Scanner.FindPathDirs("INKOPATH")

@@ -45,7 +45,7 @@ def bind(env: Env, build: Build, selector: Selector, origin: Env | None = None) 
     except MissingToolchainError as error:
         toolchain = error
     except UnknownToolchainError as error:
-        if build.checkout:
+        if build.overlay:
             raise
         # A plugin may have it only for the variants of a matrix that is yet to come.
         toolchain, setup.needs_matrix = error, setup.needs_matrix or error
@@ -160,8 +160,8 @@ def _script(env: Env, script: Any) -> Any:
 
 
 def _read(origin: Env, build: Build, selector: Selector, script: Any, *, is_alone: bool) -> Any:
-    checkout = build.checkout
-    assert checkout is not None
+    overlay = build.overlay
+    assert overlay is not None
     env = origin.Clone()
     bind(env, build, selector, origin)
     configure(env)
@@ -171,7 +171,7 @@ def _read(origin: Env, build: Build, selector: Selector, script: Any, *, is_alon
     run.reading = bound(env)
     with run.script_writes.watching(build.variant.name, build.setup.project.build_dir, is_alone=is_alone):
         try:
-            with _exported_as(origin, env), checkout.entered(), run.provenance.apart():
+            with _exported_as(origin, env), overlay.entered(), run.provenance.apart():
                 result = script(env) if callable(script) else env.SConscript(script, exports={"env": env})
         except CondbuildError as error:
             if not (build.abandoned and SCons.Script.GetOption("keep_going")):
@@ -184,7 +184,7 @@ def _read(origin: Env, build: Build, selector: Selector, script: Any, *, is_alon
     # The checksums are no variant's own, and would make each variant's alias build all the others.
     common = set(map(checksums_beside, run.archives))
     build.results += [node for node in flatten([result]) if isinstance(node, Base) and node not in common]
-    origin.Alias(build.variant.name, [checkout.root, *build.results])
+    origin.Alias(build.variant.name, [overlay.root, *build.results])
     return result
 
 

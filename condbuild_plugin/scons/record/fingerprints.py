@@ -10,9 +10,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from ..checkout.checkout import Checkout
 from ..compiling.compiles import MatrixGroup
 from ..internals import Env, Node, checks, targets
+from ..overlay.overlay import Overlay
 from .index import Index, Known
 
 
@@ -90,17 +90,17 @@ class Fingerprints:
         if not checks.decides_by_contents(env):
             return None
         path = group.include_path
-        key = group.checkout, path, id(env.get("SCANNERS"))
+        key = group.overlay, path, id(env.get("SCANNERS"))
         if key not in self._searches:
-            self._searches[key] = _Search(self, group.checkout, path, env)
+            self._searches[key] = _Search(self, group.overlay, path, env)
         return self._searches[key], group.executor.get_implicit_deps()
 
 
 class _Search:
     """What files include, for one variant and one search path. It finds what SCons's C scanner finds."""
 
-    def __init__(self, files: Fingerprints, checkout: Checkout, path: tuple[Node, ...], env: Env) -> None:
-        self._files, self._checkout, self._path, self._env = files, checkout, path, env
+    def __init__(self, files: Fingerprints, overlay: Overlay, path: tuple[Node, ...], env: Env) -> None:
+        self._files, self._overlay, self._path, self._env = files, overlay, path, env
         self._found: dict[tuple[str, Node], Node | None] = {}
         self._included: dict[Node, list[Node]] = {}
         self._closures: dict[Node, Inputs] = {}
@@ -145,6 +145,6 @@ class _Search:
         key = include, folder
         if key not in self._found:
             folders = (folder, *self._path) if include[0] == '"' else (*self._path, folder)
-            header = self._checkout.search(include[1:], folders)
-            self._found[key] = header and self._checkout.settled(header)
+            header = self._overlay.search(include[1:], folders)
+            self._found[key] = header and self._overlay.settled(header)
         return self._found[key]

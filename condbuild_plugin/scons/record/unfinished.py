@@ -13,10 +13,11 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 
-from ...project.build_folders import OURS, is_below
-from ..checkout.scratch import FALLBACK, Scratch
+from ...core.paths import is_below
+from ...project.build_folders import OURS
 from ..internals import Node, checks, nodes, process
 from ..messages import builds_nothing
+from ..overlay.scratch import FALLBACK, Scratch
 from ..state import Run
 
 NAME = OURS + "unfinished"
@@ -25,8 +26,8 @@ NAME = OURS + "unfinished"
 @contextmanager
 def built_again(run: Run) -> Iterator[None]:
     """Around any build, also a dry run and `scons -c`."""
-    top = run.checkouts.fs.Top
-    own = [_List(checkout.root.abspath) for checkout in run.checkouts]
+    top = run.overlays.fs.Top
+    own = [_List(overlay.root.abspath) for overlay in run.overlays]
     rest = _List(run.copy.folder) if run.copy else _list_of_project(top.abspath)
     lists = [*own, rest]
     is_listing = not builds_nothing()

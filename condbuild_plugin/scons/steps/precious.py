@@ -22,14 +22,14 @@ def start_from_checked_in(run: Run) -> None:
 
 
 def _with_originals(run: Run) -> Iterator[tuple[Node, str]]:
-    for checkout in run.checkouts:
-        leftovers = checkout.files.leftovers
-        for path, target in checkout.contents.generated.items():
+    for overlay in run.overlays:
+        leftovers = overlay.files.leftovers
+        for path, target in overlay.contents.generated.items():
             is_updated = targets.is_precious(target) and os.path.isfile(path)
             if is_updated and not (leftovers and leftovers.has(*os.path.split(path))):
                 yield target, path
     if copy := run.copy:
-        top = run.checkouts.fs.Dir(copy.folder)
+        top = run.overlays.fs.Dir(copy.folder)
         for name in copy.ownership.outputs.intersection(copy.ownership.copies) - copy.edits.names:
             node = nodes.known_node(top, copy.ownership.path(name))
             if node and targets.is_precious(node) and os.path.isfile(copy.original(node.abspath)):

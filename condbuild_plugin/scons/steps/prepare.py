@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...core.errors import CondbuildError
-from ..checkout.checkout import scanning, set_to
-from ..checkout.executor import VariantExecutor
-from ..checkout.inputs import Inputs, settle_aliases
 from ..compiling import database, debug_paths, guards, libraries, steering
 from ..compiling.compiles import Compiles
 from ..compiling.named_files import NamedFiles
 from ..compiling.resources import is_resource
 from ..internals import Node, builders, checks, targets
 from ..methods.release import declare_checksums
+from ..overlay.executor import VariantExecutor
+from ..overlay.inputs import Inputs, settle_aliases
+from ..overlay.overlay import scanning, set_to
 from ..state import LINKED, OBJECTS, Build, Kind, Run, binding_of
 from . import precious
 
@@ -23,9 +23,9 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
     blocked = guards.Guards()
     for target, error in conflicts:
         blocked.block(target, error)
-    declared = {target: kind for build in builds if build.checkout for target, kind in build.targets.items()}
+    declared = {target: kind for build in builds if build.overlay for target, kind in build.targets.items()}
     declare_checksums(run)
-    run.checkouts.close(_binaries(builds), [target for target, kind in declared.items() if kind in OBJECTS])
+    run.overlays.close(_binaries(builds), [target for target, kind in declared.items() if kind in OBJECTS])
     _settle_inputs(run)
     precious.start_from_checked_in(run)
     _keep_apart_in_caches(run)
@@ -40,7 +40,7 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
         named_files.add_compiles(build, objects)
         named_files.add_links(build)
         database.provide(build, objects)
-        for target, kind in build.targets.items() if build.checkout else ():
+        for target, kind in build.targets.items() if build.overlay else ():
             if kind is None and _is_made_by(target, "CompilationDatabase"):
                 database.keep_to_variant(target, build, objects)
     blocked.say_what_was_set_aside()
@@ -51,7 +51,7 @@ def _keep_apart_in_caches(run: Run) -> None:
     names = {
         build.variant.name
         for build in run.builds.values()
-        if not (build.checkout or build.setup.has_matrix) and (run.copy or build.variant != build.setup.host)
+        if not (build.overlay or build.setup.has_matrix) and (run.copy or build.variant != build.setup.host)
     }
     if names:
         checks.add_to_cache_keys(" ".join(sorted(names)))
@@ -61,7 +61,7 @@ def _binaries(builds: Sequence[Build]) -> set[Node]:
     """The targets that no source includes: objects, libraries, programs, logs, archives, and their copies."""
     found: set[Node] = set()
     for build in builds:
-        for target, kind in build.targets.items() if build.checkout else ():
+        for target, kind in build.targets.items() if build.overlay else ():
             is_copy = bool(target.sources) and found.issuperset(target.sources) and _is_made_by(target, None)
             if (
                 kind
@@ -86,9 +86,9 @@ def _settle_inputs(run: Run) -> None:
     settled: set[Node] = set()
     mark = None
     for build in run.builds.values():
-        if build.checkout is None:
+        if build.overlay is None:
             continue
-        inputs, tree = Inputs(build.checkout), build.checkout.tree
+        inputs, tree = Inputs(build.overlay), build.overlay.tree
         for target, kind in build.targets.items():
             env = targets.env_of(target)
             if target in settled or env is None:
@@ -103,8 +103,8 @@ def _settle_inputs(run: Run) -> None:
             if tree and is_toolchains:
                 # An object from before the variant had a tree may hold other headers, which no scanner saw.
                 target.add_dependency([mark := mark or env.Value("compiled in the variant's tree")])
-    if any(run.checkouts):
-        settle_aliases(run.checkouts)
+    if any(run.overlays):
+        settle_aliases(run.overlays)
 
 
 def _check_toolchains(build: Build, blocked: guards.Guards) -> Iterator[Node]:
@@ -116,7 +116,7 @@ def _check_toolchains(build: Build, blocked: guards.Guards) -> Iterator[Node]:
             continue
         error = blocked.check(target, kind, env)
         if kind in LINKED:
-            with set_to(scanning, build.checkout):
+            with set_to(scanning, build.overlay):
                 libraries.prepare_link(target, env)
             targets.choose_linker_by_samples(target, env)
         if kind in OBJECTS and not error and len(target.sources) == 1:

@@ -13,6 +13,8 @@ from typing import Any
 import SCons.Script
 from SCons.Node.FS import Base
 
+from ...copies.from_scons import first_read
+from ...copies.from_scons.first_read import FirstRead
 from ...core.errors import CondbuildError, Note
 from ...core.variant import Variant, platform_of
 from ...project import build_folders, habits, locks
@@ -23,8 +25,6 @@ from ...project.project import Project
 from ...project.selector import Selector
 from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
-from ..checkout.checkout import Checkouts, reading
-from ..checkout.lookups import Lookups
 from ..compiling import guards, libraries
 from ..environment import commands, conventions, programs
 from ..internals import Env, FileSystem, Node, Patch, checks, patches, requirements, sconsign, script
@@ -32,12 +32,13 @@ from ..internals.configure import has_run_checks
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure, release
 from ..methods.builders import Builders
+from ..overlay.lookups import Lookups
+from ..overlay.overlay import Overlays, reading
 from ..record import last_build, unfinished
 from ..state import Run, Setup
-from . import arguments, first_read, left_files
+from . import arguments, left_files
 from .crossings import warn_of_other_variants_inputs
 from .finish import finish
-from .first_read import FirstRead
 from .prepare import prepare
 from .shared_files import SharedFiles
 from .side_files import SideFiles
@@ -76,7 +77,7 @@ class Session:
             "--condbuild-explain", action="store_true", help="print each condbuild decision"
         )
         self.run = Run(
-            Checkouts(fs, Lookups), Warnings(warn), bool(SCons.Script.GetOption("condbuild_explain"))
+            Overlays(fs, Lookups), Warnings(warn), bool(SCons.Script.GetOption("condbuild_explain"))
         )
         patches.blame_scripts()
         patches.list_sources_once()
@@ -135,7 +136,7 @@ class Session:
 
     def _try_copies_at_once(self, setup: Setup) -> None:
         """Ends the run, unless the scripts turn out to plan the variants."""
-        from . import copies
+        from ...copies.from_scons import handover as copies
 
         root = self._fs.Top.abspath
         changed = first_read.changed_before(time.time_ns(), root)
@@ -152,9 +153,9 @@ class Session:
         found = original(*args, **keywords)
         if not found and len(args) > 1:
             self.run.empty_globs.append(EmptyGlob((str(args[1]),), *calling_line(), left_out=0))
-        if (checkout := reading.get()) and all(isinstance(node, Base) for node in found):
+        if (overlay := reading.get()) and all(isinstance(node, Base) for node in found):
             # SCons has sorted by path, and generated files have theirs in the variant's folder.
-            found.sort(key=lambda node: checkout.layout.in_place(node.abspath) or node.abspath)
+            found.sort(key=lambda node: overlay.layout.in_place(node.abspath) or node.abspath)
         return self.run.provenance.note_glob(found, to_filter=True)
 
     def _warn_of_command_line(self) -> None:
@@ -165,7 +166,7 @@ class Session:
 
     def _start_in_place(self) -> None:
         for build in self.run.builds.values():
-            if build.checkout is None and not build.setup.has_matrix:
+            if build.overlay is None and not build.setup.has_matrix:
                 build.start()
 
     def _do_without_matrix(self) -> None:
@@ -174,7 +175,7 @@ class Session:
                 raise setup.needs_matrix
         for _, setup in self._setups:
             if setup.needs_copies:
-                from . import copies
+                from ...copies.from_scons import handover as copies
 
                 if self._first_read:
                     self._first_read.undo()
@@ -213,8 +214,8 @@ class Session:
         Gives a table that afterwards holds the targets which were built wrongly.
         """
         has_cleaned = options.clean and not options.no_exec
-        checkouts = list(self.run.checkouts)
-        folders = [each.root.abspath for each in checkouts if has_cleaned or not builds_nothing()]
+        overlays = list(self.run.overlays)
+        folders = [each.root.abspath for each in overlays if has_cleaned or not builds_nothing()]
         with locks.locked(folders, self._fs.Top.abspath), ExitStack() as afterwards:
             if is_first:
                 self._prepare(builds_once=not options.interactive)
@@ -224,8 +225,8 @@ class Session:
                 afterwards.enter_context(release.cleaning(self.run))
             if not (options.interactive or builds_nothing()):
                 afterwards.enter_context(last_build.recorded(self.run))
-            for checkout in checkouts:
-                afterwards.callback(checkout.finish, has_cleaned=has_cleaned)
+            for overlay in overlays:
+                afterwards.callback(overlay.finish, has_cleaned=has_cleaned)
             afterwards.enter_context(unfinished.built_again(self.run))
             shared_files = SharedFiles(self.run)
             if not builds_nothing():

@@ -16,13 +16,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ...core.errors import CondbuildError
-from ...project.build_folders import is_below, shown
+from ...core.paths import is_below, shown
 from ...project.stamps import Stamp, stamp_at
 from ...toolchains import output
-from ..checkout.snapshot import Snapshot, digest_of, is_of_project, listed
 from ..compiling.resources import is_resource
 from ..internals import Node, nodes, process, targets
 from ..messages import stop, warn
+from ..overlay.snapshot import Snapshot, digest_of, is_of_project, listed
 from ..state import Build, Run, binding_of
 from ..watching import Watcher, watched_by
 from .left_files import Left, LeftFiles
@@ -60,8 +60,8 @@ class SharedFiles(Watcher):
     """Walks the project as each variant starts its first command of the script's, and once at the end."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._top = run, run.checkouts.fs.Top
-        self._builds = [build for build in run.builds.values() if build.checkout]
+        self._run, self._top = run, run.overlays.fs.Top
+        self._builds = [build for build in run.builds.values() if build.overlay]
         self._replaced = {build: run.script_writes.replaced_for(build.variant.name) for build in self._builds}
         self._lock = threading.RLock()
         self._current = threading.local()
@@ -107,10 +107,10 @@ class SharedFiles(Watcher):
     @contextmanager
     def _task(self, made: list[Node], _: Callable[[], None]) -> Iterator[None]:
         build = next((build for build in self._builds if made[0] in build.targets), None)
-        if build is None or build.checkout is None:
+        if build is None or build.overlay is None:
             yield
             return
-        target, folder = made[0], build.checkout.root.abspath
+        target, folder = made[0], build.overlay.root.abspath
         self._check_inputs(target, build, folder)
         is_toolchains = build.targets[target] is not None or is_resource(target)
         if is_toolchains and not targets.has_added_action(target):
@@ -141,7 +141,7 @@ class SharedFiles(Watcher):
         if before:
             for path in filter(self._is_no_target, before.changed_in(self._snapshot)):
                 # Where a step has just written a variant's target, `strays` puts the project right.
-                if os.path.lexists(path) or not any(c.contents.target_at(path) for c in self._run.checkouts):
+                if os.path.lexists(path) or not any(c.contents.target_at(path) for c in self._run.overlays):
                     self._note(path)
 
     def _is_no_target(self, path: str) -> bool:

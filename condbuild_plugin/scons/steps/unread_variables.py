@@ -9,8 +9,8 @@ from collections.abc import Callable, Sequence
 import SCons.Script
 
 from ...core.errors import Note
+from ...core.paths import is_below
 from ...project import habits, request
-from ...project.build_folders import is_below
 from ...project.project import Project
 from ...project.warnings import Warnings
 from ..internals import Patch, variables

@@ -1,0 +1,72 @@
+"""What the scripts change in a copy's files while they are read, as when they rewrite `version.h`.
+
+Each build puts those files back first. But a script may patch a file only while it finds no stamp of its
+own. So when it leaves alone a file that it changed before, it is read again without what it made then.
+If it now makes the edit, that is one to keep.
+
+A new file that a script writes stays for as long as the script writes it, or asks for it.
+"""
+
+from __future__ import annotations
+
+import os
+import time
+
+from ...project.build_folders import remove
+from .mirror import Mirror
+from .record import Record
+
+
+class ScriptEdits:
+    def __init__(self, folder: str, record: Record, mirror: Mirror) -> None:
+        self._folder, self._record, self._mirror = folder, record, mirror
+        #: The copied files that the scripts of this run have changed.
+        self.names: set[str] = set()
+        #: When the scripts began, while they are being read.
+        self._start_ns: int | None = None
+
+    def begin(self) -> None:
+        self._start_ns = time.time_ns()
+
+    def note(self) -> None:
+        """Once the scripts have ended, in whatever way."""
+        if self._start_ns is not None:
+            self.names = self._mirror.changed()
+            self._mirror.note_rewritten(self.names)
+            self._record.rewritten |= self.names
+            if self.names:
+                self._record.traces |= set(self._mirror.made_since(self._start_ns))
+            self._start_ns = None
+
+    def settle(self, made: set[str], asked_for: set[str]) -> bool:
+        """Once they are read to their end. False if they must be read again.
+
+        The scripts' own code has `made` some new files, and has read or looked for others.
+        """
+        self.note()
+        record, copies = self._record, self._record.ownership.copies
+        kept = record.rewritten & record.remade
+        lapsed = record.rewritten.intersection(copies) - self.names - kept
+        if lapsed and record.traces:
+            for name in kept | record.traces.difference(copies, record.folders):
+                remove(os.path.join(self._folder, name))
+            record.lapsed, record.rewritten, record.traces = lapsed | kept, set(), set()
+            return False
+        self._mirror.keep_as_remade(record.lapsed & self.names)
+        # Those that are back at once are written only when they are missing, so they stay for good.
+        record.script_files = (record.script_files | made) - record.lapsed
+        for name in made:
+            record.ownership.old.discard(name)
+            record.ownership.side_files.pop(name, None)
+        record.lapsed, record.rewritten = set(), self.names | kept
+        return not self._retire_script_files(record.script_files - made, asked_for)
+
+    def _retire_script_files(self, left_alone: set[str], asked_for: set[str]) -> bool:
+        """One file that the scripts have asked for may be the stamp that stands for all the others."""
+        if not left_alone or not left_alone.isdisjoint(asked_for):
+            return False
+        record = self._record
+        record.script_files -= left_alone
+        record.lapsed = left_alone - record.ownership.outputs
+        record.ownership.old |= record.lapsed
+        return True

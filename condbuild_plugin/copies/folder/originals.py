@@ -1,0 +1,84 @@
+"""Which of the project's files a copy gets."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Callable, Collection
+
+from ...core.paths import is_below
+from ...core.trace import trace
+from ...project import bookkeeping, caches
+from ...project.build_folders import OURS, RECORD
+
+
+class Originals:
+    """The files and folders to copy, by their paths from `base`."""
+
+    def __init__(self, base: str, variant_folders: Collection[str]) -> None:
+        self._prefix = os.path.join(base, "")
+        self._variant_folders = variant_folders
+        #: Symbolic links are among the files.
+        self.files: dict[str, os.stat_result] = {}
+        #: Each comes after the one that holds it.
+        self.folders: list[str] = []
+        #: What a build may read but is too large to copy: repositories and virtual environments.
+        self.borrowed: list[str] = []
+        #: The absolute paths of SCons's databases.
+        self.databases: list[str] = []
+        #: Why each folder that cannot be listed cannot, by its absolute path.
+        self.unreadable: dict[str, str] = {}
+
+    def add(self, path: str) -> None:
+        """Take a file, or a folder with all that is in it."""
+        name = path[len(self._prefix) :]
+        if os.path.isdir(path):
+            self._add_folder(name)
+        elif os.path.isfile(path):
+            self.files[name] = os.stat(path)
+
+    def links(self) -> list[str]:
+        return [name for name, status in self.files.items() if stat.S_ISLNK(status.st_mode)]
+
+    def drop(self, is_leftover: Callable[[str], bool]) -> None:
+        """Forget the files, by their absolute paths, that a clean checkout would not have."""
+        self.files = {name: each for name, each in self.files.items() if not is_leftover(self._prefix + name)}
+
+    def _add_folder(self, name: str) -> None:
+        path = self._prefix + name
+        if path in self._variant_folders or (name and path in caches.folders()):
+            trace("%s is skipped: it is a variant's folder or a cache", path)
+            return
+        try:
+            with os.scandir(path) as found:
+                entries = {entry.name: entry for entry in found}
+        except OSError as error:
+            self.unreadable[path] = error.strerror or str(error)
+            return
+        if name and "pyvenv.cfg" in entries and "SConstruct" not in entries:
+            self.borrowed.append(name)
+        elif RECORD not in entries and "CACHEDIR.TAG" not in entries:
+            self.folders.append(name)
+            prefix = os.path.join(name, "")
+            for entry in entries.values():
+                self._add_entry(prefix + entry.name, entry)
+
+    def _leads_to_variants(self, link: str) -> bool:
+        """A build folder may be a link to another disk. In a copy it is a folder of its own."""
+        return any(is_below(folder, link) for folder in self._variant_folders)
+
+    def _add_entry(self, name: str, entry: os.DirEntry[str]) -> None:
+        if entry.name in bookkeeping.REPOSITORIES:
+            self.borrowed.append(name)
+        elif entry.is_dir(follow_symlinks=False) or (
+            entry.is_symlink() and self._leads_to_variants(entry.path)
+        ):
+            if entry.name not in bookkeeping.FOLDERS and not entry.name.startswith(OURS):
+                self._add_folder(name)
+        elif entry.name.endswith(".dblite"):
+            self.databases.append(entry.path)
+        elif entry.is_file(follow_symlinks=False) or entry.is_symlink():
+            try:
+                self.files[name] = entry.stat(follow_symlinks=False)
+            except FileNotFoundError:  # an editor's scratch file
+                return

@@ -1,0 +1,1 @@
+"""`scons os=linux,windows` for a script without `env.Matrix`: that run hands over to the copies."""

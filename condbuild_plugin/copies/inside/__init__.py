@@ -1,0 +1,1 @@
+"""The process that builds one variant in its copy."""

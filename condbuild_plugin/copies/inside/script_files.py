@@ -1,0 +1,62 @@
+"""Which files of a copy the scripts' own code writes, and which it asks for, as they are read."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+from ...project.ownership import Owner, Ownership
+from ...scons.watching import Watcher
+
+
+class ScriptFiles(Watcher):
+    """What SCons does by itself, as when it globs, says nothing of what a script needs."""
+
+    def __init__(self, ownership: Ownership) -> None:
+        self._ownership = ownership
+        self._changed: set[str] = set()
+        self._asked_for: set[str] = set()
+
+    def made(self) -> set[str]:
+        """The names of the files that they have written, and that are neither the project's nor targets."""
+        ownership = self._ownership
+        new = (
+            path for path in self._changed if ownership.owner(path) not in (Owner.OUTPUT, Owner.BOOKKEEPING)
+        )
+        files = (path for path in new if os.path.isfile(path) or os.path.islink(path))
+        return ownership.names(files) - ownership.copies.keys()
+
+    def asked_for(self) -> set[str]:
+        return self._ownership.names(self._asked_for)
+
+    def will_change(self, name: str) -> None:
+        if _caller() == "script":
+            self._changed.add(_absolute(name))
+
+    def will_read(self, name: str) -> None:
+        # SCons reads a file of `Variables` or an SConscript for the script.
+        if _caller() != "condbuild_plugin":
+            self._asked_for.add(_absolute(name))
+
+    def will_ask(self, name: str) -> None:
+        if _caller() == "script":
+            self._asked_for.add(_absolute(name))
+
+
+def _absolute(name: str) -> str:
+    return os.path.normpath(os.path.join(os.getcwd(), name))
+
+
+def _caller() -> str:
+    """Whose code has called the standard library: "SCons", "condbuild_plugin" or "script"."""
+    frame = sys._getframe().f_back
+    while frame:
+        module = frame.f_globals.get("__name__", "")
+        package = module.partition(".")[0]
+        is_watching = module == Watcher.__module__ or module.startswith(str(__package__))
+        if not is_watching and package not in sys.stdlib_module_names:
+            # Scripts run with the globals of SCons.Script.
+            is_script = module == "SCons.Script" or package not in ("SCons", "condbuild_plugin")
+            return "script" if is_script else package
+        frame = frame.f_back
+    return "condbuild_plugin"

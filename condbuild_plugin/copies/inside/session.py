@@ -1,0 +1,259 @@
+"""The run of SCons in a copy. To the tool, it is a build in place of one variant."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, NoReturn
+
+import SCons.Errors
+import SCons.Script
+from SCons.Util import flatten
+
+from ...core import kinds
+from ...core.errors import CondbuildError
+from ...core.paths import is_below
+from ...core.variant import Variant
+from ...project import matrix as planning
+from ...project import settings
+from ...project.build_folders import remove
+from ...project.project import Project
+from ...project.script_text import FOR_PLANNING
+from ...project.selector import Selector
+from ...scons.compiling import debug_paths
+from ...scons.internals import Env, FileSystem, Node, checks, nodes, process, sconsign, targets
+from ...scons.messages import builds_nothing, complain, stops_build, warn
+from ...scons.methods import globs
+from ...scons.methods.release import checksums_beside
+from ...scons.overlay.files import CopyFiles
+from ...scons.state import Setup, binding_of
+from ...scons.steps import results
+from ...scons.steps.session import Session
+from ...scons.watching import watched_by
+from ...toolchains.finder import Finder
+from ..folder.copy import Copy
+from ..processes.orders import Message, Order, Outcome
+from . import program_names, questions
+from .channel import Channel
+from .environments import Environments
+from .outside import Outside
+from .project_paths import ProjectPaths
+from .script_files import ScriptFiles
+
+
+class _CopiedProject(Project):
+    """Settings, plugins and toolchains are the real project's, and the sources are the copy's."""
+
+    def __init__(self, copy: Copy, overrides: dict[str, Any]) -> None:
+        self._copy = copy
+        path = os.path.join(copy.root, settings.FILE_NAME)
+        super().__init__(copy.root, settings.load(path if os.path.lexists(path) else None, overrides))
+        inside = self.build_dir if is_below(self.build_dir, copy.root) else os.path.join(copy.root, "build")
+        self.build_dir = copy.in_copy(inside)
+
+    def relative(self, path: str) -> str:
+        return super().relative(self._copy.original(os.path.abspath(path)))
+
+
+class CopySession(Session):
+    def __init__(self, fs: FileSystem, order: Order, copy: Copy, channel: Channel, outcome: Outcome) -> None:
+        super().__init__(fs, order.variables)
+        self._order, self._copy, self._channel, self._outcome = order, copy, channel, outcome
+        self.run.copy = copy
+        self.run.before_matrix = self._leave_to_matrix
+        self.has_run_commands = False
+        #: Whether targets were left unbuilt because another variant has failed.
+        self.is_cut_short = False
+        self._environments: Environments | None = None
+        self.outside = Outside(copy, self._start_again)
+        self._script_files = ScriptFiles(copy.ownership)
+        #: What is undone at the end of the run, and what once the scripts are read.
+        self.watching, self._reading = ExitStack(), ExitStack()
+        self.watching.enter_context(watched_by(self.outside))
+        self.watching.enter_context(self._reading)
+        self._reading.enter_context(watched_by(self._script_files))
+        self._reading.enter_context(questions.noticed(self._note_question))
+        ProjectPaths(copy)
+        #: Made if the text of the scripts has promised to load the tool, and they have not.
+        self._not_loaded = Path(order.scratch, "not-loaded")
+        self.loads_tool = copy.scripts.loads_tool() and not self._not_loaded.exists()
+        if not self.loads_tool:
+            self._environments = Environments(self.run.build_in_place(self._setup({}), order.variant))
+        process.around_tasks(self._task)
+        debug_paths.name_originals(copy)
+
+    def setup(self, env: Env, settings: dict[str, Any]) -> Setup:
+        if self._order.may_call_matrix and FOR_PLANNING & settings.keys():
+            self._leave_to_matrix()
+        return self._setup(settings)
+
+    def _setup(self, overrides: dict[str, Any]) -> Setup:
+        for known, setup in self._setups:
+            if known == overrides:
+                return setup
+        project, request, host = _CopiedProject(self._copy, overrides), self._order.request, Variant.host()
+        self._unread.claim(project)
+        flags = {*planning.flags_in_play(project.settings.matrix, request), *self._order.variant.flags}
+        selector = Selector(project, tags=request.tags, flags=flags)
+        setup = Setup(self.run, project, request, host, selector, Finder(selector, host))
+        setup.only_variant = self._order.variant
+        self._setups.append((overrides, setup))
+        return setup
+
+    def _note_question(self, name: str) -> None:
+        self.outside.will_read(name)
+        self._script_files.will_ask(name)
+
+    def _warn_of_command_line(self) -> None:
+        """The build has done that, once for all variants."""
+
+    @stops_build
+    def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
+        env = self._environments.first if self._environments else None
+        files = CopyFiles(self._copy.ownership)
+
+        def as_in_clean_overlay(*args: Any, **keywords: Any) -> list[Any]:
+            found = original(*args, **keywords)
+            return [item for item in found if not files.hides(globs.node_of(self._fs, item))]
+
+        if env is None:
+            return super()._glob(as_in_clean_overlay, *args, **keywords)
+        self._start_in_place()
+        return globs.selected(env, as_in_clean_overlay(*args, **keywords))
+
+    def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
+        self._outcome.has_read_scripts = True
+        self._reading.close()
+        if self.loads_tool and not self._setups:
+            self._not_loaded.touch()
+            self._start_again()
+        try:
+            made = self._declare(fs)
+        except CondbuildError as error:
+            complain(error)
+            raise SystemExit(2) from None
+        self._warn_of_other_environments(made)
+        self._rebuild_what_others_wrote()
+        self._channel.send(Message.JOBS, str(options.num_jobs))
+
+        program_names.add_suffixes(fs, self.run.builds.values())
+        # SCons forgets a target's actions once it is built.
+        may_move = {n for b in self.run.builds.values() for n in b.targets if targets.has_post_action(n)}
+        built = super()._build(original, fs, options, names, top)
+        self._check_written(may_move)
+        return built
+
+    def _declare(self, fs: FileSystem) -> list[Node]:
+        """Tell the copy what the scripts have declared, and give the targets that lie in it."""
+        copy = self._copy
+        if not copy.edits.settle(self._script_files.made(), self._script_files.asked_for()):
+            self._start_again()
+        folder = fs.Dir(copy.folder)
+        made = list(nodes.generated_below(folder))
+        shared = [*self.run.archives, *map(checksums_beside, self.run.archives)]
+        shared += [node for build in self.run.builds.values() for node in build.targets]
+        paths = {node.abspath for node in (*made, *shared)}
+        if not copy.declare(paths, lambda path: nodes.known_node(folder, path) is not None):
+            self._start_again()
+        self._remove_duplicates_of_build_in_place(folder)
+        for path in copy.hidden_outputs():
+            self._show_if_named(nodes.known_node(folder, path))
+        for node in made:
+            nodes.forget_disk(node)
+        return made
+
+    def _remove_duplicates_of_build_in_place(self, folder: Node) -> None:
+        """The project may hold SCons's copy of a header that is gone, in a `VariantDir`."""
+        copy = self._copy
+        prefixes = tuple(os.path.join(each.abspath, "") for each in nodes.folders_with_duplicates(folder))
+        if not prefixes:
+            return
+        copied = (
+            path for path in map(copy.ownership.path, copy.ownership.copies) if path.startswith(prefixes)
+        )
+        orphans = [path for path in copied if copy.is_copied(path) and not nodes.is_duplicate(folder, path)]
+        for database in copy.databases if orphans else ():
+            history = sconsign.History(copy.root, database)
+            for path in orphans:
+                if history.has_seen(copy.original(path)):
+                    remove(path)
+                    nodes.forget_disk(nodes.known_node(folder, path) or folder)
+
+    def _show_if_named(self, old: Node | None) -> None:
+        """As in `env.Matrix`, a file that a script names is used, whatever has made it."""
+        if old is None or nodes.is_folder(old) or old.rexists() or old.srcnode().rexists():
+            return
+        self._copy.show_old_output(old.abspath)
+        nodes.forget_disk(old)
+
+    def _check_written(self, may_move: set[Node]) -> None:
+        failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
+        for build in self.run.builds.values() if not builds_nothing() else ():
+            for node in results.not_written(build):
+                if node not in failed and node not in may_move:
+                    complain(results.unwritten(node))
+                    raise SystemExit(2)
+
+    def _rebuild_what_others_wrote(self) -> None:
+        """Another variant may since have written a target outside the copy, such as an SDK's object."""
+        real = cache(os.path.realpath)
+        for node in (node for build in self.run.builds.values() for node in build.targets):
+            if not is_below(real(node.dir.abspath), self._copy.folder):
+                checks.build_if_overwritten(node)
+
+    def _warn_of_other_environments(self, made: list[Node]) -> None:
+        variant = self._order.variant
+        if self._environments or (variant.os, variant.arch) == (Variant.host().os, Variant.host().arch):
+            return
+        for node in made:
+            env = targets.env_of(node)
+            if env and node.suffix in kinds.OBJECTS and not binding_of(env) and ".sconf" not in node.path:
+                message = (
+                    f"the environment of {node.path} has not loaded condbuild,"
+                    f" so it builds for this machine, not {variant.name}"
+                )
+                warn(str(CondbuildError(message, hint='call Tool("condbuild") on it')))
+                return
+
+    @contextmanager
+    def _task(self, made: list[Node], stop: Callable[[], None]) -> Iterator[None]:
+        for node in filter(nodes.is_generated, filter(nodes.is_path, made)):
+            self._claim(node)
+        with self._channel.job():
+            self.has_run_commands = True
+            if self._channel.must_stop:
+                self.is_cut_short = True
+                stop()
+            self._channel.send(Message.STEP)
+            yield
+
+    def _claim(self, target: Node) -> None:
+        path = os.path.join(os.path.realpath(target.dir.abspath), target.name)
+        if is_below(path, self._copy.folder):
+            return
+        name = self._order.variant.name
+        if (first := self._channel.first_to_claim(path)) != name:
+            error = CondbuildError(
+                f"{first} and {name} would both write {path}, which is outside their copies",
+                hint="build one variant at a time, or give each its own path under [arguments]",
+            )
+            raise SCons.Errors.StopError(str(error))
+
+    def _leave_to_matrix(self) -> NoReturn:
+        self._outcome.calls_matrix = True
+        self._leave()
+
+    def _start_again(self) -> NoReturn:
+        self._outcome.must_start_again = True
+        self._leave()
+
+    def _leave(self) -> NoReturn:
+        """SCons would report this as a failure, and the user need not hear of it."""
+        self.outside.is_watching = False
+        with open(os.devnull, "wb") as nothing:
+            for descriptor in (1, 2):
+                os.dup2(nothing.fileno(), descriptor)
+        raise SystemExit(2)

@@ -1,0 +1,123 @@
+"""One build of several variants in copies: the orders, and what is said at the end."""
+
+from __future__ import annotations
+
+import os
+import sys
+import tempfile
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+
+from ...core import grammar
+from ...core.summary import Row, table
+from ...core.variant import Variant, folder_name
+from ...project import build_folders
+from ...project.request import Request
+from ...project.selector import Selector
+from . import hints
+from .orders import Order
+from .pool import Ended, Pool
+
+_WIDTH = 100
+
+
+class ScriptHasMatrixError(Exception):
+    """The script calls `env.Matrix`, and so needs no copies."""
+
+
+def build(
+    selector: Selector,
+    variants: Sequence[Variant],
+    request: Request,
+    arguments: Sequence[str],
+    *,
+    jobs: int,
+    launch_folder: str,
+    may_call_matrix: bool,
+    variables: Callable[[Variant], list[tuple[str, str]]] = lambda variant: [],
+) -> int:
+    """Give `arguments` to one `scons` for each variant, and return the exit status.
+
+    `variables` gives those of condbuild's own that a variant's script is to see.
+    """
+    project = selector.project
+    folders = {variant.name: os.path.join(project.build_dir, folder_name(variant)) for variant in variants}
+    for folder in folders.values():
+        build_folders.check_usable(folder, project.root)
+    with tempfile.TemporaryDirectory(prefix="condbuild-") as scratch:
+        orders = []
+        for index, variant in enumerate(variants):
+            own, ours = _own_arguments(selector, variant), variables(variant)
+            orders.append(
+                Order(
+                    root=os.path.realpath(project.root),
+                    variant=variant,
+                    request=request,
+                    folder=os.path.realpath(folders[variant.name]),
+                    folders=folders,
+                    # Of two values, SCons takes the later, so the command line wins.
+                    arguments=[*map("=".join, ours), *own, *arguments],
+                    variables=ours,
+                    has_own_arguments=bool(own),
+                    may_call_matrix=may_call_matrix,
+                    launch_folder=launch_folder,
+                    scratch=os.path.join(os.path.realpath(scratch), str(index)),
+                )
+            )
+        pool = Pool(orders, jobs)
+        pool.run()
+    if any(each.outcome and each.outcome.calls_matrix for each in pool.ended.values()):
+        raise ScriptHasMatrixError
+    _report(variants, pool.ended)
+    return max((each.status for each in pool.ended.values()), default=0)
+
+
+def _own_arguments(selector: Selector, variant: Variant) -> list[str]:
+    facts, arguments = selector.facts(variant), selector.project.settings.arguments
+    return [word for when, words in arguments.items() if facts.satisfy(grammar.parse(when)) for word in words]
+
+
+def _report(variants: Sequence[Variant], ended: Mapping[str, Ended]) -> None:
+    outcomes = [each.outcome for each in ended.values() if each.outcome]
+    if not any(outcome.is_silent for outcome in outcomes):
+        if lost := _lost_files(variants, ended):
+            sys.stdout.write(f"condbuild: {hints.of_lost_files(lost)}")
+        rows = [row for variant in variants if (row := _row(variant, ended.get(variant.name)))]
+        if len(outcomes) < len(ended) or any(outcome.row for outcome in outcomes):
+            sys.stdout.write(table(rows))
+    sys.stdout.flush()
+    for hint in dict.fromkeys(hint for variant in variants for hint in _hints(variant, ended)):
+        prose, *example = hint.split("\n")
+        lines = textwrap.wrap(
+            f"condbuild: hint: {prose}", _WIDTH, subsequent_indent="  ", break_long_words=False
+        )
+        sys.stderr.write("\n" + "".join(f"{line}\n" for line in (*lines, *("    " + e for e in example))))
+
+
+def _row(variant: Variant, ended: Ended | None) -> Row | None:
+    if ended is None:
+        return Row(variant.name, "-", "not started")
+    return ended.outcome.row if ended.outcome else Row(variant.name, "-", "failed")
+
+
+def _hints(variant: Variant, ended: Mapping[str, Ended]) -> list[str]:
+    own = ended.get(variant.name)
+    if own is None or own.outcome is None:
+        return []
+    missing = own.status and hints.of_missing_library(
+        own.output, variant, has_read_scripts=own.outcome.has_read_scripts
+    )
+    return [*own.outcome.hints, *([missing] if missing else [])]
+
+
+def _lost_files(variants: Sequence[Variant], ended: Mapping[str, Ended]) -> dict[str, str]:
+    """For each file, the variants that have lost it, and the first one's reason."""
+    losers: dict[str, dict[str, str]] = {}
+    for name in (variant.name for variant in variants):
+        outcome = ended[name].outcome if name in ended else None
+        for path, reason in outcome.lost.items() if outcome else ():
+            losers.setdefault(path, {})[name] = reason
+    return {
+        path: f"{next(iter(reasons.values()))} ({', '.join(list(reasons)[:3])}{', ...' * (len(reasons) > 3)})"
+        for path, reasons in losers.items()
+    }

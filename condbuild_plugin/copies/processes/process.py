@@ -1,0 +1,103 @@
+"""The process of one variant, as the build sees it."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import re
+import signal
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from typing import IO
+
+from .orders import Message, Order, Outcome
+
+#: Takes a process, the stream (1 or 2), and a line; or None once the stream has ended.
+Listener = Callable[["Process", int, bytes | None], None]
+
+# With pipx, scons-local or a distribution's SCons, a new Python does not find all that this one has.
+_START = """\
+import sys
+scons, *others = sys.argv[2:]
+sys.path = [scons] * (scons not in sys.path) + sys.path + [each for each in others if each not in sys.path]
+from condbuild_plugin.copies.inside.main import main
+main(sys.argv[1])
+"""
+_KEPT_LINES = 2000
+
+
+class Process:
+    def __init__(self, order: Order, listener: Listener) -> None:
+        self.order, self.name = order, order.variant.name
+        #: How many of the build's jobs it holds.
+        self.jobs = 1
+        self.open_streams = 2
+        #: The end of its output.
+        self.lines: deque[bytes] = deque(maxlen=_KEPT_LINES)
+        self.base = order.root
+        self._place = re.compile(
+            re.escape(os.fsencode(order.folder + os.sep)) + rb'([^:"\n]+)(?=:\d|", line)'
+        )
+        self._file = Path(order.scratch, "order")
+        self._file.parent.mkdir(exist_ok=True)
+        self._file.write_bytes(pickle.dumps(order))
+        # In a group of its own, so that one signal reaches its compilers, whoever has sent ours.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _START, self._file, *_package_folders()],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            env={name: value for name, value in os.environ.items() if name != "SCONSFLAGS"},
+            process_group=None if os.name == "nt" else 0,
+        )
+        for number, stream in ((1, self._process.stdout), (2, self._process.stderr)):
+            threading.Thread(target=self._read, args=(number, stream, listener), daemon=True).start()
+
+    def send(self, message: Message, value: str = "") -> None:
+        assert self._process.stdin
+        with suppress(OSError):  # it has ended
+            os.write(self._process.stdin.fileno(), b"%s %s\n" % (message.value, value.encode()))
+
+    def with_real_sources(self, line: bytes) -> bytes:
+        """A compiler's message, in which an absolute path leads to the project's file and not to its copy."""
+
+        def real(match: re.Match[bytes]) -> bytes:
+            path = os.path.join(os.fsencode(self.base), match[1])
+            return path if os.path.isfile(path) else match[0]
+
+        return self._place.sub(real, line)
+
+    def interrupt(self, *, by_force: bool = False) -> None:
+        with suppress(OSError):
+            if sys.platform != "win32":
+                os.killpg(self._process.pid, signal.SIGKILL if by_force else signal.SIGINT)
+            elif by_force:  # the console has sent Ctrl-C to all
+                self._process.kill()
+
+    def has_exited(self) -> bool:
+        return self._process.poll() is not None
+
+    def finish(self) -> tuple[int, Outcome | None]:
+        """The exit status, and the outcome unless the process has crashed."""
+        status = self._process.wait()
+        assert self._process.stdin
+        self._process.stdin.close()
+        outcome = pickle.loads(self._file.read_bytes())
+        return status if status >= 0 else 2, outcome if isinstance(outcome, Outcome) else None
+
+    def _read(self, number: int, stream: IO[bytes], listener: Listener) -> None:
+        with stream:
+            for line in stream:
+                listener(self, number, line)
+        listener(self, number, None)
+
+
+def _package_folders() -> list[str]:
+    specs = map(find_spec, ("SCons", "condbuild_plugin", "pluggy", "filelock"))
+    return [str(Path(spec.origin).parents[1]) for spec in specs if spec and spec.origin]

@@ -1,1 +1,0 @@
-"""The process that builds one variant in a copy of the project. `copies/` starts it."""

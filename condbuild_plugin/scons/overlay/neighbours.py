@@ -1,0 +1,112 @@
+"""Which of the folders beside the project a command reaches, as `../common`.
+
+A tree gets links to those alone: a tool that follows links must not be led over the whole disk. The names are
+found in the command and in the text of its files, since no scanner sees them in a macro, `.incbin` or a
+linker script.
+"""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...core import compiler_command
+from ...core.paths import is_below
+from ...project.possible_includes import PossibleIncludes, text_of
+from ...project.stamps import Stamp, stamp_at
+from .contents import Contents
+
+#: How far above the project a tree reaches.
+DEPTH = 4
+_WAY_UP = re.compile(r"""((?:\.\.[/\\]+)+)([^/\\\0"'<>\r\n]+)""")
+
+
+@dataclass(frozen=True)
+class Reach:
+    """Absolute paths of files and folders beside the project, or beside a folder above it."""
+
+    #: Those that are named. A link will do.
+    named: frozenset[str] = frozenset()
+    #: Those with a file that names its way back into the project. They need folders in the tree.
+    returning: frozenset[str] = frozenset()
+
+    def __or__(self, other: Reach) -> Reach:
+        return Reach(self.named | other.named, self.returning | other.returning)
+
+
+class Neighbours:
+    """Reads each file once."""
+
+    def __init__(self, contents: Contents) -> None:
+        self._contents, self._top = contents, contents.top
+        #: The folders above the project, the nearest first.
+        self.above = [str(above) for above in Path(self._top).parents][:DEPTH]
+        self._includes = PossibleIncludes()
+        self._reaches: dict[tuple[str, Stamp | None], Reach] = {}
+        self._real: dict[tuple[str, str], str | None] = {}
+
+    def holding(self, path: str) -> str | None:
+        """The neighbour that a path lies in."""
+        for above in () if is_below(path, self._top) or path in self.above else self.above:
+            if is_below(path, above):
+                return os.path.join(above, os.path.relpath(path, above).split(os.sep)[0])
+        return None
+
+    def reached(self, words: Sequence[str], inputs: Iterable[str]) -> Reach:
+        """What a command reaches, given its words and the real paths of its inputs."""
+        operands = compiler_command.operands(words[1:])
+        # A macro's value may be the name of a header.
+        named = (os.path.join(self._top, each.text.rpartition("=")[2]) for each in operands)
+        normal = map(os.path.normpath, named)
+        paths = [self._contents.in_place(path) for path in normal if not self._contents.is_object(path)]
+        folders = [
+            path
+            for path in dict.fromkeys(paths)
+            if os.path.isdir(path) or self._contents.has_declared_in(path)
+        ]
+        # With -I.., the project is reached by its name.
+        inner = [
+            each
+            for each, above in zip([self._top, *self.above], self.above, strict=False)
+            if above in folders
+        ]
+        reach = self._named("\n".join(words), None) | Reach(frozenset(inner))
+        files = [*inputs, *filter(None, (self._find(self._top, path) for path in paths))]
+
+        def find(real: str, name: str) -> Iterable[str]:
+            places = (os.path.dirname(self._contents.in_place(real)), *folders)
+            return filter(None, (self._find(place, name) for place in places))
+
+        for real in self._includes.follow((f for f in files if not self._contents.is_object(f)), find):
+            reach |= self._reach_of(real)
+        return reach
+
+    def forget(self) -> None:
+        self._real.clear()
+
+    def _find(self, folder: str, name: str) -> str | None:
+        """The real path of a file in the project or near it."""
+        if (folder, name) not in self._real:
+            path = os.path.normpath(os.path.join(folder, name))
+            is_near = is_below(path, self._top) or self.holding(path)
+            real = self._contents.target_at(path) or (path if is_near and os.path.isfile(path) else None)
+            self._real[folder, name] = real
+        return self._real[folder, name]
+
+    def _reach_of(self, real: str) -> Reach:
+        key = real, stamp_at(real, follow_links=True)
+        if key not in self._reaches:
+            self._reaches[key] = self._named(text_of(real), self._contents.in_place(real))
+        return self._reaches[key]
+
+    def _named(self, text: str, path: str | None) -> Reach:
+        reach = Reach()
+        for ups, name in _WAY_UP.findall(text) if ".." in text else ():
+            for above in self.above[: ups.count("..")]:
+                if os.path.exists(named := os.path.join(above, name.rstrip(" ),;"))):
+                    holder = self.holding(path) if path and is_below(self._top, named) else None
+                    reach |= Reach(frozenset([named]), frozenset([holder] if holder else []))
+        return reach

@@ -1,0 +1,253 @@
+"""One variant's checkout, and the list of all those of a run."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cached_property
+from typing import Any
+
+from ...project import build_folders
+from ..internals import Env, FileSystem, Node, nodes, targets
+from ..messages import builds_nothing
+from .contents import Contents, Item
+from .files import VariantFiles
+from .layout import Layout
+from .leftovers import Leftovers
+from .module_files import ModuleFiles
+from .old_outputs import remove_those_that_hide
+from .scratch import Scratch
+from .tree import Tree
+
+#: The checkout whose script is being read, and the one whose target is being scanned.
+reading: ContextVar[Overlay | None] = ContextVar("reading", default=None)
+scanning: ContextVar[Overlay | None] = ContextVar("scanning", default=None)
+
+
+@contextmanager
+def set_to(variable: ContextVar[Overlay | None], overlay: Overlay | None) -> Iterator[None]:
+    token = variable.set(overlay)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+class Overlay:
+    """All that one variant, or the host's tools, build in one folder, and the files that they see."""
+
+    #: Known once the scripts are read.
+    contents: Contents
+
+    def __init__(self, files: VariantFiles, *, is_for_host: bool) -> None:
+        self.is_for_host = is_for_host
+        self.files, self.layout, self.root = files, files.layout, files.layout.root
+        #: Where compilers run. None if the project's own folders give them the right files.
+        self.tree: Tree | None = None
+        #: Whether all scripts are read, so that answers can be kept.
+        self.is_closed = False
+        self._found: dict[tuple[str, tuple[Node, ...]], Node | None] = {}
+        self._scanners: dict[int, Callable[..., list[Node]]] = {}
+
+    def path(self, name: str) -> str:
+        """A file in the variant's folder, spelled for a construction variable."""
+        return os.path.join(self.root.abspath, name).replace("$", "$$")
+
+    @cached_property
+    def scratch(self) -> Scratch:
+        return Scratch(self.root.abspath)
+
+    @contextmanager
+    def entered(self, asker: Overlay | None = None) -> Iterator[None]:
+        """Make names mean this checkout's files. Relative ones start in its folder for the current script.
+
+        `asker` is the variant whose script is declaring a tool for the host.
+        """
+        fs, others = self.layout.fs, self.files.others
+        before = fs.getcwd()
+        fs.chdir(self.layout.own_folder(before))
+        self.files.others = others or ([asker.files] if asker else [])
+        try:
+            with set_to(reading, self):
+                yield
+        finally:
+            self.files.others = others
+            fs.chdir(before)
+
+    def search(self, name: str, folders: Sequence[Node]) -> Node | None:
+        if not self.is_closed:
+            return self.files.search(name, folders)
+        key = name, tuple(folders)
+        if key not in self._found:
+            self._found[key] = self.files.search(name, folders)
+        return self._found[key]
+
+    def settled(self, node: Node) -> Node:
+        """As `VariantFiles.settled`, and quick for the many sources that no variant has its own of."""
+        is_plain = self.is_closed and nodes.is_path(node) and not nodes.variant_dir_sources(node.dir)
+        if is_plain and node.name.lower() not in self.differing_names:
+            return node
+        return self.files.settled(node)
+
+    def scanner(self, scanner: Callable[..., Iterable[Node]]) -> Callable[..., list[Node]]:
+        """A scanner that gives this checkout's files.
+
+        SCons remembers results by scanner, so variants stay apart.
+        """
+
+        def scan(node: Node, env: Env, path: Any) -> list[Node]:
+            return [self.settled(found) for found in scanner(node, env, path)]
+
+        return self._scanners.setdefault(id(scanner), scan)
+
+    @cached_property
+    def differing_names(self) -> frozenset[str]:
+        objects = (os.path.basename(path).lower() for each in self.contents.builds for path in each.objects)
+        return self.contents.differing_names().union(objects)
+
+    def after_command(self, made: Sequence[Node], *, is_own: bool) -> None:
+        """`is_own` tells a script's command from a compile or a link."""
+        if self.tree:
+            self.tree.collect(made)
+        if is_own and self.contents.take_back_rewritten():
+            self._found.clear()
+            if self.tree:
+                self.tree.list_again()
+
+    def finish(self, *, has_cleaned: bool) -> None:
+        """After each build, and after `scons -c`."""
+        self._found.clear()
+        if self.tree:
+            self.tree.finish()
+        if has_cleaned and not any(map(os.path.isfile, self.contents.declared)):
+            self.scratch.remove()
+            self.files.outputs.forget_if_empty()
+
+    def plan_tree(self, in_place: Sequence[Node], leftovers: Collection[str], *, needs_tree: bool) -> None:
+        """Decide where compilers run. `in_place` are the targets in the project's own folders."""
+        if self.tree:
+            self.tree.finish()
+        self.tree = None
+        contents = self.contents
+        own = [node for node in in_place if self.files.generates(node)]
+        for node in own:
+            contents.declare(node.abspath, Item(node.abspath, node.isdir()))
+        contents.hidden = frozenset(
+            (*leftovers, *(node.abspath for node in in_place if not self.files.generates(node)))
+        )
+        if needs_tree or contents.differs:
+            watched = [*own, *(node for each in contents.builds for node in each.readable)]
+            self.tree = Tree(contents, self.scratch, watched)
+
+
+class Overlays:
+    """The checkouts of one run."""
+
+    def __init__(self, fs: FileSystem, on_first: Callable[[Overlays], object]) -> None:
+        self.fs = fs
+        self._on_first = on_first
+        self._by_root: dict[Node, Overlay] = {}
+        self._owners: dict[Node, Overlay | None] = {}
+        #: The variants that have declared each target which stays outside their folders.
+        self.declarers: dict[Node, list[VariantFiles]] = {}
+        self._leftovers = Leftovers(fs.Top, self._is_variants)
+
+    def __iter__(self) -> Iterator[Overlay]:
+        return iter(self._by_root.values())
+
+    def get(self, folder: str, names: Collection[str], *, in_matrix: bool) -> Overlay:
+        """`names` are the variant's; the host's tools have none. Outside a matrix, nothing is a leftover."""
+        build_folders.check_usable(folder, self.fs.Top.abspath)
+        root = self.fs.Dir(folder)
+        if root not in self._by_root:
+            if not self._by_root:
+                self._on_first(self)
+            leftovers = self._leftovers if in_matrix else None
+            files = VariantFiles(Layout(root, names), leftovers, self._files_of, self.declarers)
+            files.outputs.take_over()
+            self._by_root[root] = Overlay(files, is_for_host=not names)
+            self._owners.clear()
+            nodes.make_variant_dir(root, self.fs.Top, is_built_along=True)
+        return self._by_root[root]
+
+    def owner(self, folder: Node | None) -> Overlay | None:
+        """The checkout whose folder this one lies in."""
+        if folder is None:
+            return None
+        if folder not in self._owners:
+            self._owners[folder] = self._by_root.get(folder) or self.owner(nodes.parent(folder))
+        return self._owners[folder]
+
+    def close(self, binaries: Collection[Node], objects: Iterable[Node]) -> None:
+        """Take stock, once the scripts are read. See `Contents` for `binaries`."""
+        if not self._by_root:
+            return
+        writes_beside = ModuleFiles().are_written_for
+        # An object that depends on a program may hold it, through `.incbin`.
+        embedding = {
+            self.owner(target.dir)
+            for target in objects
+            if any(map(binaries.__contains__, targets.stated_dependencies(target))) or writes_beside(target)
+        }
+        leftovers = self._take_stock(list(self), binaries, embedding, is_final=True)
+        self._leftovers.settle({p for p in leftovers if not any(c.contents.target_at(p) for c in self)})
+
+    def preview(self, overlay: Overlay, binaries: Collection[Node]) -> None:
+        """Take stock of what a variant has declared so far, for the configure checks that its script runs."""
+        self._take_stock([overlay], binaries, (), is_final=False)
+
+    def _take_stock(
+        self,
+        overlays: list[Overlay],
+        binaries: Collection[Node],
+        embedding: Collection[object],
+        *,
+        is_final: bool,
+    ) -> list[str]:
+        """Returns the leftovers."""
+        for overlay in overlays:
+            contents = overlay.contents = Contents(overlay.files, binaries)
+            if is_final:
+                overlay.files.outputs.declare(contents.declared, contents.undeclared)
+            contents.sort_undeclared()
+            if is_final and not builds_nothing():
+                contents.old -= remove_those_that_hide(overlay.files, contents.old)
+        in_place = [node for node in self._in_place(self.fs.Top) if not targets.is_object(node)]
+        found = self._leftovers.all() if any(overlay.files.leftovers for overlay in overlays) else ()
+        leftovers = [path for path in found if not nodes.is_generated(nodes.known_node(self.fs.Top, path))]
+        for overlay in overlays if is_final else ():
+            overlay.contents.others = [
+                self._by_root[other.layout.root].contents for other in overlay.files.others
+            ]
+        for overlay in overlays:
+            overlay.plan_tree(
+                in_place, leftovers if overlay.files.leftovers else (), needs_tree=overlay in embedding
+            )
+            overlay.is_closed = is_final
+        return leftovers
+
+    def _in_place(self, folder: Node) -> Iterator[Node]:
+        for node in nodes.children(folder):
+            if nodes.is_generated(node):
+                yield node
+            elif nodes.is_folder(node) and node not in self._by_root and not node.name.startswith(".sconf"):
+                yield from self._in_place(node)
+
+    def _files_of(self, folder: Node) -> VariantFiles | None:
+        owner = self.owner(folder)
+        return owner.files if owner else None
+
+    def _is_variants(self, folder: str) -> bool:
+        """By path, since the variant may be none of this run's."""
+        return any(
+            folder.startswith(root.dir.abspath + os.sep) and self._is_built_in(root.dir.abspath, folder)
+            for root in self._by_root
+        )
+
+    def _is_built_in(self, build_dir: str, folder: str) -> bool:
+        first = os.path.join(build_dir, os.path.relpath(folder, build_dir).split(os.sep)[0])
+        return build_folders.has_signs_of_a_variant(first) or any(
+            first == root.abspath for root in self._by_root
+        )
