@@ -11,7 +11,6 @@ import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import takewhile
@@ -20,6 +19,7 @@ from pathlib import Path
 from ..core import compiler_command
 from ..core.errors import CondbuildError
 from ..core.paths import is_below
+from ..core.trace import suppress
 from ..project import paths
 from ..project.commands_record import INCLUDE_PATHS
 from . import marking

@@ -10,10 +10,10 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
 
 from ..core import kinds
 from ..core.errors import CondbuildError
+from ..core.trace import suppress
 from .files import is_header, is_preprocessed
 
 _OUTPUTS = (*kinds.OBJECTS, ".gch", ".pch")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -13,6 +12,7 @@ from ..analysis.cover import Choice, cover
 from ..analysis.packing import Goal
 from ..analysis.wording import abridged, printable
 from ..core.errors import CondbuildError
+from ..core.trace import suppress
 from ..core.variant import Variant, platform_of
 from ..project.request import Request
 from ..project.selector import Selector

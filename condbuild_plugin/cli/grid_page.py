@@ -9,6 +9,7 @@ from importlib.resources import files
 from ..analysis.grid import Grid, Row
 from ..analysis.survey import Survey
 from ..core.errors import CondbuildError
+from ..project.writing import write_atomically
 
 
 def render(grid: Grid, survey: Survey) -> str:
@@ -24,17 +25,13 @@ def render(grid: Grid, survey: Survey) -> str:
 
 def write(path: str, page: str) -> None:
     """Replace the file in one step, so that a failure leaves the old page as it was."""
-    special = os.path.exists(path) and not os.path.isfile(path)
-    target = os.path.realpath(path)
-    draft = path if special else f"{target}.{os.getpid()}.tmp"
     try:
-        with open(draft, "w", encoding="utf-8", newline="\n") as file:
-            file.write(page)
-        if not special:
-            os.replace(draft, target)
+        if os.path.exists(path) and not os.path.isfile(path):  # as /dev/stdout
+            with open(path, "wb") as file:
+                file.write(page.encode())
+        else:
+            write_atomically(os.path.realpath(path), page.encode())
     except OSError as error:
-        if not special and os.path.exists(draft):
-            os.remove(draft)
         raise CondbuildError(
             f"cannot be written: {error.strerror}",
             hint="give --html a file in a folder that exists",

@@ -8,13 +8,12 @@ from __future__ import annotations
 import errno
 import json
 import os
-import shutil
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from typing import Any
 
 from ..core.errors import CondbuildError
 from ..core.paths import is_below, shown
+from ..core.trace import suppress
 from .writing import write_atomically
 
 #: The names of our own files in the folder start with this.
@@ -86,13 +85,3 @@ def disk_error(failure: str, error: OSError) -> CondbuildError:
     else:
         hint = "set build_dir in condbuild.toml to a folder that you may write to"
     return CondbuildError(f"{failure}: {error.strerror or error}", hint=hint)
-
-
-def remove(path: str) -> None:
-    """Remove a file, a link or a whole folder, if there is one."""
-    if os.path.isdir(path) and not os.path.islink(path):
-        shutil.rmtree(path)
-    elif os.path.lexists(path):
-        if os.name == "nt":
-            os.chmod(path, 0o666)
-        os.unlink(path)

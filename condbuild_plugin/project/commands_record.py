@@ -12,6 +12,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from .writing import write_atomically
+
 #: The variables of the environment in which a compiler looks for folders of headers.
 INCLUDE_PATHS = frozenset({"CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH", "OBJC_INCLUDE_PATH"})
 DATABASE = "compile_commands.json"
@@ -41,7 +43,7 @@ def steering(environ: Mapping[str, str], also: Collection[str]) -> dict[str, str
 
 def write(path: Path, stamp: str, record: Record, database: str) -> None:
     """`stamp` stands for the commands, and `database` is the text that was made of them."""
-    path.write_text(f"{stamp}\n{_digest(database)}\n{json.dumps(vars(record))}\n", encoding="utf-8")
+    write_atomically(path, f"{stamp}\n{_digest(database)}\n{json.dumps(vars(record))}\n".encode())
 
 
 def has_stamp(path: Path, stamp: str) -> bool:

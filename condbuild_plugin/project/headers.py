@@ -6,6 +6,7 @@ import os
 
 from ..core.dialect import Dialect, Header
 from ..core.errors import CondbuildError
+from ..core.trace import suppress
 from .plugins import failure
 
 FIRST_READ = 4096
@@ -84,10 +85,8 @@ class Headers:
 
 def start_of(path: str, size: int = LONGEST_READ) -> bytes:
     """The first bytes of a file; none of anything else, which could be a pipe that never answers."""
-    try:
+    with suppress(OSError):
         if os.path.isfile(path):
             with open(path, "rb", buffering=0) as file:
                 return file.read(min(size, os.path.getsize(path)))
-    except OSError:
-        pass
     return b""

@@ -8,10 +8,11 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ..core.paths import shown
+from ..core.trace import suppress
 from .ancestors import ancestors
 from .build_folders import HOLDER, OURS
 

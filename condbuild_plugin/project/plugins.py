@@ -6,7 +6,6 @@ import importlib
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
 from functools import cache
 from types import ModuleType
 from typing import Any
@@ -16,6 +15,7 @@ import pluggy
 from .. import built_in, hookspecs
 from ..core.errors import CondbuildError
 from ..core.spelling import suggestion
+from ..core.trace import suppress
 
 _GROUP = "condbuild"
 _HOOKS = [name for name in vars(hookspecs) if name.startswith("condbuild_")]

@@ -7,11 +7,11 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 
 from ..core.axes import Declared
 from ..core.errors import CondbuildError
+from ..core.trace import suppress
 from .headers import start_of
 from .matrix import flags_in_play
 from .request import Request

@@ -9,8 +9,9 @@ from ..core.errors import CondbuildError
 from ..core.paths import is_below, shown
 from ..core.trace import trace
 from . import build_folders, git
-from .build_folders import HOLDER, RECORD, remove
+from .build_folders import HOLDER, RECORD
 from .ownership import Owner, Ownership
+from .writing import remove
 
 
 def adopt(ownership: Ownership, was_built: Callable[[str], bool]) -> list[str]:

@@ -6,10 +6,10 @@ import os
 import posixpath
 import stat
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from ..core.errors import CondbuildError
+from ..core.trace import suppress
 from . import pe
 from .archives import Member
 

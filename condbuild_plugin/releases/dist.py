@@ -9,14 +9,16 @@ import hashlib
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
 from ..core.errors import CondbuildError
+from ..core.trace import suppress
 from ..project import git, locks
 from ..project.build_folders import OURS
 from ..project.stamps import Stamp
+from ..project.writing import replacing
 from .archives import CHECKSUMS, FOLDER, TAR, ZIP
 
 #: The lines of the list that builds have added. Only these are ever taken out again.
@@ -168,15 +170,10 @@ def _replace(path: Path, data: bytes) -> None:
     """Leaves the old file or the new one, whatever goes wrong."""
     if path.is_file() and path.read_bytes() == data:
         return
-    draft = path.with_name(f"{OURS}draft")
-    try:
-        draft.write_bytes(data)
+    with replacing(path, f"{OURS}draft") as draft:
+        Path(draft).write_bytes(data)
         with suppress(OSError):
             shutil.copymode(path, draft)
-        os.replace(draft, path)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 @contextmanager

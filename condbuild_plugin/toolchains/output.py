@@ -8,7 +8,6 @@ import struct
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import BinaryIO
@@ -16,6 +15,7 @@ from typing import BinaryIO
 from ..core import platform_names
 from ..core.errors import CondbuildError
 from ..core.platform_names import ARCHITECTURES, architecture, system
+from ..core.trace import suppress
 from ..core.variant import Variant, platform_of
 
 # Options that can change what a compiler builds for. The rest are not passed to it here: they may name files

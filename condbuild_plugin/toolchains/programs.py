@@ -8,8 +8,9 @@ import re
 import shutil
 import subprocess
 import sys
-from contextlib import suppress
 from functools import cache
+
+from ..core.trace import suppress
 
 _SMALL_PROGRAM = 16 << 20
 _OWN_PATH = re.compile(rb"\$\{?0|BASH_SOURCE|__file__")

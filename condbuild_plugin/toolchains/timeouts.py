@@ -8,9 +8,10 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+from ..core.trace import suppress
 
 _SECONDS_BETWEEN_LOOKS = 0.1
 

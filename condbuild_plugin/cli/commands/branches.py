@@ -20,6 +20,7 @@ from ...branches.files import Files, shown_path
 from ...branches.measure import Measurement, measure
 from ...branches.plan import Forecast
 from ...core.errors import CondbuildError
+from ...core.trace import suppress
 from ...project import matrix, paths, scripts
 from ...project.selector import Selector
 from .. import branch_reports, invocation
@@ -142,11 +143,9 @@ def _show_progress(done: int, total: int) -> None:
 
 
 def _percent(text: str) -> float:
-    try:
+    with suppress(ValueError):
         if 0 <= (value := float(text.removesuffix("%"))) <= 100:
             return value
-    except ValueError:
-        pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 100")
 
 

@@ -14,11 +14,11 @@ from ...core.errors import CondbuildError
 from ...core.paths import is_below, relative, shown
 from ...core.trace import suppress, trace
 from ...project import bookkeeping, build_folders, vacating
-from ...project.build_folders import remove
 from ...project.commands_record import DATABASE
 from ...project.leftovers import Leftovers, WasBuilt
 from ...project.mapping import PathMap
 from ...project.script_text import ScriptText
+from ...project.writing import remove
 from . import shared_outputs
 from .edits import ScriptEdits
 from .extent import Extent

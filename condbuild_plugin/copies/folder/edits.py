@@ -12,7 +12,7 @@ from __future__ import annotations
 import os
 import time
 
-from ...project.build_folders import remove
+from ...project.writing import remove
 from .mirror import Mirror
 from .record import Record
 

@@ -7,16 +7,17 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
 
 from ...core.paths import is_below
+from ...core.trace import suppress
 from ...project import git
+from ...project.writing import remove
 from .extent import Extent
 from .record import Record
 from .repositories import clone, shelf
 from .repositories.layout import Repository, submodule_paths
-from .repositories.shelf import Shelf, delete
+from .repositories.shelf import Shelf
 from .repositories.stand_ins import StandIns, Status
 
 _GIT = ".git"
@@ -96,7 +97,7 @@ class Links:
                 Shelf(self._folder, name).keep_fetched(Repository.at((self._base / name).parent))
             elif path.name in _OTHER_SYSTEMS:
                 Shelf(self._folder, name).keep_whole()
-        delete(path)
+        remove(path)
 
     def _holds(self, path: Path) -> bool:
         """Whether something is in the copy. A link may have taken the place of a folder above it."""
@@ -153,13 +154,13 @@ class Links:
         found = Repository.at(copied)
         if found and found.private.is_relative_to(self._folder.resolve()):
             return
-        delete(copied / _GIT)
+        remove(copied / _GIT)
         if not submodule.is_dir() or not any(submodule.iterdir()):
-            delete(copied)
+            remove(copied)
             copied.mkdir()
 
     def _clone(self, real: Repository, own: Path, tree: Path) -> None:
-        delete(own)
+        remove(own)
         clone.make(real, own, tree)
         Shelf(self._folder, os.path.relpath(own, self._folder)).restore_fetched()
 
@@ -167,7 +168,7 @@ class Links:
         """A script may depend on `.git/modules/NAME/HEAD`."""
         path = self._in_copy(outer.top) / _GIT / real.private.relative_to(outer.private)
         self._note([os.path.relpath(path, self._folder)])
-        delete(path)
+        remove(path)
         with suppress(OSError):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.symlink_to(self._in_copy(real.top) / _GIT, target_is_directory=True)
@@ -188,7 +189,7 @@ class Links:
         real = Repository.around(self._base.parent)
         if real and (status := Status.of(real.top)):
             self._note([_GIT, _OUTER_TREE])
-            delete(tree)
+            remove(tree)
             tree.mkdir(parents=True)
             self._clone(real, own, tree)
             clone.append(tree / _GIT, f"gitdir: ../../{_GIT}\n")

@@ -13,11 +13,11 @@ from pathlib import Path
 from ...core.paths import is_below, shown
 from ...core.trace import suppress, trace
 from ...project import bookkeeping
-from ...project.build_folders import remove
 from ...project.mapping import PathMap
 from ...project.ownership import Copied, Owner
 from ...project.paths import entries
 from ...project.stamps import Stamp, checksum, copy_stamp
+from ...project.writing import remove
 from .originals import Originals
 from .record import Record
 

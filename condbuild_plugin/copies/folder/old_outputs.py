@@ -10,7 +10,8 @@ import os
 from collections.abc import Iterable
 
 from ...core.trace import suppress, trace
-from ...project.build_folders import OURS, remove
+from ...project.build_folders import OURS
+from ...project.writing import remove
 from .record import Record
 
 _HIDING_PLACE = OURS + "old"

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 import shutil
 import tempfile
-from contextlib import suppress
 from pathlib import Path
 
 from ...core.errors import CondbuildError
 from ...core.paths import shown
+from ...core.trace import suppress
 from ...project import build_folders
 from ...project.build_folders import is_variant_folder
+from ...project.writing import discard, remove
 from ...scons.overlay.snapshot import digest_of
 
 
@@ -67,7 +68,7 @@ class Backups:
 
     def discard(self) -> None:
         if self._folder:
-            shutil.rmtree(self._folder, ignore_errors=True)
+            discard(self._folder)
 
     def _is_new(self, path: str) -> bool:
         """Whether a path was not there at first, or lies in a folder that the script has moved there."""
@@ -110,7 +111,7 @@ class Backups:
             build_folders.write_record(self._aside, self._root, {"outputs": []})
         aside = os.path.join(self._aside, os.path.relpath(path, self._root))
         os.makedirs(os.path.dirname(aside), exist_ok=True)
-        build_folders.remove(aside)
+        remove(aside)
         shutil.move(path, aside)
 
 

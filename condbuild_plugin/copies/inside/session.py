@@ -19,10 +19,10 @@ from ...core.paths import is_below
 from ...core.variant import Variant
 from ...project import matrix as planning
 from ...project import settings
-from ...project.build_folders import remove
 from ...project.project import Project
 from ...project.script_text import FOR_PLANNING
 from ...project.selector import Selector
+from ...project.writing import remove
 from ...scons.compiling import debug_paths
 from ...scons.internals import Env, FileSystem, Node, checks, nodes, process, sconsign, targets
 from ...scons.messages import builds_nothing, complain, stops_build, warn

@@ -12,9 +12,10 @@ import threading
 import time
 from collections import Counter, deque
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 
+from ...core.trace import suppress
 from .console import Console
 from .orders import MARK, Message, Order, Outcome
 from .process import Process

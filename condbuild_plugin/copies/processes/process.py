@@ -11,11 +11,11 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO
 
+from ...core.trace import suppress
 from .orders import Message, Order, Outcome
 
 #: Takes a process, the stream (1 or 2), and a line; or None once the stream has ended.

@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 import shutil
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 import SCons.Script
 from SCons.Scanner import FindPathDirs
 from SCons.Util import flatten, is_String
 
+from ...core.trace import suppress
 from ...toolchains.base import windows_library_files
 from ..environment import conventions, variables
 from ..internals import Env, Node, Patch, targets

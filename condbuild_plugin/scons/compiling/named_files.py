@@ -9,12 +9,12 @@ import os
 import re
 import shlex
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from functools import cached_property
 
 from ...core import compiler_command, includes
 from ...core.compiler_command import Operand, Role
 from ...core.paths import is_below
+from ...core.trace import suppress
 from ...project.headers import start_of
 from ...toolchains.programs import locate
 from ..environment import literals

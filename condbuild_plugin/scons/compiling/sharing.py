@@ -14,7 +14,6 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +21,7 @@ import SCons.Action
 
 from ...core import compiler_command
 from ...core.compiler_command import Role
+from ...core.trace import suppress
 from ..environment.spawn import environment_of, starts_commands_plainly
 from ..internals import Node
 from ..overlay.executor import VariantExecutor

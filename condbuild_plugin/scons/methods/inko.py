@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -17,6 +17,7 @@ from SCons.Util import flatten
 from ...core.condition import Facts
 from ...core.dialect import Import
 from ...core.errors import CondbuildError, shown
+from ...core.trace import suppress
 from ...dialects.inko import modules as inko_modules
 from ...dialects.inko.modules import EXTENSION, SearchPath
 from ...project.project import Project

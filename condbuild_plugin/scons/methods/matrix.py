@@ -15,6 +15,7 @@ from SCons.Node.FS import Base
 from SCons.Util import flatten
 
 from ...core.errors import CondbuildError
+from ...core.trace import trace
 from ...core.variant import Variant
 from ...project import matrix as planning
 from ...project import paths
@@ -139,8 +140,8 @@ def _function(function: Callable[..., Any]) -> Callable[..., Any]:
     except TypeError as error:
         message = f"env.Matrix cannot call this function with an environment: {error}"
         raise CondbuildError(message, hint="give it one parameter, as in def build(env)") from None
-    except ValueError:  # it is not written in Python
-        pass
+    except ValueError as error:  # it is not written in Python
+        trace("the parameters of %r are not checked: %s", function, error)
     return function
 
 

@@ -10,6 +10,7 @@ from ...core.trace import suppress
 from ...project import build_folders, locks, vacating
 from ...project.ownership import Origin, Owner, Ownership
 from ...project.stamps import stamp_at
+from ...project.writing import remove
 from ..internals import sconsign
 from ..messages import builds_nothing, say
 
@@ -58,7 +59,7 @@ class Outputs:
             is_rewritten = self.is_from_this_run(ownership.path(name))
             if ownership.outputs.intersection(ownership.side_files[name].writers) and not is_rewritten:
                 # A command that finds its file there may not write it again.
-                build_folders.remove(ownership.path(name))
+                remove(ownership.path(name))
                 ownership.forget(name)
         for path in found:
             if ownership.owner(path) in (Owner.UNKNOWN, Owner.OLD_OUTPUT) and self.is_from_this_run(path):

@@ -9,10 +9,11 @@ from __future__ import annotations
 import hashlib
 import os
 import shutil
-from contextlib import suppress
 from pathlib import Path
 
+from ...core.trace import suppress
 from ...project import caches
+from ...project.writing import discard
 
 #: The folder in the build folder that serves where the user has no cache to write to.
 FALLBACK = ".trees"
@@ -44,7 +45,7 @@ class Scratch:
                     shutil.rmtree(other)
 
     def remove(self) -> None:
-        shutil.rmtree(self.folder, ignore_errors=True)
+        discard(self.folder)
         if os.path.basename(self.base) == FALLBACK:
             with suppress(OSError):
                 os.rmdir(self.base)

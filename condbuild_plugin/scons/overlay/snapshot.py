@@ -6,9 +6,9 @@ import hashlib
 import os
 import stat
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 
 from ...core.paths import is_below, shown
+from ...core.trace import suppress
 from ...project.build_folders import OURS, is_variant_folder
 from ...project.stamps import Stamp
 from .scratch import FALLBACK

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 from SCons.Node.FS import Dir, File
 
+from ...project.writing import discard
 from ..internals import Node, nodes
 from .contents import Contents
 
@@ -33,7 +34,7 @@ class Staging:
         return nodes.node_in(source.fs.Dir(above), name, Dir if isinstance(source, Dir) else File)
 
     def remove(self) -> None:
-        shutil.rmtree(self.folder, ignore_errors=True)
+        discard(self.folder)
 
     def make(self) -> None:
         self.remove()

@@ -18,6 +18,7 @@ from ...core.errors import CondbuildError
 from ...core.paths import shown
 from ...project.build_folders import OURS
 from ...project.stamps import stamp_at
+from ...project.writing import remove_file, replacing
 from ..internals import Node
 from ..messages import stop, warn
 from .contents import Contents
@@ -59,8 +60,8 @@ class _Stray:
             self._rescue_backup()
             if os.path.isfile(self._file):
                 os.makedirs(os.path.dirname(self._backup), exist_ok=True)
-                shutil.copy2(self._file, self._backup + "~")
-                os.replace(self._backup + "~", self._backup)
+                with replacing(self._backup, os.path.basename(self._backup) + "~") as draft:
+                    shutil.copy2(self._file, draft)
         project_stamps, target_stamp = self._stamps(), stamp_at(self._target)
         try:
             yield
@@ -71,7 +72,7 @@ class _Stray:
                 if not is_written and self._has_changed(project_stamps):
                     self._put_right()
                 if os.path.exists(self._backup):
-                    _remove_file(self._backup)
+                    remove_file(self._backup)
 
     def _stamps(self) -> object:
         return stamp_at(self._original), stamp_at(self._file)
@@ -86,18 +87,18 @@ class _Stray:
             return
         if os.path.isfile(self._original):
             if os.path.lexists(self._target):
-                _remove_file(self._target)
+                remove_file(self._target)
             shutil.copy(self._original, self._target)
         if self._link and not os.path.islink(self._original):
             self._restore_link(self._link)
         if os.path.exists(self._backup):
             self._restore()
         elif os.path.isfile(self._file):
-            _remove_file(self._file)
+            remove_file(self._file)
 
     def _restore_link(self, text: str) -> None:
         if os.path.lexists(self._original):
-            _remove_file(self._original)
+            remove_file(self._original)
         os.symlink(text, self._original)
         if self._stamp and os.utime in os.supports_follow_symlinks:
             os.utime(self._original, ns=(self._stamp.modified_ns,) * 2, follow_symlinks=False)
@@ -105,7 +106,7 @@ class _Stray:
     def _restore(self) -> None:
         """Into the same file if possible, which may have other hard links."""
         if os.path.islink(self._file) or (os.path.exists(self._file) and not os.access(self._file, os.W_OK)):
-            _remove_file(self._file)
+            remove_file(self._file)
         shutil.copy2(self._backup, self._file)
 
     def _rescue_backup(self) -> None:
@@ -113,7 +114,7 @@ class _Stray:
         if not os.path.exists(self._backup):
             return
         if digest_of(self._backup) == digest_of(self._file):
-            _remove_file(self._backup)
+            remove_file(self._backup)
             return
         rescued = self._original + ".orig"
         while os.path.lexists(rescued):
@@ -131,9 +132,3 @@ class _Stray:
         except OSError as error:
             message = f"cannot keep {shown(self._original, self._top)} as it is: {error.strerror}"
             raise stop(CondbuildError(message, hint="make the command write $TARGET")) from None
-
-
-def _remove_file(path: str) -> None:
-    if os.name == "nt" and not os.path.islink(path):
-        os.chmod(path, 0o666)
-    os.unlink(path)

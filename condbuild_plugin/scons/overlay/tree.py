@@ -12,17 +12,18 @@ import os
 import shutil
 import threading
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from ...core.errors import CondbuildError
 from ...core.paths import is_below, shown
+from ...core.trace import suppress
 from ...project import paths
 from ...project.build_folders import disk_error, is_variant_folder
 from ...project.mapping import PathMap
 from ...project.stamps import stamp_at
+from ...project.writing import remove
 from ..internals import Node, targets
 from .contents import Contents, Item
 from .neighbours import DEPTH, Neighbours, Reach
@@ -312,9 +313,5 @@ def _is_copy(spot: str, path: str) -> bool:
 
 
 def _remove(spot: str) -> None:
-    """Remove a file, a link or a folder of the tree. What a link leads to is never touched."""
-    if os.path.isdir(spot) and not os.path.islink(spot):
-        shutil.rmtree(spot)
-    else:
-        with suppress(FileNotFoundError):
-            os.unlink(spot)
+    """A hard link in the tree shares its mode with the user's file, which must stay read-only."""
+    remove(spot, read_only_too=False)

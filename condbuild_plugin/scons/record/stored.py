@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import os
 import zlib
-from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ...core.trace import suppress
 from ...project.build_folders import LAST_BUILD
 from ...project.stamps import Stamp
+from ...project.writing import write_atomically
 from ..internals import checks
 from .index import Known
 
@@ -53,15 +54,8 @@ def read(folder: str) -> Stored:
 def write(folder: str, stored: Stored) -> None:
     """A build is right without its record, so one that cannot be written is no error."""
     text = json.dumps([stored.files, stored.outputs], separators=(",", ":")).encode()
-    path = os.path.join(folder, LAST_BUILD)
-    draft = f"{path}.{os.getpid()}"
-    try:
-        with open(draft, "wb") as file:
-            file.write(_first_line(folder, text) + text)
-        os.replace(draft, path)
-    except OSError:
-        with suppress(OSError):
-            os.unlink(draft)
+    with suppress(OSError):
+        write_atomically(os.path.join(folder, LAST_BUILD), _first_line(folder, text) + text)
 
 
 def _first_line(folder: str, text: bytes) -> bytes:

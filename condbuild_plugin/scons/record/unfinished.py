@@ -11,10 +11,12 @@ import json
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from ...core.paths import is_below
+from ...core.trace import suppress
 from ...project.build_folders import OURS
+from ...project.writing import write_atomically
 from ..internals import Node, checks, nodes, process
 from ..messages import builds_nothing
 from ..overlay.scratch import FALLBACK, Scratch
@@ -87,10 +89,7 @@ class _List:
         left = sorted(filter(os.path.lexists, self.paths - self.succeeded))
         with suppress(OSError):
             if left:
-                draft = f"{self._file}.{os.getpid()}"
-                with open(draft, "w", encoding="ascii") as file:
-                    file.write(self._lines(left))
-                os.replace(draft, self._file)
+                write_atomically(self._file, self._lines(left).encode("ascii"))
             elif self.paths and self._scratch:
                 self._scratch.remove()
             elif self.paths:

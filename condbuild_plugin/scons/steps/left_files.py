@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 import os
-from contextlib import suppress
 from dataclasses import dataclass
 
+from ...core.trace import suppress
 from ...project import paths
 from ...project.build_folders import OURS
 from ...project.stamps import Stamp

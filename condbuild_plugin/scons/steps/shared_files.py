@@ -11,12 +11,13 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from ...core.errors import CondbuildError
 from ...core.paths import is_below, shown
+from ...core.trace import suppress
 from ...project.stamps import Stamp, stamp_at
 from ...toolchains import output
 from ..compiling.resources import is_resource

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 from ...core.trace import trace
 from ...project import stamps
-from ...project.build_folders import remove
 from ...project.ownership import Origin, Owner, Ownership
+from ...project.writing import remove
 from ..internals import Node, checks, nodes, process, targets
 from ..state import Kind, Run
 

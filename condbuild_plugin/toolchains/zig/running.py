@@ -15,6 +15,7 @@ from pathlib import Path
 
 from ...core import compiler_command
 from ...core.compiler_command import Role
+from ...project.writing import discard
 from ..base import Job, Run, windows_library_files
 from . import options
 
@@ -118,7 +119,7 @@ def _is_absent_library_folder(word: str, folder: str) -> bool:
 @cache
 def _scratch_folder() -> str:
     folder = tempfile.mkdtemp(prefix="condbuild-zig-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    atexit.register(discard, folder)
     return folder
 
 

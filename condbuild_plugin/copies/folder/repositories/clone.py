@@ -6,9 +6,9 @@ import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from pathlib import Path
 
+from ....core.trace import suppress
 from ....project import commands_record, git
 from ....project.build_folders import OURS
 from .layout import Repository, config_lines, quoted, read

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import os
 import shutil
-import stat
-from contextlib import suppress
 from pathlib import Path
 
 from ....project import git
 from ....project.build_folders import OURS
+from ....project.writing import remove
 from . import clone
 from .layout import Repository, read
 
@@ -55,26 +54,8 @@ class Shelf:
         return list(filter(None, read(self._place / "checked-out").split("\0")))
 
 
-def delete(path: Path) -> None:
-    """Remove a file, a link or a folder. Git's objects are read-only, which stops that on Windows."""
-    if path.is_symlink() or not path.is_dir():
-        with suppress(FileNotFoundError, NotADirectoryError):
-            _unlink(path)
-        return
-    with os.scandir(path) as entries:
-        for entry in list(entries):
-            delete(Path(entry.path))
-    path.rmdir()
-
-
-def _unlink(path: Path) -> None:
-    if os.name == "nt" and not path.is_symlink():
-        path.chmod(stat.S_IWRITE)
-    path.unlink()
-
-
 def _move(source: Path, path: Path) -> None:
-    delete(path)
+    remove(path)
     path.parent.mkdir(parents=True, exist_ok=True)
     source.rename(path)
 
@@ -86,14 +67,14 @@ def _size(path: Path) -> int | None:
 def _follow(source: str, path: str) -> None:
     if os.path.isdir(source) and not os.path.islink(source):
         if os.path.islink(path) or not os.path.isdir(path):
-            delete(Path(path))
+            remove(path)
             os.mkdir(path)
         for name in {*os.listdir(source), *os.listdir(path)}:
             _follow(os.path.join(source, name), os.path.join(path, name))
     elif not os.path.isfile(source):
-        delete(Path(path))
+        remove(path)
     elif not os.path.isfile(path) or _version(source) != _version(path):
-        delete(Path(path))
+        remove(path)
         shutil.copy2(source, path)
 
 

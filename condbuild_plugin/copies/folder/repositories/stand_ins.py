@@ -9,10 +9,10 @@ from __future__ import annotations
 import os
 import shutil
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from ....core.trace import suppress
 from ....project import git
 from ....project.build_folders import is_variant_folder
 from . import clone
