@@ -42,7 +42,7 @@ class ScriptText:
 
     def loads_tool(self) -> bool:
         return any(
-            _names_tool(node)
+            scripts.loads_tool(node)
             for path, nodes in self._parsed("condbuild")
             if _is_read_with(path, self._root, self._texts)
             for node in nodes
@@ -52,7 +52,7 @@ class ScriptText:
         """Whether only running the scripts tells the variants: they call `env.Matrix`, or give settings."""
         return self.loads_tool() and any(
             getattr(node.func, "attr", "") == "Matrix"
-            or (_names_tool(node) and any(keyword.arg in FOR_PLANNING for keyword in node.keywords))
+            or (scripts.loads_tool(node) and any(keyword.arg in FOR_PLANNING for keyword in node.keywords))
             for path, nodes in self._parsed("Matrix", "condbuild")
             if _is_read_with(path, self._root, self._texts)
             for node in nodes
@@ -96,19 +96,6 @@ class ScriptText:
 def _nodes_of(path: str) -> list[ast.AST]:
     tree = scripts.parse(path)
     return list(ast.walk(tree)) if tree else []
-
-
-def _names_tool(node: ast.AST) -> bool:
-    """As in `Tool("condbuild")`, or in a list of tools."""
-    if isinstance(node, ast.List | ast.Tuple):
-        return any(getattr(item, "value", None) == "condbuild" for item in node.elts)
-    if not isinstance(node, ast.Call) or not node.args:
-        return False
-    called, first = (
-        getattr(node.func, "attr", getattr(node.func, "id", "")),
-        getattr(node.args[0], "value", None),
-    )
-    return called in ("Tool", "Split") and isinstance(first, str) and "condbuild" in first.split()
 
 
 def _is_read_with(path: str, root: str, others: Iterable[str]) -> bool:

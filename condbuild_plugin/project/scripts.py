@@ -63,7 +63,7 @@ def matrix_in(root: str, own_axes: Declared) -> ScriptMatrix | None:
     matrices = [call for call in calls if _called(call) == "Matrix"]
     own = [call for call in matrices if _axes_given(call)]
     found = _one_matrix(own, name, own_axes, has_others=len(own) < len(matrices))
-    for call in filter(_loads_tool, calls):
+    for call in filter(loads_tool, calls):
         for keyword in call.keywords:
             if keyword.arg == "matrix" or (own and keyword.arg in _SELECTING):
                 obstacle = f"env.Tool is given '{keyword.arg}'"
@@ -79,7 +79,7 @@ def flags_in(root: str, own_axes: Declared) -> set[str]:
     for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)) if tree else ():
         if _called(call) == "Matrix":
             found |= _flags_of_matrix(_entries(call), own_axes)
-        elif _loads_tool(call):
+        elif loads_tool(call):
             given = _entries(call)
             found |= {
                 *_entries(given.get("flags")),
@@ -150,10 +150,14 @@ def _is_text(node: ast.AST) -> bool:
     return isinstance(node, ast.Constant) and isinstance(node.value, str)
 
 
-def _loads_tool(call: ast.Call) -> bool:
-    return _called(call) == "Tool" and any(
-        getattr(first, "value", "") == "condbuild" for first in call.args[:1]
-    )
+def loads_tool(node: ast.AST) -> bool:
+    """As in `Tool("condbuild")`, or in a list of tools."""
+    if isinstance(node, ast.List | ast.Tuple):
+        return any(getattr(item, "value", None) == "condbuild" for item in node.elts)
+    if not isinstance(node, ast.Call) or not node.args or _called(node) not in ("Tool", "Split"):
+        return False
+    first = getattr(node.args[0], "value", None)
+    return isinstance(first, str) and "condbuild" in first.split()
 
 
 def _axes_given(call: ast.Call) -> list[ast.keyword]:
@@ -181,7 +185,7 @@ def _strings(tree: ast.AST) -> Iterator[str]:
     while pending:
         node, is_ours = pending.pop()
         if isinstance(node, ast.Call):
-            is_ours = _called(node) in _OUR_METHODS or _loads_tool(node)
+            is_ours = _called(node) in _OUR_METHODS or loads_tool(node)
         elif isinstance(node, ast.Subscript | ast.Compare):
             is_ours = False
         elif isinstance(node, ast.Constant) and isinstance(node.value, str) and not is_ours:

@@ -6,12 +6,12 @@ import os
 import sys
 import time
 from collections.abc import Callable, Collection
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..core.decision import Decision
 from ..core.errors import CondbuildError
@@ -25,13 +25,11 @@ from ..toolchains.base import GccLike
 from ..toolchains.finder import Finder
 from .internals import Env, Node
 from .messages import builds_nothing
-from .overlay.files import CopyFiles, Files
-from .overlay.overlay import Overlay, Overlays
+from .overlay.files import Files
+from .overlay.overlay import Overlays
 from .overlay.script_writes import ScriptWrites
+from .places import InOverlay, Place
 from .provenance import Provenance
-
-if TYPE_CHECKING:
-    from ..copies.folder.copy import Copy
 
 KEY = "_CONDBUILD"
 
@@ -55,6 +53,8 @@ LINKED = (Kind.PROGRAM, Kind.SHARED_LIBRARY, Kind.MODULE)
 class Run:
     """What all the condbuild environments of one run of SCons share."""
 
+    #: Where all that is declared outside `env.Matrix` is built: in place, or in a copy.
+    home: Place
     overlays: Overlays
     warnings: Warnings
     #: Whether `--condbuild-explain` was given.
@@ -63,14 +63,13 @@ class Run:
     builds: dict[tuple[Setup, str], Build] = field(default_factory=dict)
     #: The variant whose script is being read, inside `env.Matrix`.
     reading: Binding | None = None
-    #: The copy of the project that this run builds in, if it is one variant's process.
-    copy: Copy | None = None
     before_matrix: Callable[[], None] = lambda: None
     #: The globs that gave nothing, for each variant of a matrix, and under None for the rest of the scripts.
     _empty_globs: dict[Build | None, list[EmptyGlob]] = field(default_factory=dict)
     #: The targets of `env.Release`.
     archives: list[Node] = field(default_factory=list)
     started_ns: int = field(default_factory=time.time_ns)
+    _overlaid: dict[Node, InOverlay] = field(default_factory=dict)
     _said: set[str] = field(default_factory=set)
 
     @cached_property
@@ -78,7 +77,7 @@ class Run:
         return ScriptWrites(self.overlays.fs.Top.abspath)
 
     def build_in_place(self, setup: Setup, variant: Variant) -> Build:
-        return self.builds.setdefault((setup, ""), Build(setup, variant, None))
+        return self.builds.setdefault((setup, ""), Build(setup, variant, self.home))
 
     def variant_build(self, setup: Setup, variant: Variant) -> Build:
         name = folder_name(variant)
@@ -94,8 +93,20 @@ class Run:
             folder = os.path.join(setup.project.build_dir, name)
             overlay = self.overlays.get(folder, names, in_matrix=bool(names or self.reading))
             overlay.files.has_hook |= bool(names) and setup.project.plugins.implement("condbuild_pre_build")
-            self.builds[setup, name] = Build(setup, variant, overlay, is_helper=not names)
+            place = self._overlaid.setdefault(overlay.root, InOverlay(overlay))
+            self.builds[setup, name] = Build(setup, variant, place, is_helper=not names)
         return self.builds[setup, name]
+
+    def places(self) -> list[Place]:
+        return [*self._overlaid.values(), self.home]
+
+    def place_of(self, node: Node) -> Place:
+        """The innermost place that a file lies in."""
+        overlay = self.overlays.owner(node.dir)
+        return self._overlaid[overlay.root] if overlay else self.home
+
+    def matrix_builds(self) -> list[Build]:
+        return [build for build in self.builds.values() if build.is_of_matrix]
 
     @property
     def empty_globs(self) -> list[EmptyGlob]:
@@ -141,8 +152,7 @@ class Build:
 
     setup: Setup
     variant: Variant
-    #: None for a build in place.
-    overlay: Overlay | None
+    place: Place
     #: True for `env.ForHost()`, which is no variant that anybody asked for.
     is_helper: bool = False
     started: bool = False
@@ -167,6 +177,11 @@ class Build:
     abandoned: bool = False
 
     @property
+    def is_of_matrix(self) -> bool:
+        """Whether this is a variant that `env.Matrix` has planned."""
+        return self.place.moves_targets and not self.is_helper
+
+    @property
     def forced_toolchain(self) -> str | None:
         return None if self.is_helper else self.variant.toolchain or self.setup.request.toolchain
 
@@ -177,8 +192,7 @@ class Build:
         self.started = True
         plugins = self.setup.project.plugins
         if plugins.implement("condbuild_pre_build") and not builds_nothing():
-            top = self.setup.run.copy.top if self.setup.run.copy else self.setup.project.root
-            folder = Path(self.overlay.root.abspath if self.overlay else top)
+            folder = Path(self.place.outputs.abspath)
             folder.mkdir(parents=True, exist_ok=True)
             plugins.call("condbuild_pre_build", variant=self.variant, build_dir=folder)
 
@@ -213,17 +227,12 @@ class Binding:
     @property
     def files(self) -> Files:
         """The files that the environment's builders see."""
-        if self.build.overlay:
-            return self.build.overlay.files
-        return CopyFiles(self.run.copy.ownership) if self.run.copy else Files()
+        return self.build.place.files
 
     def entered(self) -> AbstractContextManager[None]:
         """While in this, names mean the variant's files."""
-        overlay = self.build.overlay
-        if overlay is None:
-            return nullcontext()
         asker = self.run.reading
-        return overlay.entered(asker.build.overlay if asker and self.build.is_helper else None)
+        return self.build.place.entered(asker.build.place if asker and self.build.is_helper else None)
 
     def record(self, decision: Decision) -> None:
         """Keep a decision for the hint after a failed link, and print it under `--condbuild-explain`."""

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Sequence
+from contextlib import chdir
 from functools import partial
+from typing import NoReturn
 
 import SCons.Script
 
@@ -16,31 +19,60 @@ from ...scons.methods import matrix
 from ...scons.state import Setup
 from ...scons.steps import arguments
 from ..processes import matrix as in_copies
+from . import first_read
+from .first_read import FirstRead
 
 Variables = list[tuple[str, str]]
 
 
-def build(setup: Setup, variables: Variables) -> int:
-    """Once the scripts are read. `variables` are those of the command line. Returns the exit status."""
-    try:
-        return _build(setup, _plan(setup), variables, may_call_matrix=False)
-    except in_copies.ScriptHasMatrixError:
-        raise CondbuildError(
-            "the script calls env.Matrix for some variants and not for others",
-            hint="always call it, or never",
-        ) from None
+class Handover:
+    """A run of SCons in the project that is likely to end as a build in copies."""
 
+    def __init__(self, variables: Variables) -> None:
+        """`variables` are those of the command line."""
+        self._variables = variables
+        self._first_read: FirstRead | None = None
 
-def build_unread(setup: Setup, variables: Variables) -> int | None:
-    """The same before they are read. None if only reading them tells the variants."""
-    try:
-        variants = _plan(setup)
-    except CondbuildError:  # a matrix that is yet to come may have what was asked for
-        return None
-    try:
-        return _build(setup, variants, variables, may_call_matrix=True)
-    except in_copies.ScriptHasMatrixError:
-        return None
+    def begin(self, setup: Setup, warn_of_command_line: Callable[[], None]) -> None:
+        """As the tool is loaded. Ends the run, unless only the scripts can tell the variants."""
+        root = setup.run.home.top.abspath
+        if not setup.has_matrix and first_read.can_be_skipped(setup, self._variables):
+            changed = first_read.changed_before(time.time_ns(), root)
+            warn_of_command_line()
+            with chdir(root):
+                status = self._build_unread(setup)
+            if status is not None:
+                first_read.warn_of_changes(changed, root)
+                raise SystemExit(status)
+        self._first_read = FirstRead(root, setup.project.build_dir)
+
+    def call_off(self) -> None:
+        """The script calls `env.Matrix`, so what it has written stays."""
+        if self._first_read:
+            self._first_read.stop()
+
+    def finish(self, setup: Setup) -> NoReturn:
+        """Once the scripts are read: build in copies, and end the run."""
+        if self._first_read:
+            self._first_read.undo()
+        try:
+            raise SystemExit(_build(setup, _plan(setup), self._variables, may_call_matrix=False))
+        except in_copies.ScriptHasMatrixError:
+            raise CondbuildError(
+                "the script calls env.Matrix for some variants and not for others",
+                hint="always call it, or never",
+            ) from None
+
+    def _build_unread(self, setup: Setup) -> int | None:
+        """The exit status. None if the scripts must be read first."""
+        try:
+            variants = _plan(setup)
+        except CondbuildError:  # a matrix that is yet to come may have what was asked for
+            return None
+        try:
+            return _build(setup, variants, self._variables, may_call_matrix=True)
+        except in_copies.ScriptHasMatrixError:
+            return None
 
 
 def _plan(setup: Setup) -> list[Variant]:

@@ -111,15 +111,7 @@ class _VariantRun:
         self._channel.send(Message.JOBS, str(options.num_jobs))
         if self._builds or os.path.isdir(order.folder):
             self._lock.enter_context(locks.locked([order.folder], order.root))
-        folders = {*order.folders.values(), order.folder}
-        copy = Copy(order.root, order.folder, folders, _say)
-        if order.may_call_matrix and copy.plans_variants():
-            self.outcome.calls_matrix = True
-            raise SystemExit(2)
-        if not self._builds and not copy.exists:
-            # Such a run leaves nothing behind, and takes nothing from env.Matrix.
-            copy = Copy(order.root, os.path.join(order.scratch, "build", "copy"), folders, _say)
-        self._copy = copy
+        copy = self._copy = self._find_copy()
         copy.update(self._history)
         self._channel.send(Message.BASE, copy.base)
         os.chdir(copy.top)
@@ -128,6 +120,18 @@ class _VariantRun:
         register(fs, self._session)
         self._enter(copy, options)
         git.show_the_way(copy)
+
+    def _find_copy(self) -> Copy:
+        order = self.order
+        folders = {*order.folders.values(), order.folder}
+        copy = Copy(order.root, order.folder, folders, _say)
+        if order.may_call_matrix and copy.plans_variants():
+            self.outcome.calls_matrix = True
+            raise SystemExit(2)
+        if self._builds or copy.exists:
+            return copy
+        # A run that builds nothing leaves nothing behind, and takes nothing from env.Matrix.
+        return Copy(order.root, os.path.join(order.scratch, "build", "copy"), folders, _say)
 
     def _refuse_other_project(self, options: Any) -> None:
         start = os.path.realpath(os.path.join(self.order.launch_folder, *options.directory))

@@ -15,40 +15,64 @@ from ...core.variant import Variant
 from ...scons.internals import Node
 from ...scons.state import Build, Kind
 from ...scons.steps import report, results
+from ..folder.copy import Copy
 from ..processes import hints
 from ..processes.orders import Order, Outcome
 from .session import CopySession
 
 
 def fill(outcome: Outcome, order: Order, session: CopySession | None, *, has_failed: bool) -> None:
-    variant = order.variant
-    outcome.row = Row(variant.name, "-", "failed" if has_failed else "nothing to build")
-    if session is None or (copy := session.run.copy) is None:
+    outcome.row = Row(order.variant.name, "-", "failed" if has_failed else "nothing to build")
+    if session is None:
         return
     if builds := [build for build in session.run.builds.values() if not build.is_helper]:
-        whole = replace(builds[0], targets={}, runs={}, toolchains={})
-        for build in builds:
-            whole.targets |= build.targets
-            whole.runs |= build.runs
-            whole.toolchains |= build.toolchains
+        whole = _as_one(builds)
         outcome.row = _row(whole, order, has_failed=has_failed, is_cut_short=session.is_cut_short)
         if not session.loads_tool and not outcome.is_silent:
-            lost = _lost_to_names(whole).items()
-            outcome.lost = {path: why for path, why in lost if copy.is_news(f"lost {path}") or has_failed}
-        if (variant.os, variant.arch) != (Variant.host().os, Variant.host().arch):
-            outcome.hints += [hints.of_running(path, variant) for path in _programs_that_were_run(whole)[:1]]
-    if variant.os != Variant.host().os and not order.has_own_arguments and not session.loads_tool:
-        hint = hints.of_hosts_branch(copy.scripts, variant, order.arguments)
-        # A build that works may still be wrong, so it gets the hint too, but only once.
-        if hint and ((has_failed and not outcome.hints) or (not outcome.is_silent and copy.is_news(hint))):
-            outcome.hints.append(hint)
+            outcome.lost = _losses_to_report(whole, session.copy, has_failed=has_failed)
+        outcome.hints += _hints_of_running(whole)
+    if not session.loads_tool:
+        _hint_at_hosts_branch(outcome, order, session.copy, has_failed=has_failed)
+
+
+def _as_one(builds: list[Build]) -> Build:
+    """A script may load the tool several times, with other settings."""
+    whole = replace(builds[0], targets={}, runs={}, toolchains={})
+    for build in builds:
+        whole.targets |= build.targets
+        whole.runs |= build.runs
+        whole.toolchains |= build.toolchains
+    return whole
+
+
+def _losses_to_report(build: Build, copy: Copy, *, has_failed: bool) -> dict[str, str]:
+    lost = _lost_to_names(build).items()
+    return {path: why for path, why in lost if copy.is_news(f"lost {path}") or has_failed}
+
+
+def _hints_of_running(build: Build) -> list[str]:
+    variant, host = build.variant, Variant.host()
+    if (variant.os, variant.arch) == (host.os, host.arch):
+        return []
+    return [hints.of_running(path, variant) for path in _programs_that_were_run(build)[:1]]
+
+
+def _hint_at_hosts_branch(outcome: Outcome, order: Order, copy: Copy, *, has_failed: bool) -> None:
+    if order.variant.os == Variant.host().os or order.has_own_arguments:
+        return
+    hint = hints.of_hosts_branch(copy.scripts, order.variant, order.arguments)
+    if hint is None:
+        return
+    # A build that works may still be wrong, so it gets the hint too, but only once.
+    if (has_failed and not outcome.hints) or (not outcome.is_silent and copy.is_news(hint)):
+        outcome.hints.append(hint)
 
 
 def _row(build: Build, order: Order, *, has_failed: bool, is_cut_short: bool) -> Row:
     def show(node: Node) -> str:
         return min(node.abspath, relative(node.abspath, order.launch_folder), key=len)
 
-    failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
+    failed = results.failed_targets()
     result = "failed" if has_failed else results.result_of(build, failed, is_cut_short)
     return report.row(build, result or "nothing to build", failed, show)
 
@@ -68,15 +92,19 @@ def _programs_that_were_run(build: Build) -> list[str]:
     found = []
     programs = [node for node, kind in build.targets.items() if kind is Kind.PROGRAM]
     for failure in SCons.Script.GetBuildFailures():
-        if any(build.targets.get(node) or node in build.runs for node in flatten([failure.node])):
-            continue
-        text = " ".join(map(str, flatten([failure.command or "", failure.errstr])))
-        words = {os.path.basename(word) for word in re.findall(r"[\w./\\+-]+", text)}
-        inputs = {child for node in flatten([failure.node]) if node for child in node.children()}
-        found += [
-            program.path
-            for program in programs
-            if not words.isdisjoint((program.name, os.path.splitext(program.name)[0]))
-            or (program in inputs and not failure.command)
-        ]
+        failed = list(filter(None, flatten([failure.node])))
+        if not any(build.targets.get(node) or node in build.runs for node in failed):
+            found += _meant_by(programs, failed, failure.command, failure.errstr)
     return found
+
+
+def _meant_by(programs: list[Node], failed: list[Node], command: object, error: str) -> list[str]:
+    """A Python action has no command, so there a program among the inputs counts."""
+    text = " ".join(map(str, flatten([command or "", error])))
+    words = {os.path.basename(word) for word in re.findall(r"[\w./\\+-]+", text)}
+    inputs = set() if command else {child for node in failed for child in node.children()}
+    return [
+        program.path
+        for program in programs
+        if program in inputs or not words.isdisjoint((program.name, os.path.splitext(program.name)[0]))
+    ]

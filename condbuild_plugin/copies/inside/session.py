@@ -11,7 +11,6 @@ from typing import Any, NoReturn
 
 import SCons.Errors
 import SCons.Script
-from SCons.Util import flatten
 
 from ...core import kinds
 from ...core.errors import CondbuildError
@@ -22,24 +21,20 @@ from ...project import settings
 from ...project.project import Project
 from ...project.script_text import FOR_PLANNING
 from ...project.selector import Selector
-from ...project.writing import remove
-from ...scons.compiling import debug_paths
-from ...scons.internals import Env, FileSystem, Node, checks, nodes, process, sconsign, targets
-from ...scons.messages import builds_nothing, complain, stops_build, warn
+from ...scons.internals import Env, FileSystem, Node, checks, nodes, process, targets, tools
+from ...scons.messages import complain, stops_build, warn
 from ...scons.methods import globs
-from ...scons.methods.release import checksums_beside
-from ...scons.overlay.files import CopyFiles
 from ...scons.state import Setup, binding_of
-from ...scons.steps import results
 from ...scons.steps.session import Session
 from ...scons.watching import watched_by
 from ...toolchains.finder import Finder
 from ..folder.copy import Copy
 from ..processes.orders import Message, Order, Outcome
-from . import program_names, questions
+from . import declaring, program_names, questions
 from .channel import Channel
 from .environments import Environments
 from .outside import Outside
+from .place import InCopy
 from .project_paths import ProjectPaths
 from .script_files import ScriptFiles
 
@@ -60,9 +55,9 @@ class _CopiedProject(Project):
 
 class CopySession(Session):
     def __init__(self, fs: FileSystem, order: Order, copy: Copy, channel: Channel, outcome: Outcome) -> None:
-        super().__init__(fs, order.variables)
-        self._order, self._copy, self._channel, self._outcome = order, copy, channel, outcome
-        self.run.copy = copy
+        self._place = InCopy(fs, copy)
+        super().__init__(self._place, order.variables)
+        self._order, self.copy, self._channel, self._outcome = order, copy, channel, outcome
         self.run.before_matrix = self._leave_to_matrix
         self.has_run_commands = False
         #: Whether targets were left unbuilt because another variant has failed.
@@ -83,7 +78,7 @@ class CopySession(Session):
         if not self.loads_tool:
             self._environments = Environments(self.run.build_in_place(self._setup({}), order.variant))
         process.around_tasks(self._task)
-        debug_paths.name_originals(copy)
+        tools.change_command_lines(self._place.with_debug_paths)
 
     def setup(self, env: Env, settings: dict[str, Any]) -> Setup:
         if self._order.may_call_matrix and FOR_PLANNING & settings.keys():
@@ -94,7 +89,7 @@ class CopySession(Session):
         for known, setup in self._setups:
             if known == overrides:
                 return setup
-        project, request, host = _CopiedProject(self._copy, overrides), self._order.request, Variant.host()
+        project, request, host = _CopiedProject(self.copy, overrides), self._order.request, Variant.host()
         self._unread.claim(project)
         flags = {*planning.flags_in_play(project.settings.matrix, request), *self._order.variant.flags}
         selector = Selector(project, tags=request.tags, flags=flags)
@@ -113,7 +108,7 @@ class CopySession(Session):
     @stops_build
     def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
         env = self._environments.first if self._environments else None
-        files = CopyFiles(self._copy.ownership)
+        files = self._place.files
 
         def as_in_clean_overlay(*args: Any, **keywords: Any) -> list[Any]:
             found = original(*args, **keywords)
@@ -131,84 +126,30 @@ class CopySession(Session):
             self._not_loaded.touch()
             self._start_again()
         try:
-            made = self._declare(fs)
+            if not declaring.declare(self.copy, self.run, self._script_files):
+                self._start_again()
         except CondbuildError as error:
             complain(error)
             raise SystemExit(2) from None
-        self._warn_of_other_environments(made)
+        self._warn_of_other_environments()
         self._rebuild_what_others_wrote()
         self._channel.send(Message.JOBS, str(options.num_jobs))
 
         program_names.add_suffixes(fs, self.run.builds.values())
-        # SCons forgets a target's actions once it is built.
-        may_move = {n for b in self.run.builds.values() for n in b.targets if targets.has_post_action(n)}
-        built = super()._build(original, fs, options, names, top)
-        self._check_written(may_move)
-        return built
-
-    def _declare(self, fs: FileSystem) -> list[Node]:
-        """Tell the copy what the scripts have declared, and give the targets that lie in it."""
-        copy = self._copy
-        if not copy.edits.settle(self._script_files.made(), self._script_files.asked_for()):
-            self._start_again()
-        folder = fs.Dir(copy.folder)
-        made = list(nodes.generated_below(folder))
-        shared = [*self.run.archives, *map(checksums_beside, self.run.archives)]
-        shared += [node for build in self.run.builds.values() for node in build.targets]
-        paths = {node.abspath for node in (*made, *shared)}
-        if not copy.declare(paths, lambda path: nodes.known_node(folder, path) is not None):
-            self._start_again()
-        self._remove_duplicates_of_build_in_place(folder)
-        for path in copy.hidden_outputs():
-            self._show_if_named(nodes.known_node(folder, path))
-        for node in made:
-            nodes.forget_disk(node)
-        return made
-
-    def _remove_duplicates_of_build_in_place(self, folder: Node) -> None:
-        """The project may hold SCons's copy of a header that is gone, in a `VariantDir`."""
-        copy = self._copy
-        prefixes = tuple(os.path.join(each.abspath, "") for each in nodes.folders_with_duplicates(folder))
-        if not prefixes:
-            return
-        copied = (
-            path for path in map(copy.ownership.path, copy.ownership.copies) if path.startswith(prefixes)
-        )
-        orphans = [path for path in copied if copy.is_copied(path) and not nodes.is_duplicate(folder, path)]
-        for database in copy.databases if orphans else ():
-            history = sconsign.History(copy.root, database)
-            for path in orphans:
-                if history.has_seen(copy.original(path)):
-                    remove(path)
-                    nodes.forget_disk(nodes.known_node(folder, path) or folder)
-
-    def _show_if_named(self, old: Node | None) -> None:
-        """As in `env.Matrix`, a file that a script names is used, whatever has made it."""
-        if old is None or nodes.is_folder(old) or old.rexists() or old.srcnode().rexists():
-            return
-        self._copy.show_old_output(old.abspath)
-        nodes.forget_disk(old)
-
-    def _check_written(self, may_move: set[Node]) -> None:
-        failed = {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
-        for build in self.run.builds.values() if not builds_nothing() else ():
-            for node in results.not_written(build):
-                if node not in failed and node not in may_move:
-                    complain(results.unwritten(node))
-                    raise SystemExit(2)
+        return super()._build(original, fs, options, names, top)
 
     def _rebuild_what_others_wrote(self) -> None:
         """Another variant may since have written a target outside the copy, such as an SDK's object."""
         real = cache(os.path.realpath)
         for node in (node for build in self.run.builds.values() for node in build.targets):
-            if not is_below(real(node.dir.abspath), self._copy.folder):
+            if not is_below(real(node.dir.abspath), self.copy.folder):
                 checks.build_if_overwritten(node)
 
-    def _warn_of_other_environments(self, made: list[Node]) -> None:
+    def _warn_of_other_environments(self) -> None:
         variant = self._order.variant
         if self._environments or (variant.os, variant.arch) == (Variant.host().os, Variant.host().arch):
             return
-        for node in made:
+        for node in nodes.generated_below(self._fs.Dir(self.copy.folder)):
             env = targets.env_of(node)
             if env and node.suffix in kinds.OBJECTS and not binding_of(env) and ".sconf" not in node.path:
                 message = (
@@ -232,7 +173,7 @@ class CopySession(Session):
 
     def _claim(self, target: Node) -> None:
         path = os.path.join(os.path.realpath(target.dir.abspath), target.name)
-        if is_below(path, self._copy.folder):
+        if is_below(path, self.copy.folder):
             return
         name = self._order.variant.name
         if (first := self._channel.first_to_claim(path)) != name:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,7 @@ from ..internals import Node, nodes, targets
 from ..internals.executors import Executor
 from ..overlay.executor import VariantExecutor
 from ..overlay.overlay import Overlay
+from ..places import InOverlay
 from ..state import Build
 from .includes import Includes
 from .recipe import Recipe
@@ -136,32 +137,42 @@ class Compiles:
 
     def add(self, build: Build, objects: Sequence[Node]) -> list[tuple[Node, Recipe]]:
         """Take charge of a variant's objects, and return those that a known command compiles."""
-        recipes: dict[object, Recipe] = {}
-        groups: dict[Recipe, _Group] = {}
-        overlay = build.overlay if self._builds_once else None
-        sharing = self._sharing if build.setup.project.settings.share_objects else None
-        in_copy = build.setup.run.copy is not None and build.overlay is None
-        compiled = []
-        for target in objects:
-            variable = targets.command_variable(target)
-            if variable is None:
+        compiled = list(_with_recipes(objects))
+        alike = [(each, recipe) for each, recipe in compiled if recipe.is_uniform and targets.is_simple(each)]
+        place = build.place
+        if isinstance(place, InOverlay):
+            if self._builds_once:
+                sharing = self._sharing if build.setup.project.settings.share_objects else None
+                self._group_in_matrix(alike, place.overlay, sharing)
+        elif place.ownership:
+            groups: dict[Recipe, _Group] = {}
+            for target, recipe in alike:
+                target.attributes.condbuild_group = groups.setdefault(recipe, _Group(recipe))
+                _Compile.take_over(target)
+        return compiled
+
+    def _group_in_matrix(
+        self, objects: Sequence[tuple[Node, Recipe]], overlay: Overlay, sharing: Sharing | None
+    ) -> None:
+        groups: dict[Recipe, MatrixGroup] = {}
+        for target, recipe in objects:
+            if not target.is_under(overlay.root):
                 continue
+            executor = _MatrixCompile.take_over(target)
+            if recipe not in groups:
+                path = executor.include_path()
+                groups[recipe] = MatrixGroup(recipe, self._includes, overlay, sharing, executor, path)
+            target.attributes.condbuild_group = groups[recipe]
+            if sharing:
+                sharing.expect(target, recipe)
+
+
+def _with_recipes(objects: Sequence[Node]) -> Iterator[tuple[Node, Recipe]]:
+    """The objects of one environment, command variable and script share theirs."""
+    recipes: dict[object, Recipe] = {}
+    for target in objects:
+        if variable := targets.command_variable(target):
             key = id(targets.env_of(target)), variable, targets.script_folder(target)
             if key not in recipes:
                 recipes[key] = Recipe(targets.build_env(target), variable, target)
-            recipe = recipes[key]
-            compiled.append((target, recipe))
-            if not (overlay or in_copy) or not recipe.is_uniform or not targets.is_simple(target):
-                continue
-            if overlay is None:
-                target.attributes.condbuild_group = groups.setdefault(recipe, _Group(recipe))
-                _Compile.take_over(target)
-            elif target.is_under(overlay.root):
-                executor = _MatrixCompile.take_over(target)
-                if recipe not in groups:
-                    path = executor.include_path()
-                    groups[recipe] = MatrixGroup(recipe, self._includes, overlay, sharing, executor, path)
-                target.attributes.condbuild_group = groups[recipe]
-                if sharing:
-                    sharing.expect(target, recipe)
-        return compiled
+            yield target, recipes[key]

@@ -165,7 +165,7 @@ def _missing(env: Env, variable: str) -> CondbuildError | None:
 def _must_be_for_variant(binding: Binding) -> bool:
     """Not so for a build tool, for the script's own compiler in place, or for `os=none`."""
     build = binding.build
-    is_scripts_affair = build.is_helper or (variables.is_plain(binding) and not binding.run.copy)
+    is_scripts_affair = build.is_helper or (binding.toolchain is HOST and not build.place.ownership)
     return not is_scripts_affair and binding.variant.os != "none"
 
 

@@ -20,7 +20,7 @@ from ...toolchains.programs import locate
 from ..environment import literals
 from ..environment.spawn import environment_of
 from ..internals import Env, Node, executors, nodes, targets
-from ..overlay.overlay import Overlay, scanning, set_to
+from ..places import Place
 from ..state import Build, Kind, binding_of, bound
 from .recipe import Recipe
 
@@ -51,7 +51,7 @@ class NamedFiles:
     def add_compiles(self, build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
         shared: dict[Recipe, _Command] = {}
         for target, recipe in objects:
-            command = shared.get(recipe) or _Command(target, f"${recipe.variable}", build.overlay)
+            command = shared.get(recipe) or _Command(target, f"${recipe.variable}", build.place)
             if recipe.is_uniform:
                 shared[recipe] = command
             self._attach(target, command)
@@ -61,11 +61,11 @@ class NamedFiles:
             if kind in _LINKS and binding_of(env := targets.build_env(target)):
                 variable, usual = _LINKS[kind]
                 text = env[variable] if isinstance(env.get(variable), str) else f"{usual} {_LIBRARIES}"
-                self._attach(target, _Command(target, _SOURCES.sub("", text), build.overlay))
+                self._attach(target, _Command(target, _SOURCES.sub("", text), build.place))
 
     def _attach(self, target: Node, command: _Command) -> None:
         def inputs() -> list[Node]:
-            with set_to(scanning, command.overlay):
+            with command.place.scanning():
                 files = command.files(may_keep=self._builds_once)
                 return [file for file in files if not self._would_close_circle(target, file)]
 
@@ -84,8 +84,8 @@ class NamedFiles:
 class _Command:
     """The command of one target, or of all the objects that have the same."""
 
-    def __init__(self, target: Node, template: str, overlay: Overlay | None) -> None:
-        self.overlay = overlay
+    def __init__(self, target: Node, template: str, place: Place) -> None:
+        self.place = place
         self._target, self._template = target, template
         # SCons forgets these once the target is built.
         self._env: Env = targets.build_env(target)
@@ -194,14 +194,15 @@ class _Command:
         """A regular file, or one that the build makes."""
         top = self._top.abspath
         path = os.path.join(top, name)
-        if os.path.exists(path) and not os.path.isfile(path) and not self.overlay:
+        if os.path.exists(path) and not os.path.isfile(path) and not self.place.moves_targets:
             return None
         if os.path.isabs(name) and is_below(name, top):
             name = os.path.relpath(name, top)
         file = nodes.find_file(name, folders) if os.path.basename(name).strip(".") else None
-        if file and self.overlay:
-            file = self.overlay.settled(file)
-        if file is None or nodes.is_folder(file):
+        return self._regular(self.place.found(file)) if file else None
+
+    def _regular(self, file: Node) -> Node | None:
+        if nodes.is_folder(file):
             return None
         return file if os.path.isfile(_on_disk(file)) or file.is_derived() else None
 

@@ -6,6 +6,7 @@ SCons substitutes the whole command again for each object, twice, even when noth
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -71,6 +72,11 @@ class Recipe:
             f"${self.variable}", SCons.Subst.SUBST_CMD, [target], target.sources
         )
         return literals.arguments(lines[0])
+
+    def filled(self, argv: Sequence[str], target: Sequence[str], source: Sequence[str]) -> list[str]:
+        """Some form of `argv`, with words in the places of the two stand-ins."""
+        names = {TARGET: target, SOURCE: source}
+        return [text for word in argv for text in names.get(word, [word])]
 
     def signature(self, target: Node, source: Node) -> bytes:
         """What SCons itself would take for the signature of one object's uniform command."""

@@ -50,8 +50,7 @@ def include_folders(env: Env, sources: Sequence[Node]) -> list[Node]:
 
 def _described(env: Env, names: Sequence[str], build: Build) -> str:
     """Paths in the project start with `#`, so that two checkouts share a CacheDir."""
-    copy = build.setup.run.copy
-    tops = [env.fs.Top.abspath, *([copy.root] if copy else [])]
+    tops = [env.fs.Top.abspath, build.setup.run.home.project_root]
 
     def portable(entry: str) -> str:
         return next(("#" + entry[len(top) :] for top in tops if is_below(entry, top)), entry)

@@ -54,7 +54,7 @@ def _named_import_library(env: Env, binding: Binding, made: Sequence[Node]) -> N
         operands = compiler_command.operands(words_of(env, "$SHLINKFLAGS", list(made), []))
         if paths := [each.text for each in operands if each.option == "-out-implib"]:
             file: Node = env.fs.Top.File(os.path.join(env.fs.Top.abspath, paths[-1]))
-            return binding.build.overlay.layout.target(file) if binding.build.overlay else file
+            return binding.build.place.target(file)
     return next((file for file in made[1:] if file.name.endswith((".lib", ".a"))), None)
 
 

@@ -19,7 +19,7 @@ _MSVC_MODES = {"debug": Mode(("/Od", "/Z7"), ("/DEBUG",)), "release": Mode(("/O2
 
 def is_plain(binding: Binding) -> bool:
     """Whether files are named and linked just as SCons would without the tool."""
-    return binding.toolchain is HOST and binding.build.overlay is None
+    return binding.toolchain is HOST and not binding.build.place.moves_targets
 
 
 def apply(env: Env, binding: Binding) -> None:
@@ -29,7 +29,7 @@ def apply(env: Env, binding: Binding) -> None:
     env[KEY] = binding
     variant = binding.variant
     commands.route(env)
-    if binding.build.overlay is None and variant != binding.setup.host:
+    if not binding.build.place.moves_targets and variant != binding.setup.host:
         changes.keep_marks_true(env)
     if binding.toolchain is HOST:
         conventions.back_to_host(env)
@@ -52,10 +52,8 @@ def apply(env: Env, binding: Binding) -> None:
     )
     _apply_toolchain(env, binding)
     packages.apply(env, binding)
-    if overlay := binding.build.overlay:
-        changes.assign(
-            env, {"CONFIGUREDIR": overlay.path(".sconf_temp"), "CONFIGURELOG": overlay.path("config.log")}
-        )
+    if own := binding.build.place.variables():
+        changes.assign(env, own)
     commands.route(env)
 
 

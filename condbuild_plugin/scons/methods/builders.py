@@ -22,6 +22,7 @@ from ..internals.builders import ObjectsAlike
 from ..internals.configure import is_check
 from ..messages import calling_line, stop, stops_build, warn
 from ..overlay.overlay import Overlay
+from ..places import InOverlay
 from ..state import LINKED, OBJECTS, Binding, Build, Kind, Run, binding_of
 from . import configure, globs, placement
 from .common_targets import Call, CommonTargets
@@ -71,7 +72,7 @@ class Builders:
         own, reading = binding_of(env), self._run.reading
         if reading is None:
             return own
-        if own and own.build.overlay:
+        if own and own.build.place.moves_targets:
             tools = reading.build.own_tools
             if tools and own.build.is_helper and not is_check(builder, env):
                 return replace(own, build=tools)
@@ -149,7 +150,7 @@ class Builders:
         if kind is None or kind not in OBJECTS or len(made) != 1:
             return
         self._alike[key] = None
-        if binding is None or binding.build.overlay is None or binding.build.is_helper:
+        if binding is None or not binding.build.is_of_matrix:
             return
         if made[0].sources == sources and (objects := ObjectsAlike.following(made[0])):
             self._alike[key] = objects, binding.build, kind
@@ -160,9 +161,8 @@ class Builders:
         if alike is None:
             return None
         objects, build, kind = alike
-        assert build.overlay is not None
-        source = build.overlay.files.generated_for(source)
-        made = objects.declare(source, build.overlay.layout.own_folder(source.dir))
+        source = build.place.source(source)
+        made = objects.declare(source, build.place.files.own_folder(source.dir))
         if made:
             build.targets[made] = kind
         return made
@@ -190,8 +190,8 @@ class Builders:
         assert reading is not None
         shared = self._run.host_build(reading.setup)
         tools = reading.build.own_tools = self._run.host_build(reading.setup, only_for=reading.variant)
-        assert tools.overlay and shared.overlay and reading.build.overlay
-        tools.overlay.files.others = [shared.overlay.files, reading.build.overlay.files]
+        assert isinstance(tools.place, InOverlay)
+        tools.place.lay_over([shared.place, reading.build.place])
 
     def _create_nodes(
         self, original: Callable[..., Any], builder: Builder, env: Env, target: Any = None, source: Any = None
@@ -202,16 +202,14 @@ class Builders:
         owner = binding or self._run.reading
         if owner is None or variables.is_plain(owner) or is_check(builder, env):
             return original(builder, env, target, source)
-        kind, overlay = self._kind(builder, env), owner.build.overlay
-        target, sources = placement.nodes_for(
-            builder, env, target, source, overlay, kind if binding else None
-        )
+        kind, place = self._kind(builder, env), owner.build.place
+        target, sources = placement.nodes_for(builder, env, target, source, place, kind if binding else None)
         made, sources = original(builder, env, target, sources)
-        made = placement.moved(overlay, made)
+        made = list(map(place.declared, made))
         if binding and kind in LINKED and not conventions.is_msvc(env):
             made = [*made, *side_files(env, binding, kind, made, sources)]
-        if overlay and made and isinstance(made[0], Base):
-            self._share(owner.build, overlay, builder, env, made, sources)
+        if isinstance(place, InOverlay) and made and isinstance(made[0], Base):
+            self._share(owner.build, place.overlay, builder, env, made, sources)
         return made, sources
 
     def _share(
@@ -228,7 +226,7 @@ class Builders:
         if not is_outside and not build.is_helper:
             return
         asker = self._run.reading.build if self._run.reading else build
-        folder = asker.overlay.layout.own_folder(env.fs.getcwd()) if asker.overlay else env.fs.getcwd()
+        folder = asker.place.files.own_folder(env.fs.getcwd())
         call = Call(asker, builder, env, self._kind(builder, env), made, sources, folder)
         if is_outside:
             self._share_outside(call, overlay)

@@ -15,6 +15,7 @@ from SCons.Scanner import FindPathDirs
 from ...core.errors import CondbuildError
 from ..compiling.includes import first_generated
 from ..internals import Builder, Env, Node, builders
+from ..places import InOverlay
 from ..state import LINKED, OBJECTS, Build, Kind
 
 
@@ -52,9 +53,9 @@ class Call:
 
     def own_input(self) -> Node | None:
         """A file that the call reads, and that its variant generates for itself."""
-        overlay = self.asker.overlay
-        if overlay is None or self.asker.is_helper:
+        if not isinstance(self.asker.place, InOverlay) or self.asker.is_helper:
             return None
+        overlay = self.asker.place.overlay
         sources = [overlay.files.settled(node) for node in self.sources if isinstance(node, Base)]
         if own := next(
             (node for node in sources if node.is_under(overlay.root) and node.rfile() is node), None

@@ -34,8 +34,8 @@ def when(env: Env, condition: str, value: Any, otherwise: Any = _NOTHING) -> Any
     otherwise = [] if otherwise is _NOTHING else otherwise
     chosen, other = (value, otherwise) if holds else (otherwise, value)
     binding = bound(env)
-    if binding.build.overlay or holds == binding.selector.facts(binding.setup.default_variant).satisfy(
-        grammar.parse(condition)
-    ):
+    if binding.build.place.moves_targets or holds == binding.selector.facts(
+        binding.setup.default_variant
+    ).satisfy(grammar.parse(condition)):
         return chosen
     return changes.not_for_host(chosen, other)

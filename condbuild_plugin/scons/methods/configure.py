@@ -14,6 +14,7 @@ from ..internals import configure as contexts
 from ..messages import builds_nothing, stops_build, warn
 from ..overlay.executor import Step, VariantExecutor
 from ..overlay.overlay import reading, set_to
+from ..places import InOverlay
 from ..state import Build, Kind, binding_of
 from . import run
 from .common_targets import conflict
@@ -29,7 +30,7 @@ def install() -> None:
 
 def note_check(build: Build, made: Sequence[Node], kind: Kind | None) -> None:
     """A check sees the files that its variant has declared so far, and builds those that it needs."""
-    overlay = build.overlay
+    overlay = build.place.overlay if isinstance(build.place, InOverlay) else None
     if build.previewed != len(build.targets):
         build.previewed = len(build.targets)
         if overlay:
@@ -57,24 +58,24 @@ def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **
     contexts.count_checks_for(binding and binding.build)
     keywords |= zip(("custom_tests", "conf_dir", "log_file", "config_h"), args, strict=False)
     contexts.skip_frames(keywords, 3)
-    overlay = binding and binding.build.overlay
-    if not binding or not overlay:
+    if not binding or not binding.build.place.moves_targets:
         original(context, env, **keywords)
         return
     if not SCons.Script.GetOption("silent") and not SCons.Script.GetOption("no_progress"):
         binding.run.once(f"configure checks for {binding.variant.name}")
+    place = binding.build.place
     with binding.entered():
-        folder = overlay.layout.target(env.Dir(keywords.get("conf_dir", "$CONFIGUREDIR")))
+        folder = place.target(env.Dir(keywords.get("conf_dir", "$CONFIGUREDIR")))
         keywords["conf_dir"] = folder.abspath.replace("$", "$$")
         if (name := keywords.get("log_file", "$CONFIGURELOG")) is not None:
-            log = overlay.layout.target(env.fs.File(env.subst(name)))
+            log = place.target(env.fs.File(env.subst(name)))
             if not builds_nothing():
                 os.makedirs(log.dir.abspath, exist_ok=True)
             nodes.show_own_path(log)
             keywords["log_file"] = log.abspath.replace("$", "$$")
         if (name := keywords.get("config_h")) is not None:
-            header = keywords["config_h"] = overlay.layout.target(env.fs.File(env.subst(name)))
-            if not header.is_under(overlay.root) and header not in binding.build.shared_headers:
+            header = keywords["config_h"] = place.target(env.fs.File(env.subst(name)))
+            if not header.is_under(place.outputs) and header not in binding.build.shared_headers:
                 binding.build.shared_headers[header] = contexts.header_texts()[header] = ""
     # SCons opens the log by a path that is relative to its own idea of the current folder.
     fs = env.fs

@@ -46,7 +46,7 @@ def bind(env: Env, build: Build, selector: Selector, origin: Env | None = None) 
     except MissingToolchainError as error:
         toolchain = error
     except UnknownToolchainError as error:
-        if build.overlay:
+        if build.place.moves_targets:
             raise
         # A plugin may have it only for the variants of a matrix that is yet to come.
         toolchain, setup.needs_matrix = error, setup.needs_matrix or error
@@ -161,8 +161,6 @@ def _script(env: Env, script: Any) -> Any:
 
 
 def _read(origin: Env, build: Build, selector: Selector, script: Any, *, is_alone: bool) -> Any:
-    overlay = build.overlay
-    assert overlay is not None
     env = origin.Clone()
     bind(env, build, selector, origin)
     configure(env)
@@ -172,7 +170,7 @@ def _read(origin: Env, build: Build, selector: Selector, script: Any, *, is_alon
     run.reading = bound(env)
     with run.script_writes.watching(build.variant.name, build.setup.project.build_dir, is_alone=is_alone):
         try:
-            with _exported_as(origin, env), overlay.entered(), run.provenance.apart():
+            with _exported_as(origin, env), build.place.entered(), run.provenance.apart():
                 result = script(env) if callable(script) else env.SConscript(script, exports={"env": env})
         except CondbuildError as error:
             if not (build.abandoned and SCons.Script.GetOption("keep_going")):
@@ -185,7 +183,7 @@ def _read(origin: Env, build: Build, selector: Selector, script: Any, *, is_alon
     # The checksums are no variant's own, and would make each variant's alias build all the others.
     common = set(map(checksums_beside, run.archives))
     build.results += [node for node in flatten([result]) if isinstance(node, Base) and node not in common]
-    origin.Alias(build.variant.name, [overlay.root, *build.results])
+    origin.Alias(build.variant.name, [build.place.outputs, *build.results])
     return result
 
 

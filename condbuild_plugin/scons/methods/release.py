@@ -43,7 +43,9 @@ def release(env: Env, name: Any, files: Any, version: Any = None) -> list[Node]:
         if not placed:
             raise CondbuildError("env.Release was given no files", hint=_EXAMPLE)
         top = "-".join([*parts, folder_name(variant)])
-        path = _folder(binding.run, env) / (top + (archives.ZIP if variant.os == "windows" else archives.TAR))
+        path = Path(binding.run.home.project_root, archives.FOLDER) / (
+            top + (archives.ZIP if variant.os == "windows" else archives.TAR)
+        )
         dist.check_usable(path)
     except CondbuildError as error:
         raise error.at(*calling_line()) from None
@@ -67,11 +69,6 @@ def release(env: Env, name: Any, files: Any, version: Any = None) -> list[Node]:
         env.NoClean(archive)
     binding.run.archives.append(archive)
     return [archive, checksums_beside(archive)]
-
-
-def _folder(run: Run, env: Env) -> Path:
-    """The variants of `condbuild build` have a copy of the project each, and still one dist/."""
-    return Path(run.copy.root if run.copy else env.fs.Top.abspath, archives.FOLDER)
 
 
 def _attributes(source: Any, target: Any, env: Env, for_signature: bool) -> str:
@@ -118,7 +115,7 @@ def declare_checksums(run: Run) -> None:
 
     env = SCons.Environment.Environment(tools=[])
     env.NoClean(checksums)
-    if run.copy:
+    if run.home.has_rivals:
         # No one process can own the list, so each archive's action keeps it.
         env.Depends([checksums, env.fs.Top], run.archives)
         if not dist.has_checksums(folder):

@@ -48,29 +48,6 @@ class Files:
         return nodes.node_in(folder, name)
 
 
-class CopyFiles(Files):
-    """A copy of the project. A glob finds no output of the last build before its builder is called."""
-
-    def __init__(self, ownership: Ownership) -> None:
-        self._ownership = ownership
-
-    def counts(self, layer: Node, name: str) -> bool:
-        return super().counts(layer, name) and not self._is_yet_to_be_made(layer, name)
-
-    def hides(self, node: Node) -> bool:
-        """For a node that SCons's own `Glob` has found."""
-        return any(self._is_yet_to_be_made(layer, node.name) for layer in self.layers(node.dir)) and not any(
-            self.generates(nodes.child(layer, node.name)) for layer in self.layers(node.dir)
-        )
-
-    def _is_yet_to_be_made(self, layer: Node, name: str) -> bool:
-        ownership = self._ownership
-        own = ownership.name(os.path.join(layer.abspath, name))
-        if ownership.is_settled or own in ownership.copies:
-            return False
-        return own in ownership.outputs or _awaits_writer(ownership, own, layer.fs)
-
-
 class VariantFiles(Files):
     """A variant. Its own folder is the first layer, and the project's the last."""
 
@@ -142,7 +119,7 @@ class VariantFiles(Files):
         ownership = self.ownership
         origin = ownership.side_files.get(ownership.name(path))
         if origin and origin.writers and not ownership.is_settled:
-            return not _awaits_writer(ownership, ownership.name(path), self.layout.fs)
+            return not awaits_writer(ownership, ownership.name(path), self.layout.fs)
         if ownership.owner(path) not in (Owner.SIDE_FILE, Owner.BY_PRODUCT, Owner.UNKNOWN):
             return False
         if (origin and origin.writers) or ownership.owner(path) is Owner.BY_PRODUCT:
@@ -289,7 +266,7 @@ def _layers(folder: Node) -> Iterator[Node]:
         yield from _layers(source)
 
 
-def _awaits_writer(ownership: Ownership, name: str, fs: FileSystem) -> bool:
+def awaits_writer(ownership: Ownership, name: str, fs: FileSystem) -> bool:
     """Whether a file is the side file of a command that the scripts have not declared so far."""
     origin = ownership.side_files.get(name)
     if origin is None or not origin.writers:

@@ -22,7 +22,7 @@ from .stored import Output, Stored
 def recorded(run: Run) -> Iterator[None]:
     """Around a build that runs commands."""
     builds = [b for b in run.builds.values() if _folder_of(b) and b.setup.project.settings.build_record]
-    if not builds or checks.must_see_all(run.overlays.fs.Top):
+    if not builds or checks.must_see_all(run.home.top):
         yield
         return
     last_build = LastBuild(builds)
@@ -34,9 +34,7 @@ def recorded(run: Run) -> Iterator[None]:
 
 def _folder_of(build: Build) -> str:
     """Empty for a build in place, which leaves no record among the sources."""
-    if build.overlay:
-        return build.overlay.root.abspath
-    return build.setup.run.copy.folder if build.setup.run.copy else ""
+    return build.place.ownership.folder if build.place.ownership else ""
 
 
 class _Variant:
@@ -68,7 +66,7 @@ class LastBuild:
             variant = self._variants.setdefault(folder, _Variant(folder))
             prefix = os.path.join(folder, "")
             self._open.update((node, variant) for node in build.targets if node.abspath.startswith(prefix))
-        top = builds[0].setup.run.overlays.fs.Top
+        top = builds[0].setup.run.home.top
         #: Who deletes `.sconsign` expects everything to be built again.
         self._remembered_folders = set(sconsign.history(top.abspath).folders())
         checks.before_children(self._children)

@@ -20,6 +20,7 @@ from ...project.writing import write_atomically
 from ..internals import Node, checks, nodes, process
 from ..messages import builds_nothing
 from ..overlay.scratch import FALLBACK, Scratch
+from ..places import Place
 from ..state import Run
 
 NAME = OURS + "unfinished"
@@ -28,10 +29,9 @@ NAME = OURS + "unfinished"
 @contextmanager
 def built_again(run: Run) -> Iterator[None]:
     """Around any build, also a dry run and `scons -c`."""
-    top = run.overlays.fs.Top
-    own = [_List(overlay.root.abspath) for overlay in run.overlays]
-    rest = _List(run.copy.folder) if run.copy else _list_of_project(top.abspath)
-    lists = [*own, rest]
+    top = run.home.top
+    lists = list(map(_list_of, run.places()))
+    *own, rest = lists
     is_listing = not builds_nothing()
 
     @contextmanager
@@ -57,8 +57,11 @@ def built_again(run: Run) -> Iterator[None]:
         is_listing = False  # under --interactive, the next build has lists of its own
 
 
-def _list_of_project(top: str) -> _List:
-    """In the user's cache, if there is one. Among the sources, a command's `git status` would see it."""
+def _list_of(place: Place) -> _List:
+    if place.ownership:
+        return _List(place.ownership.folder)
+    # In the user's cache, if there is one. Among the sources, a command's `git status` would see it.
+    top = place.top.abspath
     scratch = Scratch(top)
     return _List(top, None if os.path.basename(scratch.base) == FALLBACK else scratch)
 

@@ -13,14 +13,12 @@ from ..state import LINKED, Build, Run
 
 
 def warn_of_other_variants_inputs(run: Run) -> None:
-    variants: dict[object, Build] = {
-        build.overlay: build for build in run.builds.values() if build.overlay and not build.is_helper
-    }
+    variants = {build.place: build for build in run.matrix_builds()}
     if len(variants) < 2:
         return
     for build in variants.values():
         for node in _inputs(build):
-            other = variants.get(run.overlays.owner(node.dir), build)
+            other = variants.get(run.place_of(node), build)
             if other is not build and node in other.targets:
                 message = f"{build.variant.name} uses {node.path}, which is built for {other.variant.name}"
                 hint = (

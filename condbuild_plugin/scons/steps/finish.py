@@ -30,7 +30,7 @@ def finish(builds: Sequence[Build], spoiled: Mapping[Node, CondbuildError]) -> N
 
 
 def _unwritten(builds: Sequence[Build], failed: set[Node]) -> dict[Node, CondbuildError]:
-    missing = (node for build in builds if build.overlay for node in not_written(build))
+    missing = (node for build in builds if build.place.ownership for node in not_written(build))
     return {node: unwritten(node) for node in missing if node not in failed}
 
 
@@ -45,7 +45,7 @@ def _check_reached(results: Mapping[Build, str | None]) -> None:
     """To ask for variants and build none is a mistake, unless the command line has narrowed the targets."""
     if SCons.Script.COMMAND_LINE_TARGETS or any(map(SCons.Script.GetOption, ("climb_up", "interactive"))):
         return
-    matrix = [build for build in results if build.overlay and not build.is_helper]
+    matrix = [build for build in results if build.is_of_matrix]
     asked = any(build.setup.request.axes or build.setup.request.variants for build in matrix)
     if asked and not any(results[build] for build in matrix):
         raise CondbuildError(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Iterator
 
 import SCons.Action
 
@@ -14,26 +13,12 @@ from ..state import Run
 
 def start_from_checked_in(run: Run) -> None:
     """Once the scripts are read."""
-    for target, original in _with_originals(run):
-        env = targets.env_of(target)
-        if env is not None:
-            target.add_dependency([env.Value(f"updated from {checks.digest(original)}")])
-            targets.add_pre_action(target, SCons.Action.Action(_Start(target, original), None))
-
-
-def _with_originals(run: Run) -> Iterator[tuple[Node, str]]:
-    for overlay in run.overlays:
-        leftovers = overlay.files.leftovers
-        for path, target in overlay.contents.generated.items():
-            is_updated = targets.is_precious(target) and os.path.isfile(path)
-            if is_updated and not (leftovers and leftovers.has(*os.path.split(path))):
-                yield target, path
-    if copy := run.copy:
-        top = run.overlays.fs.Dir(copy.folder)
-        for name in copy.ownership.outputs.intersection(copy.ownership.copies) - copy.edits.names:
-            node = nodes.known_node(top, copy.ownership.path(name))
-            if node and targets.is_precious(node) and os.path.isfile(copy.original(node.abspath)):
-                yield node, copy.original(node.abspath)
+    for place in run.places():
+        for target, original in place.precious_targets():
+            env = targets.env_of(target)
+            if env is not None:
+                target.add_dependency([env.Value(f"updated from {checks.digest(original)}")])
+                targets.add_pre_action(target, SCons.Action.Action(_Start(target, original), None))
 
 
 class _Start:

@@ -8,14 +8,11 @@ from ...core.errors import CondbuildError
 from ..compiling import database, debug_paths, guards, libraries, steering
 from ..compiling.compiles import Compiles
 from ..compiling.named_files import NamedFiles
-from ..compiling.resources import is_resource
-from ..internals import Node, builders, checks, targets
+from ..compiling.recipe import Recipe
+from ..internals import Node, checks, targets
 from ..methods.release import declare_checksums
-from ..overlay.executor import VariantExecutor
-from ..overlay.inputs import Inputs, settle_aliases
-from ..overlay.overlay import scanning, set_to
-from ..state import LINKED, OBJECTS, Build, Kind, Run, binding_of
-from . import precious
+from ..state import LINKED, OBJECTS, Build, Run, binding_of
+from . import overlays, precious
 
 
 def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, builds_once: bool) -> None:
@@ -23,10 +20,8 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
     blocked = guards.Guards()
     for target, error in conflicts:
         blocked.block(target, error)
-    declared = {target: kind for build in builds if build.overlay for target, kind in build.targets.items()}
     declare_checksums(run)
-    run.overlays.close(_binaries(builds), [target for target, kind in declared.items() if kind in OBJECTS])
-    _settle_inputs(run)
+    overlays.close(run)
     precious.start_from_checked_in(run)
     _keep_apart_in_caches(run)
     checks.add_to_include_path(steering.include_folders)
@@ -40,71 +35,29 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
         named_files.add_compiles(build, objects)
         named_files.add_links(build)
         database.provide(build, objects)
-        for target, kind in build.targets.items() if build.overlay else ():
-            if kind is None and _is_made_by(target, "CompilationDatabase"):
-                database.keep_to_variant(target, build, objects)
+        if build.place.moves_targets:
+            _keep_databases_apart(build, objects)
+        _note_post_actions(build)
     blocked.say_what_was_set_aside()
 
 
 def _keep_apart_in_caches(run: Run) -> None:
-    """In place and in copies, all variants have the same paths, and a command may differ only in its ENV."""
-    names = {
-        build.variant.name
-        for build in run.builds.values()
-        if not (build.overlay or build.setup.has_matrix) and (run.copy or build.variant != build.setup.host)
-    }
-    if names:
-        checks.add_to_cache_keys(" ".join(sorted(names)))
+    builds = [build for build in run.builds.values() if not build.setup.has_matrix]
+    if keys := {build.place.cache_key(build.variant, build.setup.host) for build in builds} - {""}:
+        checks.add_to_cache_keys(" ".join(sorted(keys)))
 
 
-def _binaries(builds: Sequence[Build]) -> set[Node]:
-    """The targets that no source includes: objects, libraries, programs, logs, archives, and their copies."""
-    found: set[Node] = set()
-    for build in builds:
-        for target, kind in build.targets.items() if build.overlay else ():
-            is_copy = bool(target.sources) and found.issuperset(target.sources) and _is_made_by(target, None)
-            if (
-                kind
-                or is_copy
-                or target in build.runs
-                or target in build.setup.run.archives
-                or _is_made_by(target, "Zip", "Tar", "CompilationDatabase")
-            ):
-                found.add(target)
-    return found
+def _keep_databases_apart(build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
+    for target, kind in build.targets.items():
+        if kind is None and overlays.is_made_by(target, "CompilationDatabase"):
+            database.keep_to_variant(target, build, objects)
 
 
-def _is_made_by(target: Node, *names: str | None) -> bool:
-    """Whether a target's builder has one of some names. None stands for `Install` and its fellows."""
-    env, builder = targets.env_of(target), targets.builder_of(target)
-    return env is not None and any(
-        builders.is_named(builder, env, name) if name else builders.installs(builder) for name in names
-    )
-
-
-def _settle_inputs(run: Run) -> None:
-    settled: set[Node] = set()
-    mark = None
-    for build in run.builds.values():
-        if build.overlay is None:
-            continue
-        inputs, tree = Inputs(build.overlay), build.overlay.tree
-        for target, kind in build.targets.items():
-            env = targets.env_of(target)
-            if target in settled or env is None:
-                continue
-            settled.add(target)
-            is_toolchains = kind not in (None, Kind.STATIC_LIBRARY) or is_resource(target)
-            VariantExecutor.carry_out(
-                target, inputs.settle(target, is_toolchains=is_toolchains, is_c=kind is not None)
-            )
-            if kind not in (None, *OBJECTS) and targets.has_post_action(target):
-                target.attributes.condbuild_may_move = True
-            if tree and is_toolchains:
-                # An object from before the variant had a tree may hold other headers, which no scanner saw.
-                target.add_dependency([mark := mark or env.Value("compiled in the variant's tree")])
-    if any(run.overlays):
-        settle_aliases(run.overlays)
+def _note_post_actions(build: Build) -> None:
+    """Such an action may move a program away. SCons forgets it once the target is built."""
+    for target, kind in build.targets.items():
+        if kind not in (None, *OBJECTS) and targets.has_post_action(target):
+            target.attributes.condbuild_may_move = True
 
 
 def _check_toolchains(build: Build, blocked: guards.Guards) -> Iterator[Node]:
@@ -116,7 +69,7 @@ def _check_toolchains(build: Build, blocked: guards.Guards) -> Iterator[Node]:
             continue
         error = blocked.check(target, kind, env)
         if kind in LINKED:
-            with set_to(scanning, build.overlay):
+            with build.place.scanning():
                 libraries.prepare_link(target, env)
             targets.choose_linker_by_samples(target, env)
         if kind in OBJECTS and not error and len(target.sources) == 1:

@@ -34,7 +34,7 @@ def print_table(results: Mapping[Build, str | None], failed: set[Node]) -> None:
     rows = [
         row(build, result, failed, attrgetter("path"))
         for build, result in results.items()
-        if result and build.overlay and not build.is_helper
+        if result and build.is_of_matrix
     ]
     sys.stdout.write(table(rows))
 
@@ -87,7 +87,7 @@ def _outputs(build: Build, show: Callable[[Node], str]) -> str:
         return "-"
     more = f" and {len(made) - _SHOWN_OUTPUTS} more" if len(made) > _SHOWN_OUTPUTS else ""
     shown = made[:_SHOWN_OUTPUTS]
-    root = build.overlay.root if build.overlay else shown[0].fs.Top
+    root = build.place.outputs
     if len(shown) > 1 and all(node.is_under(root) for node in shown):
         return f"{show(root)}/{{{', '.join(node.get_path(root) for node in shown)}}}{more}"
     return ", ".join(map(show, shown)) + more

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 import atexit
 import sys
-import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, chdir, contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import SCons.Script
 from SCons.Node.FS import Base
 
-from ...copies.from_scons import first_read
-from ...copies.from_scons.first_read import FirstRead
 from ...core.errors import CondbuildError, Note
 from ...core.variant import Variant, platform_of
 from ...project import build_folders, habits, locks
@@ -34,6 +31,7 @@ from ..methods import configure, release
 from ..methods.builders import Builders
 from ..overlay.lookups import Lookups
 from ..overlay.overlay import Overlays, reading
+from ..places import InPlace, Place
 from ..record import last_build, unfinished
 from ..state import Run, Setup
 from . import arguments, left_files
@@ -44,12 +42,15 @@ from .shared_files import SharedFiles
 from .side_files import SideFiles
 from .unread_variables import UnreadVariables
 
+if TYPE_CHECKING:
+    from ...copies.from_scons.handover import Handover
+
 _sessions: dict[object, Session] = {}
 
 
 def session_of(env: Env) -> Session:
     if env.fs not in _sessions:
-        _sessions[env.fs] = Session(env.fs, arguments.take())
+        _sessions[env.fs] = Session(InPlace(env.fs), arguments.take())
     return _sessions[env.fs]
 
 
@@ -61,23 +62,23 @@ def register(fs: FileSystem, session: Session) -> None:
 class Session:
     """Hooks the tool into one run of SCons, and takes it through the steps before and after the build."""
 
-    def __init__(self, fs: FileSystem, variables: list[tuple[str, str]]) -> None:
+    def __init__(self, home: Place, variables: list[tuple[str, str]]) -> None:
         """`variables` are those of the command line."""
         requirements.check()
-        self._fs = fs
+        fs = self._fs = home.top.fs
         self._variables = variables
         self._unread = UnreadVariables(self._variables)
         self._setups: list[tuple[dict[str, Any], Setup]] = []
         self._prepared = False
         self._side_files: SideFiles | None = None
-        self._first_read: FirstRead | None = None
+        self._handover: Handover | None = None
         #: Whether `Configure` ran before the tool was first loaded. None until it is.
         self._has_early_checks: bool | None = None
         SCons.Script.AddOption(
             "--condbuild-explain", action="store_true", help="print each condbuild decision"
         )
         self.run = Run(
-            Overlays(fs, Lookups), Warnings(warn), bool(SCons.Script.GetOption("condbuild_explain"))
+            home, Overlays(fs, Lookups), Warnings(warn), bool(SCons.Script.GetOption("condbuild_explain"))
         )
         patches.blame_scripts()
         patches.list_sources_once()
@@ -128,24 +129,12 @@ class Session:
             self._has_early_checks = has_run_checks()
         if setup.only_variant is None and requests.is_from_build_command(setup.project):
             setup.needs_copies = True
-        if setup.needs_copies and self._first_read is None:
-            if not setup.has_matrix and first_read.can_be_skipped(setup, self._variables):
-                self._try_copies_at_once(setup)
-            self._first_read = FirstRead(self._fs.Top.abspath, setup.project.build_dir)
-            self.run.before_matrix = self._first_read.stop
+        if setup.needs_copies and self._handover is None:
+            from ...copies.from_scons.handover import Handover
 
-    def _try_copies_at_once(self, setup: Setup) -> None:
-        """Ends the run, unless the scripts turn out to plan the variants."""
-        from ...copies.from_scons import handover as copies
-
-        root = self._fs.Top.abspath
-        changed = first_read.changed_before(time.time_ns(), root)
-        self._warn_of_command_line()
-        with chdir(root):
-            status = copies.build_unread(setup, self._variables)
-        if status is not None:
-            first_read.warn_of_changes(changed, root)
-            raise SystemExit(status)
+            self._handover = Handover(self._variables)
+            self._handover.begin(setup, self._warn_of_command_line)
+            self.run.before_matrix = self._handover.call_off
 
     @stops_build
     def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
@@ -166,7 +155,7 @@ class Session:
 
     def _start_in_place(self) -> None:
         for build in self.run.builds.values():
-            if build.overlay is None and not build.setup.has_matrix:
+            if not build.place.moves_targets and not build.setup.has_matrix:
                 build.start()
 
     def _do_without_matrix(self) -> None:
@@ -174,12 +163,8 @@ class Session:
             if setup.needs_matrix:
                 raise setup.needs_matrix
         for _, setup in self._setups:
-            if setup.needs_copies:
-                from ...copies.from_scons import handover as copies
-
-                if self._first_read:
-                    self._first_read.undo()
-                raise SystemExit(copies.build(setup, self._variables))
+            if setup.needs_copies and self._handover:
+                self._handover.finish(setup)
 
     def _warn_of_early_checks(self) -> None:
         others = (b for b in self.run.builds.values() if platform_of(b.variant) != platform_of(b.setup.host))
@@ -196,8 +181,8 @@ class Session:
         if not any(setup.has_matrix for _, setup in self._setups):
             self._do_without_matrix()
             self._warn_of_early_checks()
-        if self._first_read:
-            self._first_read.stop()
+        if self._handover:
+            self._handover.call_off()
         self.run.script_writes.warn()
         warn_of_other_variants_inputs(self.run)
         self._start_in_place()

@@ -61,8 +61,8 @@ class SharedFiles(Watcher):
     """Walks the project as each variant starts its first command of the script's, and once at the end."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._top = run, run.overlays.fs.Top
-        self._builds = [build for build in run.builds.values() if build.overlay]
+        self._run, self._top = run, run.home.top
+        self._builds = [build for build in run.builds.values() if build.place.moves_targets]
         self._replaced = {build: run.script_writes.replaced_for(build.variant.name) for build in self._builds}
         self._lock = threading.RLock()
         self._current = threading.local()
@@ -108,10 +108,10 @@ class SharedFiles(Watcher):
     @contextmanager
     def _task(self, made: list[Node], _: Callable[[], None]) -> Iterator[None]:
         build = next((build for build in self._builds if made[0] in build.targets), None)
-        if build is None or build.overlay is None:
+        if build is None:
             yield
             return
-        target, folder = made[0], build.overlay.root.abspath
+        target, folder = made[0], build.place.outputs.abspath
         self._check_inputs(target, build, folder)
         is_toolchains = build.targets[target] is not None or is_resource(target)
         if is_toolchains and not targets.has_added_action(target):

@@ -36,9 +36,7 @@ class SideFiles:
         self._kinds: dict[Node, Kind | None] = {}
         for build in run.builds.values():
             self._kinds |= build.targets
-        self._records = [overlay.files.ownership for overlay in run.overlays]
-        if run.copy:
-            self._records.append(run.copy.ownership)
+        self._records = [place.ownership for place in run.places() if place.ownership]
         self._commands: list[_Command] = []
         self._read_at_ns = time.time_ns()
         for record in self._records:
@@ -54,7 +52,7 @@ class SideFiles:
             own = [each for each in commands if record.names(node.abspath for node in each.made)]
             if own:
                 self._note(record, own)
-            top = self._run.overlays.fs.Dir(record.folder)
+            top = self._run.home.top.fs.Dir(record.folder)
             done = [name for name in record.must_run if _is_done(nodes.known_node(top, record.path(name)))]
             record.must_run.difference_update(done)
             record.save()
@@ -62,14 +60,14 @@ class SideFiles:
     def _run_lost_writers(self, record: Ownership) -> None:
         if record.is_outdated:
             record.upgrade([node.abspath for node in self._kinds if self._is_own(node)])
-        top = self._run.overlays.fs.Dir(record.folder)
+        top = self._run.home.top.fs.Dir(record.folder)
         for name in record.must_run:
             if node := nodes.known_node(top, record.path(name)):
                 checks.build_anyway(node)
 
     def _remove_orphaned_duplicates(self, record: Ownership) -> None:
         """SCons leaves its copy of a deleted header in a `VariantDir`, where it is still found."""
-        top = self._run.overlays.fs.Dir(record.folder)
+        top = self._run.home.top.fs.Dir(record.folder)
         for name in list(record.duplicates):
             path = record.path(name)
             if nodes.lies_among_duplicates(top, path) and not nodes.is_duplicate(top, path):
@@ -106,11 +104,10 @@ class SideFiles:
         finally:
             if not is_quiet or os.path.isdir(made[0].abspath):
                 self._commands.append(_Command(list(made), is_own or is_quiet, start_ns, time.time_ns()))
-        if overlay := self._run.overlays.owner(made[0].dir):
-            overlay.after_command(made, is_own=is_own)
+        self._run.place_of(made[0]).after_command(made, is_own=is_own)
 
     def _note(self, record: Ownership, commands: list[_Command]) -> None:
-        top = self._run.overlays.fs.Dir(record.folder)
+        top = self._run.home.top.fs.Dir(record.folder)
         timeline = _Timeline(commands)
         for path in record.files():
             name = record.name(path)
@@ -119,15 +116,17 @@ class SideFiles:
             if name not in record.copies and nodes.is_duplicate(top, path):
                 record.duplicates.add(name)
                 continue
-            running = timeline.running_as_written(path)
-            if not running:
-                continue
-            writers = record.names(node.abspath for each in running if each.is_own for node in each.made)
-            others = record.names(node.abspath for each in running if not each.is_own for node in each.made)
-            if writers:
-                record.note_side_file(name, Origin(tuple(sorted(writers)), tuple(sorted(others))))
-            elif name not in record.copies:
-                record.note_by_product(name)
+            if running := timeline.running_as_written(path):
+                _note_origin(record, name, running)
+
+
+def _note_origin(record: Ownership, name: str, running: list[_Command]) -> None:
+    writers = record.names(node.abspath for each in running if each.is_own for node in each.made)
+    others = record.names(node.abspath for each in running if not each.is_own for node in each.made)
+    if writers:
+        record.note_side_file(name, Origin(tuple(sorted(writers)), tuple(sorted(others))))
+    elif name not in record.copies:
+        record.note_by_product(name)
 
 
 class _Timeline:
