@@ -35,6 +35,8 @@ class ScriptText:
         self._nodes = cache(_nodes_of)
         paths = (path for path in files if self._is_wanted(path, with_modules))
         for path in sorted(paths, key=lambda path: (path.count(os.sep), path)):
+            if not os.path.isfile(path):  # a FIFO would never end
+                continue
             try:
                 self._texts[path] = Path(path).read_text(encoding="utf-8", errors="replace")
             except OSError:

@@ -13,6 +13,7 @@ from pathlib import Path
 from ...analysis.wording import abridged
 from ...core.errors import CondbuildError
 from ...project import scripts
+from ...project.script_text import ScriptText
 from .. import starter
 
 _TEMPLATES = {"condbuild.toml": "condbuild.toml", "site_scons/site_tools/condbuild.py": "entry_point.py"}
@@ -27,7 +28,7 @@ def run(options: argparse.Namespace) -> int:
     # SCons prefers "SConstruct", so writing one would hide a script with another spelling.
     if existing := scripts.sconstruct(str(folder)):
         print(f"kept   {Path(existing).as_posix()}")
-        if not _loads_tool(Path(existing)):
+        if not ScriptText(str(folder), [existing]).loads_tool():
             print('condbuild: add env.Tool("condbuild") to it, after Environment()', file=sys.stderr)
     else:
         _start(folder)
@@ -62,7 +63,3 @@ def _write(path: Path, text: str) -> None:
     except OSError as error:
         raise CondbuildError(f"cannot be written: {error.strerror}", path=str(path)) from None
     print(f"wrote  {path.as_posix()}")
-
-
-def _loads_tool(script: Path) -> bool:
-    return script.is_file() and os.access(script, os.R_OK) and b"condbuild" in script.read_bytes()
