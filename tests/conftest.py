@@ -1,6 +1,7 @@
 import gc
 import os
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -13,7 +14,17 @@ from tests.harness import HOST, Tree, need  # noqa: E402
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None)
 settings.load_profile("seeded")
 
-_BUILDING = ("scons", "copies", "examples")
+_TESTS = Path(__file__).parent
+#: The folders and files whose tests run real builds.
+_BUILDING = (
+    "scons",
+    "copies",
+    "releases",
+    "examples",
+    "cli/test_init.py",
+    "toolchains/test_sdks.py",
+    "toolchains/test_timeouts.py",
+)
 #: For each argument of `pytest.mark.host`, whether this machine is one, and what to say if not.
 _HOSTS = {
     "linux": (HOST == "linux-amd64", "needs linux-amd64, with ELF and GNU's tools"),
@@ -24,12 +35,16 @@ _HOSTS = {
 }
 
 
+def _builds(item):
+    return any(item.path.is_relative_to(_TESTS / path) for path in _BUILDING)
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """Each case of a test that builds takes a second or more, so the quick run has the first of each."""
     seen = set()
     for item in items:
-        if item.path.parent.name in _BUILDING and not item.get_closest_marker("slow"):
+        if _builds(item) and not item.get_closest_marker("slow"):
             if (item.path, item.originalname) in seen:
                 item.add_marker("thorough")
             seen.add((item.path, item.originalname))
@@ -59,5 +74,5 @@ def pytest_runtest_setup(item):
         is_such_a_host, reason = _HOSTS[marker.args[0]]
         if not is_such_a_host:
             pytest.skip(reason)
-    if item.path.parent.name in (*_BUILDING, "branches") and sys.platform == "linux":
+    if (_builds(item) or item.path.parent.name == "branches") and sys.platform == "linux":
         need("gcc", "g++", "ar", "readelf", "git")

@@ -35,7 +35,7 @@ def main():
 
 
 def _parse():
-    parser = argparse.ArgumentParser(prog="python -m tests.scons.generated", description=__doc__)
+    parser = argparse.ArgumentParser(prog="python -m tests.generated", description=__doc__)
     parser.add_argument("first", type=int)
     parser.add_argument("last", type=int, help="the last seed, which is run too")
     parser.add_argument(

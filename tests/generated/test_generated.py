@@ -5,8 +5,8 @@ import sys
 import pytest
 
 from condbuild_plugin import Variant
+from tests.generated.history import WAYS, check, server_for
 from tests.harness import need
-from tests.scons.generated.history import WAYS, check, server_for
 
 
 @pytest.fixture(scope="module")
