@@ -27,10 +27,10 @@ def in_commands(
     *,
     is_whole: bool,
 ) -> None:
-    """`f"strip {program[0]}"` has the path of a build in place, where an old program may lie.
+    """Warn of a line such as `f"strip {program[0]}"`, which has the path of a build in place.
 
-    To read a file leaves no trace on the disk, so only the words can tell. `is_whole` says that the step has
-    no other lines.
+    An old program may lie there. Reading a file leaves no trace on the disk, so only the words can tell.
+    `is_whole` says that the step has no other lines.
     """
     words = {word for line in lines if line and line[0] not in _NO_READERS for word in line}
     if not words:
@@ -72,7 +72,7 @@ def _would_miss(words: Collection[str], original: str, top: str) -> bool:
 
 
 def in_environment(contents: Contents, variables: Mapping[str, object]) -> None:
-    """Unlike an option, a variable keeps its absolute path when the compiler runs in the tree."""
+    """Warn of a CPATH or the like that leads past the tree. Unlike an option, it is not spelled anew."""
     for name in sorted(INCLUDE_PATHS & variables.keys()):
         for folder in filter(os.path.isabs, str(variables[name]).split(os.pathsep)):
             if any(

@@ -1,10 +1,10 @@
-"""How a variant's checkout differs from the project on disk, once all its targets are declared."""
+"""How a variant's overlay differs from the project on disk, once all its targets are declared."""
 
 from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +13,7 @@ from SCons.Node.FS import Dir
 
 from ...core import kinds, machine_code
 from ...core.paths import is_below
+from ...core.trace import trace
 from ...project import bookkeeping, paths
 from ...project.build_folders import is_variant_folder
 from ...project.ownership import Origin, Owner
@@ -27,7 +28,7 @@ _CODE = kinds.COMPILED | kinds.C_HEADERS
 
 @dataclass(frozen=True)
 class Item:
-    """A file or folder of the checkout, and where it really is. A target may not be there yet."""
+    """A file or folder of the overlay, and where it really is. A target may not be there yet."""
 
     path: str
     is_folder: bool
@@ -46,26 +47,21 @@ class Contents:
         self.top = layout.top.abspath
         #: Those of `VariantFiles.others`.
         self.others: list[Contents] = []
-        made = [node for node in nodes.generated_below(layout.root) if not bookkeeping.is_of_check(node.name)]
+        made = _targets_below(layout.root)
         #: The variant's targets, by their real paths.
         self.declared = frozenset(node.abspath for node in made)
         #: Those that are objects of SCons's builders.
         self.objects = frozenset(node.abspath for node in made if targets.is_object(node))
         #: The real paths of the other files in the variant's folder, but for SCons's copies of sources.
-        self.undeclared = [
-            path
-            for path in files.ownership.files()
-            if path not in self.declared and not self._is_duplicate(path)
-        ]
+        self.undeclared = self._find_undeclared()
         #: Those that are not this build's.
         self.old: set[str] = set()
         #: Those that are, and that a compiler may read.
         self.written: list[str] = []
 
         made = [node for node in made if node.abspath not in self.objects]
-        effects = {effect for binary in binaries for effect in targets.side_effects(binary)}
         #: The targets that a compiler may read, or that may write such a file besides.
-        self.readable = [node for node in made if node not in binaries and node not in effects]
+        self.readable = _without_binaries(made, binaries)
         self._readable_paths = {node.abspath for node in self.readable}
         #: Each target but the objects.
         self.generated = {self.in_place(node.abspath): node for node in made}
@@ -75,10 +71,15 @@ class Contents:
         for path, node in self.generated.items():
             self.declare(path, Item(node.abspath, isinstance(node, Dir)))
 
+    def _find_undeclared(self) -> list[str]:
+        found = self.files.ownership.files()
+        return [path for path in found if path not in self.declared and not self._is_duplicate(path)]
+
     def sort_undeclared(self) -> None:
         """Tell the old files from those of this build, by what the record says now."""
         for path in self.undeclared:
             if not self._belongs(path):
+                trace("%s is skipped: nothing in this build makes it", path)
                 self.old.add(path)
             elif not self._is_by_product(path):
                 self.written.append(path)
@@ -107,13 +108,17 @@ class Contents:
     @property
     def differs(self) -> bool:
         """Whether a compiler in the project's own folders could find other files than it should."""
-        stale = self._findable_old or any(map(self._could_be_found, self.hidden))
-        has_variant_dir = any(
+        if self._findable_old or any(map(self._could_be_found, self.hidden)):
+            return True
+        if self.readable or self.written or self._has_variant_dir():
+            return True
+        return any(other.differs for other in self.others)
+
+    def _has_variant_dir(self) -> bool:
+        """Whether a script's own `VariantDir` holds copies of sources, or is in the project too."""
+        return any(
             nodes.holds_duplicates(own) or os.path.isdir(named.abspath)
             for named, own in self._layout.variant_dirs.items()
-        )
-        return bool(
-            stale or has_variant_dir or self.readable or self.written or any(o.differs for o in self.others)
         )
 
     def _could_be_found(self, real: str) -> bool:
@@ -131,11 +136,15 @@ class Contents:
 
     @property
     def builds(self) -> list[Contents]:
+        """This one, and the others whose generated files it sees."""
         return [self, *self.others]
 
     def in_place(self, path: str) -> str:
         """Where a build in place has a real path."""
-        return next(filter(None, (each._layout.in_place(path) for each in self.builds)), path)
+        for each in self.builds:
+            if original := each._layout.in_place(path):
+                return original
+        return path
 
     def target_at(self, path: str) -> str | None:
         """The real path of the target that the variant makes for a path."""
@@ -151,13 +160,15 @@ class Contents:
         )
 
     def is_only_built(self, folder: str) -> bool:
-        """Whether the variant fills a folder in which the project has no files, hidden ones apart."""
-        return self.fills(folder) and not any(
-            not name.startswith(".") and path not in self.hidden and not self.target_at(path)
-            for above, _, names in os.walk(folder)
-            for name in names
-            if (path := os.path.join(above, name))
-        )
+        """Whether a folder has generated files, and none of the project's but for those with a dot first."""
+        if not self.fills(folder):
+            return False
+        for above, _, names in os.walk(folder):
+            for name in names:
+                path = os.path.join(above, name)
+                if not name.startswith(".") and path not in self.hidden and not self.target_at(path):
+                    return False
+        return True
 
     def is_readable(self, path: str) -> bool:
         """Whether a real path in the variant's folder is a file that compilers may read, and no binary."""
@@ -190,21 +201,25 @@ class Contents:
         return own if is_built else [folder, *own]
 
     def listing(self, folder: str) -> dict[str, Item]:
-        """What a folder of the checkout holds now, and the targets that it is going to hold."""
+        """What a folder of the overlay holds now, and the targets that it is going to hold."""
         items: dict[str, Item] = {}
         for real in self.real_folders(folder):
-            for entry in paths.entries(real) if os.access(real, os.R_OK | os.X_OK) else ():
-                if self._counts(entry.path, is_own=real != folder):
-                    is_folder = paths.is_folder(entry)
-                    is_merged = is_folder and entry.name in items and items[entry.name].is_folder
-                    items[entry.name] = items[entry.name] if is_merged else Item(entry.path, is_folder)
+            for entry in self._entries(real, is_own=real != folder):
+                is_folder = paths.is_folder(entry)
+                if not (is_folder and _has_folder(items, entry.name)):
+                    items[entry.name] = Item(entry.path, is_folder)
         for each in reversed(self.builds):
             for name, item in each._declared_in.get(folder, {}).items():
                 # SCons takes a target for a file until it is there, as one that `Install` copies a folder to.
                 is_folder = item.is_folder or os.path.isdir(item.path)
-                if not (is_folder and name in items and items[name].is_folder):
+                if not (is_folder and _has_folder(items, name)):
                     items[name] = item
         return items
+
+    def _entries(self, real: str, *, is_own: bool) -> list[os.DirEntry[str]]:
+        if not os.access(real, os.R_OK | os.X_OK):
+            return []
+        return [entry for entry in paths.entries(real) if self._counts(entry.path, is_own=is_own)]
 
     def _counts(self, path: str, *, is_own: bool) -> bool:
         if not is_own:
@@ -239,3 +254,17 @@ class Contents:
     def _stems_of_binaries(self) -> set[str]:
         paths = [node.abspath for node in self._binaries]
         return {*paths, *(os.path.splitext(path)[0] for path in paths)}
+
+
+def _targets_below(root: Node) -> list[Node]:
+    return [node for node in nodes.generated_below(root) if not bookkeeping.is_of_check(node.name)]
+
+
+def _without_binaries(made: Sequence[Node], binaries: Collection[Node]) -> list[Node]:
+    effects = {effect for binary in binaries for effect in targets.side_effects(binary)}
+    return [node for node in made if node not in binaries and node not in effects]
+
+
+def _has_folder(items: dict[str, Item], name: str) -> bool:
+    """Folders of one name are merged, and the first stands for all."""
+    return name in items and items[name].is_folder

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 from SCons.Node.FS import Base, Dir, Entry
 
+from ...core.trace import IS_ON, trace
 from ...project.ownership import Owner, Ownership
 from ..internals import FileSystem, Node, nodes, sconsign
 from . import outputs
@@ -58,9 +59,9 @@ class VariantFiles(Files):
         owner: Callable[[Node], VariantFiles | None],
         declarers: Mapping[Node, Collection[VariantFiles]],
     ) -> None:
-        """`owner` says whose folder a folder lies in.
+        """`owner` gives the build in whose folder a folder lies.
 
-        `declarers` says whose the targets outside those are.
+        `declarers` has, for each target that lies in no build's folder, the builds that have declared it.
         """
         self._owner = owner
         self.layout = layout
@@ -101,12 +102,10 @@ class VariantFiles(Files):
             return not nodes.holds_duplicates(layer) and holder.is_written(os.path.join(layer.abspath, name))
         if nodes.is_generated(nodes.child(layer, name)):  # by another variant
             return False
-        return super().counts(layer, name) and not (
-            self.leftovers and self.leftovers.has(layer.abspath, name)
-        )
+        return super().counts(layer, name) and not self._is_leftover(layer, name)
 
     def passed_over(self, layer: Node, name: str) -> None:
-        if self.leftovers and not self._holder(layer) and self.leftovers.has(layer.abspath, name):
+        if self.leftovers and not self._holder(layer) and self._is_leftover(layer, name):
             self.leftovers.passed_over(os.path.join(layer.abspath, name))
 
     def is_written(self, path: str) -> bool:
@@ -118,11 +117,13 @@ class VariantFiles(Files):
             return True
         ownership = self.ownership
         origin = ownership.side_files.get(ownership.name(path))
-        if origin and origin.writers and not ownership.is_settled:
+        has_writer = origin is not None and bool(origin.writers)
+        if has_writer and not ownership.is_settled:
             return not awaits_writer(ownership, ownership.name(path), self.layout.fs)
-        if ownership.owner(path) not in (Owner.SIDE_FILE, Owner.BY_PRODUCT, Owner.UNKNOWN):
+        owner = ownership.owner(path)
+        if owner not in (Owner.SIDE_FILE, Owner.BY_PRODUCT, Owner.UNKNOWN):
             return False
-        if (origin and origin.writers) or ownership.owner(path) is Owner.BY_PRODUCT:
+        if has_writer or owner is Owner.BY_PRODUCT:
             return True
         # Nothing tells whether its writer still means it, so a file of the project goes first.
         return self.has_hook or not os.path.lexists(self.layout.in_place(path) or path)
@@ -158,16 +159,21 @@ class VariantFiles(Files):
     def read(self, folder: Node, layer: Node, name: str) -> Node:
         """The node that commands read: a `VariantDir` has none of its own unless it holds copies."""
         own = self.own_folder(folder)
-        while (
-            (source := self.layout.script_source(own))
-            and layer is not own
-            and not nodes.holds_duplicates(own)
-        ):
+        while source := self.layout.script_source(own):
+            if layer is own or nodes.holds_duplicates(own):
+                break
             folder = own = source
         return self.node(folder, layer, name)
 
     def search(self, name: str, folders: Sequence[Node]) -> Node | None:
         """What an `#include` or a `-l` finds."""
+        found = self._search(name, folders)
+        if IS_ON:
+            searched = ", ".join(folder.path for folder in folders)
+            trace("%s in %s means %s", name, searched, found.path if found else "no file")
+        return found
+
+    def _search(self, name: str, folders: Sequence[Node]) -> Node | None:
         above, base = os.path.split(name)
         places = [place for folder in folders if (place := self._below(folder, above))]
         for place in places:
@@ -198,15 +204,20 @@ class VariantFiles(Files):
         """The file that a node stands for, now that more may be known than when a script named it."""
         if not self._may_stand_for_another(node):
             return node
+        meant = self._find_again(node)
+        if IS_ON and meant is not node:
+            why = "the variant generates it" if meant.is_derived() else "the file is there"
+            trace("%s means %s: %s", node.path, meant.path, why)
+        return meant
+
+    def _find_again(self, node: Node) -> Node:
         if layer := self.locate(node.dir, node.name):
             return self.read(node.dir, layer, node.name)
         # A file that is named is used, even if a build in place left it.
         original = self.layout.original(self.own_folder(node.dir))
-        return (
-            nodes.node_in(original, node.name)
-            if os.path.isfile(os.path.join(original.abspath, node.name))
-            else node
-        )
+        if os.path.isfile(os.path.join(original.abspath, node.name)):
+            return nodes.node_in(original, node.name)
+        return node
 
     def is_seen(self, folder: Node) -> bool:
         """Whether this build may have files of its own for a folder. It has none for another build's."""
@@ -221,6 +232,9 @@ class VariantFiles(Files):
             return False
         return bool(is_inside or os.path.isdir(own.abspath) or nodes.children(own))
 
+    def _is_leftover(self, layer: Node, name: str) -> bool:
+        return self.leftovers is not None and self.leftovers.has(layer.abspath, name)
+
     def _may_stand_for_another(self, node: Node) -> bool:
         is_file = isinstance(node, Base) and not isinstance(node, Dir)
         return is_file and not node.is_derived() and self.is_seen(node.dir)
@@ -231,11 +245,13 @@ class VariantFiles(Files):
         if not (os.path.lexists(path) or os.path.islink(os.path.dirname(path))):
             return None
         real = os.path.realpath(path)
-        own = self.layout.own_path(real) if real != path else None
-        node = nodes.known_node(self.layout.root, own) if own else None
+        if real == path or not (own := self.layout.own_path(real)):
+            return None
+        node = nodes.known_node(self.layout.root, own)
         return node if self.generates(node) else None
 
     def _holder(self, folder: Node) -> VariantFiles | None:
+        """The build in whose folder a folder lies, if this one sees its files."""
         owner = self._owner(folder)
         return owner if owner is self or owner in self.others else None
 
@@ -245,19 +261,23 @@ class VariantFiles(Files):
             return self.layout.fs.Dir(path) if os.path.isdir(path) else None
         for part in filter(None, path.replace(os.sep, "/").split("/")):
             if part == "..":
-                holder = self._holder(folder)
-                folder = holder.layout.mirrors.get(folder, folder) if holder else folder
-                folder = nodes.parent(folder) or folder
+                folder = self._above(folder)
             elif part != ".":
-                if not self.has_subfolder(folder, part):
-                    return None
-                known = nodes.child(folder, part)
-                if not isinstance(known, Dir | Entry | None) or os.path.isfile(
-                    os.path.join(folder.abspath, part)
-                ):
+                if not self._can_enter(folder, part):
                     return None
                 folder = nodes.node_in(folder, part, Dir)
         return folder
+
+    def _above(self, folder: Node) -> Node:
+        """From the top of a variant's folder, `..` leads to what is above the project."""
+        if holder := self._holder(folder):
+            folder = holder.layout.mirrors.get(folder, folder)
+        return nodes.parent(folder) or folder
+
+    def _can_enter(self, folder: Node, name: str) -> bool:
+        if not self.has_subfolder(folder, name) or os.path.isfile(os.path.join(folder.abspath, name)):
+            return False
+        return isinstance(nodes.child(folder, name), Dir | Entry | None)
 
 
 def _layers(folder: Node) -> Iterator[Node]:

@@ -44,7 +44,7 @@ class Layout:
         return nodes.node_in(self.original(folder.dir), folder.name, Dir)
 
     def in_place(self, path: str) -> str | None:
-        """The same for an absolute path. None if it is not in the variant's folder."""
+        """Where a build in place has an absolute path. None if that is not in the variant's folder."""
         return self._paths.to_project(path)
 
     def own_path(self, path: str) -> str | None:
@@ -61,9 +61,8 @@ class Layout:
         """A script's `variant_dir="#build/obj"` would be the same folder for every variant."""
         moved = folder
         if not folder.is_under(self.root):
-            moved = self.root.Dir(
-                "./" + (folder.get_path(self.top) if folder.is_under(self.top) else folder.name)
-            )
+            name = folder.get_path(self.top) if folder.is_under(self.top) else folder.name
+            moved = self.root.Dir("./" + name)
         self._own.clear()
         return self.variant_dirs.setdefault(self.original(folder), moved)
 

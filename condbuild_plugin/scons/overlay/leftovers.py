@@ -12,7 +12,7 @@ from ..messages import say
 
 
 class Leftovers:
-    """Those of a matrix. It tells the user of each that a glob or an #include has passed over."""
+    """The leftovers as a matrix sees them. The user is told of each that a glob or an #include skips."""
 
     def __init__(self, top: Node, is_variants: Callable[[str], bool]) -> None:
         """`is_variants` tells whether a folder belongs to a variant, and so is none of the project's."""
@@ -40,10 +40,7 @@ class Leftovers:
         ]
 
     def passed_over(self, path: str) -> None:
-        """A glob or an #include has met a file.
-
-        That is worth a line, unless a script turns out to build it.
-        """
+        """Note that a glob or an #include has skipped a file. That is said, unless a script builds it."""
         if path not in self._passed_over:
             self._passed_over.add(path)
             self._mention({path})

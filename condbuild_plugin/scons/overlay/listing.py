@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
+from itertools import repeat
 
 from SCons.Node.FS import Dir
 
 from ...core import patterns
+from ...core.trace import trace
 from ...project import paths
 from ...project.project import Project
 from ..internals import Node, nodes
@@ -37,9 +39,13 @@ class Folder:
 
     def finds(self, name: str) -> bool:
         """As `has`, for a name that a glob has matched."""
-        if not (has := self.has(name)) and name in self._on_disk:
-            self._files.passed_over(self._on_disk[name][-1], name)
-        return has
+        if self.has(name):
+            return True
+        if name in self._on_disk:
+            layer = self._on_disk[name][-1]
+            trace("a glob skips %s in %s: a clean checkout would not have it now", name, layer.path)
+            self._files.passed_over(layer, name)
+        return False
 
     def is_known(self, name: str) -> bool:
         """Whether SCons has a node for a file already."""
@@ -141,14 +147,21 @@ class NodeTree:
             if rest:
                 yield from self.glob(start, rest, trail)
             else:
-                yield from ((start, name) for name in listing.matching("*"))
-        elif not rest:
-            yield from ((start, name) for name in listing.matching(part))
-            yield from ((start, name) for name in listing.matching_subfolders(part))
-            return
-        for name in _matching(part, listing.subfolders):
+                yield from zip(repeat(start), listing.matching("*"))
+            yield from self._glob_below(listing, part, parts, trail)
+        elif rest:
+            yield from self._glob_below(listing, part, rest, trail)
+        else:
+            yield from zip(repeat(start), listing.matching(part))
+            yield from zip(repeat(start), listing.matching_subfolders(part))
+
+    def _glob_below(
+        self, listing: Folder, pattern: str, parts: list[str], trail: tuple[str, ...]
+    ) -> Iterator[tuple[Node, str]]:
+        """Go on with `parts` in each subfolder that matches `pattern`."""
+        for name in _matching(pattern, listing.subfolders):
             if self._is_walked(listing, name, trail):
-                yield from self.glob(start.Dir("./" + name), parts if part == "**" else rest, trail)
+                yield from self.glob(listing.node.Dir("./" + name), parts, trail)
 
     def _is_walked(self, listing: Folder, name: str, trail: tuple[str, ...]) -> bool:
         source = source_folder(listing.node)

@@ -11,6 +11,7 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from ...core import compiler_command
@@ -50,30 +51,22 @@ class Neighbours:
 
     def holding(self, path: str) -> str | None:
         """The neighbour that a path lies in."""
-        for above in () if is_below(path, self._top) or path in self.above else self.above:
+        if is_below(path, self._top) or path in self.above:
+            return None
+        for above in self.above:
             if is_below(path, above):
                 return os.path.join(above, os.path.relpath(path, above).split(os.sep)[0])
         return None
 
     def reached(self, words: Sequence[str], inputs: Iterable[str]) -> Reach:
         """What a command reaches, given its words and the real paths of its inputs."""
-        operands = compiler_command.operands(words[1:])
-        # A macro's value may be the name of a header.
-        named = (os.path.join(self._top, each.text.rpartition("=")[2]) for each in operands)
-        normal = map(os.path.normpath, named)
-        paths = [self._contents.in_place(path) for path in normal if not self._contents.is_object(path)]
+        paths = self._paths_in(words)
         folders = [
             path
             for path in dict.fromkeys(paths)
             if os.path.isdir(path) or self._contents.has_declared_in(path)
         ]
-        # With -I.., the project is reached by its name.
-        inner = [
-            each
-            for each, above in zip([self._top, *self.above], self.above, strict=False)
-            if above in folders
-        ]
-        reach = self._named("\n".join(words), None) | Reach(frozenset(inner))
+        reach = self._named("\n".join(words), None) | self._way_to_project(folders)
         files = [*inputs, *filter(None, (self._find(self._top, path) for path in paths))]
 
         def find(real: str, name: str) -> Iterable[str]:
@@ -87,12 +80,27 @@ class Neighbours:
     def forget(self) -> None:
         self._real.clear()
 
+    def _paths_in(self, words: Sequence[str]) -> list[str]:
+        """What a command's words may name, as a build in place has it. Objects are left out."""
+        operands = compiler_command.operands(words[1:])
+        # A macro's value may be the name of a header.
+        named = (os.path.join(self._top, each.text.rpartition("=")[2]) for each in operands)
+        normal = map(os.path.normpath, named)
+        return [self._contents.in_place(path) for path in normal if not self._contents.is_object(path)]
+
+    def _way_to_project(self, searched: Sequence[str]) -> Reach:
+        """With -I.., an #include reaches the project by its name."""
+        steps = pairwise([self._top, *self.above])
+        return Reach(frozenset(inner for inner, above in steps if above in searched))
+
     def _find(self, folder: str, name: str) -> str | None:
         """The real path of a file in the project or near it."""
         if (folder, name) not in self._real:
             path = os.path.normpath(os.path.join(folder, name))
             is_near = is_below(path, self._top) or self.holding(path)
-            real = self._contents.target_at(path) or (path if is_near and os.path.isfile(path) else None)
+            real = self._contents.target_at(path)
+            if not real and is_near and os.path.isfile(path):
+                real = path
             self._real[folder, name] = real
         return self._real[folder, name]
 
@@ -103,10 +111,14 @@ class Neighbours:
         return self._reaches[key]
 
     def _named(self, text: str, path: str | None) -> Reach:
-        reach = Reach()
-        for ups, name in _WAY_UP.findall(text) if ".." in text else ():
-            for above in self.above[: ups.count("..")]:
-                if os.path.exists(named := os.path.join(above, name.rstrip(" ),;"))):
-                    holder = self.holding(path) if path and is_below(self._top, named) else None
-                    reach |= Reach(frozenset([named]), frozenset([holder] if holder else []))
-        return reach
+        """The neighbours that a text names through `..`. `path` is that of its file, if it has one."""
+        if ".." not in text:
+            return Reach()
+        named: set[str] = set()
+        for ups, name in _WAY_UP.findall(text):
+            candidates = (os.path.join(above, name.rstrip(" ),;")) for above in self.above[: ups.count("..")])
+            named.update(filter(os.path.exists, candidates))
+        leads_back = any(is_below(self._top, each) for each in named)
+        if path and leads_back and (holder := self.holding(path)):
+            return Reach(frozenset(named), frozenset([holder]))
+        return Reach(frozenset(named))

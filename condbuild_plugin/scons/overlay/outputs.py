@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
-from ...core.trace import suppress
+from ...core.trace import suppress, trace
 from ...project import build_folders, locks, vacating
 from ...project.ownership import Origin, Owner, Ownership
 from ...project.stamps import stamp_at
@@ -55,22 +55,32 @@ class Outputs:
         turnover = ownership.declare(targets)
         if builds_nothing():
             return
-        for name in turnover.retired.intersection(ownership.side_files):
-            is_rewritten = self.is_from_this_run(ownership.path(name))
-            if ownership.outputs.intersection(ownership.side_files[name].writers) and not is_rewritten:
-                # A command that finds its file there may not write it again.
-                remove(ownership.path(name))
-                ownership.forget(name)
+        self._remove_side_files(turnover.retired)
         for path in found:
             if ownership.owner(path) in (Owner.UNKNOWN, Owner.OLD_OUTPUT) and self.is_from_this_run(path):
                 ownership.note_side_file(ownership.name(path), Origin())
+        self._forget_missing(found)
+        ownership.save()
+
+    def _remove_side_files(self, retired: Iterable[str]) -> None:
+        """Remove those whose command is still declared. If it found its file, it might not write it again."""
+        ownership = self.ownership
+        for name in ownership.side_files.keys() & retired:
+            path = ownership.path(name)
+            has_writer = ownership.outputs.intersection(ownership.side_files[name].writers)
+            if has_writer and not self.is_from_this_run(path):
+                trace("removing %s: it is no longer this build's, and its command would find it", path)
+                remove(path)
+                ownership.forget(name)
+
+    def _forget_missing(self, found: Collection[str]) -> None:
+        ownership = self.ownership
         for name in ownership.old.union(ownership.by_products) - ownership.names(found):
             if not os.path.lexists(ownership.path(name)):
                 ownership.forget(name)
-        ownership.save()
 
     def forget_if_empty(self) -> None:
-        """After `scons -c`."""
+        """After `scons -c`: remove our records from a folder that has no outputs left."""
         with suppress(OSError):
             os.unlink(self.ownership.path(build_folders.LAST_BUILD))
         if not any(build_folders.files_in(self.ownership.folder)):

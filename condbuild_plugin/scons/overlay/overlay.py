@@ -1,4 +1,4 @@
-"""One variant's checkout, and the list of all those of a run."""
+"""One variant's overlay, and the list of all those of a run."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from contextvars import ContextVar
 from functools import cached_property
 from typing import Any
 
+from ...core.trace import trace
 from ...project import build_folders
 from ..internals import Env, FileSystem, Node, nodes, targets
 from ..messages import builds_nothing
@@ -21,7 +22,7 @@ from .old_outputs import remove_those_that_hide
 from .scratch import Scratch
 from .tree import Tree
 
-#: The checkout whose script is being read, and the one whose target is being scanned.
+#: The overlay whose script is being read, and the one whose target is being scanned.
 reading: ContextVar[Overlay | None] = ContextVar("reading", default=None)
 scanning: ContextVar[Overlay | None] = ContextVar("scanning", default=None)
 
@@ -61,14 +62,15 @@ class Overlay:
 
     @contextmanager
     def entered(self, asker: Overlay | None = None) -> Iterator[None]:
-        """Make names mean this checkout's files. Relative ones start in its folder for the current script.
+        """Make names mean this overlay's files. Relative ones start in its folder for the current script.
 
         `asker` is the variant whose script is declaring a tool for the host.
         """
         fs, others = self.layout.fs, self.files.others
         before = fs.getcwd()
         fs.chdir(self.layout.own_folder(before))
-        self.files.others = others or ([asker.files] if asker else [])
+        if asker and not others:
+            self.files.others = [asker.files]
         try:
             with set_to(reading, self):
                 yield
@@ -92,7 +94,7 @@ class Overlay:
         return self.files.settled(node)
 
     def scanner(self, scanner: Callable[..., Iterable[Node]]) -> Callable[..., list[Node]]:
-        """A scanner that gives this checkout's files.
+        """A scanner that gives this overlay's files.
 
         SCons remembers results by scanner, so variants stay apart.
         """
@@ -140,10 +142,11 @@ class Overlay:
         if needs_tree or contents.differs:
             watched = [*own, *(node for each in contents.builds for node in each.readable)]
             self.tree = Tree(contents, self.scratch, watched)
+            trace("%s compiles in %s: its files are not all the project's", self.root.path, self.tree.root)
 
 
 class Overlays:
-    """The checkouts of one run."""
+    """The overlays of one run."""
 
     def __init__(self, fs: FileSystem, on_first: Callable[[Overlays], object]) -> None:
         self.fs = fs
@@ -173,7 +176,7 @@ class Overlays:
         return self._by_root[root]
 
     def owner(self, folder: Node | None) -> Overlay | None:
-        """The checkout whose folder this one lies in."""
+        """The overlay whose folder this one lies in."""
         if folder is None:
             return None
         if folder not in self._owners:
@@ -191,42 +194,38 @@ class Overlays:
             for target in objects
             if any(map(binaries.__contains__, targets.stated_dependencies(target))) or writes_beside(target)
         }
-        leftovers = self._take_stock(list(self), binaries, embedding, is_final=True)
-        self._leftovers.settle({p for p in leftovers if not any(c.contents.target_at(p) for c in self)})
+        for overlay in self:
+            _take_stock(overlay, binaries)
+        for overlay in self:
+            others = [self._by_root[other.layout.root] for other in overlay.files.others]
+            overlay.contents.others = [other.contents for other in others]
+        leftovers = self._plan_trees(list(self), embedding)
+        for overlay in self:
+            overlay.is_closed = True
+        self._leftovers.settle({path for path in leftovers if not self._has_target_at(path)})
 
     def preview(self, overlay: Overlay, binaries: Collection[Node]) -> None:
         """Take stock of what a variant has declared so far, for the configure checks that its script runs."""
-        self._take_stock([overlay], binaries, (), is_final=False)
+        overlay.contents = Contents(overlay.files, binaries)
+        overlay.contents.sort_undeclared()
+        self._plan_trees([overlay], ())
+        overlay.is_closed = False
 
-    def _take_stock(
-        self,
-        overlays: list[Overlay],
-        binaries: Collection[Node],
-        embedding: Collection[object],
-        *,
-        is_final: bool,
-    ) -> list[str]:
-        """Returns the leftovers."""
+    def _plan_trees(self, overlays: Sequence[Overlay], needing_tree: Collection[object]) -> list[str]:
+        """Decide where each one's compilers run. Returns the leftovers that no target in place replaces."""
+        top = self.fs.Top
+        in_place = [node for node in self._in_place(top) if not targets.is_object(node)]
+        leftovers = []
+        if any(overlay.files.leftovers for overlay in overlays):
+            found = self._leftovers.all()
+            leftovers = [path for path in found if not nodes.is_generated(nodes.known_node(top, path))]
         for overlay in overlays:
-            contents = overlay.contents = Contents(overlay.files, binaries)
-            if is_final:
-                overlay.files.outputs.declare(contents.declared, contents.undeclared)
-            contents.sort_undeclared()
-            if is_final and not builds_nothing():
-                contents.old -= remove_those_that_hide(overlay.files, contents.old)
-        in_place = [node for node in self._in_place(self.fs.Top) if not targets.is_object(node)]
-        found = self._leftovers.all() if any(overlay.files.leftovers for overlay in overlays) else ()
-        leftovers = [path for path in found if not nodes.is_generated(nodes.known_node(self.fs.Top, path))]
-        for overlay in overlays if is_final else ():
-            overlay.contents.others = [
-                self._by_root[other.layout.root].contents for other in overlay.files.others
-            ]
-        for overlay in overlays:
-            overlay.plan_tree(
-                in_place, leftovers if overlay.files.leftovers else (), needs_tree=overlay in embedding
-            )
-            overlay.is_closed = is_final
+            hidden = leftovers if overlay.files.leftovers else []
+            overlay.plan_tree(in_place, hidden, needs_tree=overlay in needing_tree)
         return leftovers
+
+    def _has_target_at(self, path: str) -> bool:
+        return any(overlay.contents.target_at(path) for overlay in self)
 
     def _in_place(self, folder: Node) -> Iterator[Node]:
         for node in nodes.children(folder):
@@ -251,3 +250,12 @@ class Overlays:
         return build_folders.has_signs_of_a_variant(first) or any(
             first == root.abspath for root in self._by_root
         )
+
+
+def _take_stock(overlay: Overlay, binaries: Collection[Node]) -> None:
+    """Record the variant's targets, and sort out the other files in its folder."""
+    contents = overlay.contents = Contents(overlay.files, binaries)
+    overlay.files.outputs.declare(contents.declared, contents.undeclared)
+    contents.sort_undeclared()
+    if not builds_nothing():
+        contents.old -= remove_those_that_hide(overlay.files, contents.old)

@@ -22,7 +22,9 @@ _SETTING = re.compile(r"env$|\w+=")
 
 def starts_compiler(line: Line) -> bool:
     words = [str(word) for word in line[len(_settings(line)) :][:2]]
-    return bool(words) and compiler_command.is_compiler(words[0]) and words[1:] not in (["ar"], ["build"])
+    if not words or words[1:] in (["ar"], ["build"]):  # `zig ar` and `zig build` are no compiles
+        return False
+    return compiler_command.is_compiler(words[0])
 
 
 @dataclass(frozen=True)
@@ -60,10 +62,11 @@ class OwnCompiles:
     def _with_compiled(self, line: Line) -> Line:
         """After `$CC -o probe`, `./probe` means what that has made, and not a file of the project."""
         known, top = self.compiled, self.overlay.contents.top
-        return [
-            path_word(known[name], top) if (name := str(word).removeprefix("./")) in known else word
-            for word in line
-        ]
+        spelled = []
+        for word in line:
+            path = known.get(str(word).removeprefix("./"))
+            spelled.append(word if path is None else path_word(path, top))
+        return spelled
 
 
 def with_own_targets(

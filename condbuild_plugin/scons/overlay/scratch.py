@@ -11,11 +11,11 @@ import os
 import shutil
 from pathlib import Path
 
-from ...core.trace import suppress
+from ...core.trace import suppress, trace
 from ...project import caches
 from ...project.writing import discard
 
-#: The folder in the build folder that serves where the user has no cache to write to.
+#: The folder in the build folder that serves if the user has no cache to write to.
 FALLBACK = ".trees"
 _OWNER = "owner"
 
@@ -42,6 +42,7 @@ class Scratch:
             with suppress(OSError):
                 owner = (other / _OWNER).read_bytes()
                 if owner and not os.path.isdir(owner) and str(other) != self.folder:
+                    trace("removing %s: its build folder is gone", other)
                     shutil.rmtree(other)
 
     def remove(self) -> None:

@@ -111,9 +111,9 @@ class _Reading(Watcher):
             self._before = self._known or Snapshot(self._top)
 
     def finish(self) -> tuple[dict[str, str | None], Snapshot | None]:
-        """Each file that may have changed, with its digest before, or None if it was not there.
+        """Return the files that may have changed, and a snapshot of the project if a program has run.
 
-        And the project as it is now, if that had to be looked at.
+        Each file comes with its digest before the reading, or with None if it was not there.
         """
         if self._before is None:
             return self._digests, None
@@ -129,7 +129,7 @@ def _differ(texts: Sequence[_Text]) -> bool:
 
 
 def _leads_to_variant(path: str) -> bool:
-    """As a link `latest` may."""
+    """Whether a path is a link to a variant's folder, such as `latest`."""
     return os.path.islink(path) and is_variant_folder(path)
 
 

@@ -8,7 +8,7 @@ import stat
 from collections.abc import Collection, Iterator
 
 from ...core.paths import is_below, shown
-from ...core.trace import suppress
+from ...core.trace import suppress, trace
 from ...project.build_folders import OURS, is_variant_folder
 from ...project.stamps import Stamp
 from .scratch import FALLBACK
@@ -68,7 +68,10 @@ def listed(paths: Collection[str], top: str) -> str:
 
 
 def _text_of(stamp: Stamp | None) -> object:
-    """The rest of a stamp also moves when SCons makes a hard link to a source, or a file is put back."""
+    """The part of a stamp that tells of the text.
+
+    The rest also changes when SCons makes a hard link to a source, or a file is put back.
+    """
     return (stamp.size, stamp.modified_ns) if stamp else None
 
 
@@ -76,7 +79,8 @@ def _walk(folder: str) -> Iterator[tuple[str, Stamp]]:
     try:
         with os.scandir(folder) as found:
             entries = [entry for entry in found if not _is_skipped_name(entry.name)]
-    except OSError:  # a build that needs it will say so
+    except OSError as error:  # a build that needs it will say so
+        trace("%s is skipped: %s", folder, error)
         return
     for entry in entries:
         if not entry.is_dir(follow_symlinks=False):

@@ -20,7 +20,7 @@ _UNCHANGED = (Role.MACRO, Role.NAME, Role.LIBRARY_FILE)
 class Spelling:
     """Takes the words of one command in turn, as SCons wrote them for the project's top folder.
 
-    Inputs get their paths in the checkout, so that messages and `__FILE__` name the real source. Outputs keep
+    Inputs get their paths in the overlay, so that messages and `__FILE__` name the real source. Outputs keep
     theirs, which in the tree lead through a link to the variant's folder.
     """
 
@@ -35,13 +35,16 @@ class Spelling:
     ) -> None:
         """`tree` is where the command runs, if not in the project.
 
-        Only if it `is_made` is the disk asked about it.
+        `is_made` is False in a dry run, and nothing is then written to the disk.
         """
         self._contents, self._tree, self._top = contents, tree, contents.top
         self._outputs = {node.abspath for node in outputs}
         self._is_made = is_made
+        #: Without symbolic links, the tree has no way into the build folders.
         self._is_cut_off = bool(tree and is_made and not tree.has_links)
-        self._neighbours = {*neighbours, *(tree.filled if tree else ())}
+        self._neighbours = set(neighbours)
+        if tree:
+            self._neighbours |= tree.neighbours_with_targets
         self._previous = ""
         self._folders: set[tuple[str, str]] = set()
 
@@ -123,16 +126,24 @@ class Spelling:
     def _own_side_file(self, path: str) -> str | None:
         """Where to write a file that `ParseDepends` reads, or that would end up in the project."""
         contents = self._contents
-        if self._tree:
-            hits_project = is_below(path, self._top) and os.path.isfile(path)  # through its link
-        else:
-            hits_project = is_below(path, self._top) and not contents.files.layout.names_variant(path)
-        if not (hits_project or path in contents.files.dependency_files) or path in self._outputs:
+        if not (self._would_change_project(path) or path in contents.files.dependency_files):
             return None
-        own = None if contents.is_in_build_folder(path) else contents.files.layout.own_path(path)
-        if own and self._is_made:
+        if path in self._outputs or contents.is_in_build_folder(path):
+            return None
+        own = contents.files.layout.own_path(path)
+        if not own:
+            return None
+        if self._is_made:
             os.makedirs(os.path.dirname(own), exist_ok=True)
-        return own and self._real(self._relative(own), own)
+        return self._real(self._relative(own), own)
+
+    def _would_change_project(self, path: str) -> bool:
+        """Whether a command that writes to a path would write into the project's own folders."""
+        if not is_below(path, self._top):
+            return False
+        if self._tree:
+            return os.path.isfile(path)  # through its link
+        return not self._contents.files.layout.names_variant(path)
 
     def _is_beside_output(self, path: str) -> bool:
         """Whether a path is made from an output's, as `${TARGET}.d` and `${TARGET.base}.map` are."""
@@ -169,21 +180,18 @@ class Spelling:
         contents = self._contents
         original = contents.in_place(path)
         if original != path:
-            return (
-                [given, original]
-                if os.path.isdir(original) and not contents.has_own_in(original)
-                else [given]
-            )
+            if os.path.isdir(original) and not contents.has_own_in(original):
+                return [given, original]
+            return [given]
         own = contents.files.layout.own_path(path)
         if own is None or not contents.has_own_in(path):
             return [given]
         return [own if os.path.isabs(given) else self._relative(own), given]
 
     def _in_overlay(self, path: str) -> str | None:
-        covered = is_below(path, self._top) or (
-            self._tree and self._tree.neighbours.holding(path) in self._neighbours
-        )
-        if not covered or (self._is_cut_off and self._contents.is_in_build_folder(path)):
+        """How a command names a path so that it gets the overlay's file. None if it cannot."""
+        is_in_neighbour = self._tree is not None and self._tree.neighbours.holding(path) in self._neighbours
+        if not (is_in_neighbour or is_below(path, self._top)) or self._is_out_of_reach(path):
             return None
         relative = os.path.relpath(path, self._top)
         return os.path.join(".", relative) if relative.startswith(("-", "@")) else relative
@@ -195,5 +203,8 @@ class Spelling:
         """A path as it was given, unless that would lead nowhere from the tree."""
         if self._tree is None or os.path.isabs(given):
             return given
-        is_lost = self._is_cut_off and self._contents.is_in_build_folder(path)
-        return path if is_lost or os.path.normpath(given).split(os.sep).count("..") > DEPTH else given
+        climbs_out_of_tree = os.path.normpath(given).split(os.sep).count("..") > DEPTH
+        return path if climbs_out_of_tree or self._is_out_of_reach(path) else given
+
+    def _is_out_of_reach(self, path: str) -> bool:
+        return self._is_cut_off and self._contents.is_in_build_folder(path)

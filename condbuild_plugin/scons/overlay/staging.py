@@ -8,13 +8,14 @@ from collections.abc import Sequence
 
 from SCons.Node.FS import Dir, File
 
+from ...core.trace import trace
 from ...project.writing import discard
 from ..internals import Node, nodes
 from .contents import Contents
 
 
 class Staging:
-    """One target's sources as real files, each at its path in the checkout."""
+    """One target's sources as real files, each at its path in the overlay."""
 
     def __init__(self, contents: Contents, folder: str, sources: Sequence[Node]) -> None:
         self._contents, self.folder = contents, folder
@@ -40,6 +41,7 @@ class Staging:
         self.remove()
         os.makedirs(self.folder, exist_ok=True)
         for copy, source in self._copies.items():
+            trace("copying %s to %s, for a step that packs or installs it", source.path, copy.abspath)
             os.makedirs(copy.dir.abspath, exist_ok=True)
             if isinstance(source, Dir):
                 self._copy_folder(self._contents.in_place(source.abspath), copy.abspath)

@@ -16,6 +16,7 @@ from SCons.Node.FS import Dir
 
 from ...core.errors import CondbuildError
 from ...core.paths import shown
+from ...core.trace import trace
 from ...project.build_folders import OURS
 from ...project.stamps import stamp_at
 from ...project.writing import remove_file, replacing
@@ -30,7 +31,10 @@ _locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
 
 @contextmanager
 def moved_to_variant(contents: Contents, targets: Sequence[Node], *, are_likely: bool) -> Iterator[None]:
-    """Around a step. Unless strays `are_likely`, it waits for other variants only to guard a file."""
+    """Around a step: move each target that it writes into the project to the variant's folder.
+
+    The step waits for other variants if strays `are_likely`, or if the project has a file to protect.
+    """
     with ExitStack() as stack:
         for target in sorted(targets, key=lambda node: node.abspath):
             original = contents.in_place(target.abspath)
@@ -85,6 +89,7 @@ class _Stray:
     def _put_right(self) -> None:
         if os.path.isdir(self._original):
             return
+        trace("a command has written %s, so that becomes %s and is put back", self._original, self._target)
         if os.path.isfile(self._original):
             if os.path.lexists(self._target):
                 remove_file(self._target)
