@@ -14,7 +14,7 @@ from .survey import Survey
 
 
 @dataclass(frozen=True)
-class Row:
+class GridRow:
     source: Source
     #: As bits, one for each variant: those that select the file, and those that get no file of its family.
     selected: int
@@ -28,9 +28,9 @@ class Row:
 @dataclass(frozen=True)
 class Grid:
     variants: Sequence[Variant]
-    rows: Sequence[Row]
+    rows: Sequence[GridRow]
 
-    def is_everywhere(self, row: Row) -> bool:
+    def is_everywhere(self, row: GridRow) -> bool:
         return row.selected.bit_count() == len(self.variants)
 
 
@@ -45,4 +45,4 @@ def grid(survey: Survey, *, tests: bool) -> Grid:
                 lacking[source] |= sum(bit[variant] for variant in gap.variants)
     sources = [source for source in survey.sources if tests or not source.naming.test]
     selected = survey.selector.selected(sources, variants)
-    return Grid(variants, [Row(s, bits, lacking[s]) for s, bits in zip(sources, selected, strict=True)])
+    return Grid(variants, [GridRow(s, bits, lacking[s]) for s, bits in zip(sources, selected, strict=True)])

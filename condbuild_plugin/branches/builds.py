@@ -31,7 +31,7 @@ class Command:
 
 
 @dataclass(frozen=True)
-class Built:
+class BuiltVariant:
     name: str
     folder: str
     #: What stands for the project's top in that folder.
@@ -39,7 +39,7 @@ class Built:
     commands: Sequence[Command]
 
 
-def named(project: Project, variants: Sequence[Variant]) -> list[Built]:
+def named(project: Project, variants: Sequence[Variant]) -> list[BuiltVariant]:
     """Just these variants, all of which must have been built."""
     in_place = {built.name: built for built in _in_place(project)}
     found, missing = [], []
@@ -55,7 +55,7 @@ def named(project: Project, variants: Sequence[Variant]) -> list[Built]:
     return found
 
 
-def matching(project: Project, request: Request) -> list[Built]:
+def matching(project: Project, request: Request) -> list[BuiltVariant]:
     """All that has been built, or as much of it as agrees with `os=`, `d=` and the like."""
     folders = sorted(entry.path for entry in paths.entries(project.build_dir) if paths.is_folder(entry))
     found = [built for folder in folders if (built := _read(project, folder, os.path.basename(folder)))]
@@ -77,12 +77,12 @@ def _how_to_build(words: str) -> str:
     )
 
 
-def _in_place(project: Project) -> list[Built]:
+def _in_place(project: Project) -> list[BuiltVariant]:
     built = _read(project, project.root, project.with_defaults(Variant.host()).name)
     return [built] if built else []
 
 
-def _agrees(project: Project, built: Built, request: Request) -> bool:
+def _agrees(project: Project, built: BuiltVariant, request: Request) -> bool:
     if not (request.axes or request.flags or request.toolchains):
         return True
     try:
@@ -103,7 +103,7 @@ def _agrees(project: Project, built: Built, request: Request) -> bool:
     )
 
 
-def _read(project: Project, folder: str, name: str) -> Built | None:
+def _read(project: Project, folder: str, name: str) -> BuiltVariant | None:
     # The copy of a project that reaches for `../common` lies as deep in the variant's folder as it needs to.
     parts = Path(project.root).parts
     depth = (build_folders.read_record(folder) or {}).get("copy", {}).get("depth") or 0
@@ -116,14 +116,14 @@ def _read(project: Project, folder: str, name: str) -> Built | None:
         record = commands_record.read(Path(top, commands_record.NAME), text)
         commands = list(map(_command, entries))
         if record is None:
-            return Built(name, folder, top, commands)
+            return BuiltVariant(name, folder, top, commands)
         rest = {key: value for key, value in os.environ.items() if key not in STEERING}
         environs = [rest | dict(environ) for environ in record.environments]
         real = [
             Command(record.directory, command.source, arguments or command.arguments, environs[at])
             for command, (at, arguments) in zip(commands, record.entries, strict=True)
         ]
-        return Built(record.variant, folder, top, real)
+        return BuiltVariant(record.variant, folder, top, real)
     except (ValueError, KeyError, TypeError):
         hint = "delete it, and build again"
         raise CondbuildError("is not a list of compile commands", hint=hint, path=shown_path(path)) from None

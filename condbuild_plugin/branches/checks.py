@@ -18,7 +18,7 @@ from . import platform_macros, syntax
 from .compilers import defined_by
 from .dead import DeadBranches
 from .directives import Directive, is_switched_off, name_in
-from .files import Files, shown_path
+from .files import SourceFiles, shown_path
 from .start import macros_by_setting, macros_of_modes
 
 _OTHER_BUILD_FILES = (".py", ".scons", ".in")
@@ -28,7 +28,7 @@ _GIVEN = re.compile(rb"""(?:["']|[-/]D ?|(?:define|undef)\w*[ \t]+|[({,]\s*(?=\w
 
 def checks(project: Project, arguments: Sequence[str]) -> list[Check]:
     """The two checks, for the files that a command's paths name."""
-    files = Files(project)
+    files = SourceFiles(project)
     chosen = files.chosen(arguments)
     settings = [
         directive
@@ -59,7 +59,7 @@ def _without_parentheses(settings: Sequence[Directive]) -> set[str]:
 
 
 def _unknown_macros(
-    survey: Survey, files: Files, chosen: Sequence[str], defined: set[str]
+    survey: Survey, files: SourceFiles, chosen: Sequence[str], defined: set[str]
 ) -> Iterator[Finding]:
     project = survey.project
     settings = {macro for macros in macros_by_setting(survey.selector).values() for macro in macros}

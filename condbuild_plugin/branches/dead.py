@@ -21,7 +21,7 @@ from ..project.sources import Source
 from . import platform_macros, syntax
 from .directives import Branch, Conditional, Node, directives_in, has_error, is_switched_off, name_in
 from .expressions import SOMETHING, Evaluator, Macro, Truth, gathered
-from .files import Files, is_preprocessed, shown_path
+from .files import SourceFiles, is_preprocessed, shown_path
 from .reach import MOST_NESTING
 from .regions import Certainty, Region, Regions
 from .start import macros_by_setting, meaning_of, takes_any_value, varying_macros
@@ -50,7 +50,7 @@ class DeadBranches:
     def __init__(
         self,
         survey: Survey,
-        files: Files,
+        files: SourceFiles,
         chosen: Sequence[str],
         defined: Collection[str],
         bare: Collection[str],
@@ -188,7 +188,7 @@ def _every_machine(survey: Survey) -> list[Variant]:
     return list(dict.fromkeys([*bases, *more]))
 
 
-def _selected_sources(survey: Survey, files: Files, chosen: Sequence[str]) -> dict[str, Source]:
+def _selected_sources(survey: Survey, files: SourceFiles, chosen: Sequence[str]) -> dict[str, Source]:
     """The sources that are compiled just where their names and headers say, and are not included."""
     if survey.selector.overruled or survey.project.plugins.implement("condbuild_tags"):
         return {}

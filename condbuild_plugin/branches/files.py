@@ -40,7 +40,7 @@ def is_header(path: str) -> bool:
     return kinds.extension(path) in kinds.C_HEADERS
 
 
-class Files:
+class SourceFiles:
     """Each file is read once. Paths are absolute."""
 
     def __init__(self, project: Project) -> None:

@@ -23,10 +23,10 @@ from ..core.trace import suppress
 from ..project import paths
 from ..project.commands_record import INCLUDE_PATHS
 from . import marking
-from .builds import Built, Command
+from .builds import BuiltVariant, Command
 from .directives import Branch
-from .files import Files, contents, is_preprocessed, shown_path
-from .mirror import Mirror
+from .files import SourceFiles, contents, is_preprocessed, shown_path
+from .mirror import MarkedMirror
 
 #: Is told how many commands are done, and of how many.
 Progress = Callable[[int, int], None]
@@ -47,7 +47,13 @@ class Measurement:
 
 
 def measure(
-    files: Files, chosen: Sequence[str], builds: Sequence[Built], *, more: bool, jobs: int, progress: Progress
+    files: SourceFiles,
+    chosen: Sequence[str],
+    builds: Sequence[BuiltVariant],
+    *,
+    more: bool,
+    jobs: int,
+    progress: Progress,
 ) -> Measurement:
     """With `more`, whatever else of the project the chosen files turn out to include is measured too."""
     result = Measurement(list(chosen))
@@ -113,7 +119,9 @@ def _inode(path: str) -> tuple[int, int] | None:
 class _Attempt:
     """One mirror, with the files that are known so far."""
 
-    def __init__(self, files: Files, result: Measurement, builds: Sequence[Built], scratch: str) -> None:
+    def __init__(
+        self, files: SourceFiles, result: Measurement, builds: Sequence[BuiltVariant], scratch: str
+    ) -> None:
         self._files, self._result, self._scratch = files, result, scratch
         self._measured = set(result.paths)
         self._originals = _Originals(list(dict.fromkeys([*result.paths, *files.everything])))
@@ -124,7 +132,7 @@ class _Attempt:
             # A script's own VariantDir is likely to be there.
             areas.add(files.project.build_dir)
         areas.update(os.path.dirname(command.source) for built in builds for command in built.commands)
-        self._mirror = Mirror(
+        self._mirror = MarkedMirror(
             os.path.join(scratch, "tree"), areas, lambda f: paths.is_walked(files.project, f)
         )
         #: The branches that each mark stands for: several, where a file has several names.
@@ -135,8 +143,8 @@ class _Attempt:
         self._result.problems += (error for built in builds for error in self._stale_copies(built))
 
     def run(
-        self, commands: Sequence[tuple[Built, Command]], more: bool, jobs: int, progress: Progress
-    ) -> list[tuple[Built, Command]]:
+        self, commands: Sequence[tuple[BuiltVariant, Command]], more: bool, jobs: int, progress: Progress
+    ) -> list[tuple[BuiltVariant, Command]]:
         """Gives the commands to run again, because they read a file that nobody had thought of."""
         again = []
         pool = ThreadPoolExecutor(jobs)
@@ -176,7 +184,7 @@ class _Attempt:
                 placed[path] = copies[original]
         return placed
 
-    def _stale_copies(self, built: Built) -> Iterator[CondbuildError]:
+    def _stale_copies(self, built: BuiltVariant) -> Iterator[CondbuildError]:
         """A variant that is built in a copy of the project knows nothing of later edits."""
         root = self._files.project.root
         if built.folder != root and any(is_below(each.directory, built.folder) for each in built.commands):

@@ -20,7 +20,7 @@ _OUTPUTS = (*kinds.OBJECTS, ".gch", ".pch")
 _PATH_IN_OPTION = re.compile(r"""(-D\w+=["<]|--?[a-zA-Z-]+=?|)((?:[A-Za-z]:)?[/\\].*?)([">]?)""", re.DOTALL)
 
 
-class Mirror:
+class MarkedMirror:
     def __init__(self, scratch: str, areas: Iterable[str], is_walked: Callable[[str], bool]) -> None:
         """`areas` are the folders that may hold the project's files, or links to them, or copies."""
         self._scratch = scratch

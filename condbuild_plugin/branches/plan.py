@@ -21,7 +21,7 @@ from ..project.sources import Source
 from . import syntax
 from .compilers import Compilers, language_of
 from .directives import Branch, has_error, is_switched_off
-from .files import Files, is_preprocessed, shown_path
+from .files import SourceFiles, is_preprocessed, shown_path
 from .reach import Vocabulary, Walker, reach
 from .regions import NOWHERE, Certainty, Region, Regions
 from .start import Start, macros_by_setting, macros_of_modes, takes_any_value, varying_macros
@@ -43,7 +43,7 @@ def plan(
 ) -> list[Variant]:
     """As `cover`, but the variants also compile every branch that any can. `is_brief` shortens warnings."""
     if any(is_preprocessed(source.path) for source in sources):
-        forecast = Forecast(Files(selector.project), selector, sources, planned, request, axes, host)
+        forecast = Forecast(SourceFiles(selector.project), selector, sources, planned, request, axes, host)
         chosen = forecast.choice.cover(forecast.goals(), forecast.likely_errors())
         for warning in forecast.warnings(chosen.unbuildable, _BRIEF if is_brief else None):
             warn(warning)
@@ -59,7 +59,7 @@ class Forecast:
 
     def __init__(
         self,
-        files: Files,
+        files: SourceFiles,
         selector: Selector,
         sources: Sequence[Source],
         planned: Sequence[Variant],

@@ -14,7 +14,7 @@ from functools import cache, partial
 from . import syntax
 from .directives import Branch, Conditional, Directive, Node, directives_in, name_in, required_undefined
 from .expressions import SOMETHING, Evaluator, Macro, gathered
-from .files import Files
+from .files import SourceFiles
 from .regions import Certainty, Region, Regions
 
 MOST_NESTING = 100
@@ -32,7 +32,7 @@ class Vocabulary:
     own: frozenset[str]
 
     @classmethod
-    def of(cls, files: Files, paths: Sequence[str]) -> Vocabulary:
+    def of(cls, files: SourceFiles, paths: Sequence[str]) -> Vocabulary:
         texts = defaultdict(list)
         pending, defaults = [], set()
         for outline in map(files.outline, paths):
@@ -88,7 +88,7 @@ class Walker:
     """For the sources of one language. `initial` gives a macro as it is before a source's first line."""
 
     def __init__(
-        self, files: Files, regions: Regions, vocabulary: Vocabulary, initial: Callable[[str], Macro]
+        self, files: SourceFiles, regions: Regions, vocabulary: Vocabulary, initial: Callable[[str], Macro]
     ) -> None:
         self._files, self._regions, self._tested = files, regions, vocabulary.tested
         undefined: Macro = ((None, regions.everywhere),)

@@ -205,7 +205,7 @@ def arguments_at(words: Sequence[str], start: int) -> tuple[list[list[str]], int
 @cache
 def parse(words: Tokens) -> Expression:
     """A condition that makes no sense is unknown: the compiler will say what is wrong with it."""
-    parser = _Parser(words)
+    parser = _ExpressionParser(words)
     try:
         expression = parser.choice()
         parser.expect("")
@@ -240,7 +240,7 @@ def _constant(expression: Expression) -> bool | None:
     return values.pop() != (expression.sign == "!")
 
 
-class _Parser:
+class _ExpressionParser:
     def __init__(self, words: Tokens) -> None:
         self._words, self._at = words, 0
 

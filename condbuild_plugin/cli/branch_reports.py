@@ -12,7 +12,7 @@ from .reports import annotation
 
 
 @dataclass(frozen=True)
-class Row:
+class BranchRow:
     """One branch."""
 
     path: str
@@ -31,17 +31,17 @@ class Row:
         return f"{self.suggestion} would compile it" if self.suggestion else self.remark
 
 
-def percent(rows: Sequence[Row]) -> float:
+def percent(rows: Sequence[BranchRow]) -> float:
     return 100 * _compiled(rows) / len(rows) if rows else 100.0
 
 
-def summary(rows: Sequence[Row], variants: Sequence[str]) -> str:
+def summary(rows: Sequence[BranchRow], variants: Sequence[str]) -> str:
     total = f"{len(rows):,} branch{'' if len(rows) == 1 else 'es'}"
     who = f"{counted(len(variants), 'variant')} compile{'s' * (len(variants) == 1)}"
     return f"{who} {_compiled(rows):,} of {total} ({_share(rows)}): {', '.join(variants)}"
 
 
-def as_text(rows: Sequence[Row], variants: Sequence[str]) -> str:
+def as_text(rows: Sequence[BranchRow], variants: Sequence[str]) -> str:
     table = [
         (printable(path), f"{_compiled(own)} of {len(own)}", _share(own)) for path, own in _by_file(rows)
     ]
@@ -54,12 +54,12 @@ def as_text(rows: Sequence[Row], variants: Sequence[str]) -> str:
     return "\n".join(filter(None, parts))
 
 
-def as_json(rows: Sequence[Row]) -> list[dict[str, object]]:
+def as_json(rows: Sequence[BranchRow]) -> list[dict[str, object]]:
     keys = ("path", "line", "condition", "variants", "suggestion")
     return [{key: getattr(row, key) for key in keys} for row in rows]
 
 
-def as_lcov(rows: Sequence[Row]) -> str:
+def as_lcov(rows: Sequence[BranchRow]) -> str:
     """A branch counts on its directive's line, once for each variant that compiles it."""
     lines = ["TN:"]
     for path, own in _by_file(rows):
@@ -71,7 +71,7 @@ def as_lcov(rows: Sequence[Row]) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def as_github(rows: Sequence[Row]) -> str:
+def as_github(rows: Sequence[BranchRow]) -> str:
     return "".join(
         annotation(
             "warning",
@@ -85,14 +85,14 @@ def as_github(rows: Sequence[Row]) -> str:
     )
 
 
-def _by_file(rows: Sequence[Row]) -> Iterator[tuple[str, list[Row]]]:
+def _by_file(rows: Sequence[BranchRow]) -> Iterator[tuple[str, list[BranchRow]]]:
     return ((path, list(own)) for path, own in groupby(rows, lambda row: row.path))
 
 
-def _compiled(rows: Sequence[Row]) -> int:
+def _compiled(rows: Sequence[BranchRow]) -> int:
     return sum(bool(row.variants) for row in rows)
 
 
-def _share(rows: Sequence[Row]) -> str:
+def _share(rows: Sequence[BranchRow]) -> str:
     """Rounded down, so that 100% means all."""
     return f"{1000 * _compiled(rows) // len(rows) / 10 if rows else 100:.1f}%"

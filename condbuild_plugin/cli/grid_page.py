@@ -6,7 +6,7 @@ import json
 import os
 from importlib.resources import files
 
-from ..analysis.grid import Grid, Row
+from ..analysis.grid import Grid, GridRow
 from ..analysis.survey import Survey
 from ..core.errors import CondbuildError
 from ..project.writing import write_atomically
@@ -39,7 +39,7 @@ def write(path: str, page: str) -> None:
         ) from None
 
 
-def _row(grid: Grid, row: Row, survey: Survey) -> dict[str, object]:
+def _row(grid: Grid, row: GridRow, survey: Survey) -> dict[str, object]:
     source, selector = row.source, survey.selector
     asked = [each.origin for each in (*source.by_name, *source.by_rule, *survey.requirements(source))]
     if source.rivals:

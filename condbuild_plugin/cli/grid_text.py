@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import pairwise
 
-from ..analysis.grid import Grid, Row
+from ..analysis.grid import Grid, GridRow
 from ..analysis.wording import counted, printable
 
 _NARROWEST = 40
@@ -31,7 +31,7 @@ def render(grid: Grid, width: int, *, everything: bool) -> str:
     return "".join(f"{line}\n" for line in lines or ["no files"])
 
 
-def _block(grid: Grid, rows: list[Row], columns: range, width: int) -> Iterator[str]:
+def _block(grid: Grid, rows: list[GridRow], columns: range, width: int) -> Iterator[str]:
     for offset, column in enumerate(columns):
         bars = "| " * offset
         yield from _wrapped(bars, grid.variants[column].name, width, bars + "| ")

@@ -27,7 +27,7 @@ STEERING = frozenset(
 
 
 @dataclass(frozen=True)
-class Record:
+class CommandsRecord:
     variant: str
     #: Where the commands really run.
     directory: str
@@ -41,7 +41,7 @@ def steering(environ: Mapping[str, str], also: Collection[str]) -> dict[str, str
     return {name: value for name, value in environ.items() if name in STEERING or name in also}
 
 
-def write(path: Path, stamp: str, record: Record, database: str) -> None:
+def write(path: Path, stamp: str, record: CommandsRecord, database: str) -> None:
     """`stamp` stands for the commands, and `database` is the text that was made of them."""
     write_atomically(path, f"{stamp}\n{_digest(database)}\n{json.dumps(vars(record))}\n".encode())
 
@@ -54,11 +54,11 @@ def has_stamp(path: Path, stamp: str) -> bool:
         return False
 
 
-def read(path: Path, database: str) -> Record | None:
+def read(path: Path, database: str) -> CommandsRecord | None:
     """None if there is none, or if something else has written the database since."""
     try:
         _, digest, text = path.read_text(encoding="utf-8").splitlines()
-        return Record(**json.loads(text)) if digest == _digest(database) else None
+        return CommandsRecord(**json.loads(text)) if digest == _digest(database) else None
     except (OSError, ValueError, TypeError):
         return None
 

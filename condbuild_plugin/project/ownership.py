@@ -80,7 +80,7 @@ class Ownership:
         record = stamps.stamp_at(self.path(build_folders.RECORD))
         self._saved_at_ns = record.modified_ns if record else 0
         #: Whether `declare` has been given this run's targets.
-        self.is_settled = False
+        self.has_all_targets = False
         self._load(self._saved or {"outputs": [], "format": _FORMAT})
 
     def _load(self, saved: dict[str, Any]) -> None:
@@ -164,7 +164,7 @@ class Ownership:
         for name in retired & orphans:
             # One of the others may be the real writer.
             self.must_run.update(declared.intersection(self.side_files[name].targets))
-        self.outputs, self.is_settled = declared, True
+        self.outputs, self.has_all_targets = declared, True
         self.old = (self.old | retired) - revived
         self.duplicates -= declared
         for name in declared.intersection(self.side_files):

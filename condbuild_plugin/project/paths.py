@@ -68,7 +68,7 @@ def is_walked(project: Project, folder: str) -> bool:
     )
 
 
-class Links:
+class LinkFollower:
     """Decides which symbolic links one walk through the folders follows."""
 
     def __init__(self) -> None:
@@ -106,7 +106,7 @@ class Links:
 
 def loops(folder: str, trail: tuple[str, ...]) -> bool:
     """For one folder, outside a walk."""
-    return not Links().leads_on(folder, trail)
+    return not LinkFollower().leads_on(folder, trail)
 
 
 def glob(project: Project, pattern: str) -> list[str]:
@@ -115,11 +115,11 @@ def glob(project: Project, pattern: str) -> list[str]:
     fixed = next((i for i, part in enumerate(parts) if patterns.has_magic(part)), len(parts) - 1)
     start = "".join(part + "/" for part in parts[:fixed])
     rest = [part for part in parts[fixed:] if part] or ["*"]
-    return list(_walk(project, start, [*rest, "*"] if rest[-1] == "**" else rest, (), Links()))
+    return list(_walk(project, start, [*rest, "*"] if rest[-1] == "**" else rest, (), LinkFollower()))
 
 
 def _walk(
-    project: Project, folder: str, parts: list[str], trail: tuple[str, ...], links: Links
+    project: Project, folder: str, parts: list[str], trail: tuple[str, ...], links: LinkFollower
 ) -> Iterator[str]:
     listed = entries(folder)
     trail = (*trail, folder or ".")

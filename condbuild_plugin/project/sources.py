@@ -35,7 +35,7 @@ class Source:
     rivals: tuple[Source, ...] = ()
 
 
-class Tree(Protocol):
+class SourceTree(Protocol):
     """Where files are. SCons has its own idea of that, with generated files and variant folders."""
 
     def names(self, folder: str) -> Iterable[str]:
@@ -89,10 +89,10 @@ class SourceReader:
         *,
         dialect: str | None = None,
         tests: bool = False,
-        tree: Tree | None = None,
+        tree: SourceTree | None = None,
     ) -> list[Source]:
         """One source for each path. Headers are not read yet: most questions are settled without them."""
-        files: Tree = tree or Disk(self._project)
+        files: SourceTree = tree or Disk(self._project)
         forced = None if dialect is None else self._project.dialect(dialect)
         sources = [self._source(path, forced, tests, files) for path in paths]
         by_folder = defaultdict(list)
@@ -120,14 +120,14 @@ class SourceReader:
         except CondbuildError as error:
             raise error.at(source.path) from None
 
-    def _source(self, path: str, forced: Dialect | None, tests: bool, tree: Tree) -> Source:
+    def _source(self, path: str, forced: Dialect | None, tests: bool, tree: SourceTree) -> Source:
         name = path.rpartition("/")[2] if os.sep == "/" else os.path.basename(path)
         dialect, naming, by_rule = self._read_name(path, name, forced, tree)
         by_name = _TEST if naming.test and not tests else naming.requirements
         return Source(path, name, tree.file(path), dialect, naming, by_name, by_rule)
 
     def _read_name(
-        self, path: str, name: str, forced: Dialect | None, tree: Tree
+        self, path: str, name: str, forced: Dialect | None, tree: SourceTree
     ) -> tuple[Dialect, Naming, tuple[Requirement, ...]]:
         dialect = forced or self._project.by_extension.get(name[name.rfind(".") :], self._default)
         plain = False

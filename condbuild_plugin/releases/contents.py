@@ -32,7 +32,7 @@ def _attributes_inside(path: str, name: str) -> Iterator[tuple[str, str]]:
     yield from attributes(path, name)
 
 
-class Contents:
+class ArchiveContents:
     """The members of one archive, by their paths in it. None stands for a folder."""
 
     def __init__(self, *, for_windows: bool, has_pdb: bool) -> None:

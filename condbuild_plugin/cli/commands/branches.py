@@ -16,7 +16,7 @@ from functools import cache
 from ...analysis import cover, scope
 from ...branches import builds
 from ...branches.directives import Branch
-from ...branches.files import Files, shown_path
+from ...branches.files import SourceFiles, shown_path
 from ...branches.measure import Measurement, measure
 from ...branches.plan import Forecast
 from ...core.errors import CondbuildError
@@ -24,7 +24,7 @@ from ...core.trace import suppress
 from ...project import matrix, paths, scripts
 from ...project.selector import Selector
 from .. import branch_reports, invocation
-from ..branch_reports import Row
+from ..branch_reports import BranchRow
 from ..invocation import Invocation
 
 _MOST_PROBLEMS = 10
@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     call = Invocation(options)
-    files = Files(call.project)
+    files = SourceFiles(call.project)
     chosen = files.chosen(call.paths)
     is_whole, call.paths = not call.paths, []
     if call.request.variants or call.request.cover or call.request.shard:
@@ -85,7 +85,7 @@ def run(options: argparse.Namespace) -> int:
 _Adviser = Callable[[str, Branch], tuple[str | None, str]]
 
 
-def _rows(files: Files, measured: Measurement, advise: _Adviser) -> list[Row]:
+def _rows(files: SourceFiles, measured: Measurement, advise: _Adviser) -> list[BranchRow]:
     rows = []
     for path in measured.paths:
         outline, shown = files.outline(path), shown_path(path)
@@ -98,7 +98,7 @@ def _rows(files: Files, measured: Measurement, advise: _Adviser) -> list[Row]:
             variants = sorted(measured.variants.get(branch, ()))
             suggestion, remark = (None, "") if variants else advise(path, branch)
             rows.append(
-                Row(shown, branch.line, branch.condition, variants, suggestion, remark, blocks[branch])
+                BranchRow(shown, branch.line, branch.condition, variants, suggestion, remark, blocks[branch])
             )
     return rows
 
@@ -107,7 +107,7 @@ def _no_advice(path: str, branch: Branch) -> tuple[None, str]:
     return None, ""
 
 
-def _adviser(call: Invocation, files: Files, built: Sequence[str]) -> _Adviser:
+def _adviser(call: Invocation, files: SourceFiles, built: Sequence[str]) -> _Adviser:
     """Suggestions come from the whole matrix, however few variants were asked about."""
 
     @cache

@@ -22,10 +22,10 @@ from ...project.writing import remove
 from . import shared_outputs
 from .edits import ScriptEdits
 from .extent import Extent
-from .links import Links
+from .links import TemporaryLinks
 from .mirror import Mirror
 from .old_outputs import OldOutputs
-from .record import Record
+from .record import CopyRecord
 
 _HIDDEN_DATABASE = build_folders.OURS + DATABASE
 
@@ -39,7 +39,7 @@ class Copy:
         """This only looks at the project. `variant_folders` are not copied."""
         self.root, self.folder, self._say = root, folder, say
         self._variant_folders = variant_folders
-        self._record = Record(root, folder)
+        self._record = CopyRecord(root, folder)
         self.ownership = self._record.ownership
         self._extent = Extent(root, self._record.reached, variant_folders)
         self.base, self.scripts = self._extent.base, self._extent.scripts
@@ -50,7 +50,7 @@ class Copy:
         self.top = self.in_copy(root)
         self._mirror = Mirror(root, self._paths, self._record, say)
         self._old = OldOutputs(self._record)
-        self.links = Links(root, folder, self._extent, self._record)
+        self.links = TemporaryLinks(root, folder, self._extent, self._record)
         self.edits = ScriptEdits(folder, self._record, self._mirror)
 
     @property
@@ -92,11 +92,11 @@ class Copy:
             return ScriptText(self.root, self._extent.files(), with_modules=True).plans_variants()
         return self.scripts.plans_variants()
 
-    def is_news(self, fact: str) -> bool:
-        """True the first time that a copy is given a text, so that not every build repeats it."""
-        if fact in self._record.told:
+    def mark_reported(self, message: str) -> bool:
+        """Remember a message, so that not every build repeats it. True if it is new."""
+        if message in self._record.told:
             return False
-        self._record.told.append(fact)
+        self._record.told.append(message)
         return True
 
     def update(self, read_history: Callable[[str], WasBuilt]) -> None:
@@ -113,7 +113,7 @@ class Copy:
         )
         originals.drop(leftovers.has)
         for folder, reason in originals.unreadable.items():
-            if self.is_news(message := f"{shown(folder, self.root)} is not copied: {reason}"):
+            if self.mark_reported(message := f"{shown(folder, self.root)} is not copied: {reason}"):
                 self._say(message)
         with self._writing():
             self.links.remove()

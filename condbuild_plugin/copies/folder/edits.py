@@ -14,11 +14,11 @@ import time
 
 from ...project.writing import remove
 from .mirror import Mirror
-from .record import Record
+from .record import CopyRecord
 
 
 class ScriptEdits:
-    def __init__(self, folder: str, record: Record, mirror: Mirror) -> None:
+    def __init__(self, folder: str, record: CopyRecord, mirror: Mirror) -> None:
         self._folder, self._record, self._mirror = folder, record, mirror
         #: The copied files that the scripts of this run have changed.
         self.names: set[str] = set()
@@ -46,19 +46,19 @@ class ScriptEdits:
         self.note()
         record, copies = self._record, self._record.ownership.copies
         kept = record.rewritten & record.remade
-        lapsed = record.rewritten.intersection(copies) - self.names - kept
-        if lapsed and record.traces:
+        no_longer_written = record.rewritten.intersection(copies) - self.names - kept
+        if no_longer_written and record.traces:
             for name in kept | record.traces.difference(copies, record.folders):
                 remove(os.path.join(self._folder, name))
-            record.lapsed, record.rewritten, record.traces = lapsed | kept, set(), set()
+            record.no_longer_written, record.rewritten, record.traces = no_longer_written | kept, set(), set()
             return False
-        self._mirror.keep_as_remade(record.lapsed & self.names)
+        self._mirror.keep_as_remade(record.no_longer_written & self.names)
         # Those that are back at once are written only when they are missing, so they stay for good.
-        record.script_files = (record.script_files | made) - record.lapsed
+        record.script_files = (record.script_files | made) - record.no_longer_written
         for name in made:
             record.ownership.old.discard(name)
             record.ownership.side_files.pop(name, None)
-        record.lapsed, record.rewritten = set(), self.names | kept
+        record.no_longer_written, record.rewritten = set(), self.names | kept
         return not self._retire_script_files(record.script_files - made, asked_for)
 
     def _retire_script_files(self, left_alone: set[str], asked_for: set[str]) -> bool:
@@ -67,6 +67,6 @@ class ScriptEdits:
             return False
         record = self._record
         record.script_files -= left_alone
-        record.lapsed = left_alone - record.ownership.outputs
-        record.ownership.old |= record.lapsed
+        record.no_longer_written = left_alone - record.ownership.outputs
+        record.ownership.old |= record.no_longer_written
         return True

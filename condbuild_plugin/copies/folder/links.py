@@ -14,7 +14,7 @@ from ...core.trace import suppress
 from ...project import git
 from ...project.writing import remove
 from .extent import Extent
-from .record import Record
+from .record import CopyRecord
 from .repositories import clone, shelf
 from .repositories.layout import Repository, submodule_paths
 from .repositories.shelf import Shelf
@@ -26,10 +26,10 @@ _OTHER_SYSTEMS = (".hg", ".svn", ".jj")
 _OUTER_TREE = os.path.join(shelf.NAME, "top")
 
 
-class Links:
+class TemporaryLinks:
     """A name is a path from the extent's base, and so from the variant's folder too."""
 
-    def __init__(self, root: str, folder: str, extent: Extent, record: Record) -> None:
+    def __init__(self, root: str, folder: str, extent: Extent, record: CopyRecord) -> None:
         self._root, self._folder, self._extent, self._record = Path(root), Path(folder), extent, record
 
     @property

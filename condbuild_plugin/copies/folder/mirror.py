@@ -19,13 +19,13 @@ from ...project.paths import entries
 from ...project.stamps import Stamp, checksum, copy_stamp
 from ...project.writing import remove
 from .originals import Originals
-from .record import Record
+from .record import CopyRecord
 
 
 class Mirror:
     """A name is a path from the variant's folder."""
 
-    def __init__(self, root: str, paths: PathMap, record: Record, say: Callable[[str], None]) -> None:
+    def __init__(self, root: str, paths: PathMap, record: CopyRecord, say: Callable[[str], None]) -> None:
         self._root, self._paths, self._record, self._say = root, paths, record, say
         self._ownership = record.ownership
         self._path = record.ownership.path

@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from ...core.trace import suppress, trace
 from ...project.build_folders import OURS
 from ...project.writing import remove
-from .record import Record
+from .record import CopyRecord
 
 _HIDING_PLACE = OURS + "old"
 
@@ -20,7 +20,7 @@ _HIDING_PLACE = OURS + "old"
 class OldOutputs:
     """A name is a path from the variant's folder."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: CopyRecord) -> None:
         self._record, self._ownership = record, record.ownership
         self._place = self._ownership.path(_HIDING_PLACE)
 

@@ -7,7 +7,7 @@ from typing import Any
 from ...project.ownership import Ownership
 
 
-class Record:
+class CopyRecord:
     """Its names are paths from the variant's folder."""
 
     def __init__(self, root: str, folder: str) -> None:
@@ -31,8 +31,9 @@ class Record:
         self.rewritten: set[str] = set(saved.get("rewritten", ()))
         #: The other files and folders that the scripts made while they did so, such as a stamp.
         self.traces: set[str] = set(saved.get("traces", ()))
-        #: The files that they have since left alone, while they are read again without them or their traces.
-        self.lapsed: set[str] = set(saved.get("lapsed", ()))
+        #: The files that they wrote once, and now leave alone. They are read again without these, to see
+        #: whether they write them then.
+        self.no_longer_written: set[str] = set(saved.get("lapsed", ()))
         #: The new files that the scripts have written with Python's own functions.
         self.script_files: set[str] = set(saved.get("script files", ()))
         #: What has been said, and is not said again.
@@ -55,7 +56,7 @@ class Record:
             "fresh": sorted(self.fresh),
             "rewritten": sorted(self.rewritten),
             "traces": sorted(self.traces),
-            "lapsed": sorted(self.lapsed),
+            "lapsed": sorted(self.no_longer_written),
             "script files": sorted(self.script_files),
             "told": list(self.told),
         }

@@ -47,7 +47,7 @@ def _as_one(builds: list[Build]) -> Build:
 
 def _losses_to_report(build: Build, copy: Copy, *, has_failed: bool) -> dict[str, str]:
     lost = _lost_to_names(build).items()
-    return {path: why for path, why in lost if copy.is_news(f"lost {path}") or has_failed}
+    return {path: why for path, why in lost if copy.mark_reported(f"lost {path}") or has_failed}
 
 
 def _hints_of_running(build: Build) -> list[str]:
@@ -64,7 +64,7 @@ def _hint_at_hosts_branch(outcome: Outcome, order: Order, copy: Copy, *, has_fai
     if hint is None:
         return
     # A build that works may still be wrong, so it gets the hint too, but only once.
-    if (has_failed and not outcome.hints) or (not outcome.is_silent and copy.is_news(hint)):
+    if (has_failed and not outcome.hints) or (not outcome.is_silent and copy.mark_reported(hint)):
         outcome.hints.append(hint)
 
 

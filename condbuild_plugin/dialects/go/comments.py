@@ -42,7 +42,7 @@ def read_comments(data: bytes, code: int, leading: bytes) -> Header:
     if found and not below and b"/*" not in before and b"build" not in before + after:
         text = "//go:build " + after.partition(b"\n")[0].decode("utf-8", "replace")
         return Header((_requirement(constraint.parse_go_build, text, before.count(b"\n") + 1),))
-    reader = _Reader(data)
+    reader = _CommentReader(data)
     reader.above_code(leading)
     if below:
         reader.below_code(code)
@@ -50,7 +50,7 @@ def read_comments(data: bytes, code: int, leading: bytes) -> Header:
     return Header(requirements, tuple(reader.notes)) if requirements or reader.notes else NO_HEADER
 
 
-class _Reader:
+class _CommentReader:
     """Goes through one file's comments, in order."""
 
     def __init__(self, data: bytes) -> None:

@@ -30,7 +30,7 @@ def is_plus_build(line: str) -> bool:
 @lru_cache(maxsize=4096)
 def parse_go_build(line: str) -> Condition:
     """The condition of a whole `//go:build` line."""
-    parser = _Parser(line.rstrip())
+    parser = _ConstraintParser(line.rstrip())
     condition = parser.disjunction()
     if parser.token:
         raise parser.unexpected("&&, || or the end")
@@ -78,7 +78,7 @@ def _is_tag(word: str) -> bool:
     return bool(word) and all(c.isalpha() or c.isdecimal() or c in "_." for c in word)
 
 
-class _Parser:
+class _ConstraintParser:
     def __init__(self, line: str) -> None:
         self.line = line
         self.token = ""

@@ -120,7 +120,9 @@ class _Database:
         # A plain build for the host leaves nothing more in the source tree.
         if build.place.ownership or build.variant != build.setup.host or any(words for _, words in real):
             name = path.parent.name if build.is_helper else build.variant.name
-            record = commands_record.Record(name, view.real_folder, [*self._environments.values()], real)
+            record = commands_record.CommandsRecord(
+                name, view.real_folder, [*self._environments.values()], real
+            )
             commands_record.write(path.with_name(commands_record.NAME), digest, record, text)
 
 

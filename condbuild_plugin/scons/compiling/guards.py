@@ -174,9 +174,11 @@ def _wrong_compiler(env: Env, variable: str, *, is_shared: bool) -> CondbuildErr
     toolchain, variant = binding.found_toolchain, binding.variant
     name = f"SH{variable}" if is_shared else variable
     is_ours = (
-        programs.is_sconss(env, variable) if toolchain is HOST else programs.is_toolchains(env, variable)
+        programs.has_scons_default(env, variable)
+        if toolchain is HOST
+        else programs.is_toolchains(env, variable)
     )
-    is_ours = is_ours and programs.is_sconss(env, name) if is_shared else is_ours
+    is_ours = is_ours and programs.has_scons_default(env, name) if is_shared else is_ours
     made = programs.platform_of_compiler(
         env, name, is_known=bool(is_ours and toolchain and toolchain.is_found)
     )

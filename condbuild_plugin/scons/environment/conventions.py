@@ -166,7 +166,7 @@ def _merged(env: Env, name: str, now: Any, hosts: Any, wanted: Any) -> Any:
     if now is UNSET:
         return wanted
     if name in _NAMES:
-        return wanted if _is_sconss_name(env, now, hosts) else now
+        return wanted if _is_default_of_scons(env, now, hosts) else now
     if hosts is wanted or hosts == wanted:
         return now
     if is_List(now) and is_List(wanted):
@@ -178,7 +178,7 @@ def _merged(env: Env, name: str, now: Any, hosts: Any, wanted: Any) -> Any:
     return now
 
 
-def _is_sconss_name(env: Env, now: Any, hosts: Any) -> bool:
+def _is_default_of_scons(env: Env, now: Any, hosts: Any) -> bool:
     """A script that sets SHLIBSUFFIX to ".so" on Linux means it for macOS too, so equality is not enough."""
     if now != hosts:
         return False

@@ -75,7 +75,7 @@ def is_toolchains(env: Env, name: str) -> bool:
     return bool(env.get(name) == env.get(_OURS, {}).get(name, False))
 
 
-def is_sconss(env: Env, name: str) -> bool:
+def has_scons_default(env: Env, name: str) -> bool:
     return name not in env or env[name] in ("", *_SCONSS[name])
 
 
@@ -94,11 +94,15 @@ def apply(env: Env, binding: Binding) -> None:
             missing = changes.OfVariant(f"no-toolchain-for-{platform_of(binding.variant).name}")
             ours[name] = _program(env, toolchain, role, binding.setup.project.root) if toolchain else missing
     earlier = env.get(_OURS, {})
-    values = {name: value for name, value in ours.items() if is_sconss(env, name) or is_toolchains(env, name)}
+    values = {
+        name: value
+        for name, value in ours.items()
+        if has_scons_default(env, name) or is_toolchains(env, name)
+    }
     for name in earlier.keys() - values.keys():
         if isinstance(env.get(name), str) and earlier[name] in env[name]:
             values[name] = env[name].replace(earlier[name], ours[name])
-    if is_sconss(env, "AS"):
+    if has_scons_default(env, "AS"):
         values["AS"] = _ASSEMBLER
     changes.assign(env, values | {_OURS: ours})
     env["_CONDBUILD_RC_FILES"] = _resource_files
@@ -136,7 +140,7 @@ def enforce(env: Env, *, may_keep_own: bool = True) -> None:
         _complete_own(env, binding)
     for name in own:
         if name not in kept:
-            if name == "CC" or not is_sconss(env, name):
+            if name == "CC" or not has_scons_default(env, name):
                 changes.assign(env, {_SET_ASIDE: {**set_aside(env), name: env.subst(f"${name}")}})
             _keep_options(env, name)
             changes.overrule(env, name, ours[name])
@@ -219,7 +223,7 @@ def _builds_on_ours(env: Env, name: str, ours: str) -> bool:
 def _suits(env: Env, name: str, binding: Binding) -> bool:
     made = platform_of_compiler(env, name)
     toolchain = binding.found_toolchain
-    if (toolchain is None or toolchain.is_last_resort) and not is_sconss(env, name):
+    if (toolchain is None or toolchain.is_last_resort) and not has_scons_default(env, name):
         # There is no better one, and we cannot tell that this one is wrong.
         return not made.contradicts(binding.variant) and made.os in (None, "none", binding.variant.os)
     return made.is_for(binding.variant)

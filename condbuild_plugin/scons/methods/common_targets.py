@@ -56,7 +56,7 @@ class Call:
         if not isinstance(self.asker.place, InOverlay) or self.asker.is_helper:
             return None
         overlay = self.asker.place.overlay
-        sources = [overlay.files.settled(node) for node in self.sources if isinstance(node, Base)]
+        sources = [overlay.files.file_meant_by(node) for node in self.sources if isinstance(node, Base)]
         if own := next(
             (node for node in sources if node.is_under(overlay.root) and node.rfile() is node), None
         ):

@@ -23,7 +23,7 @@ from SCons.Util import flatten
 from ...core.errors import CondbuildError, shown
 from ...core.variant import folder_name
 from ...releases import archives, dist
-from ...releases.contents import Contents, attributes
+from ...releases.contents import ArchiveContents, attributes
 from ..compiling import runtime
 from ..internals import Env, Node, checks, nodes, targets
 from ..messages import calling_line, stops_build, warn
@@ -186,9 +186,11 @@ class _Pack:
         for line in untrue:
             warn(f"{archives.CHECKSUMS} had another checksum for the new archive, which is replaced: {line}")
 
-    def _contents(self, archive: Path, sources: Sequence[Node], env: Env) -> Contents:
+    def _contents(self, archive: Path, sources: Sequence[Node], env: Env) -> ArchiveContents:
         for_windows = self._build.variant.os == "windows"
-        contents = Contents(for_windows=for_windows, has_pdb=any(n.name.endswith(".pdb") for n in sources))
+        contents = ArchiveContents(
+            for_windows=for_windows, has_pdb=any(n.name.endswith(".pdb") for n in sources)
+        )
         loaded: list[tuple[str, Node]] = []
         for inside, index in self._layout:
             node, folder = sources[index], posixpath.normpath(f"{self._top}/{inside}")
@@ -214,14 +216,14 @@ class _Pack:
             self._add_dlls(contents, archive, env)
         return contents
 
-    def _add(self, contents: Contents, folder: str, node: Node) -> None:
+    def _add(self, contents: ArchiveContents, folder: str, node: Node) -> None:
         is_linked = self._build.targets.get(node) in LINKED and not node.name.endswith(".a")
         path = Path(node.rfile().abspath)
         contents.add_file(f"{folder}/{node.name}", path, is_built=node.has_builder(), is_linked=is_linked)
         for link in targets.version_links(node):
             contents.add_link(f"{folder}/{link.name}", Path(link.abspath))
 
-    def _add_dlls(self, contents: Contents, archive: Path, env: Env) -> None:
+    def _add_dlls(self, contents: ArchiveContents, archive: Path, env: Env) -> None:
         built = {node.name.lower(): node for node, kind in self._build.targets.items() if kind in LINKED}
         installed = runtime.installed_dlls(self._build, env)
 

@@ -153,7 +153,7 @@ class Contents:
                 return own
         return None
 
-    def fills(self, folder: str) -> bool:
+    def generates_files_in(self, folder: str) -> bool:
         """Whether the variant makes more than objects in a folder, or makes the folder itself."""
         return folder in self.generated or any(
             is_below(path, folder) for path in (*self.generated, *map(self.in_place, self.written))
@@ -161,7 +161,7 @@ class Contents:
 
     def is_only_built(self, folder: str) -> bool:
         """Whether a folder has generated files, and none of the project's but for those with a dot first."""
-        if not self.fills(folder):
+        if not self.generates_files_in(folder):
             return False
         for above, _, names in os.walk(folder):
             for name in names:

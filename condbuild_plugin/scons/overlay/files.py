@@ -12,7 +12,7 @@ from ...project.ownership import Owner, Ownership
 from ..internals import FileSystem, Node, nodes, sconsign
 from . import outputs
 from .layout import Layout
-from .leftovers import Leftovers
+from .leftovers import MatrixLeftovers
 
 
 class Files:
@@ -55,7 +55,7 @@ class VariantFiles(Files):
     def __init__(
         self,
         layout: Layout,
-        leftovers: Leftovers | None,
+        leftovers: MatrixLeftovers | None,
         owner: Callable[[Node], VariantFiles | None],
         declarers: Mapping[Node, Collection[VariantFiles]],
     ) -> None:
@@ -118,7 +118,7 @@ class VariantFiles(Files):
         ownership = self.ownership
         origin = ownership.side_files.get(ownership.name(path))
         has_writer = origin is not None and bool(origin.writers)
-        if has_writer and not ownership.is_settled:
+        if has_writer and not ownership.has_all_targets:
             return not awaits_writer(ownership, ownership.name(path), self.layout.fs)
         owner = ownership.owner(path)
         if owner not in (Owner.SIDE_FILE, Owner.BY_PRODUCT, Owner.UNKNOWN):
@@ -200,8 +200,8 @@ class VariantFiles(Files):
             for layer in layers
         )
 
-    def settled(self, node: Node) -> Node:
-        """The file that a node stands for, now that more may be known than when a script named it."""
+    def file_meant_by(self, node: Node) -> Node:
+        """The file that a node stands for now. A script may have named it before it called its builder."""
         if not self._may_stand_for_another(node):
             return node
         meant = self._find_again(node)

@@ -44,9 +44,11 @@ class Inputs:
     def _meant(self, node: Node, target: Node) -> list[Node]:
         """What one input stands for. A folder may stand for two: the variant's, then the project's."""
         if not folders.is_overlaid(self._overlay, node):
-            return [self._overlay.settled(node)]
+            return [self._overlay.file_meant_by(node)]
         own, original = folders.own_and_original(self._layout, node)
-        if target.is_under(own) or not (self._contents.fills(original.abspath) or nodes.is_declared(own)):
+        if target.is_under(own) or not (
+            self._contents.generates_files_in(original.abspath) or nodes.is_declared(own)
+        ):
             is_there = os.path.isdir(original.abspath) or any(nodes.generated_below(original))
             return [original if is_there else own]
         is_mixed = os.path.isdir(original.abspath) and not self._contents.is_only_built(original.abspath)
@@ -74,7 +76,7 @@ def settle_aliases(overlays: Overlays) -> None:
 
 def _in_one_variant(owner: Overlay, node: Node) -> list[Node]:
     if not isinstance(node, Dir):
-        return [owner.settled(node)]
+        return [owner.file_meant_by(node)]
     original = owner.layout.original(node)
     has_targets_in_place = not owner.root.is_under(original) and any(nodes.generated_below(original))
     if any(nodes.generated_below(node)) or node is owner.root:

@@ -11,7 +11,7 @@ from ..internals import Node, sconsign
 from ..messages import say
 
 
-class Leftovers:
+class MatrixLeftovers:
     """The leftovers as a matrix sees them. The user is told of each that a glob or an #include skips."""
 
     def __init__(self, top: Node, is_variants: Callable[[str], bool]) -> None:

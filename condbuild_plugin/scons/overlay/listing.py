@@ -98,7 +98,7 @@ class NodeTree:
     def __init__(self, project: Project, files: Files) -> None:
         self._project = project
         self._files = files
-        self._links = paths.Links()
+        self._links = paths.LinkFollower()
         self._folders: dict[Node, Folder] = {}
         self._prefixes: dict[Node, str] = {}
         self._by_prefix: dict[str, Node] = {}

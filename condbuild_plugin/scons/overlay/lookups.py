@@ -123,7 +123,7 @@ class Lookups:
             return original(node)
         if node.is_derived() or nodes.holds_duplicates(node.dir):
             return node
-        settled = overlay.files.settled(node)
+        settled = overlay.files.file_meant_by(node)
         return node if settled is node else settled.rfile()
 
     def _relative_path(self, original: Callable[..., str], node: Node, dir: Node | None = None) -> str:

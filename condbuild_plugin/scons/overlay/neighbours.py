@@ -26,7 +26,7 @@ _WAY_UP = re.compile(r"""((?:\.\.[/\\]+)+)([^/\\\0"'<>\r\n]+)""")
 
 
 @dataclass(frozen=True)
-class Reach:
+class ReachedNeighbours:
     """Absolute paths of files and folders beside the project, or beside a folder above it."""
 
     #: Those that are named. A link will do.
@@ -34,8 +34,8 @@ class Reach:
     #: Those with a file that names its way back into the project. They need folders in the tree.
     returning: frozenset[str] = frozenset()
 
-    def __or__(self, other: Reach) -> Reach:
-        return Reach(self.named | other.named, self.returning | other.returning)
+    def __or__(self, other: ReachedNeighbours) -> ReachedNeighbours:
+        return ReachedNeighbours(self.named | other.named, self.returning | other.returning)
 
 
 class Neighbours:
@@ -46,7 +46,7 @@ class Neighbours:
         #: The folders above the project, the nearest first.
         self.above = [str(above) for above in Path(self._top).parents][:DEPTH]
         self._includes = PossibleIncludes()
-        self._reaches: dict[tuple[str, Stamp | None], Reach] = {}
+        self._reaches: dict[tuple[str, Stamp | None], ReachedNeighbours] = {}
         self._real: dict[tuple[str, str], str | None] = {}
 
     def holding(self, path: str) -> str | None:
@@ -58,7 +58,7 @@ class Neighbours:
                 return os.path.join(above, os.path.relpath(path, above).split(os.sep)[0])
         return None
 
-    def reached(self, words: Sequence[str], inputs: Iterable[str]) -> Reach:
+    def reached(self, words: Sequence[str], inputs: Iterable[str]) -> ReachedNeighbours:
         """What a command reaches, given its words and the real paths of its inputs."""
         paths = self._paths_in(words)
         folders = [
@@ -88,10 +88,10 @@ class Neighbours:
         normal = map(os.path.normpath, named)
         return [self._contents.in_place(path) for path in normal if not self._contents.is_object(path)]
 
-    def _way_to_project(self, searched: Sequence[str]) -> Reach:
+    def _way_to_project(self, searched: Sequence[str]) -> ReachedNeighbours:
         """With -I.., an #include reaches the project by its name."""
         steps = pairwise([self._top, *self.above])
-        return Reach(frozenset(inner for inner, above in steps if above in searched))
+        return ReachedNeighbours(frozenset(inner for inner, above in steps if above in searched))
 
     def _find(self, folder: str, name: str) -> str | None:
         """The real path of a file in the project or near it."""
@@ -104,21 +104,21 @@ class Neighbours:
             self._real[folder, name] = real
         return self._real[folder, name]
 
-    def _reach_of(self, real: str) -> Reach:
+    def _reach_of(self, real: str) -> ReachedNeighbours:
         key = real, stamp_at(real, follow_links=True)
         if key not in self._reaches:
             self._reaches[key] = self._named(text_of(real), self._contents.in_place(real))
         return self._reaches[key]
 
-    def _named(self, text: str, path: str | None) -> Reach:
+    def _named(self, text: str, path: str | None) -> ReachedNeighbours:
         """The neighbours that a text names through `..`. `path` is that of its file, if it has one."""
         if ".." not in text:
-            return Reach()
+            return ReachedNeighbours()
         named: set[str] = set()
         for ups, name in _WAY_UP.findall(text):
             candidates = (os.path.join(above, name.rstrip(" ),;")) for above in self.above[: ups.count("..")])
             named.update(filter(os.path.exists, candidates))
         leads_back = any(is_below(self._top, each) for each in named)
         if path and leads_back and (holder := self.holding(path)):
-            return Reach(frozenset(named), frozenset([holder]))
-        return Reach(frozenset(named))
+            return ReachedNeighbours(frozenset(named), frozenset([holder]))
+        return ReachedNeighbours(frozenset(named))

@@ -16,7 +16,7 @@ from ..messages import builds_nothing
 from .contents import Contents, Item
 from .files import VariantFiles
 from .layout import Layout
-from .leftovers import Leftovers
+from .leftovers import MatrixLeftovers
 from .module_files import ModuleFiles
 from .old_outputs import remove_those_that_hide
 from .scratch import Scratch
@@ -86,12 +86,12 @@ class Overlay:
             self._found[key] = self.files.search(name, folders)
         return self._found[key]
 
-    def settled(self, node: Node) -> Node:
-        """As `VariantFiles.settled`, and quick for the many sources that no variant has its own of."""
+    def file_meant_by(self, node: Node) -> Node:
+        """As `VariantFiles.file_meant_by`, and quick for the many sources that no variant has its own of."""
         is_plain = self.is_closed and nodes.is_path(node) and not nodes.variant_dir_sources(node.dir)
         if is_plain and node.name.lower() not in self.differing_names:
             return node
-        return self.files.settled(node)
+        return self.files.file_meant_by(node)
 
     def scanner(self, scanner: Callable[..., Iterable[Node]]) -> Callable[..., list[Node]]:
         """A scanner that gives this overlay's files.
@@ -100,7 +100,7 @@ class Overlay:
         """
 
         def scan(node: Node, env: Env, path: Any) -> list[Node]:
-            return [self.settled(found) for found in scanner(node, env, path)]
+            return [self.file_meant_by(found) for found in scanner(node, env, path)]
 
         return self._scanners.setdefault(id(scanner), scan)
 
@@ -155,7 +155,7 @@ class Overlays:
         self._owners: dict[Node, Overlay | None] = {}
         #: The variants that have declared each target which stays outside their folders.
         self.declarers: dict[Node, list[VariantFiles]] = {}
-        self._leftovers = Leftovers(fs.Top, self._is_variants)
+        self._leftovers = MatrixLeftovers(fs.Top, self._is_variants)
 
     def __iter__(self) -> Iterator[Overlay]:
         return iter(self._by_root.values())

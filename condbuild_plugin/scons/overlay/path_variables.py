@@ -69,11 +69,11 @@ class PathVariables:
         """A folder with generated files alone is the variant's. One that is only read is the project's."""
         node = cast("Node", value)  # whatever is no file or folder comes back as it is
         if not isinstance(value, Base) or not folders.is_overlaid(self._overlay, node):
-            return self._overlay.settled(node)
+            return self._overlay.file_meant_by(node)
         own, original = folders.own_and_original(self._layout, node)
         if self._contents.is_only_built(original.abspath):
             return own
-        if self._contents.fills(original.abspath) or target.is_under(own):
+        if self._contents.generates_files_in(original.abspath) or target.is_under(own):
             return node
         # Without a source there, the command may be about to write into it.
         is_read = any(isinstance(each, Base) and each.is_under(original) for each in target.sources)

@@ -19,7 +19,7 @@ from ...project import paths
 from ...project.build_folders import disk_error
 from ..internals import Node, targets
 from .contents import Contents, Item
-from .neighbours import Neighbours, Reach
+from .neighbours import Neighbours, ReachedNeighbours
 from .scratch import Scratch
 from .tree_folders import TreeFolders
 from .tree_links import TreeLinks
@@ -43,7 +43,7 @@ class Tree:
         holders = (self.neighbours.holding(contents.in_place(node.abspath)) for node in contents.readable)
         #: The neighbours in which the variant generates files.
         self.neighbours_with_targets = frozenset(filter(None, holders))
-        self._reach = Reach(returning=self.neighbours_with_targets)
+        self._reach = ReachedNeighbours(returning=self.neighbours_with_targets)
         self._lock = threading.Lock()
         #: The watched targets that are not built yet. None until a command needs the tree.
         self._pending: list[Node] | None = None
@@ -113,7 +113,7 @@ class Tree:
         except OSError as error:
             raise disk_error(f"cannot write {shown(own, self._top)}", error) from None
 
-    def _prepare(self, reach: Reach, inputs: Sequence[str]) -> None:
+    def _prepare(self, reach: ReachedNeighbours, inputs: Sequence[str]) -> None:
         before, self._reach = self._reach, self._reach | reach
         pending = self._watched if self._pending is None else self._pending
         waiting = [node for node in pending if targets.state(node) is not targets.State.BUILT]

@@ -15,7 +15,7 @@ from ...project.build_folders import is_variant_folder
 from ...project.mapping import PathMap
 from ...project.stamps import stamp_at
 from .contents import Contents, Item
-from .neighbours import DEPTH, Reach
+from .neighbours import DEPTH, ReachedNeighbours
 from .scratch import Scratch
 from .tree_links import TreeLinks
 
@@ -25,7 +25,7 @@ _LEVEL = "_"
 _LINKED_WHOLE = (".git", ".hg", ".svn", "node_modules")
 
 
-class _Listed(NamedTuple):
+class _ListedFolder(NamedTuple):
     """A folder of the project as the tree has last taken it."""
 
     folder: str
@@ -43,13 +43,13 @@ class TreeFolders:
         self.root = os.path.join(scratch.folder, "tree", *[_LEVEL] * DEPTH)
         self._spots = PathMap(self.root, self._top)
         #: By their spots.
-        self.listed: dict[str, _Listed] = {}
+        self.listed: dict[str, _ListedFolder] = {}
 
     def spot_of(self, path: str) -> str | None:
         """None for a path outside the project."""
         return self._spots.to_variant(path)
 
-    def update(self, above: Sequence[str], reach: Reach) -> None:
+    def update(self, above: Sequence[str], reach: ReachedNeighbours) -> None:
         """Update the project's folders, and what commands `reach` in those `above` it, the nearest first."""
         self._scratch.make()
         os.makedirs(self.root, exist_ok=True)
@@ -64,7 +64,7 @@ class TreeFolders:
         """Have the next `update` list each folder, even if its time has not changed."""
         self.listed = {spot: listed._replace(stamps=None) for spot, listed in self.listed.items()}
 
-    def _update_above(self, folder: str, spot: str, inner: str, reach: Reach) -> None:
+    def _update_above(self, folder: str, spot: str, inner: str, reach: ReachedNeighbours) -> None:
         """`inner` is the subfolder that leads to the project."""
         reached = reach.named | reach.returning
         names = {os.path.basename(path) for path in reached if os.path.dirname(path) == folder}
@@ -94,7 +94,7 @@ class TreeFolders:
         """Update a folder and all below it. Those that have not changed are not listed again."""
         stamps = [_stamp(real) for real in self._contents.real_folders(folder)]
         if spot not in self.listed or self.listed[spot].stamps != stamps:
-            self.listed[spot] = _Listed(folder, stamps, self._fill(folder, spot))
+            self.listed[spot] = _ListedFolder(folder, stamps, self._fill(folder, spot))
         for subfolder, its_spot in self.listed[spot].subfolders:
             self._update(subfolder, its_spot)
 

@@ -63,7 +63,7 @@ class InOverlay(Place):
         return set_to(scanning, self.overlay)
 
     def found(self, node: Node) -> Node:
-        return self.overlay.settled(node)
+        return self.overlay.file_meant_by(node)
 
     def precious_targets(self) -> Iterator[tuple[Node, str]]:
         leftovers = self.overlay.files.leftovers
@@ -137,7 +137,7 @@ class _ThroughTree(EditorView):
             contents = self._overlay.contents
             path = contents.in_place(folder.abspath)
             self._hints[folder] = []
-            if self._tree and is_below(path, contents.top) and contents.fills(contents.top):
+            if self._tree and is_below(path, contents.top) and contents.generates_files_in(contents.top):
                 self._hints[folder].append(_Hint("-idirafter" + os.path.relpath(path, contents.top)))
         return self._hints[folder]
 

@@ -17,7 +17,7 @@ from .index import Index, Known
 
 
 @dataclass(slots=True)
-class Inputs:
+class Fingerprint:
     """Some of an object's inputs."""
 
     #: None if they are not all there yet, or only SCons can tell whether they have changed.
@@ -25,22 +25,22 @@ class Inputs:
     nodes: Sequence[Node] = ()
     #: Those that the build has still to make, or to check.
     awaited: list[Node] = field(default_factory=list)
-    parts: Sequence[Inputs] = ()
+    parts: Sequence[Fingerprint] = ()
 
     def all_nodes(self) -> set[Node]:
         return set(self.nodes).union(*(part.all_nodes() for part in self.parts))
 
 
-_UNKNOWN = Inputs(None)
+_UNKNOWN = Fingerprint(None)
 
 
-def _joined(text: str, parts: Sequence[Inputs]) -> Inputs:
+def _joined(text: str, parts: Sequence[Fingerprint]) -> Fingerprint:
     digests = [part.digest for part in parts if part.digest]
     if len(digests) == len(parts):
-        return Inputs(_digest([text, *digests]), parts=parts)
+        return Fingerprint(_digest([text, *digests]), parts=parts)
     if any(part is _UNKNOWN for part in parts):
         return _UNKNOWN
-    return Inputs(None, awaited=[node for part in parts for node in part.awaited])
+    return Fingerprint(None, awaited=[node for part in parts for node in part.awaited])
 
 
 def _digest(texts: Iterable[str]) -> str:
@@ -50,11 +50,11 @@ def _digest(texts: Iterable[str]) -> str:
 class Fingerprints:
     def __init__(self, index: Index) -> None:
         self._index = index
-        self._files: dict[Node, tuple[Inputs, Known | None]] = {}
-        self._searches: dict[object, _Search] = {}
-        self._groups: dict[MatrixGroup, tuple[_Search, list[Node]] | None] = {}
+        self._files: dict[Node, tuple[Fingerprint, Known | None]] = {}
+        self._searches: dict[object, _IncludeSearch] = {}
+        self._groups: dict[MatrixGroup, tuple[_IncludeSearch, list[Node]] | None] = {}
 
-    def of(self, target: Node, group: MatrixGroup) -> Inputs:
+    def of(self, target: Node, group: MatrixGroup) -> Fingerprint:
         if group not in self._groups:
             self._groups[group] = self._common(group)
         common = self._groups[group]
@@ -65,7 +65,7 @@ class Fingerprints:
         command = group.recipe.signature(target, source).decode("latin-1")
         return _joined(command, [search.source(source), *(self.file(node)[0] for node in others)])
 
-    def file(self, node: Node, *, is_scanned: bool = False) -> tuple[Inputs, Known | None]:
+    def file(self, node: Node, *, is_scanned: bool = False) -> tuple[Fingerprint, Known | None]:
         """One input, without what it includes."""
         found = self._files.get(node)
         if found is None or (is_scanned and found[1] and found[1].includes is None):
@@ -74,43 +74,43 @@ class Fingerprints:
                 self._files[node] = found
         return found
 
-    def _look(self, node: Node, is_scanned: bool) -> tuple[Inputs, Known | None]:
+    def _look(self, node: Node, is_scanned: bool) -> tuple[Fingerprint, Known | None]:
         if (text := checks.text_of_value(node)) is not None and not is_scanned:
-            return Inputs(_digest([text]), [node]), None
+            return Fingerprint(_digest([text]), [node]), None
         if not checks.is_plain_input(node):
             return _UNKNOWN, None
         if node.is_derived() and not targets.is_done(node):
             has_failed = targets.state(node) is targets.State.FAILED
-            return _UNKNOWN if has_failed else Inputs(None, awaited=[node]), None
+            return _UNKNOWN if has_failed else Fingerprint(None, awaited=[node]), None
         known = self._index.look(node.abspath, partial(checks.includes, node) if is_scanned else None)
-        return Inputs(f"{node.abspath}\0{known.digest}", [node]) if known else _UNKNOWN, known
+        return Fingerprint(f"{node.abspath}\0{known.digest}", [node]) if known else _UNKNOWN, known
 
-    def _common(self, group: MatrixGroup) -> tuple[_Search, list[Node]] | None:
+    def _common(self, group: MatrixGroup) -> tuple[_IncludeSearch, list[Node]] | None:
         env = group.recipe.env
         if not checks.decides_by_contents(env):
             return None
         path = group.include_path
         key = group.overlay, path, id(env.get("SCANNERS"))
         if key not in self._searches:
-            self._searches[key] = _Search(self, group.overlay, path, env)
+            self._searches[key] = _IncludeSearch(self, group.overlay, path, env)
         return self._searches[key], group.executor.get_implicit_deps()
 
 
-class _Search:
+class _IncludeSearch:
     """What files include, for one variant and one search path. It finds what SCons's C scanner finds."""
 
     def __init__(self, files: Fingerprints, overlay: Overlay, path: tuple[Node, ...], env: Env) -> None:
         self._files, self._overlay, self._path, self._env = files, overlay, path, env
         self._found: dict[tuple[str, Node], Node | None] = {}
         self._included: dict[Node, list[Node]] = {}
-        self._closures: dict[Node, Inputs] = {}
+        self._closures: dict[Node, Fingerprint] = {}
         self._is_c: dict[tuple[str, bool], bool] = {}
 
-    def source(self, node: Node) -> Inputs:
+    def source(self, node: Node) -> Fingerprint:
         own, headers = self._read(node, is_source=True)
         return _joined("", [own, *map(self._closure, headers)])
 
-    def _closure(self, header: Node) -> Inputs:
+    def _closure(self, header: Node) -> Fingerprint:
         """A header, and all that it reaches."""
         closure = self._closures.get(header)
         if closure is None or (closure.awaited and any(map(targets.is_over, closure.awaited))):
@@ -127,7 +127,7 @@ class _Search:
                 closure.nodes, closure.parts = reached, ()
         return closure
 
-    def _read(self, node: Node, *, is_source: bool) -> tuple[Inputs, list[Node]]:
+    def _read(self, node: Node, *, is_source: bool) -> tuple[Fingerprint, list[Node]]:
         own, known = self._files.file(node, is_scanned=True)
         if known is None:
             return own, []
@@ -146,5 +146,5 @@ class _Search:
         if key not in self._found:
             folders = (folder, *self._path) if include[0] == '"' else (*self._path, folder)
             header = self._overlay.search(include[1:], folders)
-            self._found[key] = header and self._overlay.settled(header)
+            self._found[key] = header and self._overlay.file_meant_by(header)
         return self._found[key]

@@ -13,9 +13,9 @@ from ..internals.targets import State
 from ..messages import say
 from ..state import Build, Run
 from . import stored
-from .fingerprints import Fingerprints, Inputs
+from .fingerprints import Fingerprint, Fingerprints
 from .index import Index, Known
-from .stored import Output, Stored
+from .stored import Stored, StoredOutput
 
 
 @contextmanager
@@ -93,7 +93,7 @@ class LastBuild:
                 # A later step may have changed it.
                 now, before = self._index.look(node.abspath), outputs[node.abspath]
                 if now and now.digest != before.digest:
-                    outputs[node.abspath] = Output(now.digest, before.noted)
+                    outputs[node.abspath] = StoredOutput(now.digest, before.noted)
             for node in variant.checked:
                 if targets.is_done(node) and (output := self._output(node, was_edited)):
                     outputs[node.abspath] = output
@@ -121,7 +121,7 @@ class LastBuild:
             if not all(map(group_of, made)):
                 self._may_have_written = True
 
-    def _inputs(self, node: Node, group: MatrixGroup) -> Inputs:
+    def _inputs(self, node: Node, group: MatrixGroup) -> Fingerprint:
         if self._may_have_written:
             self._may_have_written = False
             self._fingerprints = Fingerprints(self._index)
@@ -170,7 +170,7 @@ class LastBuild:
                 self._open.pop(node).passed.append(node)
         return [*awaited, *left]
 
-    def _as_left(self, node: Node, output: Output) -> Known | None:
+    def _as_left(self, node: Node, output: StoredOutput) -> Known | None:
         """An output, if it is as the last build left it."""
         known = self._index.look(node.abspath)
         is_same = known and known.digest == output.digest and node.dir.abspath in self._remembered_folders
@@ -200,25 +200,25 @@ class LastBuild:
                 self._has_said = True
                 say(f"{node.path} is not what the last finished build left, so it is built again")
 
-    def _output(self, node: Node, was_edited: Callable[[Node], bool]) -> Output | None:
+    def _output(self, node: Node, was_edited: Callable[[Node], bool]) -> StoredOutput | None:
         now = self._index.look(node.abspath)
         if now is None:
             return None
         noted, group = checks.noted_digest(node), group_of(node)
         inputs = group and group.recipe.is_current() and self._inputs(node, group)
         if not inputs or not inputs.digest:
-            return Output(now.digest, noted)
+            return StoredOutput(now.digest, noted)
         files = inputs.all_nodes()
         if any(was_edited(each) for each in files if not each.is_derived()):
-            return Output(None if targets.state(node) is State.BUILT else now.digest, noted)
+            return StoredOutput(None if targets.state(node) is State.BUILT else now.digest, noted)
         is_sure = noted == now.digest and checks.has_compared(node, files, self._digest_seen)
-        return Output(now.digest, noted, inputs.digest if is_sure else None)
+        return StoredOutput(now.digest, noted, inputs.digest if is_sure else None)
 
     def _digest_seen(self, node: Node) -> str | None:
         known = self._fingerprints.file(node)[1]
         return known.digest if known else None
 
-    def _write(self, variant: _Variant, before: Stored, outputs: dict[str, Output]) -> None:
+    def _write(self, variant: _Variant, before: Stored, outputs: dict[str, StoredOutput]) -> None:
         """Each variant keeps its own files, and those outside all variants' folders."""
         others = (folder for folder in self._variants if not is_below(variant.folder, folder))
         prefixes = tuple(os.path.join(folder, "") for folder in others)

@@ -19,7 +19,7 @@ from .index import Known
 _FORMAT = 1
 
 
-class Output(NamedTuple):
+class StoredOutput(NamedTuple):
     """A target as a build has left it."""
 
     #: None if it may hold anything, because an input was edited while it was being made.
@@ -35,7 +35,7 @@ class Stored:
     """Paths are absolute."""
 
     files: dict[str, Known] = field(default_factory=dict)
-    outputs: dict[str, Output] = field(default_factory=dict)
+    outputs: dict[str, StoredOutput] = field(default_factory=dict)
 
 
 def read(folder: str) -> Stored:
@@ -46,7 +46,7 @@ def read(folder: str) -> Stored:
             files, outputs = json.loads(text)
             return Stored(
                 {path: Known(Stamp(*stamp), digest, names) for path, (stamp, digest, names) in files.items()},
-                {path: Output(*values) for path, values in outputs.items()},
+                {path: StoredOutput(*values) for path, values in outputs.items()},
             )
     return Stored()
 

@@ -21,7 +21,7 @@ from ..state import Kind, Run
 
 
 @dataclass(frozen=True)
-class _Command:
+class _FinishedCommand:
     made: list[Node]
     #: False for one of SCons's compiles and links.
     is_own: bool
@@ -37,7 +37,7 @@ class SideFiles:
         for build in run.builds.values():
             self._kinds |= build.targets
         self._records = [place.ownership for place in run.places() if place.ownership]
-        self._commands: list[_Command] = []
+        self._commands: list[_FinishedCommand] = []
         self._read_at_ns = time.time_ns()
         for record in self._records:
             self._run_lost_writers(record)
@@ -103,10 +103,12 @@ class SideFiles:
             yield
         finally:
             if not is_quiet or os.path.isdir(made[0].abspath):
-                self._commands.append(_Command(list(made), is_own or is_quiet, start_ns, time.time_ns()))
+                self._commands.append(
+                    _FinishedCommand(list(made), is_own or is_quiet, start_ns, time.time_ns())
+                )
         self._run.place_of(made[0]).after_command(made, is_own=is_own)
 
-    def _note(self, record: Ownership, commands: list[_Command]) -> None:
+    def _note(self, record: Ownership, commands: list[_FinishedCommand]) -> None:
         top = self._run.home.top.fs.Dir(record.folder)
         timeline = _Timeline(commands)
         for path in record.files():
@@ -120,7 +122,7 @@ class SideFiles:
                 _note_origin(record, name, running)
 
 
-def _note_origin(record: Ownership, name: str, running: list[_Command]) -> None:
+def _note_origin(record: Ownership, name: str, running: list[_FinishedCommand]) -> None:
     writers = record.names(node.abspath for each in running if each.is_own for node in each.made)
     others = record.names(node.abspath for each in running if not each.is_own for node in each.made)
     if writers:
@@ -130,19 +132,19 @@ def _note_origin(record: Ownership, name: str, running: list[_Command]) -> None:
 
 
 class _Timeline:
-    def __init__(self, commands: list[_Command]) -> None:
+    def __init__(self, commands: list[_FinishedCommand]) -> None:
         self._commands = sorted(commands, key=lambda command: command.end_ns)
         self._ends = [command.end_ns for command in self._commands]
         self._longest_ns = max(command.end_ns - command.start_ns for command in commands)
 
-    def running_as_written(self, path: str) -> list[_Command]:
+    def running_as_written(self, path: str) -> list[_FinishedCommand]:
         """Either time may mislead: `cp -p` gives an old mtime, and a later move a new ctime."""
         stamp = stamps.stamp_at(path)
         if stamp is None:
             return []
         return self._running_at(stamp.modified_ns) or self._running_at(stamp.changed_ns)
 
-    def _running_at(self, file_time_ns: int) -> list[_Command]:
+    def _running_at(self, file_time_ns: int) -> list[_FinishedCommand]:
         latest_ns = stamps.latest_moment(file_time_ns)
         first = bisect_left(self._ends, file_time_ns)
         last = bisect_right(self._ends, latest_ns + self._longest_ns)
