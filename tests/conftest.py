@@ -36,6 +36,8 @@ _HOSTS = {
 
 
 def _builds(item):
+    if item.get_closest_marker("no_build"):
+        return False
     return any(item.path.is_relative_to(_TESTS / path) for path in _BUILDING)
 
 

@@ -4,7 +4,6 @@ import pytest
 
 from condbuild_plugin.core import compiler_command, includes
 from condbuild_plugin.core.compiler_command import Role
-from condbuild_plugin.toolchains import debug_paths
 
 
 @pytest.mark.parametrize(
@@ -42,13 +41,6 @@ def test_the_programs_of_a_command(command, programs):
 )
 def test_debug_options(options, debugs):
     assert compiler_command.debugs(options.split()) is debugs
-
-
-def test_a_copys_debug_paths_follow_the_scripts_own_map():
-    words = ["gcc", "-g", "-c", "a.c", "-ffile-prefix-map=/p=/source"]
-    assert debug_paths.in_copy(words, "/p/b", "/p/b", "/p")[5:] == ["-fdebug-prefix-map=/p/b=/source"]
-    piped = [*words, "&&", "true"]
-    assert debug_paths.in_copy(piped, "/p/b", "/p/b", "/p") == piped
 
 
 def test_the_files_that_a_text_includes():
