@@ -27,7 +27,9 @@ class GlobResult(list[Any]):
         return GlobResult([*self, *other], self.found + _found(other))
 
     def __radd__(self, other: Any) -> Any:
-        return GlobResult([*other, *self], self.found.copy()) if isinstance(other, list) else NotImplemented
+        if not isinstance(other, list):
+            return NotImplemented
+        return GlobResult([*other, *self], self.found.copy())
 
     def __iadd__(self, other: Any) -> GlobResult:
         self.extend(other)
@@ -62,7 +64,9 @@ class Provenance:
     def note_glob(self, found: list[Any], *, to_filter: bool) -> list[Any]:
         nodes = [node for node in found if isinstance(node, Base)]
         self._to_filter.update(dict.fromkeys(nodes, to_filter))
-        return GlobResult(nodes, Counter((node, to_filter) for node in nodes)) if nodes else found
+        if not nodes:
+            return found
+        return GlobResult(nodes, Counter((node, to_filter) for node in nodes))
 
     def note_file(self, original: Callable[..., Any], *args: Any, **keywords: Any) -> Any:
         result = original(*args, **keywords)

@@ -103,17 +103,20 @@ class Guards:
         name = _toolchain_name(env, binding)
         binding.build.toolchains[name] = None
         for setting in programs.set_aside(env).items():
-            self._set_aside.setdefault(setting, {})[
-                f"{platform_of(binding.variant).name} (toolchain {name})"
-            ] = None
+            where = f"{platform_of(binding.variant).name} (toolchain {name})"
+            self._set_aside.setdefault(setting, {})[where] = None
         if kind is None and not is_resource(target) and binding.found_toolchain:
             return None  # a script's own command may do anything with its program
         if error := _missing(env, variable):
             return error
         if kind not in OBJECTS or conventions.is_msvc(env) or SCons.Script.GetOption("clean"):
             return None
-        error = _wrong_compiler(env, variable, is_shared=kind is Kind.SHARED_OBJECT)
-        if error and not _must_be_for_variant(binding):
+        return self._check_platform(env, variable, is_shared=kind is Kind.SHARED_OBJECT)
+
+    def _check_platform(self, env: Env, variable: str, *, is_shared: bool) -> CondbuildError | None:
+        """A compiler for another platform is an error, or a warning where the script may mean it."""
+        error = _wrong_compiler(env, variable, is_shared=is_shared)
+        if error and not _must_be_for_variant(bound(env)):
             if error.message not in self._warned:
                 self._warned.add(error.message)
                 warn(str(error))
@@ -141,7 +144,8 @@ def _toolchain_name(env: Env, binding: Binding) -> str:
 
 def _missing(env: Env, variable: str) -> CondbuildError | None:
     """Why the program in a variable cannot do its work, if it cannot."""
-    toolchain = (binding := bound(env)).toolchain
+    binding = bound(env)
+    toolchain = binding.toolchain
     if not programs.is_toolchains(env, variable):
         # Only a bare name is judged: a path may be built first, and anything else is for the shell to read.
         program = env.subst(f"${variable}")
@@ -153,13 +157,17 @@ def _missing(env: Env, variable: str) -> CondbuildError | None:
         )
     if isinstance(toolchain, CondbuildError):
         return toolchain
-    if error := toolchain.missing_frameworks():
-        flags = env.subst("$LINKFLAGS")
-        if (env.get("FRAMEWORKS") or "-framework" in flags) and not (
-            env.get("FRAMEWORKPATH") or "-F" in flags
-        ):
-            return error
+    if (error := toolchain.missing_frameworks()) and _needs_frameworks_of_sdk(env):
+        return error
     return toolchain.missing(variable.lower(), binding.setup.project.root)
+
+
+def _needs_frameworks_of_sdk(env: Env) -> bool:
+    """Whether a script links frameworks, and does not say where they are."""
+    flags = env.subst("$LINKFLAGS")
+    if env.get("FRAMEWORKPATH") or "-F" in flags:
+        return False
+    return bool(env.get("FRAMEWORKS")) or "-framework" in flags
 
 
 def _must_be_for_variant(binding: Binding) -> bool:
@@ -169,19 +177,22 @@ def _must_be_for_variant(binding: Binding) -> bool:
     return not is_scripts_affair and binding.variant.os != "none"
 
 
+def _is_our_choice(env: Env, variable: str, *, is_shared: bool) -> bool:
+    """Whether the script has left a compiler as the toolchain, or SCons, has set it."""
+    if is_shared and not programs.has_scons_default(env, f"SH{variable}"):
+        return False
+    if bound(env).found_toolchain is HOST:
+        return programs.has_scons_default(env, variable)
+    return programs.is_toolchains(env, variable)
+
+
 def _wrong_compiler(env: Env, variable: str, *, is_shared: bool) -> CondbuildError | None:
     binding = bound(env)
     toolchain, variant = binding.found_toolchain, binding.variant
     name = f"SH{variable}" if is_shared else variable
-    is_ours = (
-        programs.has_scons_default(env, variable)
-        if toolchain is HOST
-        else programs.is_toolchains(env, variable)
-    )
-    is_ours = is_ours and programs.has_scons_default(env, name) if is_shared else is_ours
-    made = programs.platform_of_compiler(
-        env, name, is_known=bool(is_ours and toolchain and toolchain.is_found)
-    )
+    is_ours = _is_our_choice(env, variable, is_shared=is_shared)
+    is_known = is_ours and toolchain is not None and toolchain.is_found
+    made = programs.platform_of_compiler(env, name, is_known=is_known)
     if not made.contradicts(variant):
         return None
     if is_ours and toolchain and not toolchain.is_found:

@@ -25,6 +25,7 @@ def install() -> None:
 
 
 def prepare_link(linked: Node, env: Env) -> None:
+    """Tell SCons what a link reads and writes, once its environment has its final values."""
     binding = bound(env)
     if variables.is_plain(binding):
         return
@@ -32,17 +33,23 @@ def prepare_link(linked: Node, env: Env) -> None:
     replaced = link_through_import_libraries(libs)
     if any(a is not b for a, b in zip(libs, replaced, strict=True)):
         targets.override(linked, {"LIBS": replaced})
-    names = [name for text in libs if is_String(text) for name in env.subst(text).split()]
-    if files := [file for name in names for file in _files_unknown_to_scons(name, env, binding)]:
-        folders = FindPathDirs("LIBPATH")(env, targets.script_folder(linked))
-        found = (find_file(file, folders) for file in files)
-        linked.add_dependency([file for file in found if file and file not in targets.made_with(linked)])
+    _depend_on_libraries(linked, env, binding, [text for text in libs if is_String(text)])
     if binding.variant.os == "windows" and not conventions.is_msvc(env):
         _keep_name(linked, env, binding)
     if binding.found_toolchain and SCons.Script.GetOption("clean"):
-        env.Clean(
-            linked, [path.replace("$", "$$") for path in binding.found_toolchain.files_beside(linked.abspath)]
-        )
+        beside = binding.found_toolchain.files_beside(linked.abspath)
+        env.Clean(linked, [path.replace("$", "$$") for path in beside])
+
+
+def _depend_on_libraries(linked: Node, env: Env, binding: Binding, libs: Sequence[str]) -> None:
+    """Add the files for names in LIBS that SCons's scanner would miss."""
+    names = [name for text in libs for name in env.subst(text).split()]
+    files = [file for name in names for file in _files_unknown_to_scons(name, env, binding)]
+    if not files:
+        return
+    folders = FindPathDirs("LIBPATH")(env, targets.script_folder(linked))
+    found = (find_file(file, folders) for file in files)
+    linked.add_dependency([file for file in found if file and file not in targets.made_with(linked)])
 
 
 def _keep_name(linked: Node, env: Env, binding: Binding) -> None:

@@ -17,13 +17,10 @@ _ARCHIVES = (".a", ".lib")
 
 
 def check_inputs(target: Node, binding: Binding) -> None:
+    """Stop a link or an archive that would get code for another platform."""
     kind, variant = binding.build.targets[target], binding.variant
-    if kind not in (*LINKED, Kind.STATIC_LIBRARY):
+    if kind not in (*LINKED, Kind.STATIC_LIBRARY) or _has_misleading_objects(target, binding):
         return
-    own = next((node for node in target.sources if binding.build.targets.get(node) in OBJECTS), None)
-    is_known = binding.found_toolchain and binding.found_toolchain.is_found
-    if own and not is_known and output.of_file(own.abspath).contradicts(variant):
-        return  # TinyCC's objects are ELF on Windows too. What it links will tell.
     inputs = list(target.sources)
     if variant.os == "windows" and kind in LINKED:
         # Other linkers pass over a library of LIBS that is for another machine, and look further.
@@ -37,7 +34,16 @@ def check_inputs(target: Node, binding: Binding) -> None:
             raise SCons.Errors.StopError(str(error))
 
 
+def _has_misleading_objects(target: Node, binding: Binding) -> bool:
+    """TinyCC's objects are ELF on Windows too. With such a compiler, only what it links can tell."""
+    if binding.found_toolchain and binding.found_toolchain.is_found:
+        return False
+    own = next((node for node in target.sources if binding.build.targets.get(node) in OBJECTS), None)
+    return own is not None and output.of_file(own.abspath).contradicts(binding.variant)
+
+
 def check_result(target: Node, binding: Binding) -> None:
+    """Remove a linked file that is for another platform, and stop. A script's own library gets a warning."""
     kind, variant = binding.build.targets[target], binding.variant
     if kind in LINKED and (made := output.of_file(target.abspath)).contradicts(variant):
         os.remove(target.abspath)

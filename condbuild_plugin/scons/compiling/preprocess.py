@@ -17,6 +17,7 @@ from SCons.Node.FS import File
 
 from ...core import compiler_command
 from ...core.compiler_command import Role
+from ...core.trace import trace
 from ..environment.spawn import environment_of
 from ..internals import CommandWord, Node
 from ..internals.executors import command_word, shell_line
@@ -39,39 +40,50 @@ _CONTINUATION = re.compile(rb"\\\r?\n")
 _PLAIN = re.compile(r"[\w@%+=:,./-]+")
 _WORD = re.compile(rb"\w+")
 
+#: The macro that a line defines or undefines, or None for a pragma; and the line.
+_Directive = tuple[bytes | None, bytes]
+
 
 def digest(recipe: Recipe, executor: VariantExecutor, *, debugs: bool) -> bytes | None:
     """None if the object may depend on more than can be seen here."""
-    if _may_load_precompiled(recipe, executor):
+    try:
+        parts = _all_that_is_seen(recipe, executor, debugs=debugs)
+    except _UnseenInputError as error:
+        trace("%s is not shared: %s", executor.target.path, error)
         return None
-    result = _run(recipe, executor, "-dD") if debugs else _run(recipe, executor)
-    if result is None or any(map(result.stdout.lower().__contains__, _READS_MORE)):
-        return None
-    if _defines_macros_late(result.stdout):
-        return None
-    parts = [
-        result.stderr,
-        *(_with_used_definitions(result.stdout, _folder(executor)) if debugs else [result.stdout]),
-    ]
-    if b"#pragma" in result.stdout and _ACTIVE_PRAGMA.search(result.stdout):
-        defining = result if debugs else _run(recipe, executor, "-dD")
-        lines = defining and _pragmas_and_their_macros(defining.stdout, _folder(executor))
-        if not lines:
-            return None
-        parts += lines
-    if debugs:
-        # Debug information has columns and checksums, which differ with a generated header's spaces and
-        # comments.
-        root = executor.step.overlay.root
-        generated = (
-            node for node in executor.target.children() if isinstance(node, File) and node.is_under(root)
-        )
-        parts += [
-            node.get_contents()
-            for node in generated
-            if node.is_derived() and node.name.encode() in result.stdout
-        ]
     return hashlib.sha256(b"\0".join(parts)).digest()
+
+
+class _UnseenInputError(Exception):
+    """Says why the preprocessor's output does not stand for an object."""
+
+
+def _all_that_is_seen(recipe: Recipe, executor: VariantExecutor, *, debugs: bool) -> list[bytes]:
+    if _may_load_precompiled(recipe, executor):
+        raise _UnseenInputError("the compiler may load a precompiled header")
+    result = _run(recipe, executor, with_definitions=debugs)
+    output, folder = result.stdout, _folder(executor)
+    if any(map(output.lower().__contains__, _READS_MORE)):
+        raise _UnseenInputError("the assembler or the compiler may read further files, as for .incbin")
+    if _defines_macros_late(output):
+        raise _UnseenInputError("a pragma defines macros that the preprocessor does not see")
+    parts = [result.stderr]
+    parts += _with_used_definitions(output, folder) if debugs else [output]
+    if b"#pragma" in output and _ACTIVE_PRAGMA.search(output):
+        defining = result if debugs else _run(recipe, executor, with_definitions=True)
+        parts += _pragmas_and_their_macros(defining.stdout, folder)
+    if debugs:
+        parts += _generated_texts(executor, output)
+    return parts
+
+
+def _generated_texts(executor: VariantExecutor, output: bytes) -> Iterator[bytes]:
+    """Debug information has columns and checksums, which a generated header's spaces and comments change."""
+    root = executor.step.overlay.root
+    for node in executor.target.children():
+        is_generated = isinstance(node, File) and node.is_under(root) and node.is_derived()
+        if is_generated and node.name.encode() in output:
+            yield node.get_contents()
 
 
 def _defines_macros_late(output: bytes) -> bool:
@@ -103,21 +115,29 @@ def _dependency_options(recipe: Recipe, target: Node) -> list[CommandWord]:
     return [command_word(word, is_literal=True) for word in words]
 
 
-def _run(
-    recipe: Recipe, executor: VariantExecutor, *options: str
-) -> subprocess.CompletedProcess[bytes] | None:
+def _command(recipe: Recipe, executor: VariantExecutor, *, with_definitions: bool) -> list[CommandWord]:
+    """The compile command, changed so that it only preprocesses. It is to be run in `_folder`."""
     line: list[CommandWord] = []
     for word in recipe.line:
         if str(word) == "-c":
             # With -fpch-preprocess, GCC says so where it would load a precompiled header.
-            line += map(command_word, ("-E", "-fpch-preprocess", *options))
+            line += map(command_word, ("-E", "-fpch-preprocess"))
+            if with_definitions:
+                line.append(command_word("-dD"))
             line += _dependency_options(recipe, executor.target)
         elif str(word) == SOURCE:
             line.append(command_word(executor.sources[0].rfile().path, is_literal=True))
         elif str(word) not in ("-o", TARGET):
             line.append(word)
     line = executor.for_compiler(line)
-    line = line[len(split_folder([str(word) for word in line])[0]) :]
+    cd, _ = split_folder([str(word) for word in line])
+    return line[len(cd) :]
+
+
+def _run(
+    recipe: Recipe, executor: VariantExecutor, *, with_definitions: bool
+) -> subprocess.CompletedProcess[bytes]:
+    line = _command(recipe, executor, with_definitions=with_definitions)
     # Most commands have nothing for a shell to do, and starting one is a tenth of the cost.
     is_plain = (
         os.name == "posix"
@@ -127,7 +147,7 @@ def _run(
     command = list(map(str, line)) if is_plain else shell_line(line, recipe.env)
     environ = environment_of(recipe.env)
     try:
-        process = subprocess.run(
+        return subprocess.run(
             command,
             shell=not is_plain,
             cwd=_folder(executor),
@@ -136,9 +156,8 @@ def _run(
             capture_output=True,
             check=True,
         )
-    except (OSError, subprocess.CalledProcessError):
-        return None
-    return process
+    except (OSError, subprocess.CalledProcessError) as error:
+        raise _UnseenInputError(f"the preprocessor has failed: {error}") from None
 
 
 def _folder(executor: VariantExecutor) -> str:
@@ -165,8 +184,13 @@ def _with_used_definitions(output: bytes, folder: str) -> Iterator[bytes]:
             yield output[marker.end() : end]
         else:
             yield output[marker.start() : end]
-    in_values = {word for line in given for word in _WORD.findall(line[0])[2:]}
-    for line in given:
+    yield from _used_among(given, files)
+
+
+def _used_among(definitions: list[re.Match[bytes]], files: set[bytes]) -> Iterator[bytes]:
+    """The definitions whose macros stand in another's value, or in a file outside its #if lines."""
+    in_values = {word for line in definitions for word in _WORD.findall(line[0])[2:]}
+    for line in definitions:
         if line[1] in in_values or any(words is None or line[1] in words for words in map(_words_in, files)):
             yield line[0]
 
@@ -195,24 +219,29 @@ def _restored_in(path: bytes) -> frozenset[bytes]:
         return frozenset([b""])
 
 
-def _pragmas_and_their_macros(output: bytes, folder: str) -> list[bytes] | None:
-    """The pragmas and the definitions that they reach, in order.
-
-    None if one of those pastes names, or may be undone by `pop_macro`, which leaves no trace in the output.
-    """
-    lines = [(match[1], match[0]) for match in _DIRECTIVE.finditer(output)]
-    definitions: dict[bytes | None, list[bytes]] = {}
-    for name, line in lines:
-        definitions.setdefault(name, []).append(line)
-    reached: set[bytes | None] = set()
-    pending: list[bytes | None] = [None]
-    while pending:
-        if (name := pending.pop()) not in reached:
-            reached.add(name)
-            pending += [word for line in definitions.get(name, ()) for word in _WORD.findall(line)]
-    kept = [line for name, line in lines if name in reached]
+def _pragmas_and_their_macros(output: bytes, folder: str) -> list[bytes]:
+    """The pragmas and the definitions that they reach, in order."""
+    lines: list[_Directive] = [(match[1], match[0]) for match in _DIRECTIVE.finditer(output)]
+    macros = _reached_by_pragmas(lines)
+    kept = [line for name, line in lines if name is None or name in macros]
     restored = set(_POP_MACRO.findall(output)).union(*map(_restored_in, _files_read(output, folder)))
-    defined = {name for name in reached if name in definitions and name is not None}
-    if restored & defined or (b"" in restored and defined):
-        return None
-    return None if any(b"##" in line for line in kept) else kept
+    if restored & macros or (b"" in restored and macros):
+        raise _UnseenInputError("pop_macro, which leaves no trace, may restore a macro that a pragma uses")
+    if not kept or any(b"##" in line for line in kept):
+        raise _UnseenInputError("it cannot be told which macros a pragma uses")
+    return kept
+
+
+def _reached_by_pragmas(lines: list[_Directive]) -> set[bytes]:
+    """The defined macros that pragmas name, and those that their definitions name in turn."""
+    by_name: dict[bytes | None, list[bytes]] = {}
+    for name, line in lines:
+        by_name.setdefault(name, []).append(line)
+    reached: set[bytes] = set()
+    pending = list(by_name.get(None, ()))
+    while pending:
+        for word in _WORD.findall(pending.pop()):
+            if word in by_name and word not in reached:
+                reached.add(word)
+                pending += by_name[word]
+    return reached

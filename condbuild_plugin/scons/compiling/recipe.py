@@ -37,9 +37,9 @@ class Recipe:
         # Any one of the objects will do: its script's folder is where CPPPATH starts.
         self._files = [target], target.sources
         command = env.get(variable)
-        self._template = (
-            _FILES.sub(lambda m: TARGET if m[1] else SOURCE, command) if is_String(command) else None
-        )
+        self._template = None
+        if is_String(command):
+            self._template = _FILES.sub(lambda match: TARGET if match[1] else SOURCE, command)
         used: set[str] = set()
         #: Whether the command is the same for every object, but for the two names.
         self.is_uniform = bool(

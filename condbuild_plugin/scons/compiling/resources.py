@@ -39,8 +39,7 @@ def compile_apart(env: Env, binding: Binding, sources: Sequence[Any]) -> tuple[l
     others: list[Any] = []
     objects: list[Node] = []
     for source in sources:
-        name = source.name if isinstance(source, Base) else source if is_String(source) else ""
-        if not name.lower().endswith(".rc"):
+        if not _is_script(source):
             others.append(source)
             continue
         node = nodes.to_files(env, [source])[0]
@@ -50,6 +49,12 @@ def compile_apart(env: Env, binding: Binding, sources: Sequence[Any]) -> tuple[l
             path = binding.setup.project.relative(os.path.join(source_folder(node.dir).abspath, node.name))
             binding.record(Decision(path, False, "resources are linked only on Windows"))
     return others, objects
+
+
+def _is_script(source: object) -> bool:
+    if isinstance(source, Base):
+        return str(source.name).lower().endswith(".rc")
+    return bool(is_String(source)) and str(source).lower().endswith(".rc")
 
 
 def is_resource(node: Node) -> bool:

@@ -21,7 +21,7 @@ import SCons.Action
 
 from ...core import compiler_command
 from ...core.compiler_command import Role
-from ...core.trace import suppress
+from ...core.trace import suppress, trace
 from ..environment.spawn import environment_of, starts_commands_plainly
 from ..internals import Node
 from ..overlay.executor import VariantExecutor
@@ -67,13 +67,17 @@ class Sharing:
         target, source = executor.target, executor.sources[0]
         with self._lock:
             command = self._shared_command(source, recipe)
-        digest = command and preprocess.digest(recipe, executor, debugs=compiler_command.debugs(recipe.argv))
-        if not digest:
+        if command is None:
+            trace("%s is not shared: no other variant has a command that may share it", target.path)
+            return compile_()
+        digest = preprocess.digest(recipe, executor, debugs=compiler_command.debugs(recipe.argv))
+        if digest is None:
             return compile_()
         mine: Future[_Made | None] = Future()
         first = self._objects.setdefault((source, command, digest), mine)
         if first is not mine:
             return 0 if _copy(first.result(), target) else compile_()
+        trace("%s is compiled: no variant has compiled the same preprocessed text yet", target.path)
         made = None
         try:
             status = compile_()
@@ -100,10 +104,13 @@ class Sharing:
 def _copy(made: _Made | None, target: Node) -> bool:
     """Copy an object, unless a later step such as strip has changed it."""
     if made is None or not os.path.exists(made[0].abspath):
+        trace("%s is not shared: the equal object is missing", target.path)
         return False
     data = Path(made[0].abspath).read_bytes()
     if _checksum(data) != made[1]:
+        trace("%s is not shared: a later step has changed %s", target.path, made[0].path)
         return False
+    trace("%s is shared from %s: the command and the preprocessed text are equal", target.path, made[0].path)
     if SCons.Action.print_actions:
         sys.stdout.write(f"Sharing {made[0]} as {target}\n")
     Path(target.abspath).write_bytes(data)
@@ -111,35 +118,57 @@ def _copy(made: _Made | None, target: Node) -> bool:
 
 
 def _compile_only(recipe: Recipe) -> Hashable | None:
+    """What decides an object besides the preprocessor's output. None if that is not known."""
     argv = recipe.argv
-    driver = next((i for i, word in enumerate(argv) if word.startswith("-")), len(argv))
-    if (
-        not starts_commands_plainly(recipe.env)
-        or not compiler_command.only_compiles(argv)
-        or SOURCE not in argv
-        or TARGET not in argv
-    ):
+    first_option = next((i for i, word in enumerate(argv) if word.startswith("-")), len(argv))
+    driver, options = argv[:first_option], argv[first_option:]
+    if obstacle := _obstacle(recipe, driver):
+        _trace_refusal(recipe, obstacle)
         return None
-    kept = argv[:driver]
-    options = iter(argv[driver:])
-    for word in options:
+    kept = _without_preprocessor_options(recipe, options, is_plain_driver=len(driver) == 1)
+    if kept is None:
+        return None
+    return (*driver, *kept), tuple(sorted(environment_of(recipe.env).items()))
+
+
+def _obstacle(recipe: Recipe, driver: list[str]) -> str | None:
+    """Why a command's objects cannot be shared, whatever its options are."""
+    argv = recipe.argv
+    if not starts_commands_plainly(recipe.env):
+        return "the script has its own way to start commands"
+    if not driver or not compiler_command.only_compiles(argv) or SOURCE not in argv or TARGET not in argv:
+        return "the command is no plain compile"
+    is_gcc = re.search(r"(^|-)(gcc|g\+\+)", os.path.basename(driver[-1]))
+    if compiler_command.debugs(argv) and recipe.env["CONDBUILD"].os == "windows" and not is_gcc:
+        return "clang's debug information for Windows holds the object's name and the whole command"
+    return None
+
+
+def _without_preprocessor_options(
+    recipe: Recipe, options: list[str], *, is_plain_driver: bool
+) -> list[str] | None:
+    """None if an option may make the compiler read or write more than is known."""
+    kept = []
+    words = iter(options)
+    for word in words:
         if compiler_command.awaited_by(word) in _OF_PREPROCESSOR:
-            next(options, None)
+            next(words, None)
         elif _is_for_preprocessor(word):
             continue
-        elif word in ("-MD", "-MMD", "-MP") and driver == 1:
+        elif word in ("-MD", "-MMD", "-MP") and is_plain_driver:
             kept.append(word)
         elif word == "-target":
-            kept += [word, next(options, "")]
+            kept += [word, next(words, "")]
         elif word in (SOURCE, TARGET) or _SAFE_OPTION.fullmatch(word):
             kept.append(word)
         else:
+            _trace_refusal(recipe, f"{word} is not among the options that are known to be safe")
             return None
-    # clang's debug information for Windows holds the object's name and the whole command.
-    is_gcc = re.search(r"(^|-)(gcc|g\+\+)", os.path.basename(argv[driver - 1]))
-    if compiler_command.debugs(argv) and recipe.env["CONDBUILD"].os == "windows" and not is_gcc:
-        return None
-    return tuple(kept), tuple(sorted(environment_of(recipe.env).items()))
+    return kept
+
+
+def _trace_refusal(recipe: Recipe, reason: str) -> None:
+    trace("%s shares no objects of $%s: %s", recipe.env["CONDBUILD"].name, recipe.variable, reason)
 
 
 def _is_for_preprocessor(word: str) -> bool:

@@ -44,11 +44,9 @@ class Call:
         ]
         names = builders.names_in_functions(self.builder).union(re.findall(r"\$\{?(\w+)", " ".join(texts)))
         read = {name: _value(env, name) for name in names if name in env}
-        searched = (
-            [env.subst(f"${name}", 0, *files) for name in ("_CPPINCFLAGS", "_LIBDIRFLAGS")]
-            if self.kind
-            else []
-        )
+        searched = []
+        if self.kind:
+            searched = [env.subst(f"${name}", 0, *files) for name in ("_CPPINCFLAGS", "_LIBDIRFLAGS")]
         return sources, builders.signature(self.builder, env, *files), read, searched, env["ENV"]
 
     def own_input(self) -> Node | None:
@@ -57,10 +55,9 @@ class Call:
             return None
         overlay = self.asker.place.overlay
         sources = [overlay.files.file_meant_by(node) for node in self.sources if isinstance(node, Base)]
-        if own := next(
-            (node for node in sources if node.is_under(overlay.root) and node.rfile() is node), None
-        ):
-            return own
+        for node in sources:
+            if node.is_under(overlay.root) and node.rfile() is node:
+                return node
         if self.kind not in OBJECTS or not sources:
             return None
         folders = FindPathDirs("CPPPATH")(self.env, self.folder, self.made, self.sources)
@@ -86,9 +83,9 @@ class CommonTargets:
         self._calls.setdefault(call.made[0], []).append(call)
 
     def conflicts(self, *, are_tools: bool) -> Iterator[tuple[Node, CondbuildError]]:
-        """Once the scripts are read.
+        """The targets that variants would build differently, with the error for each.
 
-        They may have changed an environment, or generated a header, after a call.
+        Ask once the scripts are read: after a call, they may change its environment or generate a header.
         """
         for target, calls in self._calls.items():
             if not are_tools and len({call.asker for call in calls}) == 1:
@@ -127,13 +124,11 @@ def _other_recipe(target: Node, calls: list[Call], *, are_tools: bool) -> Condbu
 
 
 def conflict(target: Node, one: Build, other: Build, *, are_tools: bool = False) -> CondbuildError:
-    return CondbuildError(
-        f"several variants would build {target.path}, and differently:"
-        f" {one.variant.name} and {other.variant.name}",
-        hint="set up the environment of env.ForHost() before its builders are called"
-        if are_tools
-        else "ask for one variant, or put $CONDBUILD_VARIANT in the path",
-    )
+    hint = "ask for one variant, or put $CONDBUILD_VARIANT in the path"
+    if are_tools:
+        hint = "set up the environment of env.ForHost() before its builders are called"
+    names = f"{one.variant.name} and {other.variant.name}"
+    return CondbuildError(f"several variants would build {target.path}, and differently: {names}", hint=hint)
 
 
 def _value(env: Env, name: str) -> str:

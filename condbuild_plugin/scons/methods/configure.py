@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import SCons.Script
@@ -63,20 +63,8 @@ def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **
         return
     if not SCons.Script.GetOption("silent") and not SCons.Script.GetOption("no_progress"):
         binding.run.once(f"configure checks for {binding.variant.name}")
-    place = binding.build.place
     with binding.entered():
-        folder = place.target(env.Dir(keywords.get("conf_dir", "$CONFIGUREDIR")))
-        keywords["conf_dir"] = folder.abspath.replace("$", "$$")
-        if (name := keywords.get("log_file", "$CONFIGURELOG")) is not None:
-            log = place.target(env.fs.File(env.subst(name)))
-            if not builds_nothing():
-                os.makedirs(log.dir.abspath, exist_ok=True)
-            nodes.show_own_path(log)
-            keywords["log_file"] = log.abspath.replace("$", "$$")
-        if (name := keywords.get("config_h")) is not None:
-            header = keywords["config_h"] = place.target(env.fs.File(env.subst(name)))
-            if not header.is_under(place.outputs) and header not in binding.build.shared_headers:
-                binding.build.shared_headers[header] = contexts.header_texts()[header] = ""
+        keywords |= _own_files(env, binding.build, keywords)
     # SCons opens the log by a path that is relative to its own idea of the current folder.
     fs = env.fs
     script_folder, process_folder = fs.getcwd(), os.getcwd()
@@ -87,6 +75,24 @@ def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **
     finally:
         fs.chdir(script_folder)
         os.chdir(process_folder)
+
+
+def _own_files(env: Env, build: Build, given: Mapping[str, Any]) -> dict[str, object]:
+    """The arguments of `Configure` that put its folder, its log and its header among a variant's outputs."""
+    place = build.place
+    folder = place.target(env.Dir(given.get("conf_dir", "$CONFIGUREDIR")))
+    own: dict[str, object] = {"conf_dir": folder.abspath.replace("$", "$$")}
+    if (name := given.get("log_file", "$CONFIGURELOG")) is not None:
+        log = place.target(env.fs.File(env.subst(name)))
+        if not builds_nothing():
+            os.makedirs(log.dir.abspath, exist_ok=True)
+        nodes.show_own_path(log)
+        own["log_file"] = log.abspath.replace("$", "$$")
+    if (name := given.get("config_h")) is not None:
+        header = own["config_h"] = place.target(env.fs.File(env.subst(name)))
+        if not header.is_under(place.outputs) and header not in build.shared_headers:
+            build.shared_headers[header] = contexts.header_texts()[header] = ""
+    return own
 
 
 @stops_build
@@ -148,5 +154,8 @@ def _size_by_compiling(context: Any, start: str, extension: str) -> int | None:
             low, high = high, 2 * high
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (low, middle) if fits(middle) else (middle, high)
+        if fits(middle):
+            high = middle
+        else:
+            low = middle
     return high

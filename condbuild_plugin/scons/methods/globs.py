@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections import UserString
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import Any
 
 from SCons.Node.FS import Base, Dir
@@ -13,6 +14,7 @@ from SCons.Util import flatten, is_String
 from ...core import patterns
 from ...core.arguments import require_items
 from ...core.errors import CondbuildError, shown
+from ...core.trace import IS_ON, trace
 from ...project.globs import EmptyGlob, excludes_folders, further_patterns, no_sources
 from ..internals import Env, FileSystem, Node
 from ..internals.nodes import variant_dir_sources
@@ -47,17 +49,18 @@ def glob(
     with binding.entered():
         entries = _found(env, tree, wanted, unwanted)
         if not ondisk:
-            entries = [(folder, name) for folder, name in entries if tree.folder(folder).is_known(name)]
+            entries = _with_nodes(tree, entries)
         matched = len(entries)
         if filter:
-            kept = _judge(binding, tree, entries, dialect, tests)
-            entries = [entry for entry, keep in zip(entries, kept, strict=True) if keep]
+            entries = list(compress(entries, _judge(binding, tree, entries, dialect, tests)))
         if not entries:
             binding.run.empty_globs.append(EmptyGlob(tuple(wanted), *calling_line(), left_out=matched))
         if strings and strings not in further:
-            return [os.path.normpath(os.path.join(folder.get_path(), name)) for folder, name in entries]
+            return list(map(_as_string, entries))
         nodes = [tree.folder(folder).node_of(name) for folder, name in entries]
-        return nodes if filter and not dialect else binding.run.provenance.note_glob(nodes, to_filter=False)
+        if filter and not dialect:
+            return nodes
+        return binding.run.provenance.note_glob(nodes, to_filter=False)
 
 
 @stops_build
@@ -116,22 +119,24 @@ def _left_out(
         for node in nodes
         if isinstance(node, Base) and not isinstance(node, Dir)
     }
-    stale = {
-        node
-        for node, (folder, name) in files.items()
-        if must_exist
-        and variant_dir_sources(folder)
-        and not node.is_derived()
-        and not tree.folder(folder).has(name)
-    }
+    stale = set()
+    if must_exist:
+        stale = {node for node, entry in files.items() if _is_stale_copy(tree, node, entry)}
     judged = [node for node in files if node not in stale]
     kept = _judge(binding, tree, [files[node] for node in judged], dialect, tests)
     return stale | {node for node, keep in zip(judged, kept, strict=True) if not keep}
 
 
+def _is_stale_copy(tree: NodeTree, node: Node, entry: Entry) -> bool:
+    """SCons's own `Glob` finds an earlier build's copy in a `VariantDir`, even if its source is gone."""
+    folder, name = entry
+    return bool(variant_dir_sources(folder)) and not node.is_derived() and not tree.folder(folder).has(name)
+
+
 def _judge(
     binding: Binding, tree: NodeTree, entries: Sequence[Entry], dialect: str | None, tests: bool
 ) -> list[bool]:
+    """For each entry, whether the variant selects it. A folder is always selected."""
     selector, variant = binding.selector, binding.variant
     paths = [None if _is_folder(tree, *entry) else tree.path(*entry) for entry in entries]
     sources = selector.sources.read(filter(None, paths), dialect=dialect, tests=tests, tree=tree)
@@ -141,7 +146,10 @@ def _judge(
     binding.run.warnings.in_sources(selector, sources, [variant])
     for source in sources:
         if binding.run.explains or not selected[source.path]:
-            binding.record(selector.decide(source, variant))
+            decision = selector.decide(source, variant)
+            binding.record(decision)
+            if IS_ON and not decision.selected:
+                trace("%s is skipped for %s: %s", decision.path, variant.name, decision.reason)
     return [path is None or bool(selected[path]) for path in paths]
 
 
@@ -155,9 +163,7 @@ def _texts(env: Env, argument: str, given: Any) -> list[str]:
 
 def _found(env: Env, tree: NodeTree, wanted: Sequence[str], unwanted: Sequence[str]) -> list[Entry]:
     """What some patterns match and others do not, sorted."""
-    wanted, unwanted = (
-        [each for text in texts for each in patterns.with_literal(text)] for texts in (wanted, unwanted)
-    )
+    wanted, unwanted = _with_literals(wanted), _with_literals(unwanted)
     found = {entry: _absolute(entry) for each in wanted for entry in _matches(env, tree, each)}
     for pattern in unwanted:
         whole_folders = excludes_folders(pattern.rstrip("/"), wanted)
@@ -167,6 +173,19 @@ def _found(env: Env, tree: NodeTree, wanted: Sequence[str], unwanted: Sequence[s
                 inside = os.path.join(_absolute(entry), "")
                 found = {each: path for each, path in found.items() if not path.startswith(inside)}
     return sorted(found, key=found.__getitem__)
+
+
+def _with_literals(texts: Sequence[str]) -> list[str]:
+    return [each for text in texts for each in patterns.with_literal(text)]
+
+
+def _with_nodes(tree: NodeTree, entries: Sequence[Entry]) -> list[Entry]:
+    return [(folder, name) for folder, name in entries if tree.folder(folder).is_known(name)]
+
+
+def _as_string(entry: Entry) -> str:
+    """As SCons's own `Glob` spells a file: from the script's folder."""
+    return str(os.path.normpath(os.path.join(entry[0].get_path(), entry[1])))
 
 
 def _absolute(entry: Entry) -> str:

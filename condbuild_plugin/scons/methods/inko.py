@@ -94,8 +94,10 @@ class _Nodes:
         if known and is_folder(known):
             return known
         layer = self._tree.folder(parent).subfolders.get(name)
+        if layer is None:
+            return None
         # A variant's target may have the name of a source folder, as `app` beside app/.
-        return None if layer is None else (parent if known is None else layer).Dir("./" + name)
+        return (parent if known is None else layer).Dir("./" + name)
 
 
 @dataclass
@@ -186,17 +188,19 @@ def _modules_of(env: Env) -> _Modules:
 
 
 def _plan(env: Env, cwd: Node, targets: Sequence[Node], sources: Sequence[Node]) -> _Scan:
-    modules = [node for node in sources if isinstance(node, Base) and node.name.endswith(EXTENSION)]
-    paths = _modules_of(env).paths
-    entries = [node for node in modules if node in paths] or modules
-    own = sorted(
-        {bound(env).files.own_folder(node.dir).abspath for node in entries},
-        key=lambda path: (len(path), path),
-    )
+    paths, entries = _modules_of(env).paths, _entry_modules(env, sources)
+    own = {bound(env).files.own_folder(node.dir).abspath for node in entries}
+    shortest_first = sorted(own, key=lambda path: (len(path), path))
     given = [folder for node in entries for folder in paths.get(node, ())]
     more = (folder.abspath for folder in (*given, *_INKOPATH(env, cwd, targets, sources)))
     copies = any(declared.builder_of(target).get_name(env).startswith("Install") for target in targets)
-    return _Scan(tuple(own), tuple(more), strict=len(entries) == 1 and not copies)
+    return _Scan(tuple(shortest_first), tuple(more), strict=len(entries) == 1 and not copies)
+
+
+def _entry_modules(env: Env, sources: Sequence[Node]) -> list[Node]:
+    """Those that `env.Imports` was given, or else all the modules among the sources."""
+    modules = [node for node in sources if isinstance(node, Base) and node.name.endswith(EXTENSION)]
+    return [node for node in modules if node in _modules_of(env).paths] or modules
 
 
 @stops_build
@@ -210,9 +214,10 @@ def _scan(node: Node, env: Env, scan: _Scan) -> list[Node]:
     forgiving = nullcontext() if scan.strict and not generated else suppress(CondbuildError)
     imported: Sequence[Import] = ()
     with forgiving:
-        imported = (
-            inko_modules.read(binding.setup.project, path, again=True) if generated else files.imports(path)
-        )
+        if generated:
+            imported = inko_modules.read(binding.setup.project, path, again=True)
+        else:
+            imported = files.imports(path)
     found: list[str | None] = [*search.prelude()]
     for each in imported:
         if facts.satisfy(each.condition):

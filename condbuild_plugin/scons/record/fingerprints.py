@@ -18,7 +18,7 @@ from .index import Index, Known
 
 @dataclass(slots=True)
 class Fingerprint:
-    """Some of an object's inputs."""
+    """One digest for some of an object's inputs."""
 
     #: None if they are not all there yet, or only SCons can tell whether they have changed.
     digest: str | None
@@ -80,10 +80,13 @@ class Fingerprints:
         if not checks.is_plain_input(node):
             return _UNKNOWN, None
         if node.is_derived() and not targets.is_done(node):
-            has_failed = targets.state(node) is targets.State.FAILED
-            return _UNKNOWN if has_failed else Fingerprint(None, awaited=[node]), None
+            if targets.state(node) is targets.State.FAILED:
+                return _UNKNOWN, None
+            return Fingerprint(None, awaited=[node]), None
         known = self._index.look(node.abspath, partial(checks.includes, node) if is_scanned else None)
-        return Fingerprint(f"{node.abspath}\0{known.digest}", [node]) if known else _UNKNOWN, known
+        if known is None:
+            return _UNKNOWN, None
+        return Fingerprint(f"{node.abspath}\0{known.digest}", [node]), known
 
     def _common(self, group: MatrixGroup) -> tuple[_IncludeSearch, list[Node]] | None:
         env = group.recipe.env
@@ -146,5 +149,5 @@ class _IncludeSearch:
         if key not in self._found:
             folders = (folder, *self._path) if include[0] == '"' else (*self._path, folder)
             header = self._overlay.search(include[1:], folders)
-            self._found[key] = header and self._overlay.file_meant_by(header)
+            self._found[key] = self._overlay.file_meant_by(header) if header else None
         return self._found[key]

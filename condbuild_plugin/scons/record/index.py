@@ -64,8 +64,10 @@ class Index:
     def unchanged(self, path: str) -> Known | None:
         """A file that an earlier run knew, if it is still the same."""
         earlier = self._earlier.get(path)
-        now = earlier and self.look(path)
-        return now if earlier and now and now.stamp == earlier else None
+        if earlier is None:
+            return None
+        now = self.look(path)
+        return now if now and now.stamp == earlier else None
 
     def was_edited(self, path: str) -> bool:
         """Whether a file was written since this run first saw it. A new hard link changes only the ctime."""

@@ -5,8 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache
 
 from ...core.paths import is_below
+from ...core.trace import IS_ON, trace
 from ..compiling.compiles import MatrixGroup, group_of
 from ..internals import Node, checks, process, sconsign, targets
 from ..internals.targets import State
@@ -48,6 +51,26 @@ class _Variant:
         self.checked: list[Node] = []
 
 
+@dataclass
+class _Triage:
+    """The inputs of some targets, sorted by what is to become of them."""
+
+    #: What the targets have from `Requires`, and is not made yet.
+    required: list[Node]
+    #: What must be made before some of the inputs can be judged.
+    awaited: dict[Node, None] = field(default_factory=dict)
+    #: The objects that are as the last build left them, and whose inputs are too.
+    unchanged: list[tuple[Node, Known]] = field(default_factory=list)
+    for_scons: list[Node] = field(default_factory=list)
+    _current: dict[MatrixGroup, bool] = field(default_factory=dict)
+
+    def is_current(self, group: MatrixGroup) -> bool:
+        """Whether a group's command is still the one that its environment gives."""
+        if group not in self._current:
+            self._current[group] = group.recipe.is_current()
+        return self._current[group]
+
+
 class LastBuild:
     """The records of the variants of one run."""
 
@@ -77,27 +100,27 @@ class LastBuild:
         """Write down what the build has left, also one that has failed."""
         reached = (*self._others, *(node for each in self._variants.values() for node in each.checked))
         has_run = any(targets.state(node) in (State.BUILT, State.FAILED) for node in reached)
-        edited: dict[Node, bool] = {}
-
-        def was_edited(node: Node) -> bool:
-            if node not in edited:
-                is_file = checks.text_of_value(node) is None
-                edited[node] = is_file and self._index.was_edited(node.abspath)
-            return edited[node]
-
+        was_edited = cache(self._was_edited)
         for variant in self._variants.values():
             if variant.before is None:
                 continue
             outputs = dict(variant.before.outputs)
-            for node in variant.passed if has_run else ():
-                # A later step may have changed it.
-                now, before = self._index.look(node.abspath), outputs[node.abspath]
-                if now and now.digest != before.digest:
-                    outputs[node.abspath] = StoredOutput(now.digest, before.noted)
+            if has_run:
+                self._note_later_changes(variant.passed, outputs)
             for node in variant.checked:
                 if targets.is_done(node) and (output := self._output(node, was_edited)):
                     outputs[node.abspath] = output
             self._write(variant, variant.before, outputs)
+
+    def _was_edited(self, node: Node) -> bool:
+        return checks.text_of_value(node) is None and self._index.was_edited(node.abspath)
+
+    def _note_later_changes(self, passed: Sequence[Node], outputs: dict[str, StoredOutput]) -> None:
+        """A later step, such as strip, may have changed an object that was passed as up to date."""
+        for node in passed:
+            now, before = self._index.look(node.abspath), outputs[node.abspath]
+            if now and now.digest != before.digest:
+                outputs[node.abspath] = StoredOutput(now.digest, before.noted)
 
     def _record_of(self, variant: _Variant) -> Stored:
         if variant.before is None:
@@ -128,60 +151,72 @@ class LastBuild:
         return self._fingerprints.of(node, group)
 
     def _children(self, parents: Sequence[Node], children: list[Node]) -> list[Node]:
-        """SCons is about to go through some targets' inputs. Those that are left out, it asks for again.
+        """Return those of some targets' inputs that SCons is to go through now. It asks again for the rest.
 
         A command may write a header that it does not declare, as `bison -d` does. So no object is passed
         until all the other inputs are made.
         """
         for parent in parents:
-            if variant := self._open.pop(parent, None):
-                variant.checked.append(parent)
-                self._rebuild_if_changed(parent, self._record_of(variant))
-            else:
-                self._others.append(parent)
-        first = [node for parent in parents for node in targets.required(parent) if not targets.is_over(node)]
-        awaited: dict[Node, None] = {}
-        unchanged: list[tuple[Node, Known]] = []
-        current: dict[MatrixGroup, bool] = {}
-        left = []
+            self._note_reached(parent)
+        required = (node for parent in parents for node in targets.required(parent))
+        triage = _Triage([node for node in required if not targets.is_over(node)])
         for node in children:
-            variant = self._open.get(node)
-            if variant is None:
-                if first or not self._pass_source(node):
-                    left.append(node)
-                continue
-            output = self._record_of(variant).outputs.get(node.abspath)
-            group = output and output.made_from and not checks.is_awaited(node) and group_of(node)
-            if group and group not in current:
-                current[group] = group.recipe.is_current()
-            if not (output and group and current[group]):
-                left.append(node)
-            elif first:
-                awaited.update(dict.fromkeys(first))
-            elif (inputs := self._inputs(node, group)).awaited:
-                awaited.update(dict.fromkeys(inputs.awaited))
-            elif inputs.digest == output.made_from and (known := self._as_left(node, output)):
-                unchanged.append((node, known))
-            else:
-                left.append(node)
-        if unchanged and not awaited and not any(map(_may_run_a_command, left)):
-            for node, known in unchanged:
-                _pass_as(node, known)
-                self._open.pop(node).passed.append(node)
-        return [*awaited, *left]
+            if variant := self._open.get(node):
+                self._sort_target(node, variant, triage)
+            elif triage.required or not self._pass_source(node):
+                triage.for_scons.append(node)
+        self._pass_unchanged(triage)
+        return [*triage.awaited, *triage.for_scons]
+
+    def _note_reached(self, node: Node) -> None:
+        """Note that SCons checks a target itself."""
+        if variant := self._open.pop(node, None):
+            variant.checked.append(node)
+            self._rebuild_if_changed(node, self._record_of(variant))
+        else:
+            self._others.append(node)
+
+    def _sort_target(self, node: Node, variant: _Variant, triage: _Triage) -> None:
+        output = self._record_of(variant).outputs.get(node.abspath)
+        if output is None or not output.made_from or checks.is_awaited(node):
+            triage.for_scons.append(node)
+            return
+        group = group_of(node)
+        if group is None or not triage.is_current(group):
+            triage.for_scons.append(node)
+        elif triage.required:
+            triage.awaited.update(dict.fromkeys(triage.required))
+        elif (inputs := self._inputs(node, group)).awaited:
+            triage.awaited.update(dict.fromkeys(inputs.awaited))
+        elif inputs.digest == output.made_from and (known := self._as_left(node, output)):
+            triage.unchanged.append((node, known))
+        else:
+            triage.for_scons.append(node)
+
+    def _pass_unchanged(self, triage: _Triage) -> None:
+        if not triage.unchanged or triage.awaited or any(map(_may_run_a_command, triage.for_scons)):
+            return
+        for node, known in triage.unchanged:
+            if IS_ON:
+                trace("%s is skipped: it, its command and its inputs are as in the last build", node.path)
+            _pass_as(node, known)
+            self._open.pop(node).passed.append(node)
 
     def _as_left(self, node: Node, output: StoredOutput) -> Known | None:
         """An output, if it is as the last build left it."""
         known = self._index.look(node.abspath)
-        is_same = known and known.digest == output.digest and node.dir.abspath in self._remembered_folders
-        return known if is_same else None
+        if known is None or known.digest != output.digest:
+            return None
+        return known if node.dir.abspath in self._remembered_folders else None
 
     def _pass_source(self, node: Node) -> bool:
-        """Of a source that is as it was, SCons would only write down again what it has."""
-        known = checks.is_unvisited_source(node) and self._index.unchanged(node.abspath)
+        """Pass a source that has not changed, of which SCons would only write down again what it has."""
+        if not checks.is_unvisited_source(node):
+            return False
+        known = self._index.unchanged(node.abspath)
         if known:
             _pass_as(node, known)
-        return bool(known)
+        return known is not None
 
     def _rebuild_if_changed(self, node: Node, record: Stored) -> None:
         """SCons compares a target's inputs with those of the last build that it got to write down.
@@ -189,14 +224,16 @@ class LastBuild:
         The file itself may be from a later build that was killed, or from somebody else.
         """
         now = self._index.look(node.abspath)
-        noted = now and checks.stored_digest(node)
-        if not now or not noted:
+        if now is None or not (noted := checks.stored_digest(node)):
             return
         output = record.outputs.get(node.abspath)
-        is_spoiled = output is not None and output.digest is None
-        if is_spoiled or (now.digest != noted and (output is None or output[:2] != (now.digest, noted))):
+        if output is not None and output.digest is None:
+            trace("%s is built again: an input was edited while it was being made", node.path)
             checks.build_anyway(node)
-            if not is_spoiled and not self._has_said:
+        elif now.digest != noted and (output is None or output[:2] != (now.digest, noted)):
+            trace("%s is built again: it is not what the last finished build left", node.path)
+            checks.build_anyway(node)
+            if not self._has_said:
                 self._has_said = True
                 say(f"{node.path} is not what the last finished build left, so it is built again")
 
@@ -205,8 +242,10 @@ class LastBuild:
         if now is None:
             return None
         noted, group = checks.noted_digest(node), group_of(node)
-        inputs = group and group.recipe.is_current() and self._inputs(node, group)
-        if not inputs or not inputs.digest:
+        if group is None or not group.recipe.is_current():
+            return StoredOutput(now.digest, noted)
+        inputs = self._inputs(node, group)
+        if not inputs.digest:
             return StoredOutput(now.digest, noted)
         files = inputs.all_nodes()
         if any(was_edited(each) for each in files if not each.is_derived()):
@@ -219,22 +258,24 @@ class LastBuild:
         return known.digest if known else None
 
     def _write(self, variant: _Variant, before: Stored, outputs: dict[str, StoredOutput]) -> None:
-        """Each variant keeps its own files, and those outside all variants' folders."""
+        files = before.files | self._files_for(variant)
+        if Stored(files, outputs) == before or not os.path.isdir(variant.folder):
+            return
+        for path in files.keys() - self._index.first_seen:
+            if not os.path.exists(path):
+                del files[path]
+                outputs.pop(path, None)
+        stored.write(variant.folder, Stored(files, outputs))
+
+    def _files_for(self, variant: _Variant) -> dict[str, Known]:
+        """Of the files that this run has seen: the variant's own, and those outside all variants' folders."""
         others = (folder for folder in self._variants if not is_below(variant.folder, folder))
         prefixes = tuple(os.path.join(folder, "") for folder in others)
-        files = dict(before.files)
+        files = {}
         for path in self._index.first_seen:
             if not path.startswith(prefixes) and (known := self._index.stored(path)):
                 files[path] = known
-        if Stored(files, outputs) != before and os.path.isdir(variant.folder):
-            gone = {path for path in files.keys() - self._index.first_seen if not os.path.exists(path)}
-            stored.write(
-                variant.folder,
-                Stored(
-                    {path: known for path, known in files.items() if path not in gone},
-                    {path: output for path, output in outputs.items() if path not in gone},
-                ),
-            )
+        return files
 
 
 def _may_run_a_command(node: Node) -> bool:

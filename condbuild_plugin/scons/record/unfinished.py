@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from ...core.paths import is_below
-from ...core.trace import suppress
+from ...core.trace import suppress, trace
 from ...project.build_folders import OURS
 from ...project.writing import write_atomically
 from ..internals import Node, checks, nodes, process
@@ -34,10 +34,13 @@ def built_again(run: Run) -> Iterator[None]:
     *own, rest = lists
     is_listing = not builds_nothing()
 
+    def list_for(path: str) -> _List:
+        return next((each for each in own if is_below(path, each.folder)), rest)
+
     @contextmanager
     def task(made: list[Node], stop: Callable[[], None]) -> Iterator[None]:
         paths = [node.abspath for node in made if is_listing and nodes.is_path(node)]
-        places = [(next((each for each in own if is_below(path, each.folder)), rest), path) for path in paths]
+        places = [(list_for(path), path) for path in paths]
         for place, path in places:
             place.add(path)
         yield
@@ -76,6 +79,8 @@ class _List:
         self._lock = threading.Lock()
         self.paths = set(self._read())
         self.succeeded: set[str] = set()
+        for path in self.paths:
+            trace("%s is built again: its last command has failed, or was killed", path)
 
     def add(self, path: str) -> None:
         """Where the list cannot be written, the command will most likely say what is wrong with the disk."""
