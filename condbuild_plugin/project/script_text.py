@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import hashlib
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -60,6 +61,10 @@ class ScriptText:
             for node in nodes
             if isinstance(node, ast.Call)
         )
+
+    def digest(self, arguments: Iterable[str]) -> str:
+        """It changes with the scripts' text, and with what they are given."""
+        return hashlib.sha256(ascii([*self._texts.values(), *arguments]).encode()).hexdigest()
 
     def question_about_git_paths(self) -> tuple[str, str] | None:
         """The first place that asks git something whose answer depends on the current folder."""

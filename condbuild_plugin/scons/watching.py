@@ -29,6 +29,7 @@ _CHANGES: dict[str, tuple[tuple[int, int | None], ...]] = {
     "os.symlink": ((1, 2),),
     "os.truncate": ((0, None),),
     "os.chmod": ((0, 2),),
+    "sqlite3.connect": ((0, None),),
     "shutil.rmtree": ((0, 1),),
     "_winapi.CopyFile2": ((1, None),),
 }

@@ -139,11 +139,11 @@ class Copy:
         self._record.save()
         return not is_below(wanted, self.base) or (not is_below(self.root, wanted) and os.path.exists(wanted))
 
-    def declare(self, targets: Collection[str], is_known: Callable[[str], bool]) -> bool:
+    def declare(self, targets: Collection[str], was_seen: Callable[[str], bool]) -> bool:
         """Take the targets, once the scripts are read. False if they must be read again.
 
         That is so if they have seen what a clean checkout would not have, or have missed what it would.
-        `is_known` tells whether SCons has a node for a path.
+        `was_seen` tells whether they or SCons have looked at a path.
         """
         record, ownership = self._record, self.ownership
         with self._writing():
@@ -158,7 +158,7 @@ class Copy:
             for name in replaced:
                 self._mirror.put_back_later(name)
             retired = turnover.retired - replaced
-            seen = [path for path in map(ownership.path, retired) if is_known(path) and os.path.lexists(path)]
+            seen = [path for path in map(ownership.path, retired) if was_seen(path) and os.path.lexists(path)]
             record.save()
             self._old.hide(retired)
             self._old.show(turnover.revived)

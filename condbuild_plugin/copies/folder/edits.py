@@ -4,13 +4,15 @@ Each build puts those files back first. But a script may patch a file only while
 own. So when it leaves alone a file that it changed before, it is read again without what it made then.
 If it now makes the edit, that is one to keep.
 
-A new file that a script writes stays for as long as the script writes it, or asks for it.
+A new file that a script has written goes once the scripts have changed, no longer write it, and look at
+nothing that they wrote before. Whatever they look at may be the stamp that stands for all the rest.
 """
 
 from __future__ import annotations
 
 import os
 import time
+from pathlib import PurePath
 
 from ...project.writing import remove
 from .mirror import Mirror
@@ -38,10 +40,11 @@ class ScriptEdits:
                 self._record.traces |= set(self._mirror.made_since(self._start_ns))
             self._start_ns = None
 
-    def settle(self, made: set[str], asked_for: set[str]) -> bool:
+    def settle(self, made: set[str], asked_for: set[str], recipe: str) -> bool:
         """Once they are read to their end. False if they must be read again.
 
-        The scripts' own code has `made` some new files, and has read or looked for others.
+        The scripts' own code has `made` some new files, and has read or looked for others. `recipe` is a
+        digest of their text and their arguments.
         """
         self.note()
         record, copies = self._record, self._record.ownership.copies
@@ -53,20 +56,23 @@ class ScriptEdits:
             record.no_longer_written, record.rewritten, record.traces = no_longer_written | kept, set(), set()
             return False
         self._mirror.keep_as_remade(record.no_longer_written & self.names)
+        is_guarded = not asked_for.isdisjoint(self._with_own_folders(record.script_files))
+        has_changed, record.recipe = record.recipe != recipe, recipe
         # Those that are back at once are written only when they are missing, so they stay for good.
         record.script_files = (record.script_files | made) - record.no_longer_written
         for name in made:
             record.ownership.old.discard(name)
             record.ownership.side_files.pop(name, None)
         record.no_longer_written, record.rewritten = set(), self.names | kept
-        return not self._retire_script_files(record.script_files - made, asked_for)
-
-    def _retire_script_files(self, left_alone: set[str], asked_for: set[str]) -> bool:
-        """One file that the scripts have asked for may be the stamp that stands for all the others."""
-        if not left_alone or not left_alone.isdisjoint(asked_for):
-            return False
-        record = self._record
+        left_alone = record.script_files - made
+        if is_guarded or not has_changed or not left_alone:
+            return True
         record.script_files -= left_alone
         record.no_longer_written = left_alone - record.ownership.outputs
         record.ownership.old |= record.no_longer_written
-        return True
+        return False
+
+    def _with_own_folders(self, names: set[str]) -> set[str]:
+        """Some files, and those of their folders that the project does not have."""
+        folders = {str(folder) for name in names for folder in PurePath(name).parents[:-1]}
+        return names | folders.difference(self._record.folders)

@@ -36,6 +36,8 @@ class CopyRecord:
         self.no_longer_written: set[str] = set(saved.get("lapsed", ()))
         #: The new files that the scripts have written with Python's own functions.
         self.script_files: set[str] = set(saved.get("script files", ()))
+        #: Stands for the scripts and their arguments, as they were last read.
+        self.recipe: str = saved.get("recipe", "")
         #: What has been said, and is not said again.
         self.told: list[str] = list(saved.get("told", ()))
 
@@ -58,6 +60,7 @@ class CopyRecord:
             "traces": sorted(self.traces),
             "lapsed": sorted(self.no_longer_written),
             "script files": sorted(self.script_files),
+            "recipe": self.recipe,
             "told": list(self.told),
         }
         self.ownership.save()

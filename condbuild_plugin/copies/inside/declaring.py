@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Sequence
 
 from ...core.trace import trace
 from ...project.writing import remove
@@ -13,15 +14,20 @@ from ..folder.copy import Copy
 from .script_files import ScriptFiles
 
 
-def declare(copy: Copy, run: Run, script_files: ScriptFiles) -> bool:
+def declare(copy: Copy, run: Run, script_files: ScriptFiles, arguments: Sequence[str]) -> bool:
     """Once the scripts are read. False if they must be read again."""
-    if not copy.edits.settle(script_files.made(), script_files.asked_for()):
+    asked_for = script_files.asked_for()
+    if not copy.edits.settle(script_files.made(), asked_for, copy.scripts.digest(arguments)):
         return False
     folder = run.home.top.fs.Dir(copy.folder)
     inside = list(nodes.generated_below(folder))
     anywhere = [node for build in run.builds.values() for node in build.targets]
     paths = {node.abspath for node in (*inside, *anywhere, *map(checksums_beside, run.archives))}
-    if not copy.declare(paths, lambda path: nodes.known_node(folder, path) is not None):
+
+    def was_seen(path: str) -> bool:
+        return nodes.known_node(folder, path) is not None or copy.ownership.name(path) in asked_for
+
+    if not copy.declare(paths, was_seen):
         return False
     _remove_duplicates_of_build_in_place(copy, folder)
     for path in copy.hidden_outputs():

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Mapping, Sequence
 
+from ...project import paths
 from ...project.ownership import Owner, Ownership
-from ...scons.watching import Watcher
+from ...scons.watching import Watcher, is_started_by_script
 
 
 class ScriptFiles(Watcher):
@@ -34,13 +36,26 @@ class ScriptFiles(Watcher):
             self._changed.add(_absolute(name))
 
     def will_read(self, name: str) -> None:
-        # SCons reads a file of `Variables` or an SConscript for the script.
-        if _caller() != "condbuild_plugin":
-            self._asked_for.add(_absolute(name))
+        caller, path = _caller(), _absolute(name)
+        if caller == "script" and os.path.isdir(path):
+            self._asked_for.update((path, *(entry.path for entry in _entries(path))))
+        elif caller != "condbuild_plugin" and os.path.isfile(path):
+            # SCons reads a file of `Variables` or an SConscript for the script.
+            self._asked_for.add(path)
+
+    def will_start(self, words: Sequence[str], folder: str, environ: Mapping[str, str]) -> None:
+        """A program may look at whatever its command names."""
+        if is_started_by_script():
+            names = (name.strip("\"';") for word in words for name in word.split())
+            self._asked_for.update(os.path.normpath(os.path.join(folder, name)) for name in names)
 
     def will_ask(self, name: str) -> None:
         if _caller() == "script":
             self._asked_for.add(_absolute(name))
+
+
+def _entries(folder: str) -> list[os.DirEntry[str]]:
+    return paths.entries(folder) if os.access(folder, os.R_OK) else []
 
 
 def _absolute(name: str) -> str:

@@ -126,7 +126,7 @@ class CopySession(Session):
             self._not_loaded.touch()
             self._start_again()
         try:
-            if not declaring.declare(self.copy, self.run, self._script_files):
+            if not declaring.declare(self.copy, self.run, self._script_files, self._order.arguments):
                 self._start_again()
         except CondbuildError as error:
             complain(error)

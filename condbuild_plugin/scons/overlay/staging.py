@@ -6,7 +6,7 @@ import os
 import shutil
 from collections.abc import Sequence
 
-from SCons.Node.FS import Dir, File
+from SCons.Node.FS import Dir, Entry, File
 
 from ...core.trace import trace
 from ...project.writing import discard
@@ -32,7 +32,7 @@ class Staging:
 
     def node(self, source: Node) -> Node:
         above, name = os.path.split(self.path(source.abspath))
-        return nodes.node_in(source.fs.Dir(above), name, Dir if isinstance(source, Dir) else File)
+        return nodes.node_in(source.fs.Dir(above), name, _kind(source))
 
     def remove(self) -> None:
         discard(self.folder)
@@ -43,7 +43,7 @@ class Staging:
         for copy, source in self._copies.items():
             trace("copying %s to %s, for a step that packs or installs it", source.path, copy.abspath)
             os.makedirs(copy.dir.abspath, exist_ok=True)
-            if isinstance(source, Dir):
+            if _kind(source) is Dir:
                 self._copy_folder(self._contents.in_place(source.abspath), copy.abspath)
             elif not os.path.lexists(copy.abspath):
                 self._copy_file(source.rfile().abspath, copy.abspath)
@@ -70,3 +70,13 @@ class Staging:
             if end.startswith(self.folder + os.sep) and not os.path.lexists(end):
                 os.makedirs(os.path.dirname(end), exist_ok=True)
                 self._copy_file(os.path.join(os.path.dirname(path), os.readlink(path)), end)
+
+
+def _kind(source: Node) -> type:
+    """SCons learns only from the disk that a target of `Install` is a folder."""
+    kind: type = File
+    if isinstance(source, Dir) or os.path.isdir(source.abspath):
+        kind = Dir
+    elif type(source) is Entry and source.is_derived():
+        kind = Entry
+    return kind

@@ -80,6 +80,38 @@ def test_a_file_that_the_script_writes_once_stays(tree, is_there):
     assert tree.run(tree / APP).out == "2"
 
 
+@pytest.mark.parametrize(
+    "guard",
+    ['os.path.isdir("made")', 'glob.glob("made/*.c")', 'glob.glob("*.stamp")', 'not os.system("ls made")'],
+)
+def test_what_a_script_unpacks_once_stays_in_every_build(tree, guard):
+    body = f"""
+    import glob, os
+    if not ({guard}):
+        os.mkdir("made")
+        open("made/v.c", "w").write("int value = 2;")
+        open("made.stamp", "w")
+    env.Program("app", ["main.c", Glob("made/*.c")])
+    """
+    tree.write({"main.c": printing("value", "__attribute__((weak)) int value;")})
+    runs = [[], [], ["other=1"], []]
+    assert [printed(tree, "copy", body, *words) for words in runs] == ["2"] * len(runs)
+
+
+def test_a_target_that_is_declared_only_while_it_is_missing(tree):
+    body = 'import os\nif not os.path.exists("v.h"): env.Textfile("v.h", ["#define VALUE 2"])\n' + USES
+    assert [printed(with_default(tree, "v.h"), "copy", body) for _ in range(3)] == ["2"] * 3
+
+
+@both_ways
+def test_an_installed_folder_is_packed_and_cleaned(tree, way):
+    body = 'env.Tar("a.tar", env.Install("stage", "docs"))'
+    build(tree.write({"docs/a": ""}), way, body)
+    assert tree.run("tar", "tf", f"{FOLDER}/a.tar").lines == ["stage/docs/", "stage/docs/a"]
+    build(tree, way, body, "-c")
+    assert not (tree / FOLDER / "a.tar").exists()
+
+
 def test_options_that_an_earlier_run_has_saved_stay(tree):
     body = """
     options = Variables("saved.py", ARGUMENTS)

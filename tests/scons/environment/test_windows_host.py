@@ -160,3 +160,18 @@ sys.exit(first.returncode or second.returncode)
     for option in ("-n", "-c"):
         windows.scons(tree, option)
         assert not (tree / "build").exists()
+
+
+def test_a_copy_reaches_what_a_script_only_asks_about(tree, windows):
+    script = 'import os\nprint("found", os.path.isfile(os.path.dirname(Dir("#").abspath) + "/far/a"))'
+    result = windows.condbuild(tree.write({"SConstruct": script, "../far/a": ""}), "build", "-Q")
+    assert [line for line in result.lines if line.startswith("found")][-1] == "found True"
+
+
+def test_sources_and_folders_on_another_drive(tree, windows):
+    windows.python(tree, "-c", "import os; os.makedirs('C:/far'); open('C:/far/x.c', 'w').write('int x;')")
+    body = 'env.Textfile("g.h", [""])\nenv.Program("app", ["main.c", "C:/far/x.c"], CPPPATH=["C:/far", "C:/no"])'
+    tree.write({"SConstruct": matrix(body, 'os=["linux"]'), "main.c": EMPTY_MAIN})
+    assert "x.c" in windows.scons(tree, "-n").out
+    tree.write({"SConstruct": "env = Environment()\n" + body})
+    assert "x.c" in windows.condbuild(tree, "build", "-n", "os=linux").out
