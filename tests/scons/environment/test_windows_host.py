@@ -170,7 +170,9 @@ def test_a_copy_reaches_what_a_script_only_asks_about(tree, windows):
 
 def test_sources_and_folders_on_another_drive(tree, windows):
     windows.python(tree, "-c", "import os; os.makedirs('C:/far'); open('C:/far/x.c', 'w').write('int x;')")
-    body = 'env.Textfile("g.h", [""])\nenv.Program("app", ["main.c", "C:/far/x.c"], CPPPATH=["C:/far", "C:/no"])'
+    body = (
+        'env.Textfile("g.h", [""])\nenv.Program("app", ["main.c", "C:/far/x.c"], CPPPATH=["C:/far", "C:/no"])'
+    )
     tree.write({"SConstruct": matrix(body, 'os=["linux"]'), "main.c": EMPTY_MAIN})
     assert "x.c" in windows.scons(tree, "-n").out
     tree.write({"SConstruct": "env = Environment()\n" + body})
