@@ -8,6 +8,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from SCons.Node.FS import Base, Dir, Entry
 
 from ...core.trace import IS_ON, trace
+from ...project import bookkeeping
 from ...project.ownership import Owner, Ownership
 from ..internals import FileSystem, Node, nodes, sconsign
 from . import outputs
@@ -101,6 +102,8 @@ class VariantFiles(Files):
         if holder := self._holder(layer):
             return not nodes.holds_duplicates(layer) and holder.is_written(os.path.join(layer.abspath, name))
         if nodes.is_generated(nodes.child(layer, name)):  # by another variant
+            return False
+        if bookkeeping.is_of_check(name):  # of a build in place, even if SCons has forgotten that
             return False
         return super().counts(layer, name) and not self._is_leftover(layer, name)
 

@@ -137,6 +137,15 @@ def test_a_configure_check_that_comes_and_goes(tree, way):
 
 
 @both_ways
+def test_the_checks_of_a_build_in_place_are_no_variants(tree, way):
+    body = 'conf = Configure(env)\nprint("found", bool(conf.CheckFunc("puts")))\nconf.Finish()'
+    tree.write({"SConstruct": "env = Environment()\n" + body}).scons()
+    (tree / ".sconsign.dblite").unlink()
+    assert "found True" in build(tree, way, body).lines
+    assert list((tree / FOLDER).glob(".sconf_temp/conftest_*.c"))
+
+
+@both_ways
 def test_a_precious_target_starts_from_the_checked_in_file(tree, way):
     body = 'env.Precious(env.Command("list", "more", "cat $SOURCE >> $TARGET"))'
     for files, expected in [({"list": "a", "more": "b"}, "ab"), ({"more": "c"}, "ac"), ({"list": "d"}, "dc")]:
