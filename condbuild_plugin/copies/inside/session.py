@@ -110,14 +110,14 @@ class CopySession(Session):
         env = self._environments.first if self._environments else None
         files = self._place.files
 
-        def as_in_clean_overlay(*args: Any, **keywords: Any) -> list[Any]:
+        def as_in_clean_checkout(*args: Any, **keywords: Any) -> list[Any]:
             found = original(*args, **keywords)
             return [item for item in found if not files.hides(globs.node_of(self._fs, item))]
 
         if env is None:
-            return super()._glob(as_in_clean_overlay, *args, **keywords)
+            return super()._glob(as_in_clean_checkout, *args, **keywords)
         self._start_in_place()
-        return globs.selected(env, as_in_clean_overlay(*args, **keywords))
+        return globs.selected(env, as_in_clean_checkout(*args, **keywords))
 
     def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
         self._outcome.has_read_scripts = True
