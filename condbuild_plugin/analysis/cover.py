@@ -13,6 +13,7 @@ from ..core.decision import Requirement, is_never
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, with_values
 from ..project import matrix
+from ..project.planner import is_excluded
 from ..project.request import Request
 from ..project.selector import Selector
 from ..project.settings import Axes
@@ -218,7 +219,7 @@ def _trials(
     tried = [{}, *map(selector.project.read_flags, axes.flags or ()), *alone, *on_axes]
     defaults = flags.defaults(settings.flags)
     variants = (with_values(base, {**defaults, **each, **request.flags}) for each in tried for base in bases)
-    return [variant for variant in dict.fromkeys(variants) if not matrix.is_excluded(selector, variant, axes)]
+    return [variant for variant in dict.fromkeys(variants) if not is_excluded(selector, variant, axes)]
 
 
 def _by_trial(selector: Selector, sources: Sequence[Source], trials: Sequence[Variant]) -> list[Variant]:

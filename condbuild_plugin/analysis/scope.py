@@ -9,6 +9,7 @@ from ..core import platforms
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, value_on
 from ..project import matrix
+from ..project.planner import is_excluded, set_by
 from ..project.request import Request
 from ..project.selector import Selector
 from ..project.settings import AXES, Axes
@@ -38,7 +39,7 @@ class Scope:
 
 def listed_axes(own: Collection[str], axes: Axes, request: Request) -> list[str]:
     """Those of the project's own axes that the matrix or the command line gives values."""
-    named = {axis for name in (*(axes.variants or ()), *request.variants) for axis in matrix.set_by(name)}
+    named = {axis for name in (*(axes.variants or ()), *request.variants) for axis in set_by(name)}
     return [axis for axis in own if axis in axes.own or axis in request.axes or axis in named]
 
 
@@ -61,7 +62,7 @@ def of_all_platforms(selector: Selector, axes: Axes, request: Request) -> Scope:
         axes, os=tuple(table.ports), arch=tuple(sorted(table.arches)), flags=None, exclude=()
     )
     planned = matrix.plan(selector, everywhere, replace(request, cover=False), is_asked_for=False)
-    return Scope([variant for variant in planned if not matrix.is_excluded(selector, variant, axes)])
+    return Scope([variant for variant in planned if not is_excluded(selector, variant, axes)])
 
 
 def every_base(selector: Selector, *, backends: bool) -> list[Variant]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 
+from ..core.trace import trace
 from .build_folders import OURS
 from .commands_record import DATABASE, NAME
 
@@ -46,6 +47,7 @@ def _is_log_of_checks(path: str) -> bool:
     try:
         with open(path, "rb") as file:
             start = file.read(4096)
-    except OSError:
+    except OSError as error:
+        trace("%s is taken for the user's: %s", path, error)
         return False
     return not start or bool(_START_OF_LOG.match(start))

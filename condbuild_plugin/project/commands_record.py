@@ -12,6 +12,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..core.trace import trace
 from .writing import write_atomically
 
 #: The variables of the environment in which a compiler looks for folders of headers.
@@ -59,7 +60,8 @@ def read(path: Path, database: str) -> CommandsRecord | None:
     try:
         _, digest, text = path.read_text(encoding="utf-8").splitlines()
         return CommandsRecord(**json.loads(text)) if digest == _digest(database) else None
-    except (OSError, ValueError, TypeError):
+    except (OSError, ValueError, TypeError) as error:
+        trace("%s is skipped: %s", path, error)
         return None
 
 

@@ -6,6 +6,8 @@ import os
 import subprocess
 from collections.abc import Sequence
 
+from ..core.trace import trace
+
 #: These send git to one repository, wherever it is started. A git hook inherits some of them.
 REDIRECTING_VARIABLES = (
     "GIT_COMMON_DIR",
@@ -40,7 +42,8 @@ def run(folder: str, arguments: Sequence[str], given: str = "") -> str | None:
             capture_output=True,
             check=True,
         )
-    except (OSError, subprocess.CalledProcessError):
+    except (OSError, subprocess.CalledProcessError) as error:
+        trace("git gives no answer in %s: %s", folder, error)
         return None
     return os.fsdecode(process.stdout)
 

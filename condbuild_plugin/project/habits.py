@@ -38,17 +38,32 @@ _FOR_THE_SETTINGS = ("build_dir", "build_record", "share_objects", "max_variants
 
 def for_variable(project: Project, name: str, value: str, known_flags: Collection[str]) -> str | None:
     """The way to get what `name=value` was probably meant to do; None if it is nothing of ours."""
-    folded, ours = name.lower().replace("-", "_"), request.spellings(project.settings)
+    folded = name.lower().replace("-", "_")
     # A variable that the project has renamed or given up is the project's own.
-    if name in ours or name in project.settings.words:
+    if name in request.spellings(project.settings) or name in project.settings.words:
         return None
     if flag := _flag_named(project, name, known_flags):
         return _set_flag(project, flag, value)
+    return (
+        _for_misspelling(project, folded, value)
+        or _for_other_word(project, folded, value)
+        or _for_other_place(project, name, folded)
+    )
+
+
+def _for_misspelling(project: Project, folded: str, value: str) -> str | None:
+    """For one of our variables with a slip, or in the plural."""
+    ours = request.spellings(project.settings)
     numbered = {form: each for each in ours for form in (f"{each}s", f"{each}es")} | {"tag": "tags"}
     meant = near_miss(folded, ours) or numbered.get(folded, "")
     # One slip also makes `shared=` of `shard=`, so a shard has to look like one.
     if meant in ours and (ours[meant] != "shard" or folded == meant or re.fullmatch(r"\d+/\d+", value)):
         return f"did you mean {meant!r}? Then {_write(meant, value)}"
+    return None
+
+
+def _for_other_word(project: Project, folded: str, value: str) -> str | None:
+    """For another tool's name of one of our variables."""
     if folded in _FOR_FLAGS:
         return _write(project.spelled("d"), value.replace(" ", ",") or "FLAG")
     if folded in _FOR_AXES and (spelling := request.spelling_of(project, value)):
@@ -57,6 +72,11 @@ def for_variable(project: Project, name: str, value: str, known_flags: Collectio
         return _write(project.spelled("mode"), folded)
     if folded in _FOR_TOOLCHAINS and value in ("gcc", "clang", "zig", *project.settings.toolchains):
         return _write(project.spelled("toolchain"), value)
+    return None
+
+
+def _for_other_place(project: Project, name: str, folded: str) -> str | None:
+    """For what belongs into the script or the settings."""
     if folded in _FOR_COMPILERS | _FOR_TOOLCHAINS:
         toolchain = project.spelled("toolchain")
         return f"name the compiler under [toolchains.NAME] in condbuild.toml, and pass {toolchain}=NAME"
@@ -74,8 +94,13 @@ def for_option(project: Project, option: str, following: str, known_flags: Colle
         name, value = flags.split(option[2:] or following)
         hint = for_variable(project, name, value, known_flags)
         return hint or _set_flag(project, name.lower() or "FLAG", value)
-    name, equals, value = option.lstrip("-").replace("-", "_").partition("=")
-    value = option.partition("=")[2] if equals else flags.ON if name in project.platforms.modes else following
+    name, equals, _ = option.lstrip("-").replace("-", "_").partition("=")
+    if equals:
+        value = option.partition("=")[2]
+    elif name in project.platforms.modes:
+        value = flags.ON
+    else:
+        value = following
     if name in request.spellings(project.settings):
         return _write(name, value)
     return for_variable(project, name, value, known_flags)

@@ -125,20 +125,33 @@ def _walk(
     trail = (*trail, folder or ".")
     while parts[0] == "**":
         if parts[1] != "**":
-            for entry in listed:
-                path = folder + entry.name
-                if is_folder(entry) and is_walked(project, path) and links.leads_on(path, trail):
-                    yield from _walk(project, path + "/", parts, trail, links)
+            for path in _subfolders_to_walk(project, folder, listed, trail, links):
+                yield from _walk(project, path + "/", parts, trail, links)
         parts = parts[1:]
-    part, match = parts[0], patterns.name_matcher(parts[0])
+    part, *rest = parts
+    for entry in _matching(part, listed):
+        path = folder + entry.name
+        if not rest:
+            if is_file(entry):
+                yield path
+        elif is_folder(entry) and (not patterns.has_magic(part) or is_walked(project, path)):
+            yield from _walk(project, path + "/", rest, trail, links)
+
+
+def _subfolders_to_walk(
+    project: Project, folder: str, listed: list[os.DirEntry[str]], trail: tuple[str, ...], links: LinkFollower
+) -> Iterator[str]:
+    """Those that `**` enters."""
     for entry in listed:
-        if match(entry.name) and (part.startswith(".") or not entry.name.startswith(".")):
-            path = folder + entry.name
-            if len(parts) == 1:
-                if is_file(entry):
-                    yield path
-            elif is_folder(entry) and (not patterns.has_magic(part) or is_walked(project, path)):
-                yield from _walk(project, path + "/", parts[1:], trail, links)
+        path = folder + entry.name
+        if is_folder(entry) and is_walked(project, path) and links.leads_on(path, trail):
+            yield path
+
+
+def _matching(part: str, listed: list[os.DirEntry[str]]) -> list[os.DirEntry[str]]:
+    """A hidden name matches only a pattern that starts with a dot."""
+    match, with_hidden = patterns.name_matcher(part), part.startswith(".")
+    return [entry for entry in listed if match(entry.name) and (with_hidden or entry.name[0] != ".")]
 
 
 def _sources_in(project: Project, folder: str) -> Iterator[str]:

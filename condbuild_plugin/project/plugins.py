@@ -186,9 +186,15 @@ def _may_offer_plugins(folder: str) -> bool:
         return os.path.isfile(folder)  # an archive
     for name in names:
         if name.lower().endswith((".dist-info", ".egg-info")) or name == "EGG-INFO":
-            with suppress(OSError), open(os.path.join(folder, name, "entry_points.txt"), "rb") as file:
-                if f"[{_GROUP}]".encode() in file.read():
-                    return True
+            path = os.path.join(folder, name, "entry_points.txt")
+            if os.path.isfile(path) and _names_our_group(path):
+                return True
+    return False
+
+
+def _names_our_group(entry_points: str) -> bool:
+    with suppress(OSError), open(entry_points, "rb") as file:
+        return f"[{_GROUP}]".encode() in file.read()
     return False
 
 

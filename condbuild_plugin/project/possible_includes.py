@@ -6,6 +6,7 @@ import os
 from collections.abc import Callable, Iterable
 
 from ..core import includes
+from ..core.trace import trace
 
 _LONGEST_TEXT = 1 << 22
 
@@ -18,7 +19,8 @@ def text_of(path: str) -> str:
         with open(path, "rb") as file:
             start = file.read(512)
             data = b"" if b"\0" in start else start + file.read(_LONGEST_TEXT)
-    except OSError:
+    except OSError as error:
+        trace("%s is taken for empty: %s", path, error)
         return ""
     return data.decode(errors="surrogateescape")
 

@@ -91,6 +91,13 @@ def parse(project: Project, words: Iterable[tuple[str, str]]) -> Request:
             last[word] = value
         elif word:
             lists.setdefault(word, []).extend(_values(project, word, spelled, value))
+    return _request(project, lists, last, set_flags)
+
+
+def _request(
+    project: Project, lists: Mapping[str, list[str]], last: Mapping[str, str], set_flags: Mapping[str, str]
+) -> Request:
+    """`lists` has the variables whose values add up, and `last` those of which the last value counts."""
     names = lists.get("variant", [])
     axes = (*AXES, *project.settings.axes)
     return Request(
@@ -101,9 +108,16 @@ def parse(project: Project, words: Iterable[tuple[str, str]]) -> Request:
         shard=parse_shard(last["shard"]) if "shard" in last else None,
         tags=tuple(lists.get("tags", ())),
         toolchains=_toolchains(project, last.get("toolchain", "")),
-        launcher=None if "launcher" not in last else (last["launcher"],) if last["launcher"] else (),
+        launcher=_launcher(last.get("launcher")),
         flags=set_flags,
     )
+
+
+def _launcher(text: str | None) -> tuple[str, ...] | None:
+    """An empty `launcher=` turns off the one of the settings."""
+    if text is None:
+        return None
+    return (text,) if text else ()
 
 
 def _toolchains(project: Project, text: str) -> tuple[str, ...]:

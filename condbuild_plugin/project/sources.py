@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,6 +12,7 @@ from ..core import grammar
 from ..core.decision import Requirement, never
 from ..core.dialect import ORDINARY, Context, Dialect, Header, Naming
 from ..core.errors import CondbuildError
+from ..core.trace import trace
 from .project import Project
 
 _TEST = (never("it is a test file, and tests were not asked for"),)
@@ -61,7 +62,8 @@ class Disk:
     def names(folder: str) -> Iterable[str]:
         try:
             return os.listdir(folder or ".")
-        except OSError:
+        except OSError as error:
+            trace("%s is taken for empty: %s", folder, error)
             return []
 
     def has(self, path: str) -> bool:
@@ -95,24 +97,25 @@ class SourceReader:
         files: SourceTree = tree or Disk(self._project)
         forced = None if dialect is None else self._project.dialect(dialect)
         sources = [self._source(path, forced, tests, files) for path in paths]
-        by_folder = defaultdict(list)
-        for source in sources:
-            if source.naming.replaceable:
-                by_folder[source.path.removesuffix(source.name)].append(source)
-        if by_folder:
-            given = defaultdict(set)
-            for source in sources:
-                given[source.path.removesuffix(source.name)].add(source.name)
-            for folder, replaceable in by_folder.items():
-                families = {source.naming.family for source in replaceable}
-                related = [
-                    folder + name
-                    for name in sorted({*files.names(folder), *given[folder]})
-                    if self._read_name(folder + name, name, forced, files)[1].family in families
-                    and (name in given[folder] or files.has(folder + name))
-                ]
-                _find_rivals(replaceable, [self._source(path, forced, tests, files) for path in related])
+        for folder, replaceable, given in _folders_with_replaceable(sources):
+            families = {source.naming.family for source in replaceable}
+            related = self._in_families(folder, given, families, forced, files)
+            _find_rivals(replaceable, [self._source(path, forced, tests, files) for path in related])
         return sources
+
+    def _in_families(
+        self,
+        folder: str,
+        given: set[str],
+        families: Collection[object],
+        forced: Dialect | None,
+        tree: SourceTree,
+    ) -> Iterator[str]:
+        """The paths of a folder's files that belong to some families. The `given` names need not exist."""
+        for name in sorted({*tree.names(folder), *given}):
+            _, naming, _ = self._read_name(folder + name, name, forced, tree)
+            if naming.family in families and (name in given or tree.has(folder + name)):
+                yield folder + name
 
     def header(self, source: Source) -> Header:
         try:
@@ -146,6 +149,21 @@ class SourceReader:
                 tuple(rule for pattern, rule in self._rules.items() if self._project.matches(pattern, path)),
             )
         return self._by_settings[path]
+
+
+def _folders_with_replaceable(sources: list[Source]) -> Iterator[tuple[str, list[Source], set[str]]]:
+    """Each such folder, with its sources that a sibling may replace, and the names of all its sources."""
+    replaceable = defaultdict(list)
+    for source in sources:
+        if source.naming.replaceable:
+            replaceable[source.path.removesuffix(source.name)].append(source)
+    if not replaceable:
+        return
+    names = defaultdict(set)
+    for source in sources:
+        names[source.path.removesuffix(source.name)].add(source.name)
+    for folder, its in replaceable.items():
+        yield folder, its, names[folder]
 
 
 def _find_rivals(replaceable: list[Source], siblings: list[Source]) -> None:

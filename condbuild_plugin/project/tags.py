@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from ..core import axes
 from ..core.condition import Atom, Equals
@@ -32,24 +32,41 @@ def meant(tag: str, known: frozenset[str]) -> str | None:
 
 
 def bad_comparison(selector: Selector, atom: Atom, wanted: bool = True) -> tuple[str, str] | None:
-    """The message and the hint for a comparison with something that is no flag or axis, or with a value that
-    it does not have; and for an axis that is not compared."""
+    """The message and the hint for a part of a condition that cannot mean what it says.
+
+    That is a comparison with what is no flag or axis, or with a value that it does not have; or an axis that
+    is not compared.
+    """
     if values := selector.context.axes.get(atom.name):
-        if not isinstance(atom, Equals):
-            hint = (
-                f"write {atom.name} == {values[0]}, or in a file's name _{axes.suffix(atom.name, values[0])}"
-            )
-            return f"{atom.name!r} is an axis, which is never true by itself", hint
-        if atom.value not in values:
-            message = f"the axis {atom.name!r} has no value {shown(atom.value)}"
-            return message, f"choose from {', '.join(values)}"
-    if values or not isinstance(atom, Equals):
+        return _bad_use_of_axis(atom, values)
+    if not isinstance(atom, Equals):
         return None
+    return _bad_value_of_flag(selector, atom) or _no_flag(selector, atom, wanted)
+
+
+def _bad_use_of_axis(atom: Atom, values: Sequence[str]) -> tuple[str, str] | None:
+    name = atom.name
+    if not isinstance(atom, Equals):
+        hint = f"write {name} == {values[0]}, or in a file's name _{axes.suffix(name, values[0])}"
+        return f"{name!r} is an axis, which is never true by itself", hint
+    if atom.value not in values:
+        return f"the axis {name!r} has no value {shown(atom.value)}", f"choose from {', '.join(values)}"
+    return None
+
+
+def _bad_value_of_flag(selector: Selector, atom: Equals) -> tuple[str, str] | None:
     name, spec = atom.name, selector.project.settings.flags.get(atom.name)
-    if spec is not None and spec.values and atom.value not in spec.values:
+    if spec is None:
+        return None
+    if spec.values and atom.value not in spec.values:
         return f"the flag {name!r} has no value {shown(atom.value)}", f"choose from {', '.join(spec.values)}"
-    if spec is not None and spec.is_boolean and atom.value != "1":
+    if spec.is_boolean and atom.value != "1":
         return f"the flag {name!r} is a boolean", f"write {name!r} or 'not {name}'"
+    return None
+
+
+def _no_flag(selector: Selector, atom: Equals, wanted: bool) -> tuple[str, str] | None:
+    name = atom.name
     message = f"{name!r} is not a flag, so it equals nothing"
     if name.lower() in {*AXES, "toolchain", *_OTHER_AXES} and name not in selector.context.flags:
         return message, f"write just {shown(atom.value if wanted else f'not {atom.value}')}"

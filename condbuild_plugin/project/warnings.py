@@ -66,7 +66,9 @@ class Warnings:
     def in_tags(self, project: Project, request: Request, variants: Sequence[Variant]) -> None:
         """`tags=windows` for `os=windows`. Who names the platform as well means the tag."""
         for axis, read in (("os", project.platforms.os), ("arch", project.platforms.arch)):
-            for tag in () if request.variants or axis in request.axes else request.tags:
+            if request.variants or axis in request.axes:
+                continue
+            for tag in request.tags:
                 try:
                     value = read(tag)
                 except CondbuildError:
@@ -138,7 +140,9 @@ def _undeclared_flags(selector: Selector, source: Source) -> Iterable[Note]:
 
 def _tags_for_flags(selector: Selector, source: Source, variants: Sequence[Variant]) -> Iterable[Note]:
     """In Go, a tag is what chooses between files."""
-    for requirement in source.by_name if selector.tags else ():
+    if not selector.tags:
+        return
+    for requirement in source.by_name:
         for flag in atoms(requirement.condition):
             is_only_a_tag = flag.name in selector.tags and not any(flag.name in v.flags for v in variants)
             if isinstance(flag, FlagOn) and is_only_a_tag:

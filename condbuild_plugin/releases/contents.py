@@ -80,8 +80,10 @@ class ArchiveContents:
         while pending:
             name = pending.pop()
             member, folder = self.members[name], posixpath.dirname(name)
+            if member is None:
+                continue
             folders = [folder] if folder in programs else [folder, *programs]
-            for dll in pe.imports(member.data) if member else ():
+            for dll in pe.imports(member.data):
                 if any(self._key(f"{each}/{dll}") in self._origins for each in folders):
                     continue
                 if found := find(dll):

@@ -14,7 +14,7 @@ from functools import cache
 from pathlib import Path
 
 from ..core.errors import CondbuildError
-from ..core.trace import suppress
+from ..core.trace import suppress, trace
 from ..project import git, locks
 from ..project.build_folders import OURS
 from ..project.stamps import Stamp
@@ -75,7 +75,8 @@ def has_checksums(folder: Path) -> bool:
     """Whether the list is there, and true."""
     try:
         return (folder / CHECKSUMS).is_file() and Checksums(folder).is_current()
-    except OSError:
+    except OSError as error:
+        trace("the checksums in %s are taken for outdated: %s", folder, error)
         return False
 
 

@@ -7,6 +7,8 @@ from array import array
 from collections.abc import Iterator
 from itertools import count
 
+from ..core.trace import trace
+
 # Indices in the optional header's data directories.
 _EXPORTS, _IMPORTS, _RESOURCES, _SIGNATURE, _DEBUG, _DELAYED_IMPORTS = 0, 1, 2, 4, 6, 13
 _DEBUG_ENTRY_SIZE = 28
@@ -34,9 +36,11 @@ def without_link_time(data: bytes, *, keeps_pdb: bool) -> bytes:
         changed = bytearray(data)
         for offset in image.times():
             struct.pack_into("<I", changed, offset, 0)
-        for offset in () if keeps_pdb else image.pdb_numbers():
-            struct.pack_into("16x", changed, offset)
-    except (ValueError, struct.error):
+        if not keeps_pdb:
+            for offset in image.pdb_numbers():
+                struct.pack_into("16x", changed, offset)
+    except (ValueError, struct.error) as error:
+        trace("a file keeps its time of linking: %s", error)
         return data
     if image.number(image.checksum_at):
         struct.pack_into("<I", changed, image.checksum_at, 0)
@@ -82,7 +86,9 @@ class _Image:
     def names(self, table: int, *, size: int, field: int) -> Iterator[str]:
         """The names in a table whose entries have `size` bytes, with a name's address at `field`."""
         address = self.directory(table)[0]
-        for entry in count(self.offset(address), size) if address else ():
+        if not address:
+            return
+        for entry in count(self.offset(address), size):
             if not (name := self.number(entry + field)):
                 break
             start = self.offset(name)

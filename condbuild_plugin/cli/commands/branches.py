@@ -22,6 +22,7 @@ from ...branches.plan import Forecast
 from ...core.errors import CondbuildError
 from ...core.trace import suppress
 from ...project import matrix, paths, scripts
+from ...project.planner import set_by
 from ...project.selector import Selector
 from .. import branch_reports, invocation
 from ..branch_reports import BranchRow
@@ -119,7 +120,7 @@ def _adviser(call: Invocation, files: SourceFiles, built: Sequence[str]) -> _Adv
             axes = in_script.axes
         if not scope.names_platforms(axes, request):
             axes = replace(axes, os=("linux", "darwin", "windows"), arch=("amd64", "arm64"))
-        used = {flag for name in built for flag in matrix.set_by(name)} - project.settings.axes.keys()
+        used = {flag for name in built for flag in set_by(name)} - project.settings.axes.keys()
         selector = Selector(project, tags=request.tags, flags=used | matrix.flags_in_play(axes, call.request))
         try:
             sources = selector.sources.read(paths.configured(project))

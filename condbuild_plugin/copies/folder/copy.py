@@ -152,6 +152,7 @@ class Copy:
             turnover = ownership.declare(targets)
             # SCons would take a checked-in file for the one that it has built.
             for name in ownership.outputs.intersection(record.fresh) - self.edits.names:
+                trace("removing %s: it is checked in, but the build makes it", ownership.path(name))
                 remove(ownership.path(name))
             record.fresh = set()
             replaced = turnover.retired.intersection(ownership.copies)
@@ -190,6 +191,7 @@ class Copy:
             return
         vacating.remove_recorded(ownership)
         if not any(build_folders.files_in(self.folder)):
+            trace("removing %s: it has no outputs left", self.folder)
             remove(self.folder)
 
     @contextmanager
@@ -226,11 +228,14 @@ class Copy:
             for name in names:
                 path = os.path.join(parent, name)
                 if bookkeeping.is_signatures(name) and not self.has_original(path):
+                    trace("removing %s: an earlier version may have left wrong answers in it", path)
                     remove(path)
 
     def _move_database(self, old: str, new: str) -> None:
         """While the scripts are read, a `Glob("*.json")` must not find what we write for editors."""
         folder = os.path.join(self.top, "")
-        if not self.has_original(folder + DATABASE) and not self.is_output(folder + DATABASE):
+        if self.has_original(folder + DATABASE) or self.is_output(folder + DATABASE):
+            return
+        if os.path.lexists(folder + old):
             with suppress(OSError):
                 os.replace(folder + old, folder + new)

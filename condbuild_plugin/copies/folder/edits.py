@@ -14,6 +14,7 @@ import os
 import time
 from pathlib import PurePath
 
+from ...core.trace import trace
 from ...project.writing import remove
 from .mirror import Mirror
 from .record import CopyRecord
@@ -31,7 +32,7 @@ class ScriptEdits:
         self._start_ns = time.time_ns()
 
     def note(self) -> None:
-        """Once the scripts have ended, in whatever way."""
+        """Record what the scripts have changed, once they have ended in whatever way."""
         if self._start_ns is not None:
             self.names = self._mirror.changed()
             self._mirror.note_rewritten(self.names)
@@ -41,7 +42,7 @@ class ScriptEdits:
             self._start_ns = None
 
     def settle(self, made: set[str], asked_for: set[str], recipe: str) -> bool:
-        """Once they are read to their end. False if they must be read again.
+        """Decide which edits stay, once the scripts are read to their end. False if they must be read again.
 
         The scripts' own code has `made` some new files, and has read or looked for others. `recipe` is a
         digest of their text and their arguments.
@@ -52,7 +53,9 @@ class ScriptEdits:
         no_longer_written = record.rewritten.intersection(copies) - self.names - kept
         if no_longer_written and record.traces:
             for name in kept | record.traces.difference(copies, record.folders):
-                remove(os.path.join(self._folder, name))
+                path = os.path.join(self._folder, name)
+                trace("removing %s: the scripts are read again without what they wrote before", path)
+                remove(path)
             record.no_longer_written, record.rewritten, record.traces = no_longer_written | kept, set(), set()
             return False
         self._mirror.keep_as_remade(record.no_longer_written & self.names)

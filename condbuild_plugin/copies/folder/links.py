@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ...core.paths import is_below
-from ...core.trace import suppress
+from ...core.trace import suppress, trace
 from ...project import git
 from ...project.writing import remove
 from .extent import Extent
@@ -41,19 +41,15 @@ class TemporaryLinks:
         borrowed, neighbours = self._extent.originals.borrowed, list(self._neighbours())
         names = [name for name in (*borrowed, *neighbours) if self._is_free(name)]
         self._note(names)
-        repositories = self._make_repositories(name for name in names if os.path.basename(name) == _GIT)
-        unknown = [name for name in names if os.path.basename(name) != _GIT]
-        for name in unknown:
-            if os.path.basename(name) in _OTHER_SYSTEMS:
+        of_git, plain = [], []
+        for name in names:
+            if os.path.basename(name) == _GIT:
+                of_git.append(name)
+            elif os.path.basename(name) in _OTHER_SYSTEMS:
                 Shelf(self._folder, name).restore_whole(self._base / name)
-        unknown = [name for name in unknown if os.path.basename(name) not in _OTHER_SYSTEMS]
-        # The innermost repository is the one that knows a file.
-        for real in reversed(repositories):
-            inside = [name for name in unknown if (self._base / name).is_relative_to(real.top)]
-            self._stand_in(real, inside, may_be_tracked=not set(inside).isdisjoint(neighbours))
-            unknown = [name for name in unknown if name not in inside]
-        for name in unknown:
-            self._link(name)
+            else:
+                plain.append(name)
+        self._link_all(plain, self._make_repositories(of_git), neighbours)
         if not os.path.lexists(self._folder / _GIT):
             self._make_outer_repository()
 
@@ -82,11 +78,21 @@ class TemporaryLinks:
         for name in reversed(list(self._record.links)):
             try:
                 self._remove(name)
-            except OSError:
+            except OSError as error:
+                trace("%s stays until the next build: %s", self._folder / name, error)
                 left.append(name)
         self._record.links = left[::-1]
         with suppress(OSError):
             (self._folder / shelf.NAME).rmdir()
+
+    def _link_all(self, names: list[str], repositories: list[Repository], neighbours: list[str]) -> None:
+        """Link each name, and tell the innermost repository around it, which is the one that knows it."""
+        for real in reversed(repositories):
+            inside = [name for name in names if (self._base / name).is_relative_to(real.top)]
+            self._stand_in(real, inside, may_be_tracked=not set(inside).isdisjoint(neighbours))
+            names = [name for name in names if name not in inside]
+        for name in names:
+            self._link(name)
 
     def _remove(self, name: str) -> None:
         path = self._folder / name
@@ -125,6 +131,7 @@ class TemporaryLinks:
         return self._folder / path.relative_to(self._base)
 
     def _link(self, name: str) -> None:
+        trace("%s is linked, and not copied: the build is not known to change it", self._base / name)
         with suppress(OSError):  # Windows may allow no links
             (self._folder / name).symlink_to(self._base / name, os.path.isdir(self._base / name))
 
@@ -154,6 +161,7 @@ class TemporaryLinks:
         found = Repository.at(copied)
         if found and found.private.is_relative_to(self._folder.resolve()):
             return
+        trace("removing %s: its repository is gone, or is the project's", copied / _GIT)
         remove(copied / _GIT)
         if not submodule.is_dir() or not any(submodule.iterdir()):
             remove(copied)

@@ -132,16 +132,20 @@ class Mirror:
         return before.st_mtime if before else None
 
     def _may_be_users(self, name: str) -> bool:
+        """Whether what lies at a name may hold somebody's work, which no build could make again."""
         path = self._path(name)
-        if name in self._ownership.copies and not (os.path.isdir(path) and not os.path.islink(path)):
-            return name not in self._ownership.outputs and self._ownership.is_edited_copy(name)
         if os.path.isdir(path) and not os.path.islink(path):
-            inside = (os.path.join(parent, each) for parent, _, names in os.walk(path) for each in names)
-            return any(self._ownership.owner(each) is Owner.UNKNOWN for each in inside)
+            return self._holds_unknown_files(path)
+        if name in self._ownership.copies:
+            return name not in self._ownership.outputs and self._ownership.is_edited_copy(name)
         if self._ownership.owner(path) is not Owner.UNKNOWN or name in self._record.script_files:
             return False
         original = self._original(path)
         return not (os.path.isfile(path) and os.path.isfile(original) and filecmp.cmp(original, path, False))
+
+    def _holds_unknown_files(self, folder: str) -> bool:
+        inside = (os.path.join(parent, name) for parent, _, names in os.walk(folder) for name in names)
+        return any(self._ownership.owner(path) is Owner.UNKNOWN for path in inside)
 
     def _put_aside(self, path: str) -> None:
         folder, name = os.path.split(path)

@@ -53,26 +53,29 @@ class Originals:
             with os.scandir(path) as found:
                 entries = {entry.name: entry for entry in found}
         except OSError as error:
+            trace("%s is skipped: %s", path, error)
             self.unreadable[path] = error.strerror or str(error)
             return
-        if name and "pyvenv.cfg" in entries and "SConstruct" not in entries:
+        if name and _is_virtual_environment(entries):
             self.borrowed.append(name)
-        elif RECORD not in entries and "CACHEDIR.TAG" not in entries:
+        elif RECORD in entries or "CACHEDIR.TAG" in entries:
+            trace("%s is skipped: it is marked as a variant's folder or a cache", path)
+        else:
             self.folders.append(name)
             prefix = os.path.join(name, "")
             for entry in entries.values():
                 self._add_entry(prefix + entry.name, entry)
 
-    def _leads_to_variants(self, link: str) -> bool:
+    def _is_folder(self, entry: os.DirEntry[str]) -> bool:
         """A build folder may be a link to another disk. In a copy it is a folder of its own."""
-        return any(is_below(folder, link) for folder in self._variant_folders)
+        if entry.is_symlink():
+            return any(is_below(folder, entry.path) for folder in self._variant_folders)
+        return entry.is_dir(follow_symlinks=False)
 
     def _add_entry(self, name: str, entry: os.DirEntry[str]) -> None:
         if entry.name in bookkeeping.REPOSITORIES:
             self.borrowed.append(name)
-        elif entry.is_dir(follow_symlinks=False) or (
-            entry.is_symlink() and self._leads_to_variants(entry.path)
-        ):
+        elif self._is_folder(entry):
             if entry.name not in bookkeeping.FOLDERS and not entry.name.startswith(OURS):
                 self._add_folder(name)
         elif entry.name.endswith(".dblite"):
@@ -81,4 +84,8 @@ class Originals:
             try:
                 self.files[name] = entry.stat(follow_symlinks=False)
             except FileNotFoundError:  # an editor's scratch file
-                return
+                trace("%s is skipped: it is gone", entry.path)
+
+
+def _is_virtual_environment(names: Collection[str]) -> bool:
+    return "pyvenv.cfg" in names and "SConstruct" not in names

@@ -15,7 +15,7 @@ from ...project import build_folders
 from ...project.request import Request
 from ...project.selector import Selector
 from . import hints
-from .orders import Order
+from .orders import Order, Outcome
 from .pool import Ended, Pool
 
 _WIDTH = 100
@@ -80,18 +80,29 @@ def _own_arguments(selector: Selector, variant: Variant) -> list[str]:
 def _report(variants: Sequence[Variant], ended: Mapping[str, Ended]) -> None:
     outcomes = [each.outcome for each in ended.values() if each.outcome]
     if not any(outcome.is_silent for outcome in outcomes):
-        if lost := _lost_files(variants, ended):
-            sys.stdout.write(f"condbuild: {hints.of_lost_files(lost)}")
-        rows = [row for variant in variants if (row := _row(variant, ended.get(variant.name)))]
-        if len(outcomes) < len(ended) or any(outcome.row for outcome in outcomes):
-            sys.stdout.write(table(rows))
+        _print_summary(variants, ended, outcomes)
     sys.stdout.flush()
     for hint in dict.fromkeys(hint for variant in variants for hint in _hints(variant, ended)):
-        prose, *example = hint.split("\n")
-        lines = textwrap.wrap(
-            f"condbuild: hint: {prose}", _WIDTH, subsequent_indent="  ", break_long_words=False
-        )
-        sys.stderr.write("\n" + "".join(f"{line}\n" for line in (*lines, *("    " + e for e in example))))
+        sys.stderr.write(_wrapped(hint))
+
+
+def _print_summary(
+    variants: Sequence[Variant], ended: Mapping[str, Ended], outcomes: Sequence[Outcome]
+) -> None:
+    if lost := _lost_files(variants, ended):
+        sys.stdout.write(f"condbuild: {hints.of_lost_files(lost)}")
+    has_crashed = len(outcomes) < len(ended)
+    if has_crashed or any(outcome.row for outcome in outcomes):
+        rows = [row for variant in variants if (row := _row(variant, ended.get(variant.name)))]
+        sys.stdout.write(table(rows))
+
+
+def _wrapped(hint: str) -> str:
+    """A hint's first line is prose. The others are an example, which keeps its lines."""
+    prose, *example = hint.split("\n")
+    lines = textwrap.wrap(f"condbuild: hint: {prose}", _WIDTH, subsequent_indent="  ", break_long_words=False)
+    lines += ["    " + line for line in example]
+    return "\n" + "".join(f"{line}\n" for line in lines)
 
 
 def _row(variant: Variant, ended: Ended | None) -> Row | None:
@@ -104,20 +115,26 @@ def _hints(variant: Variant, ended: Mapping[str, Ended]) -> list[str]:
     own = ended.get(variant.name)
     if own is None or own.outcome is None:
         return []
-    missing = own.status and hints.of_missing_library(
-        own.output, variant, has_read_scripts=own.outcome.has_read_scripts
-    )
-    return [*own.outcome.hints, *([missing] if missing else [])]
+    found = list(own.outcome.hints)
+    if own.status:
+        has_read_scripts = own.outcome.has_read_scripts
+        if missing := hints.of_missing_library(own.output, variant, has_read_scripts=has_read_scripts):
+            found.append(missing)
+    return found
 
 
 def _lost_files(variants: Sequence[Variant], ended: Mapping[str, Ended]) -> dict[str, str]:
     """For each file, the variants that have lost it, and the first one's reason."""
     losers: dict[str, dict[str, str]] = {}
-    for name in (variant.name for variant in variants):
-        outcome = ended[name].outcome if name in ended else None
-        for path, reason in outcome.lost.items() if outcome else ():
-            losers.setdefault(path, {})[name] = reason
-    return {
-        path: f"{next(iter(reasons.values()))} ({', '.join(list(reasons)[:3])}{', ...' * (len(reasons) > 3)})"
-        for path, reasons in losers.items()
-    }
+    for variant in variants:
+        own = ended.get(variant.name)
+        if own and own.outcome:
+            for path, reason in own.outcome.lost.items():
+                losers.setdefault(path, {})[variant.name] = reason
+    return {path: _first_reason(reasons) for path, reasons in losers.items()}
+
+
+def _first_reason(by_variant: Mapping[str, str]) -> str:
+    names = list(by_variant)
+    listed = ", ".join(names[:3]) + (", ..." if len(names) > 3 else "")
+    return f"{by_variant[names[0]]} ({listed})"

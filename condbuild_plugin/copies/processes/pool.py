@@ -15,7 +15,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ...core.trace import suppress
+from ...core.trace import suppress, trace
 from .console import Console
 from .orders import MARK, Message, Order, Outcome
 from .process import Process
@@ -128,18 +128,27 @@ class Pool:
             self._take_line(process, 1, b"")
         status, outcome = process.finish()
         self._running.remove(process)
-        self._wanting = deque(other for other in self._wanting if other is not process)
+        while process in self._wanting:
+            self._wanting.remove(process)
         if outcome and outcome.must_start_again and self._starts[process.name] < _MOST_STARTS:
             if not self._is_stopping:
+                trace("%s starts again: its copy has changed since its scripts were read", process.name)
                 self._waiting.appendleft(process.order)
             return
         output = b"\n".join(process.lines).decode(errors="replace")
-        self.ended[process.name] = Ended(status or (0 if outcome else 2), outcome, output)
-        if outcome is None or outcome.calls_matrix or (status and not outcome.keeps_going):
-            self._is_stopping = True
-            self._waiting.clear()
-            for other in self._running:
-                other.send(Message.STOP)
+        if outcome is None:
+            self.ended[process.name] = Ended(status or 2, None, output)
+            self._stop_others()
+            return
+        self.ended[process.name] = Ended(status, outcome, output)
+        if outcome.calls_matrix or (status and not outcome.keeps_going):
+            self._stop_others()
+
+    def _stop_others(self) -> None:
+        self._is_stopping = True
+        self._waiting.clear()
+        for process in self._running:
+            process.send(Message.STOP)
 
     def _interrupt(self) -> None:
         """Give SCons the time to save what it has built. A second Ctrl-C does not wait."""

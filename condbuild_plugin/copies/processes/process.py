@@ -25,7 +25,9 @@ Listener = Callable[["Process", int, bytes | None], None]
 _START = """\
 import sys
 scons, *others = sys.argv[2:]
-sys.path = [scons] * (scons not in sys.path) + sys.path + [each for each in others if each not in sys.path]
+if scons not in sys.path:
+    sys.path.insert(0, scons)
+sys.path += [each for each in others if each not in sys.path]
 from condbuild_plugin.copies.inside.main import main
 main(sys.argv[1])
 """
@@ -89,7 +91,9 @@ class Process:
         assert self._process.stdin
         self._process.stdin.close()
         outcome = pickle.loads(self._file.read_bytes())
-        return status if status >= 0 else 2, outcome if isinstance(outcome, Outcome) else None
+        if status < 0:  # a signal has ended it
+            status = 2
+        return status, outcome if isinstance(outcome, Outcome) else None
 
     def _read(self, number: int, stream: IO[bytes], listener: Listener) -> None:
         with stream:

@@ -132,16 +132,15 @@ class VariantFiles(Files):
         return self.has_hook or not os.path.lexists(self.layout.in_place(path) or path)
 
     def node(self, folder: Node, layer: Node, name: str) -> Node:
-        """All variants share the node of a source.
-
-        Only in a `VariantDir` does it have one there, as in place.
-        """
+        """A source has one node for all variants, but for one in a script's own `VariantDir`, as in place."""
         if not self.is_seen(folder):
             return super().node(folder, layer, name)
         own = self.own_folder(folder)
         if self.layout.script_source(own):
             return super().node(own, layer, name)
         if self._holder(layer):
+            if IS_ON:
+                trace("%s means the file in %s: this build makes it", name, layer.path)
             return nodes.child(layer, name) or nodes.node_in(layer, name)
         return super().node(self.layout.original(own) if self._holder(folder) else folder, layer, name)
 

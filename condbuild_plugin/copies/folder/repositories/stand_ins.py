@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from ....core.trace import suppress
+from ....core.trace import suppress, trace
 from ....project import git
 from ....project.build_folders import is_variant_folder
 from . import clone
@@ -42,15 +42,18 @@ class Status:
         index, status = git.run(str(top), ["ls-files", "-sz"]), git.run(str(top), ["status", *options])
         if index is None or status is None:
             return None
-        entries = [entry.split("\t", 1) for entry in index.split("\0")[:-1]]
+        tracked, submodules = _read_index(index)
         changes = [(entry[1], entry[3:].rstrip("/")) for entry in status.split("\0")[:-1]]
-        return cls(
-            top,
-            frozenset(name for _, name in entries),
-            {name: facts.split()[1] for facts, name in entries if facts.startswith(_SUBMODULE_MODE)},
-            frozenset(name for mark, name in changes if mark not in " ?"),
-            frozenset(name for mark, name in changes if mark == "?"),
-        )
+        edited = frozenset(name for mark, name in changes if mark not in " ?")
+        untracked = frozenset(name for mark, name in changes if mark == "?")
+        return cls(top, tracked, submodules, edited, untracked)
+
+
+def _read_index(listed: str) -> tuple[frozenset[str], dict[str, str]]:
+    """From `git ls-files -sz`: all the names, and the commit of each submodule."""
+    entries = [entry.split("\t", 1) for entry in listed.split("\0")[:-1]]
+    submodules = {name: facts.split()[1] for facts, name in entries if facts.startswith(_SUBMODULE_MODE)}
+    return frozenset(name for _, name in entries), submodules
 
 
 class StandIns:
@@ -106,5 +109,6 @@ class StandIns:
 def _names_in(folder: Path) -> list[str]:
     try:
         return [name for name in os.listdir(folder) if name != ".git"]
-    except OSError:
+    except OSError as error:
+        trace("%s is taken for empty: %s", folder, error)
         return []
