@@ -1,5 +1,13 @@
 """The SCons tool."""
 
-from .tool import exists, generate
+from .internals import requirements
+from .messages import stop
+
+try:
+    from .tool import exists, generate
+except (AttributeError, ImportError) as error:
+    if cause := requirements.cause_of(error):
+        raise stop(cause) from None
+    raise
 
 __all__ = ["exists", "generate"]

@@ -3,39 +3,42 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TypeVar
 
 from SCons.Node.FS import Base
-from SCons.Util import flatten, is_List
+from SCons.Util import flatten
 
 from .internals import Node
+from .internals.values import is_list
+
+_Item = TypeVar("_Item")
 
 
-class GlobResult(list[Any]):
+class GlobResult(list[_Item]):
     """A list that remembers which glob gave which of its nodes, also when it is added to another."""
 
-    def __init__(self, items: Iterable[Any] = (), found: Counter[tuple[Node, bool]] | None = None) -> None:
+    def __init__(self, items: Iterable[_Item] = (), found: Counter[tuple[Node, bool]] | None = None) -> None:
         super().__init__(items)
         #: Each node, with whether a builder is to filter it.
         self.found = found or Counter()
 
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: list[_Item]) -> list[_Item]:  # type: ignore[override]
         if not isinstance(other, list):
             return NotImplemented
         return GlobResult([*self, *other], self.found + _found(other))
 
-    def __radd__(self, other: Any) -> Any:
+    def __radd__(self, other: list[_Item]) -> list[_Item]:
         if not isinstance(other, list):
             return NotImplemented
         return GlobResult([*other, *self], self.found.copy())
 
-    def __iadd__(self, other: Any) -> GlobResult:
+    def __iadd__(self, other: Iterable[_Item]) -> GlobResult[_Item]:  # type: ignore[override]
         self.extend(other)
         return self
 
-    def extend(self, other: Iterable[Any]) -> None:
+    def extend(self, other: Iterable[_Item]) -> None:
         super().extend(other)
         self.found = self.found + _found(other)
 
@@ -61,28 +64,26 @@ class Provenance:
         finally:
             self._to_filter, self._named = before
 
-    def note_glob(self, found: list[Any], *, to_filter: bool) -> list[Any]:
+    def note_glob(self, found: list[_Item], *, to_filter: bool) -> list[_Item]:
         nodes = [node for node in found if isinstance(node, Base)]
         self._to_filter.update(dict.fromkeys(nodes, to_filter))
         if not nodes:
             return found
         return GlobResult(nodes, Counter((node, to_filter) for node in nodes))
 
-    def note_file(self, original: Callable[..., Any], *args: Any, **keywords: Any) -> Any:
-        result = original(*args, **keywords)
-        if len(args) > 1 and not isinstance(args[1], Base):
+    def note_file(self, name: object, result: object) -> None:
+        if not isinstance(name, Base):
             self._named.update(flatten(result))
-        return result
 
     def is_both(self, node: Node) -> bool:
         """Whether a node has been globbed, and named too."""
         return node in self._to_filter and node in self._named
 
-    def items(self, sources: Any) -> Iterator[tuple[Any, bool]]:
+    def items(self, sources: Iterable[object]) -> Iterator[tuple[object, bool]]:
         """Each source, and whether a builder is to filter it. A node that `File` gave is not."""
         unseen = sources.found.copy() if isinstance(sources, GlobResult) else Counter()
         for item in sources:
-            if is_List(item) or isinstance(item, tuple):
+            if is_list(item) or isinstance(item, tuple):
                 yield from self.items(item)
             elif not isinstance(item, Base):
                 yield item, False

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TextIO
 
 from ..core.decision import Decision
 from ..core.errors import CondbuildError
@@ -30,6 +30,7 @@ from .overlay.overlay import Overlays
 from .overlay.script_writes import ScriptWrites
 from .places import InOverlay, Place
 from .provenance import Provenance
+from .watching import Watchers
 
 KEY = "_CONDBUILD"
 
@@ -70,11 +71,15 @@ class Run:
     archives: list[Node] = field(default_factory=list)
     started_ns: int = field(default_factory=time.time_ns)
     _overlaid: dict[Node, InOverlay] = field(default_factory=dict)
+    #: Those who hear of what scripts do to files.
+    watchers: Watchers = field(default_factory=Watchers)
+    #: The texts that have gone into signatures, and into no command.
+    only_in_signatures: set[str] = field(default_factory=set)
     _said: set[str] = field(default_factory=set)
 
     @cached_property
     def script_writes(self) -> ScriptWrites:
-        return ScriptWrites(self.overlays.fs.Top.abspath)
+        return ScriptWrites(self.overlays.fs.Top.abspath, self.watchers)
 
     def build_in_place(self, setup: Setup, variant: Variant) -> Build:
         return self.builds.setdefault((setup, ""), Build(setup, variant, self.home))
@@ -113,11 +118,12 @@ class Run:
         """Those of the variant that is being read, or those outside a matrix."""
         return self._empty_globs.setdefault(self.reading.build if self.reading else None, [])
 
-    def once(self, line: str) -> None:
-        """Print a line, unless it has been printed."""
+    def once(self, line: str, stream: TextIO | None = None) -> None:
+        """Print a line, unless it has been printed. By default it goes to standard output."""
         if line not in self._said:
             self._said.add(line)
-            sys.stdout.write(f"condbuild: {line}\n")
+            stream = stream or sys.stdout
+            stream.write(f"condbuild: {line}\n")
 
 
 @dataclass(eq=False)
@@ -172,9 +178,11 @@ class Build:
     runs: dict[Node, bool] = field(default_factory=dict)
     #: Set once it is known to compile C++, which may change the toolchain of all its environments.
     has_cxx: bool = False
-    results: list[Any] = field(default_factory=list)
+    results: list[Node] = field(default_factory=list)
     #: Set when `-k` went on past a variant whose script could not be read to its end.
     abandoned: bool = False
+    #: What `methods/inko.py` has found out of its modules.
+    inko_modules: object = None
 
     @property
     def is_of_matrix(self) -> bool:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, with_flags
 from ..project import matrix as planning
@@ -20,7 +18,7 @@ def exists(env: Env) -> bool:
 
 
 @stops_build
-def generate(env: Env, **settings: Any) -> None:
+def generate(env: Env, **settings: object) -> None:
     session = session_of(env)
     if reading := session.run.reading:
         # A script of a matrix may make an environment of its own, which then builds for the same variant.

@@ -12,7 +12,6 @@ import threading
 import traceback
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache
 from itertools import dropwhile
 from typing import Any
 
@@ -58,35 +57,36 @@ class Watcher:
         """A program is started in a folder. A command for the shell is one word."""
 
 
-_watchers: list[Watcher] = []
-_reporting = threading.local()
+class Watchers:
+    """Those of one run."""
 
+    def __init__(self) -> None:
+        self._watchers: list[Watcher] = []
+        self._reporting = threading.local()
+        self._has_hook = False
 
-@contextmanager
-def watched_by(watcher: Watcher) -> Iterator[None]:
-    _install_hook()
-    _watchers.append(watcher)
-    try:
-        yield
-    finally:
-        _watchers.remove(watcher)
+    @contextmanager
+    def told(self, watcher: Watcher) -> Iterator[None]:
+        """While in this, the watcher hears of all that happens."""
+        # Python cannot take a hook out again, and each one slows every event.
+        if not self._has_hook:
+            self._has_hook = True
+            sys.addaudithook(self._audit)
+        self._watchers.append(watcher)
+        try:
+            yield
+        finally:
+            self._watchers.remove(watcher)
 
-
-@cache
-def _install_hook() -> None:
-    """Python cannot take a hook out again, and each one slows every event."""
-    sys.addaudithook(_audit)
-
-
-def _audit(event: str, arguments: tuple[Any, ...]) -> None:
-    if event not in _EVENTS or not _watchers or getattr(_reporting, "is_on", False):
-        return
-    _reporting.is_on = True
-    try:
-        for watcher in list(_watchers):
-            _report(watcher, event, arguments)
-    finally:
-        _reporting.is_on = False
+    def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event not in _EVENTS or not self._watchers or getattr(self._reporting, "is_on", False):
+            return
+        self._reporting.is_on = True
+        try:
+            for watcher in list(self._watchers):
+                _report(watcher, event, arguments)
+        finally:
+            self._reporting.is_on = False
 
 
 def _report(watcher: Watcher, event: str, arguments: tuple[Any, ...]) -> None:
@@ -103,7 +103,7 @@ def _report(watcher: Watcher, event: str, arguments: tuple[Any, ...]) -> None:
     _report_changes(watcher, event, arguments)
 
 
-def _report_changes(watcher: Watcher, event: str, arguments: tuple[Any, ...]) -> None:
+def _report_changes(watcher: Watcher, event: str, arguments: tuple[object, ...]) -> None:
     change = watcher.will_make_folder if event == "os.mkdir" else watcher.will_change
     for place, descriptor in _CHANGES.get(event, ()):
         # `rmtree` names each file from a descriptor, and has reported the whole folder.
@@ -131,7 +131,7 @@ def _name(argument: object) -> str | None:
 def is_started_by_script() -> bool:
     """For `will_start`: False if it is the tool, one of SCons's tools or a configure check that does so."""
     frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
-    callers = dropwhile(lambda frame: frame.f_code is not _audit.__code__, frames)
+    callers = dropwhile(lambda frame: frame.f_code is not Watchers._audit.__code__, frames)
     modules = [str(frame.f_globals.get("__name__")) for frame in callers][1:]
     outside_python = (name for name in modules if name.partition(".")[0] not in sys.stdlib_module_names)
     if next(outside_python, "").startswith("condbuild_plugin."):

@@ -20,7 +20,7 @@ from ...scons.internals.variables import scripts_read
 from ...scons.messages import warn
 from ...scons.overlay.snapshot import Snapshot, is_of_project, listed
 from ...scons.state import Setup
-from ...scons.watching import Watcher, is_started_by_script, watched_by
+from ...scons.watching import Watcher, Watchers, is_started_by_script
 from .backups import Backups
 
 #: The folder in the build folder that gets what the reading wrote.
@@ -31,7 +31,7 @@ _HINT = "condbuild build reads the script only in the variants' copies"
 class FirstRead(Watcher):
     """Keeps a copy of each file before Python changes it. Most scripts write nothing, and pay nothing."""
 
-    def __init__(self, root: str, build_dir: str) -> None:
+    def __init__(self, root: str, build_dir: str, watchers: Watchers) -> None:
         self._root, self._build_dir = root, build_dir
         self._started_ns = time.time_ns()
         self._backups = Backups(root, os.path.join(build_dir, _TAKEN_BACK))
@@ -39,7 +39,7 @@ class FirstRead(Watcher):
         #: The project before the script started its first program.
         self._before: Snapshot | None = None
         self._watch = ExitStack()
-        self._watch.enter_context(watched_by(self))
+        self._watch.enter_context(watchers.told(self))
 
     def will_change(self, name: str) -> None:
         path = os.path.abspath(name)

@@ -44,7 +44,7 @@ class Handover:
             if status is not None:
                 first_read.warn_of_changes(changed, root)
                 raise SystemExit(status)
-        self._first_read = FirstRead(root, setup.project.build_dir)
+        self._first_read = FirstRead(root, setup.project.build_dir, setup.run.watchers)
 
     def call_off(self) -> None:
         """The script calls `env.Matrix`, so what it has written stays."""

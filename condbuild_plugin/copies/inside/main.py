@@ -9,7 +9,6 @@ import signal
 import sys
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 import SCons.Script
 
@@ -17,7 +16,7 @@ from ...core.errors import CondbuildError
 from ...core.paths import is_below
 from ...project import locks
 from ...project.leftovers import WasBuilt
-from ...scons.internals import process, requirements, sconsign
+from ...scons.internals import Options, process, sconsign
 from ...scons.messages import complain
 from ...scons.steps.session import register
 from ..folder.copy import Copy
@@ -70,7 +69,7 @@ class _VariantRun:
         self._builds = True
         self._cleans = False
 
-    def start(self, options: Any, words: list[str]) -> None:
+    def start(self, options: Options, words: list[str]) -> None:
         try:
             self._start(options, words)
         except CondbuildError as error:
@@ -96,12 +95,11 @@ class _VariantRun:
             if self._cleans and not has_failed:
                 copy.remove_if_cleaned()
 
-    def _start(self, options: Any, words: list[str]) -> None:
+    def _start(self, options: Options, words: list[str]) -> None:
         order = self.order
         self.outcome.keeps_going, self.outcome.is_silent = bool(options.keep_going), bool(options.silent)
         self._cleans = options.clean and not options.no_exec
         self._builds = not (options.no_exec or options.question or options.clean or options.help)
-        requirements.check()
         if options.interactive:
             raise CondbuildError("--interactive cannot build in copies", hint="run scons for one variant")
         self._refuse_other_project(options)
@@ -133,7 +131,7 @@ class _VariantRun:
         # A run that builds nothing leaves nothing behind, and takes nothing from env.Matrix.
         return Copy(order.root, os.path.join(order.scratch, "build", "copy"), folders, _say)
 
-    def _refuse_other_project(self, options: Any) -> None:
+    def _refuse_other_project(self, options: Options) -> None:
         start = os.path.realpath(os.path.join(self.order.launch_folder, *options.directory))
         is_projects = is_below(start, self.order.root) if options.climb_up else start == self.order.root
         # `scons -C` has gone there before it asked for copies.
@@ -144,7 +142,7 @@ class _VariantRun:
                 hint=f"run condbuild build in {folder}",
             )
 
-    def _enter(self, copy: Copy, options: Any) -> None:
+    def _enter(self, copy: Copy, options: Options) -> None:
         """Put the copy in the project's place, in the options that name folders."""
         start = os.path.realpath(os.path.join(self.order.launch_folder, *options.directory))
         folder = copy.in_copy(start) if options.climb_up and is_below(start, copy.root) else copy.top

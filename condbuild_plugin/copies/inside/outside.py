@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from typing import Any
 
 from ...core import compiler_command
 from ...core.compiler_command import Role
@@ -15,7 +14,8 @@ from ...project.bookkeeping import REPOSITORIES
 from ...project.build_folders import OURS
 from ...project.possible_includes import PossibleIncludes
 from ...scons.environment import literals
-from ...scons.internals import CommandWord, FileSystem, Node, Patch, nodes, targets, tools
+from ...scons.internals import CommandWord, FileSystem, Layer, Node, lookups, nodes, targets, tools
+from ...scons.internals.lookups import Lookup
 from ...scons.watching import Watcher
 from ..folder.copy import Copy
 
@@ -33,12 +33,12 @@ class Outside(Watcher):
         self._build_dir = os.path.dirname(copy.folder)
         self._in_build_dir = re.compile(re.escape(self._build_dir + os.sep) + _REST_OF_PATH)
         self.is_watching = True
-        Patch.LOOKUP.wrap(self._lookup)
-        Patch.FIND_FILE.wrap(self._find_file)
+        lookups.around_lookup(self._lookup, Layer.OUTSIDE)
+        lookups.around_find_file(self._find_file, Layer.OUTSIDE)
         self._includes = PossibleIncludes()
         #: For each list of include folders, the names that have been looked up, each with its file's folder.
         self._looked_up: dict[tuple[str, ...], set[tuple[str, str]]] = {}
-        tools.change_command_lines(self._before_command)
+        tools.change_command_lines(self._before_command, Layer.OUTSIDE)
 
     def will_read(self, name: str) -> None:
         """A script may take "no such file" for an answer, so this serves for mere questions too."""
@@ -62,23 +62,21 @@ class Outside(Watcher):
                     self._note_if_there(os.path.dirname(path), name)
 
     def _lookup(
-        self, original: Callable[..., Node], fs: FileSystem, name: Any, *rest: Any, **keywords: Any
+        self, original: Lookup, fs: FileSystem, name: object, start: Node | None, kind: type, create: bool
     ) -> Node:
-        node = original(fs, name, *rest, **keywords)
+        node = original(fs, name, start, kind, create)
         if isinstance(name, str) and (".." in name or os.path.isabs(name)):
             self._note(node.abspath, name.lstrip("#"))
         return node
 
-    def _find_file(
-        self, original: Callable[..., Any], name: str, paths: Sequence[Node], *rest: Any, **named: Any
-    ) -> Any:
+    def _find_file(self, find: Callable[[], Node | None], name: str, paths: Sequence[Node]) -> Node | None:
         """For `#include "../common/x.h"`."""
         if ".." in name:
             for folder in paths:
                 path = _absolute(folder.abspath, name)
                 if is_below(folder.abspath, self._copy.folder) and os.path.isfile(self._meant(path)):
                     self._note(path, name)
-        return original(name, paths, *rest, **named)
+        return find()
 
     def _before_command(self, line: list[CommandWord], sources: Sequence[Node]) -> list[CommandWord]:
         """For an #include that SCons's scanner misses: through a macro, or a folder in CCFLAGS."""

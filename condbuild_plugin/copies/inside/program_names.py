@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from typing import Any
+from typing import TypeVar
 
 import SCons.Script
 
 from ...scons.internals import FileSystem, Node, nodes, targets
 from ...scons.state import Build, Kind
+
+_Named = TypeVar("_Named")
 
 
 def add_suffixes(fs: FileSystem, builds: Iterable[Build]) -> None:
@@ -24,7 +26,7 @@ def add_suffixes(fs: FileSystem, builds: Iterable[Build]) -> None:
         return
     aliases = targets.aliases()
 
-    def meant(target: Any) -> Any:
+    def meant(target: _Named) -> _Named | Node:
         if nodes.is_path(target):
             path = target.abspath
         elif isinstance(target, str) and target not in map(str, aliases):

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
-from typing import Any
 
 from ...core import kinds
 from ...core.paths import is_below
-from ...scons.internals import FileSystem, Node, Patch, nodes
+from ...scons.internals import FileSystem, Layer, Node, lookups, nodes
+from ...scons.internals.lookups import Lookup, SearchPath
 from ..folder.copy import Copy
 
 
@@ -17,18 +16,18 @@ class ProjectPaths:
 
     def __init__(self, copy: Copy) -> None:
         self._copy = copy
-        Patch.LOOKUP.wrap(self._lookup)
-        Patch.SEARCH_PATH.wrap(self._search_path)
+        lookups.around_lookup(self._lookup, Layer.PROJECT_PATHS)
+        lookups.around_search_path(self._search_path, Layer.PROJECT_PATHS)
 
     def _lookup(
-        self, original: Callable[..., Node], fs: FileSystem, name: Any, *rest: Any, **keywords: Any
+        self, original: Lookup, fs: FileSystem, name: object, start: Node | None, kind: type, create: bool
     ) -> Node:
         """The object goes beside its source, and would replace the project's own."""
         if isinstance(name, str) and (path := self._in_copy(name)):
             name = path if kinds.extension(path) in kinds.COMPILED and self._copy.has_original(path) else name
-        return original(fs, name, *rest, **keywords)
+        return original(fs, name, start, kind, create)
 
-    def _search_path(self, original: Callable[..., list[Node]], start: Node, paths: Any) -> list[Node]:
+    def _search_path(self, original: SearchPath, start: Node, paths: tuple[str | Node, ...]) -> list[Node]:
         """The project may hold the headers and libraries that a build in place made for this machine."""
         found = []
         for folder in original(start, paths):

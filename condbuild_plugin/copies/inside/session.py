@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import SCons.Errors
 import SCons.Script
@@ -21,12 +21,12 @@ from ...project import settings
 from ...project.project import Project
 from ...project.script_text import FOR_PLANNING
 from ...project.selector import Selector
-from ...scons.internals import Env, FileSystem, Node, checks, nodes, process, targets, tools
+from ...scons.internals import Env, FileSystem, Layer, Node, Options, checks, nodes, process, targets, tools
+from ...scons.internals.calls import Glob
 from ...scons.messages import complain, stops_build, warn
 from ...scons.methods import globs
 from ...scons.state import Setup, binding_of
 from ...scons.steps.session import Session
-from ...scons.watching import watched_by
 from ...toolchains.finder import Finder
 from ..folder.copy import Copy
 from ..processes.orders import Message, Order, Outcome
@@ -42,7 +42,7 @@ from .script_files import ScriptFiles
 class _CopiedProject(Project):
     """Settings, plugins and toolchains are the real project's, and the sources are the copy's."""
 
-    def __init__(self, copy: Copy, overrides: dict[str, Any]) -> None:
+    def __init__(self, copy: Copy, overrides: dict[str, object]) -> None:
         self._copy = copy
         path = os.path.join(copy.root, settings.FILE_NAME)
         super().__init__(copy.root, settings.load(path if os.path.lexists(path) else None, overrides))
@@ -67,9 +67,9 @@ class CopySession(Session):
         self._script_files = ScriptFiles(copy.ownership)
         #: What is undone at the end of the run, and what once the scripts are read.
         self.watching, self._reading = ExitStack(), ExitStack()
-        self.watching.enter_context(watched_by(self.outside))
+        self.watching.enter_context(self.run.watchers.told(self.outside))
         self.watching.enter_context(self._reading)
-        self._reading.enter_context(watched_by(self._script_files))
+        self._reading.enter_context(self.run.watchers.told(self._script_files))
         self._reading.enter_context(questions.noticed(self._note_question))
         ProjectPaths(copy)
         #: Made if the text of the scripts has promised to load the tool, and they have not.
@@ -77,15 +77,15 @@ class CopySession(Session):
         self.loads_tool = copy.scripts.loads_tool() and not self._not_loaded.exists()
         if not self.loads_tool:
             self._environments = Environments(self.run.build_in_place(self._setup({}), order.variant))
-        process.around_tasks(self._task)
-        tools.change_command_lines(self._place.with_debug_paths)
+        process.around_tasks(self._task, Layer.COPY)
+        tools.change_command_lines(self._place.with_debug_paths, Layer.DEBUG_PATHS)
 
-    def setup(self, env: Env, settings: dict[str, Any]) -> Setup:
+    def setup(self, env: Env, settings: dict[str, object]) -> Setup:
         if self._order.may_call_matrix and FOR_PLANNING & settings.keys():
             self._leave_to_matrix()
         return self._setup(settings)
 
-    def _setup(self, overrides: dict[str, Any]) -> Setup:
+    def _setup(self, overrides: dict[str, object]) -> Setup:
         for known, setup in self._setups:
             if known == overrides:
                 return setup
@@ -106,20 +106,19 @@ class CopySession(Session):
         """The build has done that, once for all variants."""
 
     @stops_build
-    def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
+    def _glob(self, glob: Glob, pattern: object) -> list[Node | str]:
         env = self._environments.first if self._environments else None
         files = self._place.files
 
-        def as_in_clean_checkout(*args: Any, **keywords: Any) -> list[Any]:
-            found = original(*args, **keywords)
-            return [item for item in found if not files.hides(globs.node_of(self._fs, item))]
+        def as_in_clean_checkout() -> list[Node | str]:
+            return [item for item in glob() if not files.hides(globs.node_of(self._fs, item))]
 
         if env is None:
-            return super()._glob(as_in_clean_checkout, *args, **keywords)
+            return super()._glob(as_in_clean_checkout, pattern)
         self._start_in_place()
-        return globs.selected(env, as_in_clean_checkout(*args, **keywords))
+        return globs.selected(env, as_in_clean_checkout())
 
-    def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
+    def _build(self, build: Callable[[list[str]], object], options: Options, names: list[str]) -> object:
         self._outcome.has_read_scripts = True
         self._reading.close()
         if self.loads_tool and not self._setups:
@@ -135,8 +134,8 @@ class CopySession(Session):
         self._rebuild_what_others_wrote()
         self._channel.send(Message.JOBS, str(options.num_jobs))
 
-        program_names.add_suffixes(fs, self.run.builds.values())
-        return super()._build(original, fs, options, names, top)
+        program_names.add_suffixes(self._fs, self.run.builds.values())
+        return super()._build(build, options, names)
 
     def _rebuild_what_others_wrote(self) -> None:
         """Another variant may since have written a target outside the copy, such as an SDK's object."""

@@ -9,6 +9,7 @@ import textwrap
 from collections.abc import Callable, Mapping, Sequence
 
 from ...core import grammar
+from ...core.errors import CondbuildError
 from ...core.summary import Row, table
 from ...core.variant import Variant, folder_name
 from ...project import build_folders
@@ -66,10 +67,19 @@ def build(
             )
         pool = Pool(orders, jobs)
         pool.run()
-    if any(each.outcome and each.outcome.calls_matrix for each in pool.ended.values()):
-        raise ScriptHasMatrixError
+    _raise_for_whole_build([each.outcome for each in pool.ended.values() if each.outcome])
     _report(variants, pool.ended)
     return max((each.status for each in pool.ended.values()), default=0)
+
+
+def _raise_for_whole_build(outcomes: Sequence[Outcome]) -> None:
+    """What one variant's process has found out may hold for all."""
+    for outcome in outcomes:
+        if outcome.unfit_scons:
+            message, hint = outcome.unfit_scons
+            raise CondbuildError(message, hint=hint)
+        if outcome.calls_matrix:
+            raise ScriptHasMatrixError
 
 
 def _own_arguments(selector: Selector, variant: Variant) -> list[str]:

@@ -74,6 +74,8 @@ class Outcome:
     must_start_again: bool = False
     #: The script calls `env.Matrix`, or gives `env.Tool` settings, so only `scons` can plan the variants.
     calls_matrix: bool = False
+    #: The message and hint if SCons lacks something. That is so for all variants, and is said once.
+    unfit_scons: tuple[str, str | None] | None = None
     has_read_scripts: bool = False
     keeps_going: bool = False
     is_silent: bool = False

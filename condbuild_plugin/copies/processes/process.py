@@ -28,8 +28,8 @@ scons, *others = sys.argv[2:]
 if scons not in sys.path:
     sys.path.insert(0, scons)
 sys.path += [each for each in others if each not in sys.path]
-from condbuild_plugin.copies.inside.main import main
-main(sys.argv[1])
+from condbuild_plugin.copies.inside.start import start
+start(sys.argv[1])
 """
 _KEPT_LINES = 2000
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import SCons.Action
 import SCons.Tool
 
-from ..internals import Node, nodes, targets
+from ..internals import Node, nodes, notes_on, targets
 from ..internals.executors import Executor
 from ..overlay.executor import VariantExecutor
 from ..overlay.overlay import Overlay
@@ -22,7 +21,7 @@ from .sharing import Sharing
 
 
 @dataclass(eq=False)
-class _Group:
+class Group:
     """The objects of one recipe in one variant."""
 
     recipe: Recipe
@@ -31,7 +30,7 @@ class _Group:
 
 
 @dataclass(eq=False)
-class MatrixGroup(_Group):
+class MatrixGroup(Group):
     """The same, in a variant's folder."""
 
     includes: Includes
@@ -60,8 +59,9 @@ class _Compile(Executor):
     __slots__ = ()
 
     @property
-    def _group(self) -> _Group:
-        group: _Group = self.target.attributes.condbuild_group
+    def _group(self) -> Group:
+        group = notes_on(self.target).group
+        assert group is not None
         return group
 
     def get_contents(self) -> bytes:
@@ -96,10 +96,11 @@ class _MatrixCompile(_Compile, VariantExecutor):
 
     @property
     def _group(self) -> MatrixGroup:
-        group: MatrixGroup = self.target.attributes.condbuild_group
+        group = group_of(self.target)
+        assert group is not None
         return group
 
-    def scan_sources(self, scanner: Any) -> None:
+    def scan_sources(self, scanner: object) -> None:
         group, source, headers = self._group, self.sources[0], None
         in_project = not source.is_derived() and not nodes.variant_dir_sources(source.dir)
         if (
@@ -113,7 +114,7 @@ class _MatrixCompile(_Compile, VariantExecutor):
         else:
             self.add_scanned([*headers, *self.get_implicit_deps()])
 
-    def __call__(self, target: Node, **keywords: Any) -> Any:
+    def __call__(self, target: Node, **keywords: object) -> object:
         group, compile_ = self._group, super().__call__
         if group.sharing is None or not SCons.Action.execute_actions or not group.recipe.is_current():
             return compile_(target, **keywords)
@@ -122,7 +123,7 @@ class _MatrixCompile(_Compile, VariantExecutor):
 
 def group_of(target: Node) -> MatrixGroup | None:
     """The group of an object in a variant's folder, if it has one."""
-    group = getattr(target.attributes, "condbuild_group", None)
+    group = notes_on(target).group
     return group if isinstance(group, MatrixGroup) else None
 
 
@@ -145,9 +146,9 @@ class Compiles:
                 sharing = self._sharing if build.setup.project.settings.share_objects else None
                 self._group_in_matrix(alike, place.overlay, sharing)
         elif place.ownership:
-            groups: dict[Recipe, _Group] = {}
+            groups: dict[Recipe, Group] = {}
             for target, recipe in alike:
-                target.attributes.condbuild_group = groups.setdefault(recipe, _Group(recipe))
+                notes_on(target).group = groups.setdefault(recipe, Group(recipe))
                 _Compile.take_over(target)
         return compiled
 
@@ -162,7 +163,7 @@ class Compiles:
             if recipe not in groups:
                 path = executor.include_path()
                 groups[recipe] = MatrixGroup(recipe, self._includes, overlay, sharing, executor, path)
-            target.attributes.condbuild_group = groups[recipe]
+            notes_on(target).group = groups[recipe]
             if sharing:
                 sharing.expect(target, recipe)
 

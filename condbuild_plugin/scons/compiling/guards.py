@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import SCons.Errors
 import SCons.Script
@@ -35,7 +34,7 @@ def install() -> None:
     tools.around_commands(_run_command)
 
 
-def before_check(env: Env, source: Any) -> None:
+def before_check(env: Env, source: Sequence[object]) -> None:
     """Without this, every configure check would quietly answer no. Only for C++ is no the right answer."""
     build, variable = bound(env).build, _COMPILERS.get(os.path.splitext(str(source[0]))[1])
     variables.enforce(env)
@@ -83,7 +82,7 @@ class Guards:
     def block(self, target: Node, error: CondbuildError) -> None:
         message = str(error)
 
-        def fail(target: Any, source: Any, env: Env) -> None:
+        def fail(target: object, source: object, env: Env) -> None:
             raise SCons.Errors.StopError(message)
 
         if message not in self._nodes:
@@ -207,7 +206,7 @@ def _wrong_compiler(env: Env, variable: str, *, is_shared: bool) -> CondbuildErr
     )
 
 
-def _run_command(run: Callable[[Env], Any], variable: str | None, target: Node | None, env: Env) -> Any:
+def _run_command(run: Callable[[Env], object], variable: str | None, target: Node | None, env: Env) -> object:
     binding = binding_of(env)
     if binding is None:
         return run(env)

@@ -13,7 +13,11 @@ from ..overlay.overlay import Overlay
 
 
 class Includes:
-    """The headers that sources reach in the project itself."""
+    """The headers that sources reach in the project itself.
+
+    With 500 files in 4 variants, a run in which SCons checks each object takes 9.4% more instructions without
+    this. Where the record of the last build answers, nothing is scanned and it makes no difference.
+    """
 
     def __init__(self) -> None:
         #: The headers that a source reaches through a search path, and the names that it looks up on the way.

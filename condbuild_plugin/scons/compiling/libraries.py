@@ -13,7 +13,8 @@ from SCons.Util import flatten, is_String
 from ...core.trace import suppress
 from ...toolchains.base import windows_library_files
 from ..environment import conventions, variables
-from ..internals import Env, Node, Patch, targets
+from ..internals import Env, Node, calls, targets
+from ..internals.calls import Link
 from ..internals.nodes import find_file
 from ..state import Binding, bound
 from .windows import link_through_import_libraries
@@ -21,7 +22,7 @@ from .windows import link_through_import_libraries
 
 def install() -> None:
     if os.name == "nt":
-        Patch.LIBRARY_LINKS.wrap(_links_or_copies)
+        calls.around_making_links(_links_or_copies)
 
 
 def prepare_link(linked: Node, env: Env) -> None:
@@ -69,7 +70,7 @@ def _files_unknown_to_scons(name: str, env: Env, binding: Binding) -> list[str]:
     return []
 
 
-def _links_or_copies(original: Callable[..., int], env: Env, links: Sequence[tuple[Node, Node]]) -> int:
+def _links_or_copies(original: Callable[[Env, Sequence[Link]], int], env: Env, links: Sequence[Link]) -> int:
     """Windows lets few users make symbolic links, and `libx.so.1` serves as a copy too."""
     for link, library in links:
         with suppress(FileNotFoundError):

@@ -8,13 +8,13 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import SCons.Subst
-from SCons.Util import is_Dict, is_Sequence, is_String, semi_deepcopy
+from SCons.Util import is_String, semi_deepcopy
 
 from ..environment import literals
 from ..internals import CommandWord, Env, Node
+from ..internals.values import is_dict, is_sequence
 
 TARGET, SOURCE = "\x01target", "\x01source"
 
@@ -92,7 +92,7 @@ class Recipe:
         return str(self.env.subst(self._template, SCons.Subst.SUBST_SIG, *self._files))
 
 
-def _is_uniform(value: Any, env: Env, seen: set[str]) -> bool:
+def _is_uniform(value: object, env: Env, seen: set[str]) -> bool:
     """Whether a value surely expands alike for all files. Whatever is not understood may not."""
     if is_String(value):
         return all(
@@ -100,9 +100,9 @@ def _is_uniform(value: Any, env: Env, seen: set[str]) -> bool:
             for match in _REFERENCE.finditer(str(value))
             if match[0] != "$$"
         )
-    if is_Dict(value):
+    if is_dict(value):
         return _is_uniform(list(value.items()), env, seen)
-    if is_Sequence(value):
+    if is_sequence(value):
         return all(_is_uniform(item, env, seen) for item in value)
     if isinstance(value, literals.Argument | literals.SignatureOnly):
         return True

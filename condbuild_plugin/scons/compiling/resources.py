@@ -7,7 +7,6 @@ import re
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import SCons.Action
 import SCons.Builder
@@ -25,6 +24,7 @@ from ..environment.literals import Argument, literal
 from ..environment.programs import toolchain_of_rc
 from ..internals import Builder, Env, Node, nodes, targets
 from ..internals.nodes import find_file, source_folder
+from ..internals.protocols import TextValue
 from ..state import Binding, bound
 
 _FILE_NAME = re.compile(r'"([^"\n]+\.\w+)"|<([^>\n]+\.\w+)>|[ \t]([\w./\\-]+\.\w+)[ \t]*$', re.MULTILINE)
@@ -34,9 +34,9 @@ _ESCAPE = re.compile(r"""\\(["?\\])""")
 _SCANNED = (".rc", ".rc2", ".h", ".dlg")
 
 
-def compile_apart(env: Env, binding: Binding, sources: Sequence[Any]) -> tuple[list[Any], list[Node]]:
+def compile_apart(env: Env, binding: Binding, sources: Sequence[object]) -> tuple[list[object], list[Node]]:
     """The sources that are not resources, and the objects of those that are."""
-    others: list[Any] = []
+    others: list[object] = []
     objects: list[Node] = []
     for source in sources:
         if not _is_script(source):
@@ -88,7 +88,7 @@ def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
     return list(_builder()(env, [target], [script], **overrides))
 
 
-def _macros_as_text(env: Env, binding: Binding, target: Node) -> dict[str, Any]:
+def _macros_as_text(env: Env, binding: Binding, target: Node) -> dict[str, object]:
     """The variables with which the flags' macros reach `target` unchanged, where C's `-D` would not."""
     macros = binding.setup.project.defines(binding.variant)
     if conventions.is_msvc(env) or all(map(_SAFE_IN_A_SHELL.fullmatch, macros.values())):
@@ -108,7 +108,7 @@ def _macros_as_text(env: Env, binding: Binding, target: Node) -> dict[str, Any]:
     return {"_CONDBUILD_DEFINES": literal(options)}
 
 
-def _write_value(target: list[Node], source: list[Any], env: Env) -> None:
+def _write_value(target: list[Node], source: list[TextValue], env: Env) -> None:
     Path(target[0].abspath).write_bytes(os.fsencode(source[0].read()))
 
 
@@ -128,7 +128,7 @@ def _builder() -> Builder:
 
 
 def _usable_in_any_link(target: list[Node], source: list[Node], env: Env) -> tuple[list[Node], list[Node]]:
-    target[0].attributes.shared = True
+    targets.mark_as_shared(target[0])
     return target, source
 
 

@@ -15,7 +15,6 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from pathlib import Path
-from typing import Any
 
 import SCons.Action
 
@@ -62,7 +61,7 @@ class Sharing:
         if target.sources[0].suffix in _SOURCES:
             self._expected.setdefault(target.sources[0], []).append(recipe)
 
-    def build(self, executor: VariantExecutor, recipe: Recipe, compile_: Callable[[], Any]) -> Any:
+    def build(self, executor: VariantExecutor, recipe: Recipe, compile_: Callable[[], object]) -> object:
         """Make an object, by copying an equal one or else by compiling it."""
         target, source = executor.target, executor.sources[0]
         with self._lock:

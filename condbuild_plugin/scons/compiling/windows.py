@@ -5,14 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
 
 from ...core import compiler_command
 from ...core.errors import CondbuildError
 from ...toolchains import emscripten
 from ...toolchains.host import HOST
 from ..environment.commands import words_of
-from ..internals import Env, Node, nodes, sconsign
+from ..internals import Env, Node, nodes, notes_on, sconsign
 from ..messages import calling_line, stop
 from ..state import Binding, Kind
 
@@ -28,10 +27,10 @@ def side_files(
     stem = made[0].name.removesuffix(env.subst("$SHLIBSUFFIX"))
     files = []
     if library := _named_import_library(env, binding, made) or _import_library(env, binding, made[0], stem):
-        made[0].attributes.condbuild_import_library = library
+        notes_on(made[0]).import_library = library
         files.append(library)
     if exports := _def_file(env, binding, made[0], stem, sources):
-        made[0].attributes.condbuild_def_file = exports
+        notes_on(made[0]).def_file = exports
         files.append(exports)
     return _marked([file for file in files if file not in made])
 
@@ -91,7 +90,7 @@ def _is_projects(folder: Node, name: str) -> bool:
     """Whether a file is on disk, with no record that a build made it."""
     if not os.path.lexists(os.path.join(folder.abspath, name)) or nodes.holds_duplicates(folder):
         return False
-    return name not in sconsign.history(folder.fs.Top.abspath).built_in(folder.abspath)
+    return name not in sconsign.history(folder.fs.Top).built_in(folder.abspath)
 
 
 def _would_be_lost(linked: Node, name: str) -> bool:
@@ -110,10 +109,10 @@ def _would_be_lost(linked: Node, name: str) -> bool:
 
 def _marked(files: list[Node]) -> list[Node]:
     for file in files:
-        file.attributes.condbuild_side_file = True
+        notes_on(file).is_side_file = True
     return files
 
 
-def link_through_import_libraries(sources: Iterable[Any]) -> list[Any]:
+def link_through_import_libraries(sources: Iterable[object]) -> list[object]:
     """A linker wants a DLL's import library where a script names the DLL."""
-    return [getattr(getattr(s, "attributes", None), "condbuild_import_library", s) for s in sources]
+    return [(nodes.is_path(each) and notes_on(each).import_library) or each for each in sources]

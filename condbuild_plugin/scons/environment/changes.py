@@ -7,20 +7,18 @@ subclass of `str`, which SCons copies along from list to list and from clone to 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import SupportsIndex, cast
 
-from SCons.Node.FS import Base
-from SCons.Util import CLVar, is_Dict, is_List, semi_deepcopy, semi_deepcopy_dict
+from SCons.Util import CLVar, semi_deepcopy, semi_deepcopy_dict
 
-from ..internals import Env, tools
+from ..internals import Env, nodes, notes_on, tools
+from ..internals.values import is_dict, is_list
 
 #: For each variable: the value that it had, and the variant's.
 _KEY = "_CONDBUILD_CHANGES"
-#: The nodes that `env.When` has given and would not give the host. They can carry no mark.
-_nodes_not_for_host: list[Any] = []
-UNSET: Any = object()
+UNSET = object()
 
 _FLAG_LISTS = re.compile(r"[A-Z]*FLAGS|CPPDEFINES|LIBS|LIBPATH|RPATH|FRAMEWORKS")
 
@@ -28,12 +26,12 @@ _FLAG_LISTS = re.compile(r"[A-Z]*FLAGS|CPPDEFINES|LIBS|LIBPATH|RPATH|FRAMEWORKS"
 class Marked(str):
     """Text that is known by its type."""
 
-    def split(self, sep: str | None = None, maxsplit: Any = -1) -> list[str]:
+    def split(self, sep: str | None = None, maxsplit: SupportsIndex = -1) -> list[str]:
         """SCons splits a string of flags into words, and each is still marked."""
         words = super().split(sep, maxsplit)
         return words if sep else [type(self)(word) for word in words]
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return str, (str(self),)
 
 
@@ -45,7 +43,7 @@ class _NotForHost(Marked):
     """Given by `env.When`, which would not give it to the host."""
 
 
-def assign(env: Env, values: Mapping[str, Any]) -> None:
+def assign(env: Env, values: Mapping[str, object]) -> None:
     changes = dict(env.get(_KEY, {}))
     for name, value in values.items():
         before = env.get(name, UNSET)
@@ -60,7 +58,7 @@ def export(env: Env, values: Mapping[str, str]) -> None:
         assign(env, {"ENV": {**values, **env["ENV"]}})
 
 
-def overrule(env: Env, name: str, value: Any) -> None:
+def overrule(env: Env, name: str, value: object) -> None:
     """Replace what the script has set for this variant. The script's value comes back with `undo`."""
     if not isinstance(env.get(name), OfVariant):
         env[_KEY] = {key: change for key, change in env[_KEY].items() if key != name}
@@ -94,13 +92,14 @@ def undo(env: Env) -> None:
     env[_KEY] = {}
 
 
-def not_for_host(value: Any, hosts: Any) -> Any:
+def not_for_host(value: object, hosts: object) -> object:
     """A result of `env.When`, such that `drop_not_for_host` knows it again. The host would get `hosts`."""
     shared = _items(hosts)
-    _nodes_not_for_host.extend(
-        item for item in _items(value) if isinstance(item, Base) and item not in shared
-    )
-    if is_List(value):
+    for item in _items(value):
+        # A node can carry no mark in its type.
+        if nodes.is_path(item) and item not in shared:
+            notes_on(item).is_not_for_host = True
+    if is_list(value):
         return type(value)([item if item in shared else _marked(item, _NotForHost) for item in value])
     return value if value == hosts else _marked(value, _NotForHost)
 
@@ -108,8 +107,8 @@ def not_for_host(value: Any, hosts: Any) -> Any:
 def drop_not_for_host(env: Env) -> None:
     """Remove what `env.When` gave from the flags and libraries."""
 
-    def stays(item: Any) -> bool:
-        return not _has_mark(item, _NotForHost) and not any(item is node for node in _nodes_not_for_host)
+    def stays(item: object) -> bool:
+        return not (notes_on(item).is_not_for_host if nodes.is_path(item) else _has_mark(item, _NotForHost))
 
     for name in filter(_FLAG_LISTS.fullmatch, list(env.Dictionary())):
         items = _items(env[name])
@@ -117,40 +116,40 @@ def drop_not_for_host(env: Env) -> None:
             env[name] = _like(env[name], list(filter(stays, items)))
 
 
-def _with_marks(old: Any, new: Any) -> Any:
+def _with_marks(old: object, new: object) -> object:
     """`new`, in which whatever `old` did not have is the variant's."""
-    if is_Dict(new):
-        known = old if is_Dict(old) else {}
+    if is_dict(new):
+        known = old if is_dict(old) else {}
         return {
             key: item if known.get(key, UNSET) == item else _marked(item, OfVariant)
             for key, item in new.items()
         }
-    if not is_List(new):
+    if not is_list(new):
         return _marked(new, OfVariant)
     unseen = _items(old)
     return _like(new, [item if _take(unseen, item) else _marked(item, OfVariant) for item in new])
 
 
-def _reverted(now: Any, before: Any, after: Any) -> Any:
+def _reverted(now: object, before: object, after: object) -> object:
     if _is_same(now, after):
         return semi_deepcopy(before)
-    if is_Dict(now) and is_Dict(after):
-        old = before if is_Dict(before) else {}
+    if is_dict(now) and is_dict(after):
+        old = before if is_dict(before) else {}
         values = {
             key: _reverted(now.get(key, UNSET), old.get(key, UNSET), after.get(key, UNSET))
             for key in {**old, **now}
         }
         return {key: value for key, value in values.items() if value is not UNSET}
-    if is_List(now) and after is not UNSET:
+    if is_list(now) and after is not UNSET:
         return _like(now, _reverted_items(list(now), _items(before), _items(after)))
     text = "" if before is UNSET else before
-    if all(isinstance(each, str) for each in (now, text, after)) and after and now != after:
+    if isinstance(now, str) and isinstance(text, str) and isinstance(after, str) and after not in ("", now):
         # The script has put something around it, as in "ccache " + env["CC"], or added to a PATH.
         return re.sub(rf"(?<![^\s:;]){re.escape(after)}(?![^\s:;])", lambda _: text, now, count=1)
     return now
 
 
-def _reverted_items(now: list[Any], before: list[Any], after: list[Any]) -> list[Any]:
+def _reverted_items(now: list[object], before: list[object], after: list[object]) -> list[object]:
     kept = [item for item in now if not _has_mark(item, OfVariant)]
     removed = list(before)
     for item in after:
@@ -164,12 +163,12 @@ def _reverted_items(now: list[Any], before: list[Any], after: list[Any]) -> list
     return kept
 
 
-def _is_same(now: Any, after: Any) -> bool:
+def _is_same(now: object, after: object) -> bool:
     if isinstance(after, str):
         return now is after
-    if is_Dict(now) and is_Dict(after):
+    if is_dict(now) and is_dict(after):
         return now.keys() == after.keys() and all(_is_same(now[key], after[key]) for key in now)
-    if (is_List(now) and is_List(after)) or (isinstance(now, tuple) and isinstance(after, tuple)):
+    if (is_list(now) and is_list(after)) or (isinstance(now, tuple) and isinstance(after, tuple)):
         return len(now) == len(after) and all(map(_is_same, now, after))
     return bool(now is after or now == after)
 
@@ -179,7 +178,9 @@ def keep_marks_true(env: Env) -> None:
     tools.around_methods(env, ("AppendUnique", "PrependUnique", "MergeFlags"), _adding_once)
 
 
-def _adding_once(original: Callable[..., Any], env: Env, *args: Any, **keywords: Any) -> Any:
+def _adding_once(
+    add: Callable[[], object], env: Env, arguments: Sequence[object], keywords: Mapping[str, object]
+) -> object:
     """Of two equal items SCons keeps one. If either was given to every variant, so is that one."""
     plain = {
         name: [
@@ -188,46 +189,46 @@ def _adding_once(original: Callable[..., Any], env: Env, *args: Any, **keywords:
         for name in env.Dictionary()
         if name in keywords or (not keywords and _FLAG_LISTS.fullmatch(name))
     }
-    result = original(env, *args, **keywords)
+    result = add()
     for name, given in plain.items():
-        items = env[name] if is_List(env[name]) else []
+        items = env[name] if is_list(env[name]) else []
         for index, item in enumerate(list(items)):
             if _has_mark(item, Marked) and item in given and list(items).count(item) == 1:
                 items[index] = given[given.index(item)]
     return result
 
 
-def _marked(value: Any, mark: type[Marked]) -> Any:
+def _marked(value: object, mark: type[Marked]) -> object:
     if isinstance(value, str):
         return value if isinstance(value, mark) else mark(value)
-    if type(value) in (list, tuple):
+    if type(value) is list or type(value) is tuple:
         return type(value)(_marked(item, mark) for item in value)
     if type(value) is dict:
         return {_marked(key, mark): item for key, item in value.items()}
     return value
 
 
-def _has_mark(item: Any, mark: type[Marked]) -> bool:
+def _has_mark(item: object, mark: type[Marked]) -> bool:
     if isinstance(item, list | tuple | dict):
         return any(_has_mark(part, mark) for part in item)
     return isinstance(item, mark)
 
 
-def _items(value: Any) -> list[Any]:
+def _items(value: object) -> list[object]:
     if value is UNSET or value is None:
         return []
-    if is_Dict(value):
+    if is_dict(value):
         return list(value.items())
-    return list(value) if is_List(value) else [value]
+    return list(value) if is_list(value) else [value]
 
 
-def _like(model: Any, items: list[Any]) -> Any:
-    if is_Dict(model):
-        return dict(items)
-    return type(model)(items) if is_List(model) else CLVar(items)
+def _like(model: object, items: list[object]) -> object:
+    if is_dict(model):
+        return dict(cast("list[tuple[object, object]]", items))
+    return type(model)(items) if is_list(model) else CLVar(items)
 
 
-def _take(items: list[Any], item: Any) -> bool:
+def _take(items: list[object], item: object) -> bool:
     """Remove an item from a list, if it is there."""
     found = item in items
     if found:

@@ -8,12 +8,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from typing import Any
 
 import SCons.Script
 
 from ...toolchains.base import GccLike
-from ..internals import Env, Node, Patch
+from ..internals import Env, Operands, script
 from . import literals
 from .literals import Escape, literal
 
@@ -48,10 +47,10 @@ _SUBJECT = re.compile(
     r"[-/](O)|-(g)(?!cc)|[-/][DU](\w+)|-[fmW](?:no-)?([^=,]+)(?:=|$)|--?(std|target|sysroot)="
 )
 
-Generator = Callable[[Any, Any, Env, bool], Any]
+Generator = Callable[[Operands, Operands, Env, bool], object]
 
 
-def routed(name: str, value: Any) -> Any:
+def routed(name: str, value: object) -> object:
     """A variable's value with our variables in it."""
     if name not in _ROUTES or not isinstance(value, str) or "$_CONDBUILD_" in value:
         return value
@@ -64,15 +63,14 @@ def routed(name: str, value: Any) -> Any:
 
 def install() -> None:
     """`--debug=explain` quotes command lines, and should show them as the script knows them."""
-
-    def explain(original: Callable[[Node], str | None], node: Node) -> str | None:
-        text = original(node)
-        for ours, sconss in _AS_WRITTEN:
-            text = text and re.sub(ours, sconss, text)
-        return text
-
     if "explain" in SCons.Script.GetOption("debug"):
-        Patch.EXPLAIN.wrap(explain)
+        script.change_explanations(_as_written)
+
+
+def _as_written(text: str) -> str:
+    for ours, written in _AS_WRITTEN:
+        text = re.sub(ours, written, text)
+    return text
 
 
 def route(env: Env) -> None:
@@ -88,7 +86,7 @@ def route(env: Env) -> None:
         env["ESCAPE"] = Escape(env["ESCAPE"], for_cmd=env.get("PLATFORM") == "win32")
 
 
-def late_flags(target: Any, source: Any, env: Env, for_signature: bool) -> list[Any]:
+def late_flags(target: Operands, source: Operands, env: Env, for_signature: bool) -> list[object]:
     """The variant's flags, but for those that the script's would overrule in a standard command."""
     suffix = getattr(source[0], "suffix", "") if source else ""
     own = {".c": "$CFLAGS", ".cpp": "$CXXFLAGS", ".cc": "$CXXFLAGS"}.get(suffix, "$CFLAGS $CXXFLAGS")
@@ -99,7 +97,7 @@ def late_flags(target: Any, source: Any, env: Env, for_signature: bool) -> list[
 def assembler_flags(toolchain: GccLike, variable: str) -> Generator:
     """ASFLAGS or ASPPFLAGS for a compiler, unless the script has an assembler of its own."""
 
-    def generate(target: Any, source: Any, env: Env, for_signature: bool) -> Any:
+    def generate(target: Operands, source: Operands, env: Env, for_signature: bool) -> object:
         given = words_of(env, f"${variable}", target, source)
         is_compiler = variable == "ASPPFLAGS" or "-x assembler" in str(env.get("AS"))
         handed_on = toolchain.assembler_options(given) if is_compiler else given
@@ -108,7 +106,7 @@ def assembler_flags(toolchain: GccLike, variable: str) -> Generator:
     return generate
 
 
-def words_of(env: Env, text: str, target: Any = None, source: Any = None) -> list[str]:
+def words_of(env: Env, text: str, target: object = None, source: object = None) -> list[str]:
     """The arguments that some variables give a command."""
     return literals.arguments(env.subst_list(text, 0, target, source)[0])
 

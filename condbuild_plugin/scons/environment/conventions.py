@@ -9,14 +9,14 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from functools import cache
-from typing import Any
 
-from SCons.Util import CLVar, is_List
+from SCons.Util import CLVar
 
 from ...core.compiler_command import to_linker
 from ...core.errors import CondbuildError
 from ...core.platform_names import system
-from ..internals import Env, Node, tools
+from ..internals import Env, Operands, notes_on, tools
+from ..internals.values import is_list
 from ..messages import stop
 from ..state import Binding
 from . import changes, commands
@@ -100,14 +100,14 @@ def frameworks(os_: str) -> tuple[list[str], list[str]]:
     return [path], [path, "${_concat('-framework ', FRAMEWORKS, '', __env__)}", "$FRAMEWORKSFLAGS"]
 
 
-def shared_library_flags(target: Any, source: Any, env: Env, for_signature: bool) -> list[Any]:
+def shared_library_flags(target: Operands, source: Operands, env: Env, for_signature: bool) -> list[object]:
     """Gives a library the name that programs look for, in place of its path in the build folder."""
     if not target:
         return []
     library, os_ = target[0], env["CONDBUILD"].os
     if os_ == "windows":
-        options = {"--out-implib": "condbuild_import_library", "--output-def": "condbuild_def_file"}
-        files: dict[str, Node | None] = {o: getattr(library.attributes, a, None) for o, a in options.items()}
+        notes = notes_on(library)
+        files = {"--out-implib": notes.import_library, "--output-def": notes.def_file}
         return [Argument(to_linker(option, file.path)) for option, file in files.items() if file]
     given = env.subst("$SHLINKFLAGS", target=target, source=source)
     versioned = env.get("SHLIBVERSION")
@@ -121,7 +121,7 @@ def shared_library_flags(target: Any, source: Any, env: Env, for_signature: bool
 
 
 @cache
-def _for_system(os_: str) -> dict[str, Any]:
+def _for_system(os_: str) -> dict[str, object]:
     gnu, bare = tools.gnu().Dictionary(), tools.untouched("posix", ()).Dictionary()
     values = {name: value for name, value in gnu.items() if bare.get(name, UNSET) != value}
     values |= {name: gnu[name] for name in (*_NAMES, "LIBPREFIXES", "LIBSUFFIXES", "__RPATH")}
@@ -150,7 +150,7 @@ def _for_system(os_: str) -> dict[str, Any]:
 def _apple_version(name: str, sconss: commands.Generator) -> commands.Generator:
     """A SHLIBVERSION that Apple's linker cannot take, such as 20240101, still names the file."""
 
-    def flag(target: Any, source: Any, env: Env, for_signature: bool) -> Any:
+    def flag(target: Operands, source: Operands, env: Env, for_signature: bool) -> object:
         try:
             return sconss(source, target, env, for_signature)
         except Exception as error:  # applelink's own, with no base class
@@ -161,7 +161,7 @@ def _apple_version(name: str, sconss: commands.Generator) -> commands.Generator:
     return flag
 
 
-def _merged(env: Env, name: str, now: Any, hosts: Any, wanted: Any) -> Any:
+def _merged(env: Env, name: str, now: object, hosts: object, wanted: object) -> object:
     """A variable's value for the target: `wanted`, with what the script has changed in `hosts`."""
     if now is UNSET:
         return wanted
@@ -169,8 +169,8 @@ def _merged(env: Env, name: str, now: Any, hosts: Any, wanted: Any) -> Any:
         return wanted if _is_default_of_scons(env, now, hosts) else now
     if hosts is wanted or hosts == wanted:
         return now
-    if is_List(now) and is_List(wanted):
-        return type(now)(_spliced(list(now), list(hosts) if is_List(hosts) else [], list(wanted)))
+    if is_list(now) and is_list(wanted):
+        return type(now)(_spliced(list(now), list(hosts) if is_list(hosts) else [], list(wanted)))
     if now == hosts:
         return wanted
     if isinstance(now, str) and isinstance(hosts, str) and isinstance(wanted, str) and "$" in hosts:
@@ -178,24 +178,25 @@ def _merged(env: Env, name: str, now: Any, hosts: Any, wanted: Any) -> Any:
     return now
 
 
-def _is_default_of_scons(env: Env, now: Any, hosts: Any) -> bool:
+def _is_default_of_scons(env: Env, now: object, hosts: object) -> bool:
     """A script that sets SHLIBSUFFIX to ".so" on Linux means it for macOS too, so equality is not enough."""
     if now != hosts:
         return False
-    if now.startswith("."):
+    text = str(now)
+    if text.startswith("."):
         return now is hosts
     # Python keeps one "" and one "lib" for all, so these can be told apart only from the tool's loading on.
-    return "$" in now or isinstance(now, _AtLoading) or env[_TOOLS_AT_LOADING] != tools.c_tools(env)
+    return "$" in text or isinstance(now, _AtLoading) or env[_TOOLS_AT_LOADING] != tools.c_tools(env)
 
 
-def _spliced(now: list[Any], hosts: list[Any], wanted: list[Any]) -> list[Any]:
+def _spliced(now: list[object], hosts: list[object], wanted: list[object]) -> list[object]:
     for start in range(len(now) - len(hosts) + 1):
         if now[start : start + len(hosts)] == hosts:
             return [*now[:start], *wanted, *now[start + len(hosts) :]]
     return now
 
 
-def _without_msvcs_options(env: Env, binding: Binding, values: Mapping[str, Any]) -> dict[str, Any]:
+def _without_msvcs_options(env: Env, binding: Binding, values: Mapping[str, object]) -> dict[str, object]:
     """A script that asks PLATFORM adds options such as /W4 on Windows, which GCC would take for files."""
     cleaned = {}
     for name in (
@@ -216,7 +217,7 @@ def _without_msvcs_options(env: Env, binding: Binding, values: Mapping[str, Any]
     return cleaned
 
 
-def _smart_link(source: Any, target: Any, env: Env, for_signature: bool) -> str:
+def _smart_link(source: Operands, target: Operands, env: Env, for_signature: bool) -> str:
     """SCons's own does not take `.C` for C++ on Windows."""
     from SCons.Tool.linkCommon import smart_link
 

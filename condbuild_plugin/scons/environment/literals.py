@@ -7,17 +7,15 @@ import re
 import shlex
 import subprocess
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import SCons.Subst
 
 from ...core.errors import CondbuildError, shown
+from ..internals import CommandWord, Env
 from ..messages import stop
 
 _UNSAFE_IN_SIGNATURE = re.compile(r"[^\w=./+,:@-]", re.ASCII)
 _SPECIAL_TO_CMD = re.compile(r'[()%!^"<>&|]')
-
-_only_in_signatures: set[str] = set()
 
 
 class Argument(SCons.Subst.Literal):  # type: ignore[misc]
@@ -38,19 +36,20 @@ class Argument(SCons.Subst.Literal):  # type: ignore[misc]
 class SignatureOnly:
     """Something that decides what is rebuilt but is not in the command. It is worked out only if needed."""
 
-    def __init__(self, text: Callable[[], str]) -> None:
-        self._text = text
+    def __init__(self, text: Callable[[], str], given: set[str]) -> None:
+        """The text is added to `given`, for `without_signatures`."""
+        self._text, self._given = text, given
 
-    def __call__(self, target: Any, source: Any, env: Any, for_signature: bool) -> list[Argument]:
+    def __call__(self, target: object, source: object, env: Env, for_signature: bool) -> list[Argument]:
         if not for_signature:
             return []
-        _only_in_signatures.add(text := self._text())
+        self._given.add(text := self._text())
         return [Argument(text)]
 
 
-def without_signatures(message: str) -> str:
+def without_signatures(message: str, only_in_signatures: Iterable[str]) -> str:
     """A message of SCons's that quotes a signature, with the command's own words in it."""
-    for text in _only_in_signatures:
+    for text in only_in_signatures:
         message = message.replace(f" {Argument(text).for_signature()}", "")
     return re.sub(r"%([0-9a-f]+);|(?<=\w)@(?= )", lambda m: chr(int(m[1], 16)) if m[1] else "", message)
 
@@ -59,7 +58,7 @@ def literal(texts: Iterable[str]) -> list[Argument]:
     return [Argument(text) for text in texts]
 
 
-def arguments(line: Iterable[Any]) -> list[str]:
+def arguments(line: Iterable[CommandWord]) -> list[str]:
     """The arguments that a shell makes of one of SCons's substituted command lines."""
     found = []
     for word in line:

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
 
 from ...core.variant import platform_of
 from ...toolchains import pkg_config
@@ -42,14 +41,17 @@ def variables(binding: Binding) -> dict[str, str]:
     return pkg_config.environment(binding.variant, sysroot)
 
 
-def _parse_config(original: Callable[..., Any], env: Env, command: Any, *args: Any, **keywords: Any) -> Any:
+def _parse_config(
+    parse: Callable[[], object], env: Env, arguments: Sequence[object], keywords: Mapping[str, object]
+) -> object:
     binding = bound(env)
     given = variables(binding)
     # The script may have replaced ENV.
     changes.export(env, given)
     try:
-        return original(env, command, *args, **keywords)
+        return parse()
     except OSError as error:
+        command = arguments[0] if arguments else keywords["command"]
         if not given or "pkg" not in env.subst(str(command)):
             raise
         if binding.found_toolchain and (unusable := binding.found_toolchain.unusable()):

@@ -9,7 +9,6 @@ import shutil
 import subprocess
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any
 
 from SCons.Util import CLVar, flatten
 
@@ -18,7 +17,7 @@ from ...toolchains import output
 from ...toolchains.base import BINARY_TOOLS, GccLike, cxx_beside
 from ...toolchains.host import HOST_COMPILERS
 from ...toolchains.programs import locate
-from ..internals import Env, tools
+from ..internals import Env, Operands, tools
 from ..state import Binding, bound
 from . import changes
 from .commands import words_of
@@ -61,7 +60,7 @@ _BARE_NAME = re.compile(r"[\w+.-]+")
 class _Program(changes.OfVariant):
     """To a script, a command that a shell can run. In SCons's commands, `words` stand for it."""
 
-    words: Sequence[Any] = ()
+    words: Sequence[object] = ()
 
 
 def has_own_compiler(env: Env) -> bool:
@@ -87,7 +86,7 @@ def set_aside(env: Env) -> Mapping[str, str]:
 def apply(env: Env, binding: Binding) -> None:
     """Name the programs of a toolchain other than the host's, also in place of an earlier one's."""
     toolchain = binding.found_toolchain
-    ours: dict[str, Any] = {name: changes.OfVariant(value) for name, value in _DRIVERS.items()}
+    ours: dict[str, str] = {name: changes.OfVariant(value) for name, value in _DRIVERS.items()}
     for name, role in _ROLES.items():
         if name != "RC" or binding.variant.os == "windows":
             # A custom command that says $CC must fail, rather than build for the host.
@@ -114,7 +113,7 @@ def apply(env: Env, binding: Binding) -> None:
 def name_binary_tools(env: Env, binding: Binding) -> None:
     """Set $OBJCOPY, $STRIP and $SIZE. A script's own stay, but for a plain `strip`, which is the host's."""
     toolchain, root = binding.found_toolchain, binding.setup.project.root
-    values: dict[str, Any] = {}
+    values: dict[str, object] = {}
     for role in BINARY_TOOLS:
         now = env.get(role.upper(), role)
         if now == role or isinstance(now, _Program):
@@ -163,7 +162,7 @@ def platform_of_compiler(env: Env, name: str, *, is_known: bool = False) -> outp
     return output.of_compiler(command, binding.variant, environment_of(env), binding.setup.project.root)
 
 
-def _plain_words(env: Env, value: Any, within: tuple[str, ...] = ()) -> Iterator[str]:
+def _plain_words(env: Env, value: object, within: tuple[str, ...] = ()) -> Iterator[str]:
     """Flags, without those that a function gives: it may need a file that is not built yet."""
     for item in flatten([value]):
         if isinstance(item, Argument):
@@ -193,13 +192,15 @@ def _program(env: Env, toolchain: GccLike, role: str, root: str) -> _Program:
     # The signature has no folder, so that checkouts share a CacheDir; the '@' keeps SCons from finding and
     # hashing the program, since its identity is in the signature already.
     first = path if _BARE_NAME.fullmatch(path) else Argument(path, os.path.basename(path) + "@")
-    program.words = [first, *literal(arguments)]
+    words: list[object] = [first, *literal(arguments)]
     if role not in ("cc", "cxx"):  # theirs is among the flags, where it serves a compiler that a script wraps
-        program.words.append(SignatureOnly(partial(toolchain.identity, [role], root)))
+        identity = partial(toolchain.identity, [role], root)
+        words.append(SignatureOnly(identity, bound(env).run.only_in_signatures))
+    program.words = words
     return program
 
 
-def _expansions(env: Env) -> dict[str, Any]:
+def _expansions(env: Env) -> dict[str, object]:
     names = (*_ROLES, *map(str.upper, BINARY_TOOLS))
     return {name: value.words for name in names if isinstance(value := env.get(name), _Program)}
 
@@ -209,7 +210,7 @@ def toolchain_of_rc(env: Env) -> GccLike:
     return (bound(env).found_toolchain if is_toolchains(env, "RC") else None) or GccLike()
 
 
-def _resource_files(target: Any, source: Any, env: Env, for_signature: bool) -> list[str]:
+def _resource_files(target: Operands, source: Operands, env: Env, for_signature: bool) -> list[str]:
     return toolchain_of_rc(env).resource_arguments("$SOURCE", "$TARGET")
 
 

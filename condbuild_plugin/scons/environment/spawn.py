@@ -10,8 +10,8 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import groupby
-from typing import Any
 
 import SCons.Script
 from SCons.Util import flatten
@@ -19,7 +19,7 @@ from SCons.Util import flatten
 from ...toolchains.base import Job
 from ..internals import Env
 from ..overlay.shell import split_folder
-from ..state import Binding
+from ..state import Binding, Run
 
 _COMPILES = ("CCCOM", "SHCCCOM", "CXXCOM", "SHCXXCOM", "ASCOM", "ASPPCOM")
 _LINKS = ("LINKCOM", "SHLINKCOM", "LDMODULECOM")
@@ -31,8 +31,6 @@ _TAKES_RESPONSE_FILE = re.compile(
 )
 _IN_FOLDER = os.path.join(os.path.dirname(__file__), "in_folder.py")
 
-_said: set[str] = set()
-
 
 def for_command(env: Env, binding: Binding, variable: str | None) -> Env:
     """The environment to run a command with. `variable` is the one that it comes from, such as CCCOM."""
@@ -41,7 +39,9 @@ def for_command(env: Env, binding: Binding, variable: str | None) -> Env:
         return env
     toolchain = binding.found_toolchain
 
-    def spawn(shell: str, escape: Callable[[str], str], program: str, words: list[str], environ: Any) -> int:
+    def spawn(
+        shell: str, escape: Callable[[str], str], program: str, words: list[str], environ: Mapping[str, str]
+    ) -> int:
         entering, command = split_folder(words)
         folder = entering[-2].strip('"') if entering else os.curdir
 
@@ -64,7 +64,17 @@ def for_command(env: Env, binding: Binding, variable: str | None) -> Env:
 
         if toolchain is None or variable == "ARCOM":
             return run(words, {})
-        return toolchain.run(Job(words, escape, variable in _LINKS, folder, _say, _hint), run)
+        return toolchain.run(
+            Job(
+                words,
+                escape,
+                variable in _LINKS,
+                folder,
+                partial(_say, binding.run),
+                partial(_hint, binding.run),
+            ),
+            run,
+        )
 
     return env.Override({"SPAWN": spawn})
 
@@ -97,17 +107,11 @@ def _with_response_files(words: Sequence[str], escape: Callable[[str], str], fol
     return shorter
 
 
-def _say(line: str) -> None:
+def _say(run: Run, line: str) -> None:
     if not SCons.Script.GetOption("silent"):
-        _once(line)
-
-
-def _hint(line: str) -> None:
-    _once(f"hint: {line}")
-
-
-def _once(line: str) -> None:
-    if line not in _said:
-        _said.add(line)
         # During a configure check, sys.stderr is the log.
-        print(f"condbuild: {line}", file=sys.__stderr__, flush=True)
+        run.once(line, sys.__stderr__)
+
+
+def _hint(run: Run, line: str) -> None:
+    run.once(f"hint: {line}", sys.__stderr__)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from ...core.variant import flags_on
 from ...project.settings import GCC_MODES, Mode
@@ -77,12 +76,15 @@ def _apply_toolchain(env: Env, binding: Binding) -> None:
     msvc = conventions.is_msvc(env)
     modes = {**(_MSVC_MODES if msvc else GCC_MODES), **binding.setup.project.settings.modes}
     mode = modes.get(variant.mode or "", Mode())
-    ccflags: list[Any] = literal(mode.ccflags)
-    linkflags: list[Any] = literal(mode.linkflags)
-    assembling: dict[str, Any] = {name: f"${name}" for name in ("ASFLAGS", "ASPPFLAGS")}
+    ccflags: list[object] = [*literal(mode.ccflags)]
+    linkflags: list[object] = [*literal(mode.linkflags)]
+    assembling: dict[str, object] = {name: f"${name}" for name in ("ASFLAGS", "ASPPFLAGS")}
     if toolchain and toolchain is not HOST:
         finding, linking = conventions.frameworks(variant.os)
-        identity = SignatureOnly(partial(toolchain.identity, ("cc", "cxx"), binding.setup.project.root))
+        identity = SignatureOnly(
+            partial(toolchain.identity, ("cc", "cxx"), binding.setup.project.root),
+            binding.run.only_in_signatures,
+        )
         ccflags += [*literal([*toolchain.sysroot_flags, *toolchain.ccflags]), *finding, identity]
         linkflags += [*linking, *literal([*toolchain.sysroot_flags, *toolchain.linkflags]), identity]
         assembling = {name: commands.assembler_flags(toolchain, name) for name in assembling}
@@ -104,7 +106,7 @@ def _apply_toolchain(env: Env, binding: Binding) -> None:
     programs.name_binary_tools(env, binding)
 
 
-def _set_ours(env: Env, values: dict[str, Any]) -> None:
+def _set_ours(env: Env, values: dict[str, object]) -> None:
     """Every variant sets all of these, so they need no undoing."""
     for name, value in values.items():
         env[name] = value

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, cast
+from typing import cast
 
 import SCons
 import SCons.Defaults
@@ -19,8 +19,12 @@ import SCons.Util
 from SCons.Node.FS import Entry, File
 
 from .nodes import holds_duplicates
-from .patches import Patch, Wrapper
+from .patches import Function, Patch
 from .protocols import Env, Node
+from .raw import (
+    RawFolder,
+    RawNode,
+)
 
 #: The ways in which a file asks its target's environment whether it has changed: as a source, or as a target.
 _ASKS_ENVIRONMENT = (4, 5)
@@ -37,7 +41,7 @@ def method() -> tuple[object, ...]:
 
 def must_see_all(top: Node) -> bool:
     """Whether this run needs SCons to visit each target itself."""
-    return bool(cast(Any, top).repositories or SCons.Script.GetOption("cache_force"))
+    return bool(cast(RawFolder, top).repositories or SCons.Script.GetOption("cache_force"))
 
 
 def leave_out_of_folders(*names: str) -> None:
@@ -66,7 +70,13 @@ def add_to_cache_keys(text: str) -> None:
 def add_to_include_path(folders: Callable[[Env, Sequence[Node]], list[Node]]) -> None:
     """After CPPPATH, the C scanner searches `folders(env, sources)`."""
 
-    def path(original: Wrapper, env: Env, folder: Any = None, made: Any = None, sources: Any = None) -> Any:
+    def path(
+        original: Function,
+        env: Env,
+        folder: object = None,
+        made: object = None,
+        sources: Sequence[Node] | None = None,
+    ) -> tuple[Node, ...]:
         return (*original(env, folder, made, sources), *folders(env, sources or ()))
 
     Patch.INCLUDE_PATH.wrap(path)
@@ -88,7 +98,9 @@ def includes(node: Node) -> list[str]:
 def is_scanned_as_c(node: Node, env: Env, *, is_source: bool) -> bool:
     """A header with an unknown suffix is scanned as the source that includes it."""
     c = SCons.Tool.CScanner
-    return cast(Any, node)._get_scanner(env, SCons.Tool.SourceFileScanner, None if is_source else c, {}) is c
+    return (
+        cast(RawNode, node)._get_scanner(env, SCons.Tool.SourceFileScanner, None if is_source else c, {}) is c
+    )
 
 
 def decides_by_contents(env: Env) -> bool:
@@ -109,7 +121,7 @@ def decides_by_contents(env: Env) -> bool:
 
 def is_checked_plainly(target: Node) -> bool:
     """Whether an object depends on its command, its scanned source and what `Depends` said, and no more."""
-    raw = cast(Any, target)
+    raw = cast(RawNode, target)
     builder = raw.builder
     return (
         type(raw.disambiguate()) is File
@@ -122,7 +134,7 @@ def is_checked_plainly(target: Node) -> bool:
 
 def is_plain_input(node: Node) -> bool:
     """Whether a node is a file that counts by what is on disk once its builder, if it has one, has run."""
-    raw = cast(Any, node)
+    raw = cast(RawNode, node)
     if type(node) is Entry and (not node.is_derived() or raw.get_state() > SCons.Node.executing):
         raw.disambiguate()
     if type(node) not in (File, Entry) or raw.side_effect:
@@ -139,7 +151,7 @@ def is_unvisited_source(node: Node) -> bool:
 
 def text_of_value(node: Node) -> str | None:
     """What SCons compares of a `Value` that nothing builds. None for any other node."""
-    raw = cast(Any, node)
+    raw = cast(RawNode, node)
     if type(node) is not SCons.Node.Python.Value or raw.has_builder() or raw.depends or raw.prerequisites:
         return None
     return str(raw.get_csig())
@@ -147,13 +159,13 @@ def text_of_value(node: Node) -> str | None:
 
 def is_awaited(target: Node) -> bool:
     """Whether SCons has a target on its list already, and must be left to finish with it."""
-    raw = cast(Any, target)
+    raw = cast(RawNode, target)
     return bool(raw.waiting_parents) or raw.get_state() != SCons.Node.no_state
 
 
 def pass_as_up_to_date(target: Node, digest: str | None, *, size: int, time: int) -> None:
     """Leave a target as SCons's own check would, for those that depend on it. Its `.sconsign` entry stays."""
-    raw = cast(Any, target)
+    raw = cast(RawNode, target)
     raw.set_state(SCons.Node.up_to_date)
     noted = raw.get_ninfo()
     noted.size, noted.timestamp = size, time
@@ -162,13 +174,13 @@ def pass_as_up_to_date(target: Node, digest: str | None, *, size: int, time: int
 
 
 def build_anyway(target: Node) -> None:
-    cast(Any, target).always_build = True
+    cast(RawNode, target).always_build = True
 
 
 @contextmanager
 def built_anyway(targets: Sequence[Node]) -> Iterator[None]:
     """For one build. Under `--interactive`, more follow."""
-    marked = [cast(Any, target) for target in targets if not cast(Any, target).always_build]
+    marked = [cast(RawNode, target) for target in targets if not cast(RawNode, target).always_build]
     for target in marked:
         target.always_build = True
     try:
@@ -186,18 +198,18 @@ def build_if_overwritten(target: Node) -> None:
 
 def stored_digest(target: Node) -> str | None:
     """The digest that `.sconsign` has for a file."""
-    stored = cast(Any, target).disambiguate().get_stored_info()
+    stored = cast(RawNode, target).disambiguate().get_stored_info()
     return getattr(getattr(stored, "ninfo", None), "csig", None)
 
 
 def noted_digest(node: Node) -> str | None:
     """The digest that this run has taken for a file's."""
-    return getattr(cast(Any, node).get_ninfo(), "csig", None)
+    return getattr(cast(RawNode, node).get_ninfo(), "csig", None)
 
 
 def has_compared(target: Node, inputs: Collection[Node], digest_of: Callable[[Node], str | None]) -> bool:
     """Whether SCons's check of a target went by just these inputs, with these digests."""
-    raw = cast(Any, target)
+    raw = cast(RawNode, target)
     compared = {*raw.sources, *(raw.depends or ()), *(raw.implicit or ())}
     return compared == inputs and all(
         noted_digest(node) == digest_of(node) for node in compared if type(node) is File

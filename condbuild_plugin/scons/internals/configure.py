@@ -1,15 +1,102 @@
-"""What SCons keeps across `Configure` contexts, and does not document."""
+"""Where `Configure` can be entered, and what SCons keeps across its contexts and does not document."""
 
 from __future__ import annotations
 
+import sys
+import traceback
 from collections import defaultdict
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Protocol
 
 import SCons.SConf
 
+from .patches import Function, Patch
 from .protocols import Env, Node
 
-_check_counts: dict[object, defaultdict[str, int]] = {}
+
+class Context(Protocol):
+    """What `Configure` gives."""
+
+    env: Env
+    confdir: Node
+    lastTarget: Node
+
+    def BuildNodes(self, nodes: Sequence[Node]) -> bool: ...
+    def TryLink(self, text: str, extension: str) -> bool: ...
+
+
+class Check(Protocol):
+    """What a check's function is given."""
+
+    env: Env
+
+    def TryCompile(self, text: str, extension: str) -> bool: ...
+
+
+#: Builds a text with an extension, runs it, and gives 1 and its output, or 0.
+TryRun = Callable[[Context, str, str], tuple[int, str]]
+
+
+def around_start(wrapper: Callable[[Callable[[], None], Env, dict[str, object]], None]) -> None:
+    """`wrapper(start, env, arguments)` is a script's `Configure`. It may change the arguments first."""
+
+    def around(original: Function) -> Function:
+        def configure(context: Context, env: Env, *given: object, _depth: int = 0, **named: object) -> None:
+            named |= zip(("custom_tests", "conf_dir", "log_file", "config_h"), given, strict=False)
+            outside = _count_frames()
+
+            def start() -> None:
+                # The log is to name the script's line, past the frames from `configure` to here.
+                original(context, env, _depth=_depth + _count_frames() - outside + 1, **named)
+
+            wrapper(start, env, named)
+
+        return configure
+
+    Patch.CONFIGURE.replace(around)
+
+
+def _count_frames() -> int:
+    return sum(1 for _ in traceback.walk_stack(sys._getframe()))
+
+
+def around_try_run(wrapper: Callable[[TryRun, Context, str, str], tuple[int, str]]) -> None:
+    Patch.TRY_RUN.wrap(wrapper)
+
+
+def around_type_size(wrapper: Callable[[Callable[[], int], Check, str], int]) -> None:
+    """`wrapper(measure, check, type)` is each `CheckTypeSize` that has no size to expect."""
+
+    def type_size(
+        original: Callable[..., int],
+        context: Check,
+        type_name: str,
+        includes: str = "",
+        language: str | None = None,
+        expect: int | None = None,
+    ) -> int:
+        measure = partial(original, context, type_name, includes, language, expect)
+        return wrapper(measure, context, type_name) if expect is None else measure()
+
+    Patch.CHECK_TYPE_SIZE.wrap(type_size)
+
+
+@contextmanager
+def without_running(check: Check, answer: Callable[[str, str], tuple[bool, str]]) -> Iterator[None]:
+    """Where a check would run a program, `answer(text, extension)` gives a failure and an output."""
+
+    def run(text: str, extension: str) -> tuple[bool, str]:
+        # SCons says "(cached)" unless one of the builds from here on has work to do.
+        vars(check)["sconf"].cached = 1
+        return answer(text, extension)
+
+    vars(check)["RunProg"] = run
+    try:
+        yield
+    finally:
+        del vars(check)["RunProg"]
 
 
 def finish_open_context() -> None:
@@ -17,15 +104,16 @@ def finish_open_context() -> None:
     SCons.SConf.sconf_global.Finish()
 
 
-def skip_frames(keywords: dict[str, Any], frames: int) -> None:
-    """Let a context's log name the script's line, past the frames of a wrapper."""
-    keywords["_depth"] = keywords.get("_depth", 0) + frames
-
-
-def count_checks_for(owner: object) -> None:
+class CheckCounts:
     """SCons numbers equal checks across the run, which would tie one variant's cache to the others."""
-    _check_counts.setdefault(None, SCons.SConf._ac_build_counter)
-    SCons.SConf._ac_build_counter = _check_counts.setdefault(owner, defaultdict(int))
+
+    def __init__(self) -> None:
+        self._counts: dict[object, defaultdict[str, int]] = {}
+
+    def count_for(self, owner: object) -> None:
+        """None goes on from where SCons itself has counted to."""
+        self._counts.setdefault(None, SCons.SConf._ac_build_counter)
+        SCons.SConf._ac_build_counter = self._counts.setdefault(owner, defaultdict(int))
 
 
 def has_run_checks() -> bool:

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache
-from typing import Any, cast
+from typing import cast
 
 import SCons.Action
 import SCons.Executor
 import SCons.Subst
 import SCons.Tool
 
+from .notes import notes_on
 from .protocols import CommandWord, Env, Node
+from .raw import (
+    RawNode,
+)
 
 
 class Executor(SCons.Executor.Executor):  # type: ignore[misc]
     """A base for executors that take the place of SCons's own.
 
-    They keep their data in the target's `attributes`.
+    They keep their data in the target's notes.
 
     A subclass may override `scan`, `scan_sources`, `get_contents`, `programs`, `__str__` and
     `__call__`.
@@ -28,7 +32,7 @@ class Executor(SCons.Executor.Executor):  # type: ignore[misc]
 
     @classmethod
     def take_over(cls, target: Node) -> Executor:
-        executor: Executor = cast(Any, target).get_executor()
+        executor = cast(Executor, cast(RawNode, target).get_executor())
         executor.__class__ = cls
         return executor
 
@@ -50,27 +54,27 @@ class Executor(SCons.Executor.Executor):  # type: ignore[misc]
         """The folders that the C scanner searches."""
         return tuple(self.get_build_scanner_path(SCons.Tool.CScanner))
 
-    def scan(self, scanner: Any, files: Sequence[Node]) -> None:
+    def scan(self, scanner: object, files: Sequence[Node]) -> None:
         """A link's objects have no scanner, which SCons would find out for each of them anew."""
         if scanner is None and len(files) > 1:
             has_scanner = cache(self.get_build_env().get_scanner)
-            files = [node for node in files if has_scanner(cast(Any, node).disambiguate().scanner_key())]
+            files = [node for node in files if has_scanner(cast(RawNode, node).disambiguate().scanner_key())]
         super().scan(scanner, files)
 
     def get_implicit_deps(self) -> list[Node]:
         """The inputs that no scanner finds. SCons asks again after it has built one of them."""
-        added = getattr(self.target.attributes, "condbuild_inputs", None)
+        added = notes_on(self.target).more_inputs
         return [*self.programs(), *added()] if added else self.programs()
 
     def programs(self) -> list[Node]:
         """The programs that the actions start. To name a linker, a few of its objects are enough."""
-        env, samples = self.get_build_env(), getattr(self.target.attributes, "condbuild_samples", None)
+        env, samples = self.get_build_env(), notes_on(self.target).samples
         if not samples or "IMPLICIT_COMMAND_DEPENDENCIES" in env or len(self.get_action_list()) > 1:
             return list(super().get_implicit_deps())
         return list(self.get_action_list()[0].get_implicit_deps(self.targets, samples, env))
 
     def add_scanned(self, nodes: Sequence[Node]) -> None:
-        cast(Any, self.target).add_to_implicit(nodes)
+        cast(RawNode, self.target).add_to_implicit(nodes)
 
     def is_added(self, action: object) -> bool:
         """Whether an action is one of those that `AddPreAction` or `AddPostAction` gave."""
@@ -89,7 +93,7 @@ class Executor(SCons.Executor.Executor):  # type: ignore[misc]
         return contents
 
     @contextmanager
-    def replaced(self, sources: Sequence[Node], variables: dict[str, Any]) -> Iterator[None]:
+    def replaced(self, sources: Sequence[Node], variables: Mapping[str, object]) -> Iterator[None]:
         """Give the actions other sources and variables, and leave the signature as it is."""
         env: Env = self.get_build_env()
         before, self.batches[0].sources = self.batches[0].sources, list(sources)
@@ -102,10 +106,10 @@ class Executor(SCons.Executor.Executor):  # type: ignore[misc]
 
 def add_inputs(target: Node, inputs: Callable[[], list[Node]]) -> None:
     """Whenever SCons scans a target, it finds these too."""
-    executor = cast(Any, target).get_executor()
+    executor = cast(RawNode, target).get_executor()
     if type(executor) is SCons.Executor.Executor:
         Executor.take_over(target)
-    target.attributes.condbuild_inputs = inputs
+    notes_on(target).more_inputs = inputs
 
 
 def depends_on_programs(env: Env) -> bool:

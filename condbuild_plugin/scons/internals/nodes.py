@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, cast
+from typing import TypeGuard, cast
 
 import SCons.Node
 import SCons.Node.FS
@@ -13,12 +13,17 @@ from SCons.Node.FS import Base, Dir, Entry, File
 
 from ...core.paths import is_below
 from .protocols import Env, FileSystem, Node
+from .raw import (
+    RawEnv,
+    RawFileSystem,
+    RawFolder,
+    RawNode,
+)
 
 
 def child(folder: Node, name: str) -> Node | None:
     """The node of this name in a folder, if SCons has one already."""
-    node: Node | None = cast(Any, folder).entries.get(SCons.Node.FS._my_normcase(name))
-    return node
+    return cast(RawFolder, folder).entries.get(SCons.Node.FS._my_normcase(name))
 
 
 def known_node(folder: Node, path: str) -> Node | None:
@@ -33,7 +38,7 @@ def known_node(folder: Node, path: str) -> Node | None:
 
 def node_at(fs: FileSystem, path: str) -> Node | None:
     """The same for any absolute path."""
-    return known_node(cast(Any, fs).get_root(os.path.splitdrive(path)[0]), path)
+    return known_node(cast(RawFileSystem, fs).get_root(os.path.splitdrive(path)[0]), path)
 
 
 def folder_at(fs: FileSystem, path: str) -> Node | None:
@@ -46,9 +51,8 @@ def folder_at(fs: FileSystem, path: str) -> Node | None:
 
 def node_in(folder: Node, name: str, kind: type = File) -> Node:
     """The node of a name in just this folder: `#` means nothing here, and no variant has a say."""
-    raw = cast(Any, folder)
-    node: Node = raw.root._lookup_abs(f"{raw.get_labspath()}/{name}", kind)
-    return node
+    raw = cast(RawFolder, folder)
+    return raw.root._lookup_abs(f"{raw.get_labspath()}/{name}", kind)
 
 
 def entry_in(folder: Node, name: str) -> Node:
@@ -58,16 +62,15 @@ def entry_in(folder: Node, name: str) -> Node:
 
 def children(folder: Node) -> list[Node]:
     """The nodes that SCons has in a folder so far."""
-    return [node for name, node in cast(Any, folder).entries.items() if name not in (".", "..")]
+    return [node for name, node in cast(RawFolder, folder).entries.items() if name not in (".", "..")]
 
 
 def parent(folder: Node) -> Node | None:
     """None above the root of a drive."""
-    above: Node | None = cast(Any, folder).up()
-    return above
+    return cast(RawFolder, folder).up()
 
 
-def is_path(node: object) -> bool:
+def is_path(node: object) -> TypeGuard[Node]:
     """False for an alias, a value and all that is no node."""
     return isinstance(node, Base)
 
@@ -94,13 +97,12 @@ def generated_below(folder: Node) -> Iterator[Node]:
 
 def is_declared(node: Node) -> bool:
     """Whether a script has called a builder for this node."""
-    return bool(cast(Any, node).has_explicit_builder())
+    return bool(cast(RawNode, node).has_explicit_builder())
 
 
 def repositories(folder: Node) -> list[Node]:
     """A folder, then those that SCons searches in its place: for a `Repository` or a `VariantDir`."""
-    folders: list[Node] = cast(Any, folder).get_all_rdirs()
-    return folders
+    return cast(RawFolder, folder).get_all_rdirs()
 
 
 def variant_dir_source(folder: Node) -> Node | None:
@@ -111,13 +113,12 @@ def variant_dir_source(folder: Node) -> Node | None:
 
 def variant_dir_sources(folder: Node) -> list[Node]:
     """The folders that this one stands for, by each `VariantDir` that it lies in, the nearest first."""
-    sources: list[Node] = cast(Any, folder).srcdir_list()
-    return sources
+    return cast(RawFolder, folder).srcdir_list()
 
 
 def holds_duplicates(folder: Node) -> bool:
     """Whether SCons copies sources into a folder, as `VariantDir` does by default."""
-    return bool(cast(Any, folder).duplicate and variant_dir_sources(folder))
+    return bool(cast(RawFolder, folder).duplicate and variant_dir_sources(folder))
 
 
 def folders_with_duplicates(top: Node) -> Iterator[Node]:
@@ -167,24 +168,24 @@ def source_folder(folder: Node) -> Node:
 
 def make_variant_dir(folder: Node, source: Node, *, is_built_along: bool) -> None:
     """A `VariantDir` without copies. If `is_built_along`, asking for `source/x` also builds `folder/x`."""
-    cast(Any, folder).link(source, False)
+    cast(RawFolder, folder).link(source, False)
     if not is_built_along:
-        cast(Any, source).variant_dirs.remove(folder)
+        cast(RawFolder, source).variant_dirs.remove(folder)
 
 
 def show_own_path(node: Node) -> None:
     """SCons prints a file of a `VariantDir` as its source, unless it takes it for a copy."""
-    cast(Any, node).duplicate = True
+    cast(RawNode, node).duplicate = True
 
 
-def to_files(env: Env, names: Sequence[Any]) -> list[Node]:
+def to_files(env: Env, names: Sequence[object]) -> list[Node]:
     """The nodes of names, as a builder reads them."""
-    return list(cast(Any, env).arg2nodes(names, env.fs.File))
+    return list(cast(RawEnv, env).arg2nodes(names, env.fs.File))
 
 
-def to_entries(env: Env, names: Any) -> list[Node]:
+def to_entries(env: Env, names: object) -> list[Node]:
     """The same for names that may be folders too."""
-    return list(cast(Any, env).arg2nodes(names, env.fs.Entry))
+    return list(cast(RawEnv, env).arg2nodes(names, env.fs.Entry))
 
 
 def find_file(name: str, folders: Sequence[Node]) -> Node | None:
@@ -195,31 +196,28 @@ def find_file(name: str, folders: Sequence[Node]) -> Node | None:
 
 def plain_find_file(name: str, folder: Node) -> Node | None:
     """The same in one folder, as SCons finds it when no variant has a say."""
-    found: Node | None = cast(Any, folder).srcdir_find_file(name)[0]
-    return found
+    return cast(RawFolder, folder).srcdir_find_file(name)[0]
 
 
 def included_names(node: Node) -> list[str]:
     """The names in a file's #include lines, once the C scanner has read it."""
-    return [name for _, name, *_ in cast(Any, node.rfile()).includes or ()]
+    return [name for _, name, *_ in cast(RawNode, node.rfile()).includes or ()]
 
 
 def headers(source: Node, env: Env, search_path: Callable[[object], Sequence[Node]]) -> list[Node]:
     """All that a source includes. `search_path` is asked for the folders of each scanner on the way."""
-    found: list[Node] = cast(Any, source).get_implicit_deps(env, SCons.Tool.SourceFileScanner, search_path)
-    return found
+    return cast(RawNode, source).get_implicit_deps(env, SCons.Tool.SourceFileScanner, search_path)
 
 
 def c_headers(header: Node, env: Env, folders: Sequence[Node]) -> list[Node]:
     """All that a header includes, whatever its suffix."""
     scanner = SCons.Tool.CScanner
-    found: list[Node] = cast(Any, header).disambiguate().get_implicit_deps(env, scanner, lambda _: folders)
-    return found
+    return cast(RawNode, header).disambiguate().get_implicit_deps(env, scanner, lambda _: folders)
 
 
 def forget_disk(node: Node) -> None:
     """Make SCons look again at a file that has changed behind its back."""
-    cast(Any, node).clear_memoized_values()
+    cast(RawNode, node).clear_memoized_values()
 
 
 def source_of_script(path: str) -> str:

@@ -5,19 +5,23 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Any
 
 import SCons.Node.FS
 import SCons.Script
 
-from .patches import Patch, Wrapper
-from .protocols import Env, FileSystem, Node
+from .patches import Function, Layer, Patch
+from .protocols import Env, FileSystem, Node, Options
+from .raw import (
+    Parser,
+    Task,
+    Tool,
+)
 
 
-def before_reading(function: Callable[[Any, list[str]], None]) -> None:
+def before_reading(function: Callable[[Options, list[str]], None]) -> None:
     """Call a function with the options and the other words of the command line. It may change both."""
 
-    def main(original: Wrapper, parser: Any) -> Any:
+    def main(original: Function, parser: Parser) -> object:
         function(parser.values, parser.largs)
         return original(parser)
 
@@ -35,20 +39,22 @@ def set_launch_folder(folder: str) -> None:
     sys.modules["SCons.Script.SConscript"].launch_dir = folder  # type: ignore[attr-defined]
 
 
-def around_tasks(wrapper: Callable[[list[Node], Callable[[], None]], AbstractContextManager[None]]) -> None:
+def around_tasks(
+    wrapper: Callable[[list[Node], Callable[[], None]], AbstractContextManager[None]], layer: Layer
+) -> None:
     """Each step of the build is run within `wrapper(targets, stop)`. After `stop()`, no other is started."""
 
-    def execute(original: Wrapper, task: Any) -> None:
+    def execute(original: Function, task: Task) -> None:
         with wrapper(task.targets, task.tm.stop):
             original(task)
 
-    Patch.TASK.wrap(execute)
+    Patch.TASK.wrap(execute, layer)
 
 
 def after_environments(function: Callable[[Env], None]) -> None:
     """Call a function for each environment that is made, but for those that condbuild makes for itself."""
 
-    def make(original: Wrapper, env: Env, *args: Any, **keywords: Any) -> None:
+    def make(original: Function, env: Env, *args: object, **keywords: object) -> None:
         original(env, *args, **keywords)
         if not sys._getframe(2).f_globals.get("__name__", "").startswith("condbuild_plugin."):
             function(env)
@@ -59,7 +65,7 @@ def after_environments(function: Callable[[Env], None]) -> None:
 def around_own_tools(wrapper: Callable[[Env], AbstractContextManager[None]]) -> None:
     """Each tool that comes with SCons is applied within `wrapper(env)`."""
 
-    def apply(original: Wrapper, tool: Any, env: Env, *args: Any, **keywords: Any) -> Any:
+    def apply(original: Function, tool: Tool, env: Env, *args: object, **keywords: object) -> object:
         if not getattr(tool.generate, "__module__", "").startswith("SCons.Tool."):
             return original(tool, env, *args, **keywords)
         with wrapper(env):

@@ -8,16 +8,21 @@ from __future__ import annotations
 import os
 import pickle
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 import SCons.SConsign
 import SCons.Util
 
 from ...core import kinds
+from ...core.trace import suppress
+from .notes import notes_on
 from .patches import Patch
+from .protocols import Node
+from .raw import (
+    FileInfo,
+    RawNode,
+    StoredInfo,
+)
 
 _LONGEST_SOURCE = 1 << 20
 
@@ -76,7 +81,7 @@ class History:
         folder, _, name = path.rpartition(os.sep)
         return name in self._entries(folder)
 
-    def _entries(self, folder: str) -> dict[str, Any]:
+    def _entries(self, folder: str) -> dict[str, StoredInfo]:
         with suppress(Exception):
             pickled = self._pickles.get(folder) or self._pickles.get(os.path.normcase(folder))
             return dict(pickle.loads(pickled)) if pickled else {}
@@ -95,7 +100,7 @@ class History:
 def forget_builds_of_sources() -> None:
     """SCons goes on saying that a command made a file, even after it has become a source and been edited."""
 
-    def store(original: Callable[..., None], records: object, name: str, node: Any) -> None:
+    def store(original: Callable[..., None], records: object, name: str, node: RawNode) -> None:
         original(records, name, node)
         entry = node.get_stored_info()
         if getattr(entry.binfo, "bactsig", None) and not node.has_builder() and node.exists():
@@ -106,15 +111,18 @@ def forget_builds_of_sources() -> None:
     Patch.RECORD.wrap(store)
 
 
-def _built(name: str, record: Any) -> Built | None:
+def _built(name: str, record: FileInfo) -> Built | None:
     if getattr(record, "size", None) is None or getattr(record, "timestamp", None) is None:
         return None
     digest = None if name.endswith(kinds.OBJECTS) else getattr(record, "csig", None)
     return Built(record.size, int(record.timestamp), digest)
 
 
-def history(top: str) -> History:
-    return _history(top, SCons.SConsign.DB_Name or SCons.SConsign.current_sconsign_filename())
-
-
-_history = cache(History)
+def history(top: Node) -> History:
+    """That of the project's `.sconsign`, which is read once in a run."""
+    name, notes = SCons.SConsign.DB_Name or SCons.SConsign.current_sconsign_filename(), notes_on(top)
+    if notes.histories is None:
+        notes.histories = {}
+    if name not in notes.histories:
+        notes.histories[name] = History(top.abspath, name)
+    return notes.histories[name]

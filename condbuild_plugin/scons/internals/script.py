@@ -4,14 +4,35 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import SCons.Script
 import SCons.Script.Main
 import SCons.Tool.install
 
-from .patches import Patch, Wrapper
-from .protocols import Node
+from .patches import Function, Patch
+from .protocols import FileSystem, Node, Options
+from .raw import Parser
+
+
+def around_build(wrapper: Callable[[Callable[[list[str]], object], Options, list[str]], object]) -> None:
+    """`wrapper(build, options, targets)` runs once the scripts are read, and calls `build(targets)`."""
+
+    def build(
+        original: Function, fs: FileSystem, options: Options, targets: list[str], top: object
+    ) -> object:
+        return wrapper(lambda targets: original(fs, options, targets, top), options, targets)
+
+    Patch.BUILD.wrap(build)
+
+
+def change_explanations(change: Callable[[str], str]) -> None:
+    """`change(text)` gives what `--debug=explain` says of a rebuild."""
+
+    def explain(original: Callable[[Node], str | None], node: Node) -> str | None:
+        text = original(node)
+        return text and change(text)
+
+    Patch.EXPLAIN.wrap(explain)
 
 
 def has_failed() -> bool:
@@ -34,9 +55,9 @@ def take_back_targets(names: Iterable[str]) -> None:
                 targets.extend(script.DEFAULT_TARGETS)
 
 
-def exported_variables() -> dict[str, Any]:
+def exported_variables() -> dict[str, object]:
     """What scripts have passed to `Export`."""
-    exports: dict[str, Any] = SCons.Script._SConscript.global_exports
+    exports: dict[str, object] = SCons.Script._SConscript.global_exports
     return exports
 
 
@@ -49,7 +70,7 @@ class Leavings:
     """Keeps what one variant's reading leaves in SCons from the next. The rest of the script gets it."""
 
     def __init__(self) -> None:
-        self._exports: dict[str, Any] = {}
+        self._exports: dict[str, object] = {}
         self._installed: list[Node] = []
         self._defaults: list[Node] = []
 
@@ -91,7 +112,7 @@ def allow_repeated_options(asker: Callable[[], object]) -> None:
     """Let each variant of a matrix call `AddOption`. `asker` gives the one that is being read, or None."""
     askers: dict[str, set[object]] = {}
 
-    def add(original: Wrapper, parser: Any, *names: Any, **keywords: Any) -> Any:
+    def add(original: Function, parser: Parser, *names: object, **keywords: object) -> object:
         variant, name = asker(), str(names[0]).split("/")[0] if names else ""
         earlier = askers.setdefault(name, set())
         is_repeated = bool(variant and earlier and earlier.isdisjoint((variant, None)))

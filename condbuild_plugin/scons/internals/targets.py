@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
-from typing import Any, cast
+from typing import cast
 
 import SCons.Action
 import SCons.Environment
@@ -13,7 +13,11 @@ import SCons.Node.Alias
 import SCons.Tool
 from SCons.Tool.linkCommon import smart_link
 
+from .notes import notes_on
 from .protocols import Builder, Env, Node
+from .raw import (
+    RawNode,
+)
 
 
 class State(Enum):
@@ -35,34 +39,31 @@ _STATES = {
 
 
 def state(target: Node) -> State:
-    return _STATES.get(cast(Any, target).get_state(), State.WAITING)
+    return _STATES.get(cast(RawNode, target).get_state(), State.WAITING)
 
 
 def is_done(target: Node) -> bool:
     """Whether a target was built, or found to be up to date."""
-    return cast(Any, target).get_state() in (SCons.Node.up_to_date, SCons.Node.executed)
+    return cast(RawNode, target).get_state() in (SCons.Node.up_to_date, SCons.Node.executed)
 
 
 def is_over(target: Node) -> bool:
     """Whether a target is done, or has failed."""
-    return bool(cast(Any, target).get_state() > SCons.Node.executing)
+    return bool(cast(RawNode, target).get_state() > SCons.Node.executing)
 
 
 def env_of(target: Node) -> Env | None:
     """The environment that the target's builder was called with."""
-    env: Env | None = cast(Any, target).env
-    return env
+    return cast(RawNode, target).env
 
 
 def builder_of(target: Node) -> Builder:
-    builder: Builder = cast(Any, target).builder
-    return builder
+    return cast(RawNode, target).builder
 
 
 def script_folder(target: Node) -> Node:
     """The folder of the script that declared a target, where its CPPPATH starts."""
-    folder: Node = cast(Any, target).cwd
-    return folder
+    return cast(RawNode, target).cwd
 
 
 def made_with(target: Node) -> list[Node]:
@@ -72,73 +73,78 @@ def made_with(target: Node) -> list[Node]:
 
 def version_links(library: Node) -> list[Node]:
     """The symbolic links that SCons makes to a shared library with a SHLIBVERSION."""
-    return [link for link, _ in getattr(library.attributes, "shliblinks", None) or ()]
+    return [link for link, _ in getattr(cast(RawNode, library).attributes, "shliblinks", None) or ()]
 
 
 def keep_executor(target: Node) -> None:
     """SCons drops a target's executor once it is built, which a configure check may do early."""
-    target.attributes.keep_targetinfo = True
+    cast(RawNode, target).attributes.keep_targetinfo = True
+
+
+def mark_as_shared(target: Node) -> None:
+    """SCons lets a shared library have only the objects with this mark."""
+    cast(RawNode, target).attributes.shared = True
 
 
 def is_object(target: Node) -> bool:
     """Whether a target is an object of SCons's builders, whatever its name. Their emitters mark it."""
-    if not (hasattr(target.attributes, "shared") and target.has_builder()):
+    if not (hasattr(cast(RawNode, target).attributes, "shared") and target.has_builder()):
         return False
     # A shared library has the mark too.
-    return not cast(Any, target).builder.target_scanner and made_with(target)[0] is target
+    return not cast(RawNode, target).builder.target_scanner and made_with(target)[0] is target
 
 
 def is_precious(target: Node) -> bool:
-    return bool(cast(Any, target).precious)
+    return bool(cast(RawNode, target).precious)
 
 
 def add_pre_action(target: Node, action: object) -> None:
     """Before all other actions of the target."""
-    cast(Any, target).get_executor().pre_actions.insert(0, action)
+    cast(RawNode, target).get_executor().pre_actions.insert(0, action)
 
 
 def writes_only_targets(target: Node) -> bool:
     """Whether a target's action is one of SCons's own in Python, as those of `Install` and `Textfile` are."""
-    action = getattr(cast(Any, target).builder, "action", None)
+    action = getattr(cast(RawNode, target).builder, "action", None)
     return isinstance(action, SCons.Action.FunctionAction) and not runs_own_python(target)
 
 
 def has_added_actions(target: Node) -> bool:
-    executor = cast(Any, target).get_executor()
+    executor = cast(RawNode, target).get_executor()
     return executor is not None and bool(executor.pre_actions or executor.post_actions)
 
 
 def is_side_effect(target: Node) -> bool:
-    return bool(cast(Any, target).side_effect)
+    return bool(cast(RawNode, target).side_effect)
 
 
 def side_effects(target: Node) -> list[Node]:
-    return list(cast(Any, target).side_effects)
+    return list(cast(RawNode, target).side_effects)
 
 
 def has_post_action(target: Node) -> bool:
-    executor = cast(Any, target).get_executor()
+    executor = cast(RawNode, target).get_executor()
     return executor is not None and bool(executor.post_actions)
 
 
 def has_added_action(target: Node) -> bool:
     """Whether `AddPreAction` or `AddPostAction` was called for a target."""
-    return has_post_action(target) or bool(cast(Any, target).get_executor().pre_actions)
+    return has_post_action(target) or bool(cast(RawNode, target).get_executor().pre_actions)
 
 
 def add_post_action(target: Node, action: object) -> None:
-    cast(Any, target).get_executor().add_post_action(action)
+    cast(RawNode, target).get_executor().add_post_action(action)
 
 
 def runs_commands(target: Node) -> bool:
     """Whether a target's action is shell commands, rather than a Python function."""
-    action = cast(Any, target).builder.action
+    action = cast(RawNode, target).builder.action
     return any(isinstance(a, SCons.Action.CommandAction) for a in getattr(action, "list", [action]))
 
 
 def runs_own_python(target: Node) -> bool:
     """Whether a target's action has a Python function, other than those of SCons's own builders."""
-    action = cast(Any, target).builder.action
+    action = cast(RawNode, target).builder.action
     functions = (getattr(each, "execfunction", None) for each in getattr(action, "list", [action]))
     return any(
         f and not getattr(f, "__module__", "").startswith(("SCons.Tool", "SCons.Node")) for f in functions
@@ -147,19 +153,19 @@ def runs_own_python(target: Node) -> bool:
 
 def stated_dependencies(node: Node) -> list[Node]:
     """What `Depends` and `Requires` were given for a node."""
-    return [*(cast(Any, node).depends or ()), *required(node)]
+    return [*(cast(RawNode, node).depends or ()), *required(node)]
 
 
 def required(node: Node) -> Sequence[Node]:
     """What `Requires` was given for a node."""
-    return cast(Any, node).prerequisites or ()
+    return cast(RawNode, node).prerequisites or ()
 
 
 def needed_for(target: Node) -> set[Node]:
     """A target, and what must still be made before it: by what scripts have said, and by LIBS."""
     needed, pending = {target}, [target]
     while pending:
-        node = cast(Any, pending.pop())
+        node = cast(RawNode, pending.pop())
         if not node.has_builder() or is_over(node):
             continue
         inputs = [*made_with(node), *node.sources, *stated_dependencies(node)]
@@ -188,13 +194,12 @@ def aliases() -> list[Node]:
 
 def build_env(target: Node) -> Env:
     """The environment that a target's action gets, with all overrides."""
-    env: Env = cast(Any, target).get_build_env()
-    return env
+    return cast(RawNode, target).get_build_env()
 
 
 def command_variable(target: Node) -> str | None:
     """The variable, such as CCCOM, that is the whole action of an object."""
-    actions = getattr(cast(Any, target).builder.action, "generator", None)
+    actions = getattr(cast(RawNode, target).builder.action, "generator", None)
     action = actions.get(getattr(target.sources[0], "suffix", None)) if isinstance(actions, dict) else None
     if isinstance(action, SCons.Action.LazyAction) and not action.varlist:
         return str(action.var)
@@ -203,18 +208,18 @@ def command_variable(target: Node) -> str | None:
 
 def is_simple(target: Node) -> bool:
     """Whether one action makes this one target, and nothing else."""
-    executor = cast(Any, target).get_executor()
+    executor = cast(RawNode, target).get_executor()
     return len(executor.get_action_list()) == len(executor.get_all_targets()) == 1 and not executor.builder_kw
 
 
 def chdir_of(target: Node) -> object:
     """The `chdir` argument of a target's builder call, or of its action."""
-    raw = cast(Any, target)
+    raw = cast(RawNode, target)
     return raw.get_executor().builder_kw.get("chdir") or getattr(raw.builder.action, "chdir", None)
 
 
 def set_chdir(target: Node, folder: Node) -> None:
-    executor = cast(Any, target).get_executor()
+    executor = cast(RawNode, target).get_executor()
     executor.builder_kw = {**executor.builder_kw, "chdir": folder}
 
 
@@ -222,20 +227,32 @@ def replace_inputs(
     node: Node, source: Callable[[Node], Sequence[Node]], dependency: Callable[[Node], Sequence[Node]]
 ) -> None:
     """Replace each source, and each node of `Depends`, `Requires` and `Ignore`."""
-    raw = cast(Any, node)
-    for name, replace in (("sources", source), ("depends", dependency), ("ignore", dependency)):
-        before = getattr(raw, name)
-        if before and (after := [new for old in before for new in replace(old)]) != before:
-            setattr(raw, name, list(dict.fromkeys(after)))
-            setattr(raw, f"{name}_set", set(after))
-            raw._children_reset()
-            if name == "sources":
-                for batch in raw.get_executor().batches:
-                    batch.sources = [new for old in batch.sources for new in replace(old)]
-                raw.get_executor().cleanup()
-    if raw.prerequisites:
-        before, raw.prerequisites = raw.prerequisites, None
-        raw.add_prerequisite([new for old in before for new in dependency(old)])
+    raw = cast(RawNode, node)
+    if _replace_in_list(raw, "sources", source):
+        executor = raw.get_executor()
+        for batch in executor.batches:
+            batch.sources = _replaced(batch.sources, source)
+        executor.cleanup()
+    _replace_in_list(raw, "depends", dependency)
+    _replace_in_list(raw, "ignore", dependency)
+    if before := raw.prerequisites:
+        raw.prerequisites = None
+        raw.add_prerequisite(_replaced(before, dependency))
+
+
+def _replace_in_list(node: RawNode, name: str, replace: Callable[[Node], Sequence[Node]]) -> bool:
+    """In one of a node's lists, and in the set that SCons keeps beside it. False if nothing changes."""
+    before = getattr(node, name)
+    if not before or (after := _replaced(before, replace)) == before:
+        return False
+    setattr(node, name, list(dict.fromkeys(after)))
+    setattr(node, f"{name}_set", set(after))
+    node._children_reset()
+    return True
+
+
+def _replaced(nodes: Sequence[Node], replace: Callable[[Node], Sequence[Node]]) -> list[Node]:
+    return [new for old in nodes for new in replace(old)]
 
 
 def move_dependencies(source: Node, target: Node, is_taken: Callable[[Node], bool]) -> None:
@@ -243,7 +260,7 @@ def move_dependencies(source: Node, target: Node, is_taken: Callable[[Node], boo
 
     That one keeps those for which `is_taken` is false.
     """
-    raw = cast(Any, source)
+    raw = cast(RawNode, source)
     target.add_dependency(raw.depends)
     raw.depends = [node for node in raw.depends if not is_taken(node)]
     raw.depends_set = set(raw.depends)
@@ -270,11 +287,11 @@ def choose_linker_by_samples(target: Node, env: Env) -> None:
             return str(smart_link(list(samples.values()), target, env, for_signature))
 
         override(target, {"SMARTLINK": choose})
-        target.attributes.condbuild_samples = list(samples.values())
+        notes_on(target).samples = list(samples.values())
 
 
-def override(target: Node, variables: Mapping[str, Any]) -> None:
+def override(target: Node, variables: Mapping[str, object]) -> None:
     """Change construction variables for one target that is already declared."""
-    executor = cast(Any, target).get_executor()
+    executor = cast(RawNode, target).get_executor()
     executor.overridelist = [*executor.overridelist, variables]
     executor.cleanup()

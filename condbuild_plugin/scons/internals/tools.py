@@ -5,8 +5,8 @@ from __future__ import annotations
 import copy
 import re
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
-from typing import Any, cast
+from functools import cache, partial
+from typing import cast
 
 import SCons.Action
 import SCons.Builder
@@ -17,8 +17,16 @@ import SCons.Platform
 import SCons.Warnings
 from SCons.Util import flatten
 
-from .patches import Patch, Wrapper
+from .patches import Function, Layer, Patch
 from .protocols import CommandWord, Env, Node
+from .raw import (
+    RawBuilder,
+    RawExecutor,
+    RawNode,
+)
+
+#: What SCons makes of a command: its lines, and whether to ignore errors and to keep silent.
+Lines = tuple[list[list[CommandWord]], bool, bool]
 
 _C_TOOLS = re.compile(
     r"gcc|g\+\+|gxx|cc|c\+\+|cxx|clang(\+\+|xx)?|mingw|ms(vc|link|lib)|masm|g?as|asm|ar|(gnu|apple|cyg)?link"
@@ -86,7 +94,9 @@ def convert_builders(env: Env, old: Env, new: Env) -> None:
                     env["BUILDERS"][alias] = converted
 
 
-def _with_actions(builder: Any, before: Any, after: Any) -> Any:
+def _with_actions(
+    builder: object, before: SCons.Builder.CompositeBuilder, after: SCons.Builder.CompositeBuilder
+) -> object:
     if not isinstance(builder, SCons.Builder.CompositeBuilder):
         return builder
     suffixes = [
@@ -108,7 +118,7 @@ def _with_actions(builder: Any, before: Any, after: Any) -> Any:
     return converted
 
 
-def _with_steps(builder: Any, before: Any, after: Any) -> Any:
+def _with_steps(builder: object, before: RawBuilder, after: RawBuilder) -> object:
     if not isinstance(builder, SCons.Builder.BuilderBase):
         return builder
     values = {}
@@ -124,23 +134,29 @@ def _with_steps(builder: Any, before: Any, after: Any) -> Any:
     return converted
 
 
-def _copied(builder: Any) -> Any:
+def _copied(builder: SCons.Builder.BuilderBase) -> SCons.Builder.BuilderBase:
     copied = copy.copy(builder)
     copied._memo = {}
     return copied
 
 
-def expand_specially(env: Env, expansions: Callable[[Env], Mapping[str, Any]]) -> None:
+def expand_specially(env: Env, expansions: Callable[[Env], Mapping[str, object]]) -> None:
     """Let `$NAME` expand to something else than `env["NAME"]`, in an environment and its clones."""
     if "lvars" not in vars(env):
         env.AddMethod(lambda self: dict(expansions(self)), "lvars")
 
 
-def around_methods(env: Env, names: Sequence[str], wrapper: Wrapper) -> None:
-    """`wrapper(original, env, ...)` stands in for methods of one environment and its clones."""
+def around_methods(
+    env: Env,
+    names: Sequence[str],
+    wrapper: Callable[[Callable[[], object], Env, Sequence[object], Mapping[str, object]], object],
+) -> None:
+    """`wrapper(call, env, arguments, keywords)` stands in for methods of one environment and its clones."""
 
-    def method(original: Wrapper) -> Wrapper:
-        return lambda self, *args, **keywords: wrapper(original, self, *args, **keywords)
+    def method(original: Function) -> Function:
+        return lambda self, *given, **named: wrapper(
+            partial(original, self, *given, **named), self, given, named
+        )
 
     for name in names:
         if name not in vars(env):
@@ -153,15 +169,22 @@ def under_overrides(env: Env) -> Env | None:
     return subject
 
 
-def around_commands(wrapper: Callable[[Callable[[Env], Any], str | None, Node | None, Env], Any]) -> None:
+def around_commands(
+    wrapper: Callable[[Callable[[Env], object], str | None, Node | None, Env], object],
+) -> None:
     """`wrapper(run, variable, target, env)` sees each shell command, and calls `run` with an environment.
 
     `variable` is the one that is the whole command, such as CCCOM; None for a script's own command.
     """
 
     def execute(
-        original: Wrapper, action: Any, target: Any, source: Any, env: Env, executor: Any = None
-    ) -> Any:
+        original: Function,
+        action: SCons.Action.CommandAction,
+        target: list[Node],
+        source: object,
+        env: Env,
+        executor: RawExecutor | None = None,
+    ) -> object:
         targets = executor.get_all_targets() if executor else target
         # The mingw tool puts a DLL's command together by itself.
         variable = getattr(action, "var", "SHLINKCOM" if action.cmd_list[:1] == ["$SHLINK"] else None)
@@ -175,20 +198,51 @@ def around_commands(wrapper: Callable[[Callable[[Env], Any], str | None, Node | 
     Patch.RUN_COMMAND.wrap(execute)
 
 
-def change_command_lines(change: Callable[[list[CommandWord], Sequence[Node]], list[CommandWord]]) -> None:
+def change_command_lines(
+    change: Callable[[list[CommandWord], Sequence[Node]], list[CommandWord]], layer: Layer
+) -> None:
     """`change(line, sources)` gives each line as it is printed and run. Signatures stay as they are."""
 
-    def process(original: Wrapper, action: Any, target: Any, source: Any, *rest: Any, **named: Any) -> Any:
-        lines, *flags = original(action, target, source, *rest, **named)
+    def process(
+        original: Callable[..., Lines],
+        action: object,
+        target: object,
+        source: object,
+        *rest: object,
+        **named: object,
+    ) -> Lines:
+        lines, ignores_errors, is_silent = original(action, target, source, *rest, **named)
         sources = flatten([source])
-        return [change(line, sources) for line in lines], *flags
+        return [change(line, sources) for line in lines], ignores_errors, is_silent
 
-    Patch.COMMAND_LINES.wrap(process)
+    Patch.COMMAND_LINES.wrap(process, layer)
+
+
+def around_command_lines(
+    wrapper: Callable[[Callable[[Env], Lines], object, Env, object], Lines], layer: Layer
+) -> None:
+    """The same with more say: `wrapper(substitute, action, env, executor)` calls `substitute(env)`."""
+
+    def process(
+        original: Function,
+        action: object,
+        target: object,
+        source: object,
+        env: Env,
+        executor: object = None,
+        *rest: object,
+        **named: object,
+    ) -> Lines:
+        return wrapper(
+            lambda env: original(action, target, source, env, executor, *rest, **named), action, env, executor
+        )
+
+    Patch.COMMAND_LINES.wrap(process, layer)
 
 
 def command_text(target: Node) -> str:
     """A target's action as the script gave it, with its variables not yet expanded."""
-    action = getattr(cast(Any, target).builder, "action", None)
+    action = getattr(cast(RawNode, target).builder, "action", None)
     commands = (getattr(step, "cmd_list", "") for step in getattr(action, "list", [action]))
     return "\n".join(" ".join(map(str, flatten([command]))) for command in commands)
 
@@ -196,5 +250,5 @@ def command_text(target: Node) -> str:
 def step_before(name: str, function: Callable[..., None]) -> Node:
     """A node that calls a function in each build. No command line can name it."""
     env = untouched("posix", ())
-    node = cast(Any, env).Alias(SCons.Node.Alias.Alias(name), [], SCons.Action.Action(function, None))
+    node = env.Alias(SCons.Node.Alias.Alias(name), [], SCons.Action.Action(function, None))
     return env.AlwaysBuild(node)[0]

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import gc
-from typing import Any
+from collections.abc import Callable
 
 import SCons.Node
 import SCons.Variables
 
-from .patches import Patch, Wrapper
+from .patches import Function, Patch
 
 
 def scripts_read() -> list[str]:
     """The files of the SConstruct and of every SConscript."""
     return [node.srcnode().rfile().abspath for node in SCons.Node.SConscriptNodes]
+
+
+def keep_from_unknown(is_ours: Callable[[str], bool]) -> None:
+    """A script's `UnknownVariables` does not list these names."""
+
+    def unknown(original: Callable[[object], dict[str, str]], variables: object) -> dict[str, str]:
+        return {name: value for name, value in original(variables).items() if not is_ours(name)}
+
+    Patch.UNKNOWN_VARIABLES.wrap(unknown)
 
 
 class Declared:
@@ -28,6 +37,6 @@ class Declared:
         options = (option for each in self._all for option in getattr(each, "options", ()))
         return {name for option in options for name in (option.key, *option.aliases)}
 
-    def _keep(self, original: Wrapper, variables: Any, *args: Any, **keywords: Any) -> None:
+    def _keep(self, original: Function, variables: object, *args: object, **keywords: object) -> None:
         original(variables, *args, **keywords)
         self._all.append(variables)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import cast
 
 from SCons.Errors import UserError
 from SCons.Node import NodeList
@@ -17,8 +17,8 @@ from ..compiling import guards, resources
 from ..compiling.windows import link_through_import_libraries, side_files
 from ..environment import conventions, variables
 from ..environment.literals import without_signatures
-from ..internals import Builder, Env, Node, Patch, builders
-from ..internals.builders import ObjectsAlike
+from ..internals import Builder, Env, Node, builders, notes_on
+from ..internals.builders import CreateNodes, Declare, ObjectsAlike, Sources
 from ..internals.configure import is_check
 from ..messages import calling_line, stop, stops_build, warn
 from ..overlay.overlay import Overlay
@@ -29,6 +29,10 @@ from .common_targets import Call, CommonTargets
 
 #: A builder, an environment, and the suffix of a source.
 _Key = tuple[int, int, str]
+
+
+#: What a builder gives. Unlike a list, it prints its nodes' paths.
+_node_list: Callable[[list[Node]], list[Node]] = NodeList
 
 
 class _DeclaredError(Exception):
@@ -53,8 +57,8 @@ class Builders:
         #: Known within one call of a script.
         self._alike: dict[_Key, tuple[ObjectsAlike, Build, Kind] | None] = {}
         self._tools, self._outside = CommonTargets(), CommonTargets()
-        Patch.BUILDER_CALL.wrap(self._call)
-        Patch.BUILDER_NODES.wrap(self._create_nodes)
+        builders.around_calls(self._call)
+        builders.around_creating_nodes(self._create_nodes)
 
     def conflicts(self) -> Iterator[tuple[Node, CondbuildError]]:
         """The targets that cannot be built once for all the variants that have declared them."""
@@ -95,27 +99,23 @@ class Builders:
             hint = 'use the env that Matrix passes, or call Tool("condbuild") on this one'
             warn(str(CondbuildError(message, hint=hint).at(*calling_line())))
 
-    def _call(
-        self, original: Callable[..., Any], builder: Builder, env: Env, target: Any, source: Any, *rest: Any
-    ) -> Any:
-        key = _one_source(builder, env, source) if self._nested and target is None else None
-        if key and (made := self._declare_alike(key, source[0])):
-            return NodeList([made])
+    def _call(self, call: Declare, builder: Builder, env: Env, target: object, source: Sources) -> list[Node]:
+        only = _one_file(source) if self._nested and target is None else None
+        key = (id(builder), id(env), only.suffix) if only else None
+        if only and key and (made := self._declare_alike(key, only)):
+            return _node_list([made])
         binding = self._binding(builder, env)
         owner = binding or self._run.reading
         if owner is None:
-            return original(builder, env, target, source, *rest)
+            return call(source)
         kind = self._kind(builder, env)
 
-        def call(sources: Any) -> Any:
-            return original(builder, env, target, sources, *rest)
-
-        def declare(sources: Any) -> Any:
+        def declare(sources: Sources) -> list[Node]:
             made = _declare(call, sources, owner.build, kind)
             if key and key not in self._alike:
                 self._note_alike(key, binding, kind, made, sources)
             # Side files are targets, but `env.SharedLibrary(...)` gives one thing to link on every platform.
-            return NodeList([node for node in made if not hasattr(node.attributes, "condbuild_side_file")])
+            return _node_list([node for node in made if not notes_on(node).is_side_file])
 
         if is_check(builder, env):
             return _declare_check(call, binding, env, kind, source)
@@ -127,9 +127,9 @@ class Builders:
                 return self._outermost(binding, env, kind, source, declare)
         except _NotSharedError:
             self._build_tools_apart()
-        return self._call(original, builder, env, target, source, *rest)
+        return self._call(call, builder, env, target, source)
 
-    def _warn_if_no_sources(self, target: Any, kind: Kind | None, source: Any) -> None:
+    def _warn_if_no_sources(self, target: object, kind: Kind | None, source: Sources) -> None:
         if kind and kind not in OBJECTS and not flatten(source or []):
             globs.warn_of_no_sources(self._run, target, kind)
 
@@ -144,7 +144,7 @@ class Builders:
             self._alike.clear()
 
     def _note_alike(
-        self, key: _Key, binding: Binding | None, kind: Kind | None, made: list[Node], sources: Any
+        self, key: _Key, binding: Binding | None, kind: Kind | None, made: list[Node], sources: Sources
     ) -> None:
         """After the first call for one source: whether the further ones can be declared in the same way."""
         if kind is None or kind not in OBJECTS or len(made) != 1:
@@ -169,15 +169,15 @@ class Builders:
 
     @stops_build
     def _outermost(
-        self, binding: Binding, env: Env, kind: Kind | None, source: Any, declare: Callable[[Any], Any]
-    ) -> Any:
+        self, binding: Binding, env: Env, kind: Kind | None, source: Sources, declare: Declare
+    ) -> list[Node]:
         with binding.entered():
             if kind is None or not source:
                 return declare(source)
             binding.build.start()
             source, compiled = resources.compile_apart(env, binding, globs.drop_globbed(binding, source))
             if kind in OBJECTS:
-                return NodeList([*(declare(source) if source else ()), *compiled])
+                return _node_list([*(declare(source) if source else ()), *compiled])
             return declare(link_through_import_libraries([*source, *compiled]))
 
     @stops_build
@@ -194,8 +194,8 @@ class Builders:
         tools.place.lay_over([shared.place, reading.build.place])
 
     def _create_nodes(
-        self, original: Callable[..., Any], builder: Builder, env: Env, target: Any = None, source: Any = None
-    ) -> Any:
+        self, original: CreateNodes, builder: Builder, env: Env, target: object, source: object
+    ) -> tuple[list[Node], list[Node]]:
         binding = self._binding(builder, env)
         # Builders of an environment without the tool keep its names and commands, and go into the variant's
         # folder.
@@ -253,15 +253,15 @@ class Builders:
             raise _DeclaredError(call.made)
 
 
-def _declare(call: Callable[[Any], Any], sources: Any, build: Build, kind: Kind | None) -> list[Node]:
+def _declare(call: Declare, sources: Sources, build: Build, kind: Kind | None) -> list[Node]:
     """Make a builder call, and record its targets as a build's."""
     try:
-        made: list[Node] = call(sources)
+        made = call(sources)
     except _DeclaredError as declared:
         made = declared.nodes
     except UserError as error:
         # For a target with two actions, SCons quotes their signatures.
-        error.args = (without_signatures(str(error)),)
+        error.args = (without_signatures(str(error), build.setup.run.only_in_signatures),)
         raise
     for node in made:
         # An alias is no variant's own: several may add to it.
@@ -271,10 +271,10 @@ def _declare(call: Callable[[Any], Any], sources: Any, build: Build, kind: Kind 
 
 
 def _declare_check(
-    call: Callable[[Any], Any], binding: Binding | None, env: Env, kind: Kind | None, source: Any
-) -> Any:
+    call: Declare, binding: Binding | None, env: Env, kind: Kind | None, source: Sources
+) -> list[Node]:
     """The same for a step of a configure check, which is no target of the build."""
-    if binding and kind in OBJECTS:
+    if binding and source and kind in OBJECTS:
         guards.before_check(env, source)
     made = call(source)
     if binding and made:
@@ -282,7 +282,6 @@ def _declare_check(
     return made
 
 
-def _one_source(builder: Builder, env: Env, source: Any) -> _Key | None:
-    """What tells calls for one file apart, as far as the way of declaring goes."""
+def _one_file(source: Sources) -> Node | None:
     is_one = type(source) is list and len(source) == 1 and type(source[0]) in (File, Entry)
-    return (id(builder), id(env), source[0].suffix) if is_one else None
+    return cast("list[Node]", source)[0] if is_one else None

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from ...core import grammar
 from ...core.errors import CondbuildError
 from ..environment import changes
@@ -11,7 +9,7 @@ from ..internals import Env
 from ..messages import calling_line, stops_build
 from ..state import bound
 
-_NOTHING: Any = object()
+_NOTHING = object()
 
 
 @stops_build
@@ -29,7 +27,7 @@ def match(env: Env, condition: str) -> bool:
     return binding.selector.facts(binding.variant).satisfy(parsed)
 
 
-def when(env: Env, condition: str, value: Any, otherwise: Any = _NOTHING) -> Any:
+def when(env: Env, condition: str, value: object, otherwise: object = _NOTHING) -> object:
     holds = match(env, condition)
     otherwise = [] if otherwise is _NOTHING else otherwise
     chosen, other = (value, otherwise) if holds else (otherwise, value)

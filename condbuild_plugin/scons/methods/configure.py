@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from functools import partial
 
 import SCons.Script
 
 from ...toolchains.host import HOST
-from ..internals import Env, Node, Patch, nodes, targets
+from ..internals import Env, Node, nodes, targets
 from ..internals import configure as contexts
+from ..internals.configure import Check, Context, TryRun
 from ..messages import builds_nothing, stops_build, warn
 from ..overlay.executor import Step, VariantExecutor
 from ..overlay.overlay import reading, set_to
@@ -23,9 +24,9 @@ _LARGEST_TYPE = 1 << 30
 
 
 def install() -> None:
-    Patch.CONFIGURE.wrap(_start)
-    Patch.TRY_RUN.wrap(_try_run)
-    Patch.CHECK_TYPE_SIZE.wrap(_type_size)
+    contexts.around_start(partial(_start, contexts.CheckCounts()))
+    contexts.around_try_run(_try_run)
+    contexts.around_type_size(_type_size)
 
 
 def note_check(build: Build, made: Sequence[Node], kind: Kind | None) -> None:
@@ -53,13 +54,13 @@ def compare_headers(build: Build) -> None:
 
 
 @stops_build
-def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **keywords: Any) -> None:
+def _start(
+    counts: contexts.CheckCounts, start: Callable[[], None], env: Env, keywords: dict[str, object]
+) -> None:
     binding = binding_of(env)
-    contexts.count_checks_for(binding and binding.build)
-    keywords |= zip(("custom_tests", "conf_dir", "log_file", "config_h"), args, strict=False)
-    contexts.skip_frames(keywords, 3)
+    counts.count_for(binding and binding.build)
     if not binding or not binding.build.place.moves_targets:
-        original(context, env, **keywords)
+        start()
         return
     if not SCons.Script.GetOption("silent") and not SCons.Script.GetOption("no_progress"):
         binding.run.once(f"configure checks for {binding.variant.name}")
@@ -71,13 +72,13 @@ def _start(original: Callable[..., None], context: Any, env: Env, *args: Any, **
     fs.chdir(fs.Top, change_os_dir=True)
     try:
         with set_to(reading, None):
-            original(context, env, **keywords)
+            start()
     finally:
         fs.chdir(script_folder)
         os.chdir(process_folder)
 
 
-def _own_files(env: Env, build: Build, given: Mapping[str, Any]) -> dict[str, object]:
+def _own_files(env: Env, build: Build, given: Mapping[str, object]) -> dict[str, object]:
     """The arguments of `Configure` that put its folder, its log and its header among a variant's outputs."""
     place = build.place
     folder = place.target(env.Dir(given.get("conf_dir", "$CONFIGUREDIR")))
@@ -96,9 +97,7 @@ def _own_files(env: Env, build: Build, given: Mapping[str, Any]) -> dict[str, ob
 
 
 @stops_build
-def _try_run(
-    original: Callable[..., tuple[int, str]], context: Any, text: str, extension: str
-) -> tuple[int, str]:
+def _try_run(original: TryRun, context: Context, text: str, extension: str) -> tuple[int, str]:
     binding = binding_of(context.env)
     if binding is None or binding.toolchain is HOST:
         return original(context, text, extension)
@@ -115,35 +114,24 @@ def _try_run(
     return 1, output.get_text_contents().replace("\r\n", "\n")
 
 
-def _type_size(
-    original: Callable[..., int],
-    context: Any,
-    type_name: str,
-    includes: str = "",
-    language: str | None = None,
-    expect: int | None = None,
-) -> int:
-    binding = binding_of(context.env)
-    if binding is None or binding.toolchain is HOST or expect is not None:
-        return original(context, type_name, includes, language, expect)
+def _type_size(measure: Callable[[], int], check: Check, type_name: str) -> int:
+    binding = binding_of(check.env)
+    if binding is None or binding.toolchain is HOST:
+        return measure()
 
-    def measure(text: str, extension: str) -> tuple[bool, str]:
-        size = _size_by_compiling(context, f"{text}\ntypedef char fits[sizeof({type_name}) <= ", extension)
+    def answer(text: str, extension: str) -> tuple[bool, str]:
+        size = _size_by_compiling(check, f"{text}\ntypedef char fits[sizeof({type_name}) <= ", extension)
         return size is None, str(size)
 
-    context.RunProg = measure
-    try:
-        return original(context, type_name, includes, language, expect)
-    finally:
-        del context.RunProg
+    with contexts.without_running(check, answer):
+        return measure()
 
 
-def _size_by_compiling(context: Any, start: str, extension: str) -> int | None:
+def _size_by_compiling(check: Check, start: str, extension: str) -> int | None:
     """SCons prints a size from a program that it runs. Compiling alone tells it too, with no runner."""
-    context.sconf.cached = 1
 
     def fits(size: int) -> bool:
-        return bool(context.TryCompile(f"{start}{size} ? 1 : -1];\n", extension))
+        return bool(check.TryCompile(f"{start}{size} ? 1 : -1];\n", extension))
 
     low, high = 0, 8
     if not fits(high):

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import os
 from collections import UserString
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
-from typing import Any
 
 from SCons.Node.FS import Base, Dir
 from SCons.Util import flatten, is_String
@@ -28,16 +27,16 @@ Entry = tuple[Node, str]
 @stops_build
 def glob(
     env: Env,
-    pattern: Any,
-    ondisk: Any = True,
-    source: Any = False,
-    strings: Any = False,
-    exclude: Any = None,
+    pattern: object,
+    ondisk: object = True,
+    source: object = False,
+    strings: object = False,
+    exclude: object = None,
     *,
     filter: bool = True,
     tests: bool = False,
     dialect: str | None = None,
-) -> list[Any]:
+) -> list[Node] | list[str]:
     binding = bound(env)
     binding.build.start()
     tree = NodeTree(binding.setup.project, binding.files)
@@ -64,7 +63,7 @@ def glob(
 
 
 @stops_build
-def filter_(env: Env, sources: Any, *, tests: bool = False, dialect: str | None = None) -> list[Any]:
+def filter_(env: Env, sources: object, *, tests: bool = False, dialect: str | None = None) -> list[object]:
     binding = bound(env)
     binding.build.start()
     items = flatten(sources)
@@ -74,7 +73,7 @@ def filter_(env: Env, sources: Any, *, tests: bool = False, dialect: str | None 
     return [item for item, node in zip(items, nodes, strict=True) if node not in dropped]
 
 
-def selected(env: Env, found: list[Any]) -> list[Any]:
+def selected(env: Env, found: list[Node | str]) -> list[Node | str]:
     """What SCons's own `Glob` has found, as nodes or as strings, without what the variant leaves out."""
     nodes = [node_of(env.fs, item) for item in found]
     dropped = _left_out(bound(env), nodes, None, False, must_exist=True)
@@ -86,7 +85,7 @@ def node_of(fs: FileSystem, found: Node | str) -> Node:
     return fs.Entry(os.path.join(".", found)) if isinstance(found, str) else found
 
 
-def drop_globbed(binding: Binding, sources: Any) -> list[Any]:
+def drop_globbed(binding: Binding, sources: Iterable[object]) -> list[object]:
     """A builder's sources, without those that a bare `Glob` found and the variant leaves out."""
     items = list(binding.run.provenance.items(sources))
     globbed = [item for item, was_globbed in items if was_globbed]
@@ -104,14 +103,14 @@ def drop_globbed(binding: Binding, sources: Any) -> list[Any]:
     return unique
 
 
-def warn_of_no_sources(run: Run, target: Any, kind: Kind) -> None:
+def warn_of_no_sources(run: Run, target: object, kind: Kind) -> None:
     name = " ".join([kind.value, *(shown(str(each)) for each in flatten(target or [])[:1])])
     if note := no_sources(name, run.empty_globs, is_library=kind is not Kind.PROGRAM):
         run.warnings.warn(note, *calling_line())
 
 
 def _left_out(
-    binding: Binding, nodes: Sequence[Any], dialect: str | None, tests: bool, *, must_exist: bool = False
+    binding: Binding, nodes: Sequence[object], dialect: str | None, tests: bool, *, must_exist: bool = False
 ) -> set[Node]:
     tree = NodeTree(binding.setup.project, binding.files)
     files = {
@@ -153,7 +152,7 @@ def _judge(
     return [path is None or bool(selected[path]) for path in paths]
 
 
-def _texts(env: Env, argument: str, given: Any) -> list[str]:
+def _texts(env: Env, argument: str, given: object) -> list[str]:
     """Patterns, alone or in lists, as text with `/`."""
     items = flatten(given)
     require_items(str | UserString | os.PathLike | Base, **{argument: items})

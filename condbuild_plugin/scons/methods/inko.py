@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
-from weakref import WeakKeyDictionary
+from typing import cast
 
 import SCons.Scanner
 from SCons.Node.FS import Base
@@ -27,7 +26,7 @@ from ..internals.nodes import child, is_folder
 from ..messages import calling_line, stops_build
 from ..overlay.files import Files
 from ..overlay.listing import NodeTree
-from ..state import Binding, Build, bound
+from ..state import Binding, bound
 
 _INKOPATH = SCons.Scanner.FindPathDirs("INKOPATH")
 
@@ -126,9 +125,6 @@ class _Scan:
     strict: bool
 
 
-_modules: WeakKeyDictionary[Build, _Modules] = WeakKeyDictionary()
-
-
 def install(env: Env) -> None:
     # A project's own method or scanner stays.
     if not hasattr(env, "Imports"):
@@ -138,7 +134,7 @@ def install(env: Env) -> None:
 
 
 @stops_build
-def reached(env: Env, entry: Any, paths: Any = ()) -> list[Node]:
+def reached(env: Env, entry: object, paths: object = ()) -> list[Node]:
     binding = bound(env)
     binding.build.start()
     files = _Nodes(binding.setup.project, env.fs, binding.files)
@@ -154,7 +150,7 @@ def reached(env: Env, entry: Any, paths: Any = ()) -> list[Node]:
     return [files.node(file) for file in inko_modules.reached(path, search, _facts(binding), files.imports)]
 
 
-def _entry(env: Env, files: _Nodes, entry: Any) -> str:
+def _entry(env: Env, files: _Nodes, entry: object) -> str:
     hint = 'name the main module, as in env.Imports("src/main.inko", paths=["lib"])'
     entries = flatten(entry)
     if len(entries) != 1:
@@ -168,10 +164,10 @@ def _entry(env: Env, files: _Nodes, entry: Any) -> str:
     return path
 
 
-def _named(name: Any, factory: Any) -> Node:
+def _named(name: object, factory: Callable[[object], Node]) -> Node:
     try:
-        node: Node = factory(name if isinstance(name, Base) else os.fspath(name))
-        return node
+        # For what is no path, `fspath` raises the TypeError.
+        return factory(name if isinstance(name, Base) else os.fspath(cast(str, name)))
     except TypeError:
         raise CondbuildError(
             f"env.Imports cannot use {shown(str(name))}", hint="it takes a file, and a list of folders"
@@ -184,7 +180,9 @@ def _facts(binding: Binding) -> Facts:
 
 def _modules_of(env: Env) -> _Modules:
     build = bound(env).build
-    return _modules.setdefault(build, _Modules(build.setup.project, env.fs, bound(env).files))
+    if not isinstance(build.inko_modules, _Modules):
+        build.inko_modules = _Modules(build.setup.project, env.fs, bound(env).files)
+    return build.inko_modules
 
 
 def _plan(env: Env, cwd: Node, targets: Sequence[Node], sources: Sequence[Node]) -> _Scan:

@@ -8,7 +8,6 @@ import inspect
 import os
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager
-from typing import Any
 
 import SCons.Script
 from SCons.Node.FS import Base
@@ -21,10 +20,10 @@ from ...project import matrix as planning
 from ...project import paths
 from ...project.selector import Selector
 from ...project.settings import Axes, read_axes
-from ...toolchains.base import MissingToolchainError
+from ...toolchains.base import GccLike, MissingToolchainError
 from ...toolchains.finder import UnknownToolchainError
 from ..environment import changes, programs, variables
-from ..internals import Env
+from ..internals import Env, Node
 from ..internals.configure import finish_open_context
 from ..internals.script import Leavings, exported_variables
 from ..messages import calling_line, complain, stops_build, warn
@@ -40,7 +39,7 @@ def bind(env: Env, build: Build, selector: Selector, origin: Env | None = None) 
     changes.undo(env)
     setup = build.setup
     try:
-        toolchain: Any = setup.finder.toolchain(
+        toolchain: GccLike | CondbuildError = setup.finder.toolchain(
             build.variant, build.forced_toolchain, host_has_compiler=programs.has_own_compiler(env)
         )
     except MissingToolchainError as error:
@@ -62,7 +61,7 @@ def configure(env: Env) -> None:
 
 
 @stops_build
-def matrix(env: Env, script: Any, **arguments: Any) -> dict[str, Any]:
+def matrix(env: Env, script: object, **arguments: object) -> dict[str, object]:
     setup = bound(env).setup
     setup.run.before_matrix()
     settings = setup.project.settings
@@ -134,7 +133,7 @@ def plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
     return planning.shard(chosen.variants, request.shard)
 
 
-def _function(function: Callable[..., Any]) -> Callable[..., Any]:
+def _function(function: Callable[[Env], object]) -> Callable[[Env], object]:
     try:
         inspect.signature(function, follow_wrapped=False).bind("env")
     except TypeError as error:
@@ -145,7 +144,7 @@ def _function(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def _script(env: Env, script: Any) -> Any:
+def _script(env: Env, script: object) -> Node:
     if not isinstance(script, str | os.PathLike | Base):
         hint = "for several scripts, give it a function that calls SConscript"
         raise CondbuildError(f"env.Matrix takes one script or one function, not {script!r}", hint=hint)
@@ -160,7 +159,9 @@ def _script(env: Env, script: Any) -> Any:
     return node
 
 
-def _read(origin: Env, build: Build, selector: Selector, script: Any, *, is_alone: bool) -> Any:
+def _read(
+    origin: Env, build: Build, selector: Selector, script: Callable[[Env], object] | Node, *, is_alone: bool
+) -> object:
     env = origin.Clone()
     bind(env, build, selector, origin)
     configure(env)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from SCons.Node.Alias import Alias
 from SCons.Node.FS import Base
 from SCons.Util import flatten
@@ -14,7 +12,7 @@ from ..state import OBJECTS, Kind
 
 
 def nodes_for(
-    builder: Builder, env: Env, target: Any, source: Any, place: Place, kind: Kind | None
+    builder: Builder, env: Env, target: object, source: object, place: Place, kind: Kind | None
 ) -> tuple[list[Node] | None, list[Node]]:
     """The targets and the sources. The targets are None where SCons is to name them."""
     of_alias = any(isinstance(node, Alias) for node in flatten([target]))
@@ -28,7 +26,7 @@ def nodes_for(
 
 
 def _named_targets(
-    builder: Builder, env: Env, target: Any, sources: list[Node], kind: Kind | None
+    builder: Builder, env: Env, target: object, sources: list[Node], kind: Kind | None
 ) -> list[Node]:
     if kind is None or kind in OBJECTS:
         return builders.target_nodes(builder, env, target, sources, force_suffix=False)

@@ -6,10 +6,9 @@ import hashlib
 import os
 import posixpath
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import SCons.Action
 import SCons.Builder
@@ -25,7 +24,8 @@ from ...core.variant import folder_name
 from ...releases import archives, dist
 from ...releases.contents import ArchiveContents, attributes
 from ..compiling import runtime
-from ..internals import Env, Node, checks, nodes, targets
+from ..internals import Env, Node, checks, nodes, notes_on, targets
+from ..internals.protocols import NodeProxy
 from ..messages import calling_line, stops_build, warn
 from ..state import LINKED, Build, Run, bound
 
@@ -33,7 +33,7 @@ _EXAMPLE = 'env.Release("app", [program, "README.md"], version="1.0")'
 
 
 @stops_build
-def release(env: Env, name: Any, files: Any, version: Any = None) -> list[Node]:
+def release(env: Env, name: object, files: object, version: object = None) -> list[Node]:
     binding = bound(env)
     variant = binding.variant
     try:
@@ -71,7 +71,7 @@ def release(env: Env, name: Any, files: Any, version: Any = None) -> list[Node]:
     return [archive, checksums_beside(archive)]
 
 
-def _attributes(source: Any, target: Any, env: Env, for_signature: bool) -> str:
+def _attributes(source: Iterable[NodeProxy], target: object, env: Env, for_signature: bool) -> str:
     """For the signature, which SCons takes once the sources are built. It knows only their bytes."""
     given = [each.get() for each in source]
     found = [list(attributes(_path_of(node), node.name)) for node in (*given, *_loaded_by(given))]
@@ -130,14 +130,14 @@ def declare_checksums(run: Run) -> None:
     env.Precious(checksums)
 
 
-def _part(env: Env, what: str, value: Any) -> str:
+def _part(env: Env, what: str, value: object) -> str:
     text = env.subst(str(value)) if type(value) is int or isinstance(value, str) else ""
     if not re.fullmatch(r'[^\x00-\x1f/\\:*?"<>|$.-][^\x00-\x1f/\\:*?"<>|$]*', text):
         raise CondbuildError(f"the {what} {value!r} cannot be a part of an archive's name", hint=_EXAMPLE)
     return text
 
 
-def _placed(env: Env, files: Any) -> Iterator[tuple[str, Node]]:
+def _placed(env: Env, files: object) -> Iterator[tuple[str, Node]]:
     """Each file or folder, with the folder of the archive that it goes into."""
     for given, listed in files.items() if isinstance(files, Mapping) else [("", files)]:
         inside = posixpath.normpath(env.subst(str(given)).replace("\\", "/"))
@@ -152,7 +152,7 @@ def _placed(env: Env, files: Any) -> Iterator[tuple[str, Node]]:
             yield inside, node
             # A link's other files: the .wasm of a .js, and the import library of a DLL.
             for other in targets.made_with(node):
-                if hasattr(other.attributes, "condbuild_side_file"):
+                if notes_on(other).is_side_file:
                     yield inside, other
 
 

@@ -8,7 +8,6 @@ import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import SCons.Action
 import SCons.Builder
@@ -30,7 +29,9 @@ _SHOWN_LINES = 40
 
 
 @stops_build
-def run(env: Env, log: Any, program: Any, args: Sequence[Any] = (), timeout: Any = None) -> list[Node]:
+def run(
+    env: Env, log: object, program: object, args: Sequence[object] = (), timeout: float | None = None
+) -> list[Node]:
     binding = bound(env)
     if isinstance(args, str) or not flatten(program):
         problem = "a list of arguments" if isinstance(args, str) else "a program"
@@ -40,13 +41,13 @@ def run(env: Env, log: Any, program: Any, args: Sequence[Any] = (), timeout: Any
     if timeout is not None and not (type(timeout) in (int, float) and 0 < timeout < float("inf")):
         message = f"the timeout of env.Run must be a number of seconds above 0, not {timeout!r}"
         raise CondbuildError(message).at(*calling_line())
-    program = flatten(program)[0]
+    first = flatten(program)[0]
     with binding.entered():
-        if not isinstance(program, Base):
+        if not isinstance(first, Base):
             suffix = env.subst("$PROGSUFFIX")
-            program = env.File(env.subst(os.fspath(program)).removesuffix(suffix) + suffix)
+            first = env.File(env.subst(os.fspath(first)).removesuffix(suffix) + suffix)
         launch = launch_for(binding)
-        logs = declare(env, log, program, flatten(args), launch, timeout=timeout)
+        logs = declare(env, log, first, flatten(args), launch, timeout=timeout)
     env.NoCache(logs)
     binding.build.runs[logs[0]] = launch is not None
     return logs
@@ -63,9 +64,9 @@ def no_runner(binding: Binding) -> str:
 
 def declare(
     env: Env,
-    log: Any,
+    log: object,
     program: Node,
-    args: Sequence[Any],
+    args: Sequence[object],
     launch: Launch | None,
     *,
     is_check: bool = False,

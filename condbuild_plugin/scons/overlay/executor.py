@@ -8,24 +8,21 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
 
 import SCons.Action
 import SCons.Subst
 from SCons.Node.FS import Dir, File
 
 from ...core import compiler_command
-from ..internals import Env, Node, targets
+from ..internals import Env, Node, notes_on, targets
 from ..internals.executors import Executor
+from ..internals.tools import Lines
 from ..messages import stops_build
 from . import bypasses, own_commands, strays, tar
 from .overlay import Overlay, scanning, set_to
 from .shell import Line, in_folder, like, with_options
 from .spelling import Spelling
 from .staging import Staging
-
-#: What SCons makes of a command: its lines, and whether to ignore errors and to keep silent.
-Lines = tuple[list[Line], bool, bool]
 
 _TARGET = re.compile(r"\$\{?TARGETS?\b(?!\.file)")
 
@@ -41,25 +38,13 @@ class Step:
     #: For a command that packs or installs: the copies, and the sources and variables that lead to them.
     staging: Staging | None = None
     sources: Sequence[Node] = ()
-    variables: dict[str, Any] = field(default_factory=dict)
+    variables: dict[str, object] = field(default_factory=dict)
     is_tar: bool = False
     #: Where the files are that the step's own compile commands have written under fixed names.
     compiled: dict[str, str] = field(default_factory=dict)
 
 
-def command_lines(
-    original: Callable[..., Lines],
-    action: Any,
-    target: Any,
-    source: Any,
-    env: Env,
-    executor: Any = None,
-    *rest: Any,
-    **keywords: Any,
-) -> Lines:
-    def substitute(in_env: Env) -> Lines:
-        return original(action, target, source, in_env, executor, *rest, **keywords)
-
+def command_lines(substitute: Callable[[Env], Lines], action: object, env: Env, executor: object) -> Lines:
     return (
         executor.lines(action, env, substitute) if isinstance(executor, VariantExecutor) else substitute(env)
     )
@@ -72,19 +57,20 @@ class VariantExecutor(Executor):
 
     @classmethod
     def carry_out(cls, target: Node, step: Step) -> None:
-        target.attributes.condbuild_step = step
+        notes_on(target).step = step
         cls.take_over(target)
 
     @property
     def step(self) -> Step:
-        step: Step = self.target.attributes.condbuild_step
+        step = notes_on(self.target).step
+        assert step is not None
         return step
 
-    def scan(self, scanner: Any, files: Sequence[Node]) -> None:
+    def scan(self, scanner: object, files: Sequence[Node]) -> None:
         with set_to(scanning, self.step.overlay):
             super().scan(scanner, files)
 
-    def __call__(self, target: Node, **keywords: Any) -> Any:
+    def __call__(self, target: Node, **keywords: object) -> object:
         step = self.step
         if isinstance(target, Dir) and SCons.Action.execute_actions:
             # SCons takes a target for a folder if the project has one there, and then expects its parent too.
@@ -102,7 +88,10 @@ class VariantExecutor(Executor):
         if not (runs_python or targets.runs_commands(self.target)):
             return nullcontext()
         are_likely = runs_python or not self._names_target()
-        return strays.moved_to_variant(self.step.overlay.contents, self.targets, are_likely=are_likely)
+        overlay = self.step.overlay
+        return strays.moved_to_variant(
+            overlay.contents, self.targets, overlay.path_locks, are_likely=are_likely
+        )
 
     def _names_target(self) -> bool:
         return bool(_TARGET.search(str(self)))
@@ -131,7 +120,7 @@ class VariantExecutor(Executor):
         return Spelling(overlay.contents, overlay.tree, made, is_made=is_made, neighbours=neighbours)
 
     @stops_build
-    def lines(self, action: Any, env: Env, substitute: Callable[[Env], Lines]) -> Lines:
+    def lines(self, action: object, env: Env, substitute: Callable[[Env], Lines]) -> Lines:
         step = self.step
         if targets.chdir_of(self.target):
             return substitute(env)

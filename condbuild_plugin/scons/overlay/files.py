@@ -36,7 +36,7 @@ class Files:
         """Whether a file on disk is a source. What an earlier build made in a `VariantDir` is none."""
         if not nodes.variant_dir_sources(layer):
             return True
-        built = sconsign.history(layer.fs.Top.abspath).built_in(layer.abspath)
+        built = sconsign.history(layer.fs.Top).built_in(layer.abspath)
         return not nodes.holds_duplicates(layer) and name not in built
 
     def passed_over(self, layer: Node, name: str) -> None:
@@ -66,7 +66,7 @@ class VariantFiles(Files):
         """
         self._owner = owner
         self.layout = layout
-        self.outputs = outputs.Outputs(layout.root.abspath, layout.top.abspath)
+        self.outputs = outputs.Outputs(layout.root.abspath, layout.top)
         self.ownership = self.outputs.ownership
         self.leftovers = leftovers
         self._declarers = declarers

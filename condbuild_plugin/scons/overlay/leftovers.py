@@ -16,9 +16,9 @@ class MatrixLeftovers:
 
     def __init__(self, top: Node, is_variants: Callable[[str], bool]) -> None:
         """`is_variants` tells whether a folder belongs to a variant, and so is none of the project's."""
-        self._top = top.abspath
+        self._top_folder, self._top = top, top.abspath
         self._is_variants = is_variants
-        self._files = leftovers.Leftovers(lambda path: sconsign.history(self._top).was_built(path))
+        self._files = leftovers.Leftovers(lambda path: sconsign.history(self._top_folder).was_built(path))
         self._passed_over: set[str] = set()
         #: Known once the scripts are read.
         self._undeclared: Collection[str] = ()
@@ -30,7 +30,7 @@ class MatrixLeftovers:
         return self._files.is_checked_in(path)
 
     def all(self) -> list[str]:
-        history = sconsign.history(self._top)
+        history = sconsign.history(self._top_folder)
         return [
             os.path.join(folder, name)
             for folder in history.folders()

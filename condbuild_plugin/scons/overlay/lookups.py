@@ -5,18 +5,16 @@ from __future__ import annotations
 import fnmatch
 import os
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from SCons.Node.FS import Base, Dir, Entry
 
 from ...core.paths import is_below
-from ..internals import Env, FileSystem, Node, Patch, nodes
+from ..internals import Env, FileSystem, Layer, Node, lookups, nodes, tools
+from ..internals.lookups import Found, Lookup, Scan, Scanner, SearchPath
 from ..messages import builds_nothing
 from . import executor, side_effects
 from .listing import Folder
 from .overlay import Overlay, Overlays, reading, scanning, set_to
-
-_Lookup = Callable[..., Node]
 
 
 class Lookups:
@@ -24,22 +22,23 @@ class Lookups:
 
     def __init__(self, overlays: Overlays) -> None:
         self._overlays = overlays
-        self._search_paths: dict[tuple[Node, Any], list[Node]] = {}
-        Patch.LOOKUP.wrap(self._lookup)
-        Patch.GLOB_FOLDER.wrap(_glob_folder)
-        Patch.FIND_FILE.wrap(_find_file)
-        Patch.SCAN_FILE.wrap(_scan_file)
-        Patch.SEARCH_PATH.wrap(self._search_path)
-        Patch.REPOSITORY_FILE.wrap(self._repository_file)
-        Patch.RELATIVE_PATH.wrap(self._relative_path)
-        Patch.CHDIR.wrap(self._chdir)
-        Patch.VARIANT_DIR.wrap(_variant_dir)
-        Patch.VARIANT_TARGETS.wrap(self._variant_targets)
-        Patch.COMMAND_LINES.wrap(executor.command_lines)
+        self._search_paths: dict[tuple[Node, object], list[Node]] = {}
+        lookups.around_lookup(self._lookup, Layer.OVERLAY)
+        lookups.around_glob_in_folder(_glob_folder)
+        lookups.around_find_file(_find_file, Layer.OVERLAY)
+        lookups.around_scan(_scan_file)
+        lookups.around_search_path(self._search_path, Layer.OVERLAY)
+        lookups.around_repository_file(self._repository_file)
+        lookups.start_paths_at(self._start_of_path)
+        lookups.move_process_by(self._enter)
+        lookups.change_variant_dirs(_variant_dir)
+        # SCons would list every variant's folder at the start of each build.
+        lookups.build_along_silently(lambda found: all(map(self._owner, found)))
+        tools.around_command_lines(executor.command_lines, Layer.OVERLAY)
         side_effects.install()
 
     def _lookup(
-        self, original: _Lookup, fs: FileSystem, name: Any, directory: Any, kind: type, create: bool = True
+        self, original: Lookup, fs: FileSystem, name: object, directory: Node | None, kind: type, create: bool
     ) -> Node:
         """A file has one node, by any name: the variant's if it generates it, else the project's."""
         overlay = reading.get()
@@ -68,7 +67,7 @@ class Lookups:
             folder = layout.own_folder(folder)
         return nodes.node_in(folder, base, kind)
 
-    def _folder(self, original: _Lookup, overlay: Overlay, text: str, start: Node) -> Node:
+    def _folder(self, original: Lookup, overlay: Overlay, text: str, start: Node) -> Node:
         """A relative name gives the variant's folder, as in any `VariantDir`, and `#` gives the project's."""
         layout = overlay.layout
         if not text.startswith("#") and not os.path.isabs(text) and self._overlays.owner(start) is overlay:
@@ -83,9 +82,7 @@ class Lookups:
         folder = original(layout.fs, text, start, Dir)
         return layout.in_variant_dir(folder) or folder if not self._overlays.owner(folder) else folder
 
-    def _search_path(
-        self, original: Callable[..., list[Node]], cwd: Node, paths: Sequence[Any]
-    ) -> list[Node]:
+    def _search_path(self, original: SearchPath, cwd: Node, paths: tuple[str | Node, ...]) -> list[Node]:
         """Search each folder of the project in the variant's first, however the script spelled it."""
         overlay = self._overlays.owner(cwd) if isinstance(cwd, Dir) else None
         if overlay is None:
@@ -126,45 +123,33 @@ class Lookups:
         settled = overlay.files.file_meant_by(node)
         return node if settled is node else settled.rfile()
 
-    def _relative_path(self, original: Callable[..., str], node: Node, dir: Node | None = None) -> str:
+    def _start_of_path(self, node: Node, start: Node | None) -> Node | None:
         """`str(source)` starts at the script's folder, as in place, and would otherwise be absolute."""
         overlay = reading.get()
-        if overlay and not self._overlays.owner(node if isinstance(node, Dir) else node.dir):
-            dir = overlay.layout.original(dir or node.fs.getcwd())
-        return original(node, dir)
+        if overlay and not self._owner(node):
+            return overlay.layout.original(start or node.fs.getcwd())
+        return start
 
-    def _chdir(
-        self, original: Callable[..., None], fs: FileSystem, folder: Node, change_os_dir: bool = False
-    ) -> None:
+    def _enter(self, folder: Node) -> bool:
         """Scripts always run in their source folder.
 
         SCons would use the variant's, but only once that exists.
         """
-        if change_os_dir and reading.get() and self._overlays.owner(folder):
-            layers = nodes.repositories(nodes.source_folder(folder))
-            os.chdir(next(filter(os.path.isdir, (layer.abspath for layer in layers)), fs.Top.abspath))
-            change_os_dir = False
-        original(fs, folder, change_os_dir)
+        if not (reading.get() and self._overlays.owner(folder)):
+            return False
+        layers = nodes.repositories(nodes.source_folder(folder))
+        os.chdir(next(filter(os.path.isdir, (layer.abspath for layer in layers)), folder.fs.Top.abspath))
+        return True
 
-    def _variant_targets(self, original: Callable[..., Any], *args: Any) -> tuple[list[Node], str | None]:
-        """SCons would list every variant's folder at the start of each build."""
-        found, message = original(*args)
-        are_ours = all(self._overlays.owner(node if isinstance(node, Dir) else node.dir) for node in found)
-        return found, None if are_ours else message
+    def _owner(self, node: Node) -> Overlay | None:
+        return self._overlays.owner(node if isinstance(node, Dir) else node.dir)
 
 
-def _glob_folder(
-    original: Callable[..., list[Any]],
-    folder: Node,
-    pattern: str,
-    ondisk: bool = True,
-    source: bool = False,
-    strings: bool = False,
-) -> list[Any]:
+def _glob_folder(glob: Callable[[], Found], folder: Node, pattern: str, ondisk: bool, strings: bool) -> Found:
     overlay = reading.get()
     if overlay is None or not overlay.files.is_seen(folder):
         with set_to(reading, None):
-            return original(folder, pattern, ondisk, source, strings)
+            return glob()
     listing = Folder(folder, overlay.files)
     names = [
         name
@@ -176,24 +161,20 @@ def _glob_folder(
     return names if strings else list(map(listing.node_of, names))
 
 
-def _find_file(
-    original: Callable[..., Node | None], name: str, folders: Sequence[Node], *rest: Any, **keywords: Any
-) -> Node | None:
+def _find_file(find: Callable[[], Node | None], name: str, folders: Sequence[Node]) -> Node | None:
     overlay = scanning.get() or reading.get()
-    return overlay.search(name, folders) if overlay else original(name, folders, *rest, **keywords)
+    return overlay.search(name, folders) if overlay else find()
 
 
 def _scan_file(
-    original: Callable[..., list[Node]], node: Node, env: Env, scanner: Any, path: Any
+    original: Scan, node: Node, env: Env, scanner: Scanner | None, path: Sequence[Node]
 ) -> list[Node]:
     overlay = scanning.get() or reading.get()
     return original(node, env, overlay.scanner(scanner) if overlay and scanner else scanner, path)
 
 
-def _variant_dir(
-    original: Callable[..., None], fs: FileSystem, folder: Any, source: Any, *rest: Any, **keywords: Any
-) -> None:
+def _variant_dir(fs: FileSystem, folder: str | Node, source: str | Node) -> tuple[str | Node, str | Node]:
     if overlay := reading.get():
         source = overlay.layout.own_folder(fs.Dir(source))
         folder = overlay.layout.move_variant_dir(fs.Dir(folder))
-    original(fs, folder, source, *rest, **keywords)
+    return folder, source

@@ -37,4 +37,4 @@ def _hides_source(files: VariantFiles, path: str) -> bool:
         return False
     if files.leftovers and files.leftovers.has(*os.path.split(original)):
         return False
-    return sconsign.history(files.layout.top.abspath).was_built(path)
+    return sconsign.history(files.layout.top).was_built(path)

@@ -11,16 +11,17 @@ from ...project import build_folders, locks, vacating
 from ...project.ownership import Origin, Owner, Ownership
 from ...project.stamps import stamp_at
 from ...project.writing import remove
-from ..internals import sconsign
+from ..internals import Node, sconsign
 from ..messages import builds_nothing, say
 
 
 class Outputs:
     """Paths are absolute."""
 
-    def __init__(self, folder: str, top: str) -> None:
+    def __init__(self, folder: str, top: Node) -> None:
         self._started_ns = time.time_ns()
-        self.ownership = Ownership(folder, top)
+        self._top = top
+        self.ownership = Ownership(folder, top.abspath)
         #: What was in the folder already, if nothing shows that a build made it.
         self._users: list[str] = []
 
@@ -28,7 +29,7 @@ class Outputs:
         """Mark the folder as ours, and empty it if it has held a copy of the project."""
         ownership = self.ownership
         if not ownership.has_record:
-            self._users = vacating.adopt(ownership, sconsign.history(ownership.top).has_ever_built)
+            self._users = vacating.adopt(ownership, sconsign.history(self._top).has_ever_built)
         if builds_nothing() or self._users:
             return
         if ownership.of_copy is not None:

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
-from typing import Any
+from threading import Lock
 
 from ...core.trace import trace
 from ...project import build_folders
 from ..internals import Env, FileSystem, Node, nodes, targets
+from ..internals.lookups import Scanner
 from ..messages import builds_nothing
 from .contents import Contents, Item
 from .files import VariantFiles
@@ -42,7 +44,9 @@ class Overlay:
     #: Known once the scripts are read.
     contents: Contents
 
-    def __init__(self, files: VariantFiles, *, is_for_host: bool) -> None:
+    def __init__(self, files: VariantFiles, path_locks: Mapping[str, Lock], *, is_for_host: bool) -> None:
+        #: By these, which all overlays share, variants take turns at a path of the project.
+        self.path_locks = path_locks
         self.is_for_host = is_for_host
         self.files, self.layout, self.root = files, files.layout, files.layout.root
         #: Where compilers run. None if the project's own folders give them the right files.
@@ -50,7 +54,7 @@ class Overlay:
         #: Whether all scripts are read, so that answers can be kept.
         self.is_closed = False
         self._found: dict[tuple[str, tuple[Node, ...]], Node | None] = {}
-        self._scanners: dict[int, Callable[..., list[Node]]] = {}
+        self._scanners: dict[int, Scanner] = {}
 
     def path(self, name: str) -> str:
         """A file in the variant's folder, spelled for a construction variable."""
@@ -93,13 +97,13 @@ class Overlay:
             return node
         return self.files.file_meant_by(node)
 
-    def scanner(self, scanner: Callable[..., Iterable[Node]]) -> Callable[..., list[Node]]:
+    def scanner(self, scanner: Scanner) -> Scanner:
         """A scanner that gives this overlay's files.
 
         SCons remembers results by scanner, so variants stay apart.
         """
 
-        def scan(node: Node, env: Env, path: Any) -> list[Node]:
+        def scan(node: Node, env: Env, path: Sequence[Node]) -> list[Node]:
             return [self.file_meant_by(found) for found in scanner(node, env, path)]
 
         return self._scanners.setdefault(id(scanner), scan)
@@ -151,6 +155,7 @@ class Overlays:
     def __init__(self, fs: FileSystem, on_first: Callable[[Overlays], object]) -> None:
         self.fs = fs
         self._on_first = on_first
+        self._path_locks: defaultdict[str, Lock] = defaultdict(Lock)
         self._by_root: dict[Node, Overlay] = {}
         self._owners: dict[Node, Overlay | None] = {}
         #: The variants that have declared each target which stays outside their folders.
@@ -170,7 +175,7 @@ class Overlays:
             leftovers = self._leftovers if in_matrix else None
             files = VariantFiles(Layout(root, names), leftovers, self._files_of, self.declarers)
             files.outputs.take_over()
-            self._by_root[root] = Overlay(files, is_for_host=not names)
+            self._by_root[root] = Overlay(files, self._path_locks, is_for_host=not names)
             self._owners.clear()
             nodes.make_variant_dir(root, self.fs.Top, is_built_along=True)
         return self._by_root[root]

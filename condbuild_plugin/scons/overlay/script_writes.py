@@ -12,7 +12,7 @@ from ...core.errors import CondbuildError
 from ...core.paths import is_below, shown
 from ...project.build_folders import is_variant_folder
 from ..messages import warn
-from ..watching import Watcher, is_started_by_script, watched_by
+from ..watching import Watcher, Watchers, is_started_by_script
 from .snapshot import Snapshot, digest_of, is_of_project, listed
 
 #: A compiler or a linker may read such a file through an option, and SCons then knows nothing of it.
@@ -33,8 +33,8 @@ class _Text:
 class ScriptWrites:
     """What each variant's reading has left in the files that any of them wrote."""
 
-    def __init__(self, top: str) -> None:
-        self._top = top
+    def __init__(self, top: str, watchers: Watchers) -> None:
+        self._top, self._watchers = top, watchers
         self._variants: list[str] = []
         #: The project after the last reading, if that started a program.
         self._snapshot: Snapshot | None = None
@@ -46,7 +46,7 @@ class ScriptWrites:
     def watching(self, variant: str, build_dir: str, *, is_alone: bool) -> Iterator[None]:
         """Around the reading of one variant. Raises if an earlier one would compile what this one wrote."""
         watcher = _Reading(self._top, self._snapshot, sees_programs=bool(self._variants) or not is_alone)
-        with watched_by(watcher):
+        with self._watchers.told(watcher):
             yield
         changed, self._snapshot = watcher.finish()
         for path, before in changed.items():

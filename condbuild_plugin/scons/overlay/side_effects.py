@@ -3,33 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
-from typing import Any
 
-from ..internals import Env, Node, Patch, nodes
+from ..internals import Env, Node, calls, nodes
+from ..internals.calls import Link
 from .overlay import Overlay, reading
 
 
 def install() -> None:
-    Patch.SIDE_EFFECT.wrap(_side_effect)
-    Patch.DECLARE_LINKS.wrap(_declare_links)
-    Patch.DECLARE_INSTALLED_LINKS.wrap(_declare_links)
-    Patch.PARSE_DEPENDS.wrap(_parse_depends)
+    calls.change_side_effects(_side_effects)
+    calls.change_library_links(_links)
+    calls.change_dependency_files(_dependency_file)
 
 
-def _side_effect(original: Callable[..., list[Node]], env: Env, side_effect: Any, target: Any) -> list[Node]:
+def _side_effects(env: Env, files: object) -> object:
     if overlay := reading.get():
-        side_effect = [_moved(overlay, node) for node in nodes.to_entries(env, side_effect)]
-    return original(env, side_effect, target)
+        return [_moved(overlay, node) for node in nodes.to_entries(env, files)]
+    return files
 
 
-def _declare_links(
-    original: Callable[..., None], env: Env, links: list[tuple[Node, Node]], *rest: Any, **keywords: Any
-) -> None:
-    """SCons keeps this very list, to make the links once the library is built."""
+def _links(links: list[Link]) -> list[Link]:
     if overlay := reading.get():
-        links[:] = [(overlay.layout.target(link), overlay.layout.target(to)) for link, to in links]
-    original(env, links, *rest, **keywords)
+        return [(overlay.layout.target(link), overlay.layout.target(to)) for link, to in links]
+    return links
 
 
 def _moved(overlay: Overlay, node: Node) -> Node:
@@ -38,14 +33,12 @@ def _moved(overlay: Overlay, node: Node) -> Node:
     return node if target is node or (leftovers and leftovers.is_checked_in(node.abspath)) else target
 
 
-def _parse_depends(
-    original: Callable[..., None], env: Env, filename: Any, *rest: Any, **keywords: Any
-) -> None:
+def _dependency_file(env: Env, filename: object) -> object:
     """SCons opens the name as it is, from the script's source folder."""
     if overlay := reading.get():
         path = os.path.abspath(env.subst(str(filename)))
         overlay.files.dependency_files.add(path)
         own = overlay.layout.own_path(path)
         if own and os.path.isfile(own):
-            filename = own.replace("$", "$$")
-    original(env, filename, *rest, **keywords)
+            return own.replace("$", "$$")
+    return filename

@@ -8,8 +8,7 @@ from __future__ import annotations
 import os
 import shutil
 import threading
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 
 from SCons.Node.FS import Dir
@@ -25,12 +24,11 @@ from ..messages import stop, warn
 from .contents import Contents
 from .snapshot import digest_of
 
-#: Variants take turns at a path of the project.
-_locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
-
 
 @contextmanager
-def moved_to_variant(contents: Contents, targets: Sequence[Node], *, are_likely: bool) -> Iterator[None]:
+def moved_to_variant(
+    contents: Contents, targets: Sequence[Node], locks: Mapping[str, threading.Lock], *, are_likely: bool
+) -> Iterator[None]:
     """Around a step: move each target that it writes into the project to the variant's folder.
 
     The step waits for other variants if strays `are_likely`, or if the project has a file to protect.
@@ -41,7 +39,7 @@ def moved_to_variant(contents: Contents, targets: Sequence[Node], *, are_likely:
             if original == target.abspath or isinstance(target, Dir) or os.path.isdir(original):
                 continue
             if are_likely or os.path.lexists(original):
-                stack.enter_context(_locks[original])
+                stack.enter_context(locks[original])
             stack.enter_context(_Stray(original, target.abspath, contents.top).guarded())
         yield
 

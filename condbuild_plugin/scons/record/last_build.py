@@ -11,7 +11,7 @@ from functools import cache
 from ...core.paths import is_below
 from ...core.trace import IS_ON, trace
 from ..compiling.compiles import MatrixGroup, group_of
-from ..internals import Node, checks, process, sconsign, targets
+from ..internals import Layer, Node, checks, process, sconsign, targets
 from ..internals.targets import State
 from ..messages import say
 from ..state import Build, Run
@@ -91,10 +91,10 @@ class LastBuild:
             self._open.update((node, variant) for node in build.targets if node.abspath.startswith(prefix))
         top = builds[0].setup.run.home.top
         #: Who deletes `.sconsign` expects everything to be built again.
-        self._remembered_folders = set(sconsign.history(top.abspath).folders())
+        self._remembered_folders = set(sconsign.history(top).folders())
         checks.before_children(self._children)
         checks.take_digests_from(self._digest)
-        process.around_tasks(self._task)
+        process.around_tasks(self._task, Layer.LAST_BUILD)
 
     def finish(self) -> None:
         """Write down what the build has left, also one that has failed."""

@@ -17,7 +17,7 @@ from ...core.paths import is_below
 from ...core.trace import suppress, trace
 from ...project.build_folders import OURS
 from ...project.writing import write_atomically
-from ..internals import Node, checks, nodes, process
+from ..internals import Layer, Node, checks, nodes, process
 from ..messages import builds_nothing
 from ..overlay.scratch import FALLBACK, Scratch
 from ..places import Place
@@ -48,7 +48,7 @@ def built_again(run: Run) -> Iterator[None]:
             place.succeeded.add(path)
 
     checks.leave_out_of_folders(NAME)
-    process.around_tasks(task)
+    process.around_tasks(task, Layer.UNFINISHED)
     known = (nodes.node_at(top.fs, path) for each in lists for path in each.paths)
     try:
         with checks.built_anyway([node for node in known if node and node.is_derived()]):

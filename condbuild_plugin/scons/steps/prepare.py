@@ -9,7 +9,7 @@ from ..compiling import database, debug_paths, guards, libraries, steering
 from ..compiling.compiles import Compiles
 from ..compiling.named_files import NamedFiles
 from ..compiling.recipe import Recipe
-from ..internals import Node, checks, targets
+from ..internals import Node, checks, notes_on, targets
 from ..methods.release import declare_checksums
 from ..state import LINKED, OBJECTS, Build, Run, binding_of
 from . import overlays, precious
@@ -57,7 +57,7 @@ def _note_post_actions(build: Build) -> None:
     """Such an action may move a program away. SCons forgets it once the target is built."""
     for target, kind in build.targets.items():
         if kind not in (None, *OBJECTS) and targets.has_post_action(target):
-            target.attributes.condbuild_may_move = True
+            notes_on(target).may_move = True
 
 
 def _check_toolchains(build: Build, blocked: guards.Guards) -> Iterator[Node]:

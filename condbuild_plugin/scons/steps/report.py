@@ -12,7 +12,7 @@ from SCons.Node.FS import File
 from ...core.columns import columns
 from ...core.summary import Row, table
 from ...toolchains import runners
-from ..internals import Node
+from ..internals import Node, notes_on
 from ..internals.targets import State, is_done, state
 from ..state import LINKED, OBJECTS, Build
 from .results import is_on_disk
@@ -101,4 +101,4 @@ def _main_targets(build: Build) -> list[Node]:
 
 
 def _is_worth_showing(node: Node) -> bool:
-    return isinstance(node, File) and is_on_disk(node) and not hasattr(node.attributes, "condbuild_side_file")
+    return isinstance(node, File) and is_on_disk(node) and not notes_on(node).is_side_file

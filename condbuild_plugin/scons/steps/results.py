@@ -8,7 +8,7 @@ import SCons.Script
 from SCons.Util import flatten
 
 from ...core.errors import CondbuildError
-from ..internals import Node
+from ..internals import Node, notes_on
 from ..internals.targets import State, is_done, made_with, state
 from ..state import OBJECTS, Build
 
@@ -53,5 +53,5 @@ def not_written(build: Build) -> list[Node]:
         and node is made_with(node)[0]
         and state(node) is State.BUILT
         and not os.path.lexists(node.abspath)
-        and not hasattr(node.attributes, "condbuild_may_move")
+        and not notes_on(node).may_move
     ]

@@ -7,10 +7,9 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import SCons.Script
-from SCons.Node.FS import Base
 
 from ...core.errors import CondbuildError, Note
 from ...core.variant import Variant, platform_of
@@ -24,7 +23,21 @@ from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
 from ..compiling import guards, libraries
 from ..environment import commands, conventions, programs
-from ..internals import Env, FileSystem, Node, Patch, checks, patches, requirements, sconsign, script
+from ..internals import (
+    Env,
+    FileSystem,
+    Node,
+    Options,
+    calls,
+    checks,
+    nodes,
+    notes_on,
+    patches,
+    requirements,
+    sconsign,
+    script,
+)
+from ..internals.calls import Glob
 from ..internals.configure import has_run_checks
 from ..messages import builds_nothing, calling_line, complain, stops_build, warn
 from ..methods import configure, release
@@ -45,18 +58,17 @@ from .unread_variables import UnreadVariables
 if TYPE_CHECKING:
     from ...copies.from_scons.handover import Handover
 
-_sessions: dict[object, Session] = {}
-
 
 def session_of(env: Env) -> Session:
-    if env.fs not in _sessions:
-        _sessions[env.fs] = Session(InPlace(env.fs), arguments.take())
-    return _sessions[env.fs]
+    notes = notes_on(env.fs.Top)
+    if notes.session is None:
+        notes.session = Session(InPlace(env.fs), arguments.take())
+    return notes.session
 
 
 def register(fs: FileSystem, session: Session) -> None:
     """For a run that has its session before any script loads the tool."""
-    _sessions[fs] = session
+    notes_on(fs.Top).session = session
 
 
 class Session:
@@ -68,7 +80,7 @@ class Session:
         fs = self._fs = home.top.fs
         self._variables = variables
         self._unread = UnreadVariables(self._variables)
-        self._setups: list[tuple[dict[str, Any], Setup]] = []
+        self._setups: list[tuple[dict[str, object], Setup]] = []
         self._prepared = False
         self._side_files: SideFiles | None = None
         self._handover: Handover | None = None
@@ -92,12 +104,12 @@ class Session:
         commands.install()
         guards.install()
         libraries.install()
-        Patch.GLOB.wrap(self._glob)
-        Patch.FILE.wrap(self.run.provenance.note_file)
-        Patch.BUILD.wrap(self._build)
+        calls.around_glob(self._glob)
+        calls.after_file(self.run.provenance.note_file)
+        script.around_build(self._build)
         script.allow_repeated_options(lambda: self.run.reading and self.run.reading.build)
 
-    def setup(self, env: Env, settings: dict[str, Any]) -> Setup:
+    def setup(self, env: Env, settings: dict[str, object]) -> Setup:
         for known, setup in self._setups:
             if known == settings:
                 return setup
@@ -137,14 +149,15 @@ class Session:
             self.run.before_matrix = self._handover.call_off
 
     @stops_build
-    def _glob(self, original: Callable[..., list[Any]], *args: Any, **keywords: Any) -> list[Any]:
+    def _glob(self, glob: Glob, pattern: object) -> list[Node | str]:
         self._start_in_place()
-        found = original(*args, **keywords)
-        if not found and len(args) > 1:
-            self.run.empty_globs.append(EmptyGlob((str(args[1]),), *calling_line(), left_out=0))
-        if (overlay := reading.get()) and all(isinstance(node, Base) for node in found):
+        found = glob()
+        if not found:
+            self.run.empty_globs.append(EmptyGlob((str(pattern),), *calling_line(), left_out=0))
+        if (overlay := reading.get()) and len(paths := list(filter(nodes.is_path, found))) == len(found):
             # SCons has sorted by path, and generated files have theirs in the variant's folder.
-            found.sort(key=lambda node: overlay.layout.in_place(node.abspath) or node.abspath)
+            paths.sort(key=lambda node: overlay.layout.in_place(node.abspath) or node.abspath)
+            found = [*paths]
         return self.run.provenance.note_glob(found, to_filter=True)
 
     def _warn_of_command_line(self) -> None:
@@ -193,7 +206,7 @@ class Session:
             self._side_files = SideFiles(self.run)
 
     @contextmanager
-    def _building(self, options: Any, *, is_first: bool) -> Iterator[dict[Node, CondbuildError]]:
+    def _building(self, options: Options, *, is_first: bool) -> Iterator[dict[Node, CondbuildError]]:
         """The steps right before and after SCons's own. Under `--interactive`, there are several builds.
 
         Gives a table that afterwards holds the targets which were built wrongly.
@@ -218,7 +231,7 @@ class Session:
                 afterwards.enter_context(shared_files.watching())
             yield shared_files.spoiled
 
-    def _build(self, original: Callable[..., Any], fs: Any, options: Any, names: list[str], top: Any) -> Any:
+    def _build(self, build: Callable[[list[str]], object], options: Options, names: list[str]) -> object:
         if not options.interactive:
             # SCons made this list before the flags after -d were taken back.
             names = [name for name in names if name in SCons.Script.COMMAND_LINE_TARGETS]
@@ -228,12 +241,12 @@ class Session:
             if is_first:
                 self._after_scripts()
             with self._building(options, is_first=is_first) as spoiled:
-                nodes = original(fs, options, names, top)
+                built = build(names)
             if not builds_nothing():
                 finish(builds, spoiled)
         except CondbuildError as error:
             complain(error)
             raise SystemExit(2) from None
-        if any(build.abandoned for build in builds):
+        if any(each.abandoned for each in builds):
             raise SystemExit(2)
-        return nodes
+        return built

@@ -21,11 +21,11 @@ from ...core.trace import suppress
 from ...project.stamps import Stamp, stamp_at
 from ...toolchains import output
 from ..compiling.resources import is_resource
-from ..internals import Node, nodes, process, targets
+from ..internals import Layer, Node, nodes, process, targets
 from ..messages import stop, warn
 from ..overlay.snapshot import Snapshot, digest_of, is_of_project, listed
 from ..state import Build, Run, binding_of
-from ..watching import Watcher, watched_by
+from ..watching import Watcher
 from .left_files import Left, LeftFiles
 
 _TO_COPIES = "build in copies: leave env.Matrix out, and run condbuild build"
@@ -80,9 +80,9 @@ class SharedFiles(Watcher):
         if not self._builds:
             yield
             return
-        process.around_tasks(self._task)
+        process.around_tasks(self._task, Layer.SHARED_FILES)
         try:
-            with watched_by(self):
+            with self._run.watchers.told(self):
                 yield
         finally:
             # Under --interactive, SCons stays patched for the next build.

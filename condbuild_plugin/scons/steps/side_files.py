@@ -16,7 +16,7 @@ from ...core.trace import trace
 from ...project import stamps
 from ...project.ownership import Origin, Owner, Ownership
 from ...project.writing import remove
-from ..internals import Node, checks, nodes, process, targets
+from ..internals import Layer, Node, checks, nodes, process, targets
 from ..state import Kind, Run
 
 
@@ -43,7 +43,7 @@ class SideFiles:
             self._run_lost_writers(record)
             self._remove_orphaned_duplicates(record)
         if self._records:
-            process.around_tasks(self._task)
+            process.around_tasks(self._task, Layer.SIDE_FILES)
 
     def finish(self) -> None:
         """After each build, also one that has failed."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import SCons.Script
 
@@ -13,7 +13,7 @@ from ...core.paths import is_below
 from ...project import habits, request
 from ...project.project import Project
 from ...project.warnings import Warnings
-from ..internals import Patch, variables
+from ..internals import variables
 from ..state import Setup
 
 
@@ -26,7 +26,7 @@ class UnreadVariables:
         self._ours = after_dash_d - SCons.Script.ARGUMENTS.keys()
         self._declared: variables.Declared | None = None
         if pairs:
-            Patch.UNKNOWN_VARIABLES.wrap(self._without_ours)
+            variables.keep_from_unknown(lambda name: name in self._ours)
 
     def claim(self, project: Project) -> None:
         """Take the variables that are ours in a project, as it loads the tool."""
@@ -53,9 +53,6 @@ class UnreadVariables:
         for name in (name for name in hints if name not in read):
             message = f"{name}= has no effect: neither condbuild nor the script reads it"
             warnings.warn(Note("unread-variable", message, hints[name]))
-
-    def _without_ours(self, original: Callable[[object], dict[str, str]], declared: object) -> dict[str, str]:
-        return {name: value for name, value in original(declared).items() if name not in self._ours}
 
 
 def _own_modules(project: Project) -> list[str]:

@@ -271,12 +271,6 @@ def test_built_means_that_the_outputs_are_there(tree):
     assert row(result, HOST)[2] == "failed"
 
 
-def test_an_scons_that_lacks_what_the_tool_needs_is_named(tree):
-    tree.write({"SConstruct": "import SCons.Node.FS\ndel SCons.Node.FS.FS.VariantDir\n" + in_place("")})
-    version = tree.run("python", "-c", "import SCons; print(SCons.__version__)").out.strip()
-    one_message(tree.scons(status=2), f"SCons {version} lacks SCons.Node.FS.FS.VariantDir")
-
-
 @pytest.mark.host("posix")
 @pytest.mark.parametrize("script", [in_place, matrix])
 def test_configure_checks_see_what_has_been_declared_before_them(tree, script):
