@@ -32,7 +32,9 @@ class Member:
 
     @property
     def mode(self) -> int:
-        return 0o777 if self.link else 0o755 if self.is_executable else 0o644
+        if self.link:
+            return 0o777
+        return 0o755 if self.is_executable else 0o644
 
 
 def packed(name: str, members: Mapping[str, Member | None]) -> bytes:
