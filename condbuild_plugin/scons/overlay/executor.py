@@ -1,4 +1,4 @@
-"""Scans and builds a variant's targets in its checkout."""
+"""Scans and builds a variant's targets in its overlay."""
 
 from __future__ import annotations
 

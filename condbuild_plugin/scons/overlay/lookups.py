@@ -1,4 +1,4 @@
-"""Makes SCons's look-ups answer from a variant's checkout: names, globs, scanners and search paths."""
+"""Makes SCons's look-ups answer from a variant's overlay: names, globs, scanners and search paths."""
 
 from __future__ import annotations
 
