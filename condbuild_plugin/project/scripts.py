@@ -75,8 +75,10 @@ def flags_in(root: str, own_axes: Declared) -> set[str]:
     """The flags that the SConstruct spells out, even where the rest of its matrix cannot be read."""
     path = sconstruct(root)
     tree = parse(path) if path else None
+    if tree is None:
+        return set()
     found: set[str] = set()
-    for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)) if tree else ():
+    for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
         if _called(call) == "Matrix":
             found |= _flags_of_matrix(_entries(call), own_axes)
         elif loads_tool(call):

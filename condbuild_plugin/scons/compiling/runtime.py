@@ -33,7 +33,9 @@ def shared_libraries(program: Node) -> list[Node]:
 
 
 def _linked_to(node: Node) -> Iterator[Node]:
-    for dependency in node.children() if node.has_builder() else ():
+    if not node.has_builder():
+        return
+    for dependency in node.children():
         if isinstance(dependency, File) and dependency.suffix not in kinds.OBJECTS:
             # On Windows the dependency is the import library, which is made together with the DLL.
             # For a library with a version, it is a link to the library.
