@@ -25,6 +25,8 @@ _BUILDING = (
     "toolchains/test_sdks.py",
     "toolchains/test_timeouts.py",
 )
+#: How many generated projects the quick run builds in each way.
+_QUICK_SEEDS = 2
 #: For each argument of `pytest.mark.host`, whether this machine is one, and what to say if not.
 _HOSTS = {
     "linux": (HOST == "linux-amd64", "needs linux-amd64, with ELF and GNU's tools"),
@@ -50,6 +52,8 @@ def pytest_collection_modifyitems(items):
             if (item.path, item.originalname) in seen:
                 item.add_marker("thorough")
             seen.add((item.path, item.originalname))
+        elif item.path.parent.name == "generated" and item.callspec.params["seed"] >= _QUICK_SEEDS:
+            item.add_marker("thorough")
 
 
 def pytest_collection_finish():

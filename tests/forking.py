@@ -144,30 +144,108 @@ def _serve(from_tests):
     from_tests.set_inheritable(False)
     from_forks, to_server = socket.socketpair()
     _import_everything()
+    _remember_installed_tools()
     _fork_further_pythons(to_server)
     gc.freeze()
-    signal.signal(signal.SIGCHLD, _reap)
+    # A build makes few cycles, and looking for them touches every page that a fork shares with the server.
+    gc.set_threshold(100_000)
+    forks = _Forks()
     while True:
-        ready = select.select([from_tests, from_forks], [], [])[0][0]
-        message, descriptors, _, _ = socket.recv_fds(ready, 1, 4)
-        if not message:
-            return
-        if os.fork() == 0:
+        for ready in select.select([from_tests, from_forks, forks.signals], [], [], 60)[0]:
+            message, descriptors, _, _ = socket.recv_fds(ready, 1, 4)
+            if not message:
+                return
+            if descriptors:
+                forks.start(*descriptors, to_close=[from_tests, from_forks])
+        forks.look_after()
+
+
+class _Forks:
+    """The server's children. Whoever has asked for one is told its id, and later its exit status."""
+
+    def __init__(self):
+        #: `signals` becomes readable when a fork ends.
+        self.signals, self._wakeup = socket.socketpair()
+        self._wakeup.setblocking(False)
+        signal.set_wakeup_fd(self._wakeup.fileno())
+        signal.signal(signal.SIGCHLD, lambda *_: None)
+        self._controls, self._deadlines = {}, {}
+
+    def start(self, stdin, stdout, stderr, control, *, to_close):
+        control = socket.socket(fileno=control)
+        if (child := os.fork()) == 0:
             try:
-                from_tests.close()
-                from_forks.close()
-                _watch_over_fork(*descriptors)
+                signal.set_wakeup_fd(-1)
+                signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+                for each in (*to_close, self.signals, self._wakeup, *self._controls.values()):
+                    each.close()
+                _be_fork([stdin, stdout, stderr], control)
             finally:
-                os._exit(0)
-        for descriptor in descriptors:
+                os._exit(1)
+        with suppress(OSError):  # the fork was quicker
+            os.setpgid(child, child)
+        for descriptor in (stdin, stdout, stderr):
             os.close(descriptor)
+        self._controls[child], self._deadlines[child] = control, time.monotonic() + TIMEOUT
+        _tell(control, child)
+
+    def look_after(self):
+        for child, deadline in list(self._deadlines.items()):
+            has_ended, status = os.waitpid(child, os.WNOHANG)
+            if has_ended:
+                del self._deadlines[child]
+                with self._controls.pop(child) as control:
+                    _tell(control, os.waitstatus_to_exitcode(status))
+            elif time.monotonic() > deadline:
+                os.killpg(child, signal.SIGKILL)
 
 
-def _reap(*_):
-    """Unlike ignoring the signal, this lets `time` count what the forks have used."""
-    with suppress(ChildProcessError):
-        while os.waitpid(-1, os.WNOHANG)[0]:
-            pass
+def _tell(control, number):
+    with suppress(OSError):  # the build that asked has been killed
+        control.sendall(number.to_bytes(4, signed=True))
+
+
+def _remember_installed_tools():
+    """Every `Environment()` searches for some fifty programs, and asks GCC for its version four times.
+
+    Forks get the answers of one real search, unless their script has changed what it depends on.
+    """
+    import SCons.Tool.gcc
+
+    search, ask = SCons.Tool.tool_list, SCons.Tool.gcc.detect_version
+    names, path, tools, versions = _in_passing_fork(_search_for_tools)
+
+    def tool_list(platform, env):
+        is_plain = str(platform) == "posix" and env["ENV"].get("PATH") == path and set(names) >= env.keys()
+        return list(tools) if is_plain else search(platform, env)
+
+    def detect_version(env, compiler):
+        is_plain = isinstance(compiler, str) and compiler in versions and env["ENV"].get("PATH") == path
+        return versions[compiler] if is_plain else ask(env, compiler)
+
+    SCons.Tool.tool_list, SCons.Tool.gcc.detect_version = tool_list, detect_version
+
+
+def _search_for_tools():
+    import SCons.Environment
+    import SCons.Tool.gcc
+
+    env = SCons.Environment.Environment(tools=[])
+    versions = {compiler: SCons.Tool.gcc.detect_version(env, compiler) for compiler in ("gcc", "g++")}
+    tools = [str(tool) for tool in SCons.Tool.tool_list("posix", env)]
+    return [*env.keys(), "TOOLS"], env["ENV"]["PATH"], tools, versions
+
+
+def _in_passing_fork(function):
+    """An environment would fix the top folder of SCons in the server, and so in all its forks."""
+    reading, writing = os.pipe()
+    if (child := os.fork()) == 0:
+        os._exit(_status_of(lambda: print(json.dumps(function()), file=os.fdopen(writing, "w"), flush=True)))
+    os.close(writing)
+    with os.fdopen(reading) as answer:
+        text = answer.read()
+    os.waitpid(child, 0)
+    return json.loads(text)
 
 
 def _import_everything():
@@ -235,26 +313,14 @@ def _exit(status):
     os._exit(status)
 
 
-def _watch_over_fork(stdin, stdout, stderr, control):
-    """Start the fork, and tell whoever asked for it its id and then its exit status."""
-    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    control = socket.socket(fileno=control)
-    with control.makefile("rb") as lines:
+def _be_fork(streams, control):
+    os.setpgid(0, 0)
+    with control, control.makefile("rb") as lines:
         request = json.loads(lines.readline())
-    if (child := os.fork()) == 0:
-        control.close()
-        os.setpgid(0, 0)
-        for number, descriptor in enumerate([stdin, stdout, stderr]):
-            os.dup2(descriptor, number)
-            os.close(descriptor)
-        _exit(_status_of(partial(_be_python, *request)))
-    os.setpgid(child, child)
-    for descriptor in (stdin, stdout, stderr):
+    for number, descriptor in enumerate(streams):
+        os.dup2(descriptor, number)
         os.close(descriptor)
-    control.sendall(child.to_bytes(4, signed=True))
-    signal.signal(signal.SIGALRM, lambda *_: os.killpg(child, signal.SIGKILL))
-    signal.alarm(TIMEOUT)
-    control.sendall(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]).to_bytes(4, signed=True))
+    _exit(_status_of(partial(_be_python, *request)))
 
 
 def _be_python(folder, arguments, environment):

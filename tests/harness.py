@@ -35,6 +35,11 @@ def environment(**changes):
 _AT_START = environment()
 
 
+def seeds(count, *, quick):
+    """The cases of a seeded test. They all check the same, so the quick run has only the first few."""
+    return [pytest.param(seed, marks=() if seed < quick else pytest.mark.thorough) for seed in range(count)]
+
+
 def need(*programs):
     """Skip the test where a program is missing; in CI on Linux, fail it."""
     for program in programs:

@@ -32,6 +32,22 @@ def test_a_fork_prints_what_a_process_prints(tree, server, program):
     assert server.run(tree.root, ["-m", *program], given) == real
 
 
+ENVIRONMENTS = """
+import os, re
+for settings in ({}, {"CC": os.path.abspath("own/gcc")}, {"ENV": {"PATH": os.path.abspath("own")}}):
+    print(re.sub("0x[0-9a-f]+", "", Environment(**settings).Dump()))
+"""
+
+
+@pytest.mark.host("linux")
+def test_a_fork_finds_the_tools_that_a_process_finds(tree, server):
+    tree.write({"SConstruct": ENVIRONMENTS, "own/gcc": "#!/bin/sh\necho 'gcc 99.1.0'\n"})
+    (tree / "own/gcc").chmod(0o755)
+    real = run_process([sys.executable, "-m", "SCons", "-Q"], tree.root, environment())
+    assert real[1].count("'CCVERSION': '99.1.0'") == 2
+    assert server.run(tree.root, ["-m", "SCons", "-Q"]) == real
+
+
 @pytest.mark.host("linux")
 def test_a_build_that_kills_its_group_leaves_the_server_alive(tree, server):
     tree.write({"SConstruct": "import os\nif ARGUMENTS: os.killpg(0, 9)"})

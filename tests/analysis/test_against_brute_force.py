@@ -6,6 +6,7 @@ from itertools import combinations, product
 import pytest
 
 from condbuild_plugin import Variant, select
+from tests.harness import seeds
 
 FLAGS = {"ssl": ["", "1"], "zip": ["", "1"], "level": ["", "0", "2"]}
 SYSTEMS = ["linux", "windows", "darwin", "android", "freebsd"]
@@ -93,7 +94,7 @@ def other_platforms(variant):
             yield Variant(os, arch, flags=variant.flags)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60, quick=15))
 def test_never_built_gaps_and_the_cover(tree, ask, seed):
     project = Project(tree, seed)
     unbuildable = set(project.files) - project.buildable

@@ -18,7 +18,13 @@ from tests.harness import environment, need
 GO_FILES = ("GoFiles", "CgoFiles", "SFiles", "CFiles", "CXXFiles", "MFiles")
 TEST_FILES = ("TestGoFiles", "XTestGoFiles")
 PORTS = [(system, arch) for system, arches in platforms.GO_PORTS.items() for arch in arches]
-QUICK_PORTS = [("linux", "amd64"), ("windows", "arm64"), ("android", "arm"), ("js", "wasm")]
+#: The other ports are slow.
+PORT_MARKS = {
+    ("linux", "amd64"): pytest.mark.thorough,
+    ("windows", "arm64"): pytest.mark.thorough,
+    ("android", "arm"): (),
+    ("js", "wasm"): pytest.mark.thorough,
+}
 
 
 @pytest.fixture(autouse=True)
@@ -35,7 +41,7 @@ def go(*arguments, cwd=None, **env):
 
 @cache
 def go_src():
-    return Path(go("env", "GOROOT").strip(), "src")
+    return Path(go("env", "GOROOT").strip(), "src").resolve()
 
 
 def go_list(patterns, fields, cwd, *options, **env):
@@ -65,7 +71,7 @@ def std_folders():
 
 @pytest.mark.parametrize("cgo", ["0", "1"], ids=["nocgo", "cgo"])
 @pytest.mark.parametrize(
-    ("system", "arch"), [pytest.param(*p, marks=() if p in QUICK_PORTS else pytest.mark.slow) for p in PORTS]
+    ("system", "arch"), [pytest.param(*p, marks=PORT_MARKS.get(p, pytest.mark.slow)) for p in PORTS]
 )
 def test_standard_library(tree, system, arch, cgo):
     env = {"GOOS": system, "GOARCH": arch, "CGO_ENABLED": cgo}
@@ -184,11 +190,11 @@ def our_verdict(path, variant, tags):
     ("seed", "variant", "cgo"),
     [
         (1, "linux-amd64", "1"),
-        (2, "android-arm64", "0"),
+        pytest.param(2, "android-arm64", "0", marks=pytest.mark.thorough),
         (3, "windows-amd64", "0"),
-        (4, "illumos-amd64", "1"),
-        (5, "ios-arm64", "1"),
-        (6, "js-wasm", "0"),
+        pytest.param(4, "illumos-amd64", "1", marks=pytest.mark.thorough),
+        pytest.param(5, "ios-arm64", "1", marks=pytest.mark.thorough),
+        pytest.param(6, "js-wasm", "0", marks=pytest.mark.thorough),
     ],
 )
 def test_random_names_and_headers(tree, seed, variant, cgo):

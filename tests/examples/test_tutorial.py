@@ -24,4 +24,6 @@ def test_each_command_prints_what_the_tutorial_shows(tree):
             tree.write({name: text})
         for step in session.split("$ ")[1:]:
             command, *shown = step.splitlines()
-            assert tree.run(*shlex.split(command)).lines[-len(shown) :] == shown
+            program, *words = shlex.split(command)
+            result = tree.condbuild(*words) if program == "condbuild" else tree.run(program, *words)
+            assert result.lines[-len(shown) :] == shown

@@ -36,7 +36,7 @@ def change(env, name, how):
     else:
         env[name] = [mark] if name in {FLAGS.split()} else mark
 
-base = Environment(CPPDEFINES=["D"], CPPPATH=["i"], LIBS=["l"], LIBPATH=["p"], RPATH=["r"], IMPLICIT_COMMAND_DEPENDENCIES=False)
+base = Environment(tools=["gnulink", "gcc", "g++", "gas", "ar"], CPPDEFINES=["D"], CPPPATH=["i"], LIBS=["l"], LIBPATH=["p"], RPATH=["r"], IMPLICIT_COMMAND_DEPENDENCIES=False)
 settings = [(name, "replace") for name in {(FLAGS + " " + TEXTS + " " + DISPLAYED).split()}]
 settings += [(name, "append") for name in {(FLAGS + " " + COMMANDS).split()}]
 when = ARGUMENTS["when"]

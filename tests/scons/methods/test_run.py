@@ -140,7 +140,7 @@ def test_configure_answers_for_the_target_and_caches_for_each(tree):
     assert (tree / "build/windows-amd64/log").read_text() == "4"
     assert {path.split("/")[0] for path in tree.files() - before} == {"build", ".sconsign.dblite"}
 
-    again = tree.run(sys.executable, "-m", "SCons", "os=windows")
+    again = tree.run(sys.executable, "-m", "SCons", "os=windows", fork=True)
     assert "answers windows-amd64 [1, 0, 4, 100, 0, 1, -1]" in again.lines
     assert ["(cached)" in line for line in again.lines if line.startswith("Checking")] == [True] * 5
     assert commands(again) == []

@@ -188,6 +188,7 @@ def edit_and_compare(tree, shape, seed, rounds):
     assert ("Sharing " in log) == (shape == "matrix")
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("shape", SHAPES)
 def test_incremental_builds_equal_clean_ones(tree, shape):
     edit_and_compare(tree, shape, seed=0, rounds=1)
