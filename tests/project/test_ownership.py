@@ -5,7 +5,8 @@ import os
 
 import pytest
 
-from condbuild_plugin.project import bookkeeping, vacating
+from condbuild_plugin import CondbuildError
+from condbuild_plugin.project import bookkeeping, build_folders, vacating
 from condbuild_plugin.project.build_folders import RECORD
 from condbuild_plugin.project.mapping import PathMap
 from condbuild_plugin.project.ownership import Copied, Origin, Owner, Ownership
@@ -113,3 +114,42 @@ def test_a_failed_write_leaves_no_draft(tree):
     with pytest.raises(OSError):
         write_atomically(tree / "folder", b"new")
     assert tree.files() == {"folder/inside"}
+
+
+def test_a_side_file_that_a_script_now_declares_is_an_output(tree):
+    record = record_of(tree)
+    record.note_side_file("side.h", Origin(("gone",)))
+    assert not declare(record, "side.h").retired
+    assert (record.owner(record.path("side.h")), record.side_files) == (Owner.OUTPUT, {})
+
+
+def test_a_build_that_has_waited_reads_what_the_other_has_recorded(tree):
+    waiting, other = record_of(tree), record_of(tree)
+    declare(other, "app")
+    other.save()
+    waiting.read_again()
+    assert waiting.owner(waiting.path("app")) is Owner.OUTPUT
+
+
+@pytest.mark.parametrize(("later", "is_edited"), [(-10, False), (10, True)])
+def test_without_a_checksum_a_copy_that_is_newer_than_the_record_is_an_edit(tree, later, is_edited):
+    saved = {"outputs": [], "copy": {"files": {"m.c": ["1 2 3", "1 2 4"]}}}
+    tree.write({f"build/v/{RECORD}": json.dumps(saved), "build/v/m.c": ""})
+    os.utime(tree / "build/v/m.c", ((tree / "build/v" / RECORD).stat().st_mtime + later,) * 2)
+    assert record_of(tree).is_edited_copy("m.c") is is_edited
+
+
+def test_a_folder_without_a_record_is_the_users_unless_scons_has_built_there(tree):
+    record = record_of(tree.write({"build/v/app": "", "build/v/notes": ""}))
+    assert vacating.adopt(record, lambda path: False) == [record.path("app"), record.path("notes")]
+    assert vacating.adopt(record, lambda path: path == record.path("app")) == []
+    assert (record.outputs, record.owner(record.path("notes"))) == ({"app"}, Owner.UNKNOWN)
+
+
+@pytest.mark.parametrize(
+    ("folder", "phrase"), [("..", "the project lies in"), ("file/v", "file is not a folder")]
+)
+def test_a_place_where_no_variant_can_be_built(tree, folder, phrase):
+    tree.write({"file": ""})
+    with pytest.raises(CondbuildError, match=phrase):
+        build_folders.check_usable(os.path.abspath(folder), str(tree.root))

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 from tests.copies.projects import TWO, built, commit, git, printing
+from tests.harness import HOST
 
 pytestmark = pytest.mark.host("linux")
 
@@ -212,3 +213,12 @@ def test_other_systems_get_a_copy_of_their_folder(tree, system):
     assert build_harmlessly(tree).out == "12\n"
     assert build_harmlessly(tree.write({f"{system}/store/b": "34"})).out == "134\n"
     assert not (tree / "build/linux-amd64" / system).exists()
+
+
+def test_very_many_tags_beside_packed_ones(tree):
+    tree.write({"SConstruct": 'Command("tags", [], "git tag > $TARGET")'})
+    commit(tree)
+    git(tree, "pack-refs", "--all")
+    head = git(tree, "rev-parse", "HEAD")
+    tree.write({f".git/refs/tags/t{number}": head for number in range(300)}).condbuild("build")
+    assert (tree / "build" / HOST / "tags").read_text() == git(tree, "tag")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.scons.projects import TOOL, in_place, matrix, one_message
+from tests.scons.projects import TOOL, compiled, in_place, matrix, one_message
 
 FILES = dict.fromkeys(
     ["a.c", "b.cpp", "x_windows.cpp", "{y,z}.h", "src/c.c", "src/hal/d.c", "src/hal/x/e.c"], ""
@@ -81,3 +81,21 @@ def test_links_that_branch_are_refused(tree, script):
             (tree / f"d{level}/{name}").symlink_to(f"../d{level + 1}")
     tree.write({"SConstruct": script('env.Glob("**/*.c")')})
     one_message(tree.scons(status=2), "over 1,000 ways")
+
+
+def test_globs_that_are_added_up_in_place_are_still_filtered(tree):
+    body = (
+        'sources = Glob("a*.c")\nsources += Glob("b*.c")\nsources.extend(Glob("c*.c"))\nenv.Object(sources)'
+    )
+    names = [f"{stem}{suffix}.c" for stem in "abc" for suffix in ("", "_plan9")]
+    tree.write({"SConstruct": matrix(body), **dict.fromkeys(names, "")})
+    assert compiled(tree.scons("-n")) == ["a.c", "b.c", "c.c"]
+
+
+def test_without_the_disk_only_declared_files_are_found(tree):
+    body = """
+    env.Textfile("made.txt", [""])
+    print([node.name for glob in (Glob, env.Glob) for node in glob("*.txt", ondisk=False)])
+    """
+    result = tree.write({"SConstruct": matrix(body), "on_disk.txt": ""}).scons("-n")
+    assert "['made.txt', 'made.txt']" in result.lines

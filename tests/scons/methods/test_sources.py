@@ -333,3 +333,14 @@ def test_a_variant_that_default_leaves_out_is_a_failure(tree):
     tree.may_change("x.txt")
     tree.write({"SConstruct": matrix(before='Default(env.Textfile("x.txt", ["x"]))'), "main.c": EMPTY_MAIN})
     one_message(tree.scons("mode=debug", status=2), "Default() names nothing that it builds")
+
+
+def test_a_dependency_that_is_stated_before_the_builder_is_called(tree):
+    body = """
+    Depends("#b.txt", env.Textfile("a.txt", ["a"]))
+    Default(env.Textfile("b.txt", ["b"]))
+    """
+    tree.write({"SConstruct": matrix(body, TWO)}).scons(f"build/{HOST}+a/b.txt")
+    assert {path for path in tree.files() if path.endswith(".txt")} == {
+        f"build/{HOST}+a/{n}.txt" for n in "ab"
+    }

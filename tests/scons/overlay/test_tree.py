@@ -195,3 +195,15 @@ def test_a_spawn_of_the_scripts_with_or_without_a_shell(tree, command):
     )
     tree.scons()
     tree.run(tree / f"build/{HOST}/app", status=7)
+
+
+@pytest.mark.host("posix")
+def test_a_header_generated_in_a_linked_folder_and_the_way_up_from_there(tree):
+    source = '#include "../up.h"\n#include "name.h"\nconst char *word(void) { return UP NAME; }'
+    tree.write({"main.c": MAIN, "../vendor/lib/w.c": source, "../vendor/up.h": '#define UP "real "'})
+    (tree / "lib").symlink_to("../vendor/lib")
+    body = (
+        """env.Textfile("lib/name.h", ['#define NAME "made"'])\nenv.Program("app", ["main.c", "lib/w.c"])"""
+    )
+    tree.write({"SConstruct": matrix(body), "up.h": '#define UP "beside the link "'}).scons()
+    assert output(tree, APP) == "real made"

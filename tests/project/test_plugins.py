@@ -1,0 +1,30 @@
+"""A plugin's mistakes name the plugin."""
+
+import pytest
+
+from condbuild_plugin import CondbuildError, hookimpl
+from condbuild_plugin.project.project import Project
+
+
+class Empty:
+    pass
+
+
+class Misdeclared:
+    @hookimpl
+    def condbuild_pre_build(self, no_such_argument):
+        pass
+
+
+@pytest.mark.parametrize(
+    ("plugin", "phrase"),
+    [
+        (Empty, "the plugin 'Empty' is a class"),
+        (Misdeclared(), "the plugin 'Misdeclared' has a bad hook"),
+        ("fails_on_import", "the plugin 'fails_on_import' cannot be loaded"),
+    ],
+)
+def test_one_that_cannot_be_added(tree, plugin, phrase):
+    tree.write({"fails_on_import.py": "1 / 0"})
+    with pytest.raises(CondbuildError, match=phrase):
+        Project.at(".", {"plugins": [plugin]})
