@@ -134,12 +134,7 @@ def _reverted(now: object, before: object, after: object) -> object:
     if _is_same(now, after):
         return semi_deepcopy(before)
     if is_dict(now) and is_dict(after):
-        old = before if is_dict(before) else {}
-        values = {
-            key: _reverted(now.get(key, UNSET), old.get(key, UNSET), after.get(key, UNSET))
-            for key in {**old, **now}
-        }
-        return {key: value for key, value in values.items() if value is not UNSET}
+        return _reverted_entries(now, before if is_dict(before) else {}, after)
     if is_list(now) and after is not UNSET:
         return _like(now, _reverted_items(list(now), _items(before), _items(after)))
     text = "" if before is UNSET else before
@@ -147,6 +142,16 @@ def _reverted(now: object, before: object, after: object) -> object:
         # The script has put something around it, as in "ccache " + env["CC"], or added to a PATH.
         return re.sub(rf"(?<![^\s:;]){re.escape(after)}(?![^\s:;])", lambda _: text, now, count=1)
     return now
+
+
+def _reverted_entries(
+    now: dict[object, object], before: dict[object, object], after: dict[object, object]
+) -> dict[object, object]:
+    values = {
+        key: _reverted(now.get(key, UNSET), before.get(key, UNSET), after.get(key, UNSET))
+        for key in {**before, **now}
+    }
+    return {key: value for key, value in values.items() if value is not UNSET}
 
 
 def _reverted_items(now: list[object], before: list[object], after: list[object]) -> list[object]:

@@ -86,12 +86,7 @@ def set_aside(env: Env) -> Mapping[str, str]:
 def apply(env: Env, binding: Binding) -> None:
     """Name the programs of a toolchain other than the host's, also in place of an earlier one's."""
     toolchain = binding.found_toolchain
-    ours: dict[str, str] = {name: changes.OfVariant(value) for name, value in _DRIVERS.items()}
-    for name, role in _ROLES.items():
-        if name != "RC" or binding.variant.os == "windows":
-            # A custom command that says $CC must fail, rather than build for the host.
-            missing = changes.OfVariant(f"no-toolchain-for-{platform_of(binding.variant).name}")
-            ours[name] = _program(env, toolchain, role, binding.setup.project.root) if toolchain else missing
+    ours = _of_toolchain(env, binding)
     earlier = env.get(_OURS, {})
     values = {
         name: value
@@ -108,6 +103,17 @@ def apply(env: Env, binding: Binding) -> None:
     tools.expand_specially(env, _expansions)
     # A table or a plugin was written for this variant, and a compiler that the script named before was not.
     enforce(env, may_keep_own=bool(earlier) or toolchain is None or toolchain.is_found)
+
+
+def _of_toolchain(env: Env, binding: Binding) -> dict[str, str]:
+    toolchain = binding.found_toolchain
+    ours: dict[str, str] = {name: changes.OfVariant(value) for name, value in _DRIVERS.items()}
+    for name, role in _ROLES.items():
+        if name != "RC" or binding.variant.os == "windows":
+            # A custom command that says $CC must fail, rather than build for the host.
+            missing = changes.OfVariant(f"no-toolchain-for-{platform_of(binding.variant).name}")
+            ours[name] = _program(env, toolchain, role, binding.setup.project.root) if toolchain else missing
+    return ours
 
 
 def name_binary_tools(env: Env, binding: Binding) -> None:
@@ -130,19 +136,30 @@ def enforce(env: Env, *, may_keep_own: bool = True) -> None:
     ]
     if not own:
         return
-    binding = bound(env)
-    may_keep_own = may_keep_own and not (binding.variant.toolchain or binding.setup.request.toolchain)
-    kept = {name for name in own if may_keep_own and name in _FLAGS and _suits(env, name, binding)}
-    if "CC" in kept or (env["CC"] != ours["CC"] and "CC" not in own):
-        kept |= set(_BINUTILS)
+    kept = _kept(env, own, may_keep_own=may_keep_own)
     if "CC" in kept:
-        _complete_own(env, binding)
+        _complete_own(env, bound(env))
     for name in own:
         if name not in kept:
-            if name == "CC" or not has_scons_default(env, name):
-                changes.assign(env, {_SET_ASIDE: {**set_aside(env), name: env.subst(f"${name}")}})
-            _keep_options(env, name)
-            changes.overrule(env, name, ours[name])
+            _overrule(env, name, ours[name])
+
+
+def _kept(env: Env, own: Sequence[str], *, may_keep_own: bool) -> set[str]:
+    """Of the variables that the script has set, those that hold. Its compiler brings its binutils along."""
+    binding, kept = bound(env), set()
+    if may_keep_own and not (binding.variant.toolchain or binding.setup.request.toolchain):
+        kept = {name for name in own if name in _FLAGS and _suits(env, name, binding)}
+    wraps_ours = env["CC"] != env[_OURS]["CC"] and "CC" not in own
+    if "CC" in kept or wraps_ours:
+        kept.update(_BINUTILS)
+    return kept
+
+
+def _overrule(env: Env, name: str, ours: str) -> None:
+    if name == "CC" or not has_scons_default(env, name):
+        changes.assign(env, {_SET_ASIDE: {**set_aside(env), name: env.subst(f"${name}")}})
+    _keep_options(env, name)
+    changes.overrule(env, name, ours)
 
 
 def _keep_options(env: Env, name: str) -> None:

@@ -53,34 +53,38 @@ class Lookups:
         if kind is Dir or base in ("", ".", ".."):
             return original(fs, self._folder(original, overlay, text, start), None, kind)
         folder = self._folder(original, overlay, mark + above, start)
-        files, layout = overlay.files, overlay.layout
+        files = overlay.files
         if not files.is_seen(folder) or (kind is Entry and files.has_subfolder(folder, base)):
             return nodes.node_in(folder, base, kind)
         if layer := files.locate(folder, base):
             return original(fs, files.node(folder, layer, base), None, kind)
-        # What is not there is still to be generated. But `srcnode()` asks a folder of the project for its
-        # own.
-        if not (directory and folder is start) and not layout.stays(folder, base):
-            if os.path.isdir(folder.abspath) and not builds_nothing():
-                # The script may be about to write the file itself.
-                os.makedirs(layout.own_folder(folder).abspath, exist_ok=True)
-            folder = layout.own_folder(folder)
-        return nodes.node_in(folder, base, kind)
+        # `srcnode()` asks a folder of the project for its own.
+        if directory and folder is start:
+            return nodes.node_in(folder, base, kind)
+        return nodes.node_in(_folder_for_new_file(overlay, folder, base), base, kind)
 
     def _folder(self, original: Lookup, overlay: Overlay, text: str, start: Node) -> Node:
         """A relative name gives the variant's folder, as in any `VariantDir`, and `#` gives the project's."""
         layout = overlay.layout
-        if not text.startswith("#") and not os.path.isabs(text) and self._overlays.owner(start) is overlay:
-            path = os.path.normpath(os.path.join(layout.original(start).abspath, text))
-            # The name leaves the variant's folder, or is the `path` of a node in one.
-            if ".." in text or start is layout.root:
-                mirror = next(m for m in reversed(layout.mirrors) if start.is_under(m))
-                leaves = not is_below(os.path.normpath(os.path.join(start.abspath, text)), mirror.abspath)
-                is_ours = is_below(path, layout.top.abspath) and mirror is not layout.root
-                if leaves or is_ours or any(is_below(path, each.root.abspath) for each in self._overlays):
-                    start = layout.original(start)
+        if (".." in text or start is layout.root) and self._starts_in_project(overlay, text, start):
+            start = layout.original(start)
         folder = original(layout.fs, text, start, Dir)
-        return layout.in_variant_dir(folder) or folder if not self._overlays.owner(folder) else folder
+        if self._overlays.owner(folder):
+            return folder
+        return layout.in_variant_dir(folder) or folder
+
+    def _starts_in_project(self, overlay: Overlay, text: str, start: Node) -> bool:
+        """Whether a name leaves the variant's folder, or is the `path` of a node in one."""
+        if text.startswith("#") or os.path.isabs(text) or self._overlays.owner(start) is not overlay:
+            return False
+        layout = overlay.layout
+        mirror = next(each for each in reversed(layout.mirrors) if start.is_under(each))
+        if not is_below(os.path.normpath(os.path.join(start.abspath, text)), mirror.abspath):
+            return True
+        path = os.path.normpath(os.path.join(layout.original(start).abspath, text))
+        if mirror is not layout.root and is_below(path, layout.top.abspath):
+            return True
+        return any(is_below(path, each.root.abspath) for each in self._overlays)
 
     def _search_path(self, original: SearchPath, cwd: Node, paths: tuple[str | Node, ...]) -> list[Node]:
         """Search each folder of the project in the variant's first, however the script spelled it."""
@@ -143,6 +147,17 @@ class Lookups:
 
     def _owner(self, node: Node) -> Overlay | None:
         return self._overlays.owner(node if isinstance(node, Dir) else node.dir)
+
+
+def _folder_for_new_file(overlay: Overlay, folder: Node, name: str) -> Node:
+    """What is not there is still to be generated."""
+    layout = overlay.layout
+    if layout.stays(folder, name):
+        return folder
+    if os.path.isdir(folder.abspath) and not builds_nothing():
+        # The script may be about to write the file itself.
+        os.makedirs(layout.own_folder(folder).abspath, exist_ok=True)
+    return layout.own_folder(folder)
 
 
 def _glob_folder(glob: Callable[[], Found], folder: Node, pattern: str, ondisk: bool, strings: bool) -> Found:
