@@ -10,7 +10,7 @@ import os
 import sys
 import threading
 import traceback
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import dropwhile
 from typing import Any
@@ -71,15 +71,24 @@ class Watchers:
         # Python cannot take a hook out again, and each one slows every event.
         if not self._has_hook:
             self._has_hook = True
-            sys.addaudithook(self._audit)
+            sys.addaudithook(self._hook())
         self._watchers.append(watcher)
         try:
             yield
         finally:
             self._watchers.remove(watcher)
 
-    def _audit(self, event: str, arguments: tuple[Any, ...]) -> None:
-        if event not in _EVENTS or not self._watchers or getattr(self._reporting, "is_on", False):
+    def _hook(self) -> Callable[[str, tuple[object, ...]], None]:
+        """A plain function. With a method, Python raises and drops an AttributeError for each event."""
+
+        def hook(event: str, arguments: tuple[object, ...]) -> None:
+            if event in _EVENTS and self._watchers:
+                self._tell(event, arguments)
+
+        return hook
+
+    def _tell(self, event: str, arguments: tuple[object, ...]) -> None:
+        if getattr(self._reporting, "is_on", False):
             return
         self._reporting.is_on = True
         try:
@@ -131,8 +140,9 @@ def _name(argument: object) -> str | None:
 def is_started_by_script() -> bool:
     """For `will_start`: False if it is the tool, one of SCons's tools or a configure check that does so."""
     frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
-    callers = dropwhile(lambda frame: frame.f_code is not Watchers._audit.__code__, frames)
-    modules = [str(frame.f_globals.get("__name__")) for frame in callers][1:]
+    # The first two are `_tell` and the hook.
+    callers = dropwhile(lambda frame: frame.f_code is not Watchers._tell.__code__, frames)
+    modules = [str(frame.f_globals.get("__name__")) for frame in callers][2:]
     outside_python = (name for name in modules if name.partition(".")[0] not in sys.stdlib_module_names)
     if next(outside_python, "").startswith("condbuild_plugin."):
         return False

@@ -36,11 +36,13 @@ def around_calls(wrapper: Callable[[Declare, Builder, Env, object, Sources], lis
         def execute(
             builder: Builder, env: Env, target: object, source: Sources, *rest: object, **named: object
         ) -> list[Node]:
-            def declare(sources: Sources) -> list[Node]:
-                made: list[Node] = original(builder, env, target, sources, *rest, **named)
-                return made
-
-            return wrapper(declare, builder, env, target, source)
+            return wrapper(
+                lambda sources: original(builder, env, target, sources, *rest, **named),
+                builder,
+                env,
+                target,
+                source,
+            )
 
         return execute
 

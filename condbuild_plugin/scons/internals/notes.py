@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from .protocols import Node
-from .raw import RawNode
 
 if TYPE_CHECKING:
     from ..compiling.compiles import Group
@@ -16,8 +14,9 @@ if TYPE_CHECKING:
     from .sconsign import History
 
 
-@dataclass(slots=True, eq=False)
 class Notes:
+    """Each object gets one, so it has no constructor to run."""
+
     #: For a target in an overlay: how its builder call is carried out.
     step: Step | None = None
     #: For an object: those that are compiled in the same way.
@@ -42,7 +41,7 @@ class Notes:
 
 
 def notes_on(node: Node) -> Notes:
-    attributes = vars(cast(RawNode, node).attributes)
-    notes: Notes | None = attributes.get("condbuild")
+    attributes = node.attributes  # type: ignore[attr-defined]  # a cast would cost a call
+    notes: Notes | None = getattr(attributes, "condbuild", None)
     # Two jobs may ask at once, and must get the same.
-    return notes or attributes.setdefault("condbuild", Notes())
+    return notes or vars(attributes).setdefault("condbuild", Notes())

@@ -88,10 +88,11 @@ def mark_as_shared(target: Node) -> None:
 
 def is_object(target: Node) -> bool:
     """Whether a target is an object of SCons's builders, whatever its name. Their emitters mark it."""
-    if not (hasattr(cast(RawNode, target).attributes, "shared") and target.has_builder()):
+    raw = cast(RawNode, target)
+    if not (hasattr(raw.attributes, "shared") and target.has_builder()):
         return False
     # A shared library has the mark too.
-    return not cast(RawNode, target).builder.target_scanner and made_with(target)[0] is target
+    return not raw.builder.target_scanner and made_with(target)[0] is target
 
 
 def is_precious(target: Node) -> bool:
@@ -228,13 +229,15 @@ def replace_inputs(
 ) -> None:
     """Replace each source, and each node of `Depends`, `Requires` and `Ignore`."""
     raw = cast(RawNode, node)
-    if _replace_in_list(raw, "sources", source):
+    if raw.sources and _replace_in_list(raw, "sources", source):
         executor = raw.get_executor()
         for batch in executor.batches:
             batch.sources = _replaced(batch.sources, source)
         executor.cleanup()
-    _replace_in_list(raw, "depends", dependency)
-    _replace_in_list(raw, "ignore", dependency)
+    if raw.depends:
+        _replace_in_list(raw, "depends", dependency)
+    if raw.ignore:
+        _replace_in_list(raw, "ignore", dependency)
     if before := raw.prerequisites:
         raw.prerequisites = None
         raw.add_prerequisite(_replaced(before, dependency))
@@ -243,7 +246,7 @@ def replace_inputs(
 def _replace_in_list(node: RawNode, name: str, replace: Callable[[Node], Sequence[Node]]) -> bool:
     """In one of a node's lists, and in the set that SCons keeps beside it. False if nothing changes."""
     before = getattr(node, name)
-    if not before or (after := _replaced(before, replace)) == before:
+    if (after := _replaced(before, replace)) == before:
         return False
     setattr(node, name, list(dict.fromkeys(after)))
     setattr(node, f"{name}_set", set(after))
