@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.harness import environment
+from tests.harness import environment, need
 
 FILES = {
     "condbuild.toml": '[matrix]\nos = ["linux", "windows"]\narch = "amd64"\nflags = [[], ["a"]]',
@@ -161,3 +161,9 @@ def test_init_overwrites_nothing(tree):
         "wrote  site_scons/site_tools/condbuild.py",
     ]
     assert [(tree / name).read_text() for name in ("sconstruct", "condbuild.toml")] == ["mine", "# mine"]
+
+
+@pytest.mark.host("linux")
+def test_doctor_names_clang_with_its_target(tree):
+    need("clang", "aarch64-linux-gnu-gcc")
+    assert "clang --target=aarch64-linux-gnu" in tree.condbuild("doctor", "arch=arm64", "toolchain=clang").out

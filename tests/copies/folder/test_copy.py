@@ -289,3 +289,11 @@ def test_a_deleted_source_is_gone_from_a_variant_dir(tree):
     assert built(tree) == "1"
     (tree / "src/a.c").unlink()
     assert built(tree) == "0"
+
+
+def test_a_header_that_is_gone_is_not_found_among_the_duplicates_of_a_build_in_place(tree):
+    script = 'VariantDir("out", "src")\nProgram("app", "out/main.c", CPPPATH=["inc"])'
+    tree.write({"SConstruct": script, "src/main.c": printing("N", '#include "n.h"')})
+    tree.write({"src/n.h": "#define N 1", "inc/n.h": "#define N 2"}).scons()
+    (tree / "src/n.h").unlink()
+    assert built(tree) == "2"

@@ -330,3 +330,13 @@ def test_compile_commands_in_place_come_only_when_asked_for(tree):
     tree.scons("compile_commands.json", "d=x")
     (entry,) = json.loads((tree / "compile_commands.json").read_text())
     assert entry["arguments"] == ["gcc", "-o", "a.o", "-c", "-DX=1", "a.c"]
+
+
+@pytest.mark.host("linux")
+def test_zigs_assembler_gets_the_options_of_gnus(tree):
+    body = 'env.Object("f.s", ASFLAGS=["--gstabs", "--warn", "-Iinc"])'
+    tree.write({"SConstruct": matrix(body), "f.s": '.include "f.inc"\n', "inc/f.inc": "marker: nop\n"})
+    assert tree.scons("toolchain=zig").err == ""
+    (made,) = tree.root.glob("build/*/f.o")
+    assert b"marker" in made.read_bytes()
+    assert b".debug_line" in made.read_bytes()

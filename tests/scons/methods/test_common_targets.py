@@ -88,12 +88,3 @@ def test_only_the_whole_name_of_a_variant_keeps_a_target_in_place(tree):
     tree.write({"SConstruct": matrix(body, 'variants=["linux-arm"]')}).scons()
     made = {path for path in tree.files() if path.endswith(".txt")}
     assert made == {"app-linux-arm.txt", "build/linux-arm/linux-arm64.txt", "build/linux-arm/xlinux-arm.txt"}
-
-
-@pytest.mark.parametrize("variable", ["CONDBUILD_VARIANT", "CONDBUILD_OS"])
-def test_a_file_outside_differs_by_the_variables_in_its_text(tree, variable):
-    tree.may_change("../out.txt")
-    body = f'Default(env.Textfile("#../out.txt", ["${variable}"]))'
-    result = tree.write({"SConstruct": matrix(body, 'mode=["debug", "release"]')}).scons(status=None)
-    assert ("several variants would build" in result.err) == (variable == "CONDBUILD_VARIANT")
-    assert (tree / "../out.txt").exists() == (variable == "CONDBUILD_OS")

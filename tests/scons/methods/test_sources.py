@@ -344,3 +344,12 @@ def test_a_dependency_that_is_stated_before_the_builder_is_called(tree):
     assert {path for path in tree.files() if path.endswith(".txt")} == {
         f"build/{HOST}+a/{n}.txt" for n in "ab"
     }
+
+
+def test_a_dependency_that_is_stated_before_the_matrix_holds_for_each_variant(tree):
+    script = matrix(
+        'env.Textfile(target, ["b"])', TWO, before='target = File("b.txt")\nDepends(target, "input")'
+    )
+    tree.write({"SConstruct": script, "input": "1"}).scons()
+    assert tree.scons().out.count("Creating") == 0
+    assert tree.write({"input": "2"}).scons().out.count("Creating") == 2
