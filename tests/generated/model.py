@@ -163,12 +163,14 @@ class Project:
         return [path for path, seen in self.included(target, source, variant) if not seen]
 
     def reads_above(self, variant):
-        """Whether the variant's build reads a file above the project."""
+        """Whether the variant's build is sure to read a file above the project."""
         paths = [path for each in self.deliveries if variant in each.variants for path in each.sources]
         for target in self.targets:
             for source in self.sources(target):
                 # The ssl variant's source is only sometimes named, and so built, in the other.
-                if variant == SSL or not source.endswith("_d_ssl.c"):
+                is_named = variant == SSL or not source.endswith("_d_ssl.c")
+                # A glob misses a generated source whose builder comes later.
+                if is_named and self.code[source].number is not None:
                     paths += [source, *(path for path, _ in self.included(target, source, variant))]
         return any(dirname(path) == COMMON for path in paths)
 

@@ -52,12 +52,11 @@ class InCopy(Place):
 
     def with_debug_paths(self, line: list[CommandWord], sources: Sequence[Node]) -> list[CommandWord]:
         """Make debug information name the project's source. A generated one is in the copy alone."""
-        copy = self._copy
-        if (
-            len(sources) != 1
-            or not nodes.is_path(sources[0])
-            or not copy.is_copied(sources[0].rfile().abspath)
-        ):
+        if len(sources) != 1 or not nodes.is_path(sources[0]):
+            return line
+        copy, path = self._copy, sources[0].rfile().abspath
+        # The project's file of a duplicate's name is from a build in place, and may be out of date.
+        if not copy.is_copied(path) or nodes.is_duplicate(self.top.fs.Dir(copy.folder), path):
             return line
         given = {str(word): word for word in line}
         words = debug_paths.in_copy(list(map(str, line)), copy.top, copy.folder, copy.base)

@@ -196,3 +196,15 @@ def test_a_version_script_that_a_variant_dir_copies(tree):
     project.build(files={"src/x.map": "{ local: first; };"})
     exported = tree.run("nm", "-D", FOLDER + "out/libx.so").out
     assert ("first" in exported, "second" in exported) == (False, True)
+
+
+def test_a_debugger_is_not_led_to_the_duplicate_that_a_build_in_place_left(tree):
+    need("gdb")
+    tree.write({"SConstruct": 'SConscript("src/SConscript", variant_dir="out")', "src/main.c": EMPTY_MAIN})
+    tree.write({"src/SConscript": 'Program("app", "main.c", CCFLAGS="-g")'})
+    tree.scons()
+    (tree / "src/main.c").unlink()
+    tree.write({"src/main.c": "int main(void) { return 0; } /* newer */"})
+    tree.condbuild("build")
+    (app,) = tree.root.glob("build/*/out/app")
+    assert "newer" in tree.run("gdb", "-nx", "-batch", "-ex", "list main", app).out
