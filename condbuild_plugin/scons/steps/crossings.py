@@ -17,9 +17,10 @@ def warn_of_other_variants_inputs(run: Run) -> None:
     if len(variants) < 2:
         return
     for build in variants.values():
-        for node in _inputs(build):
+        for target, node in _inputs(build):
             other = variants.get(run.place_of(node), build)
-            if other is not build and node in other.targets:
+            # A target that both declare is an error of its own, once it is built.
+            if other is not build and node in other.targets and target not in other.targets:
                 message = f"{build.variant.name} uses {node.path}, which is built for {other.variant.name}"
                 hint = (
                     "call its builder for each variant, and keep no node in a module or a global variable;"
@@ -29,8 +30,10 @@ def warn_of_other_variants_inputs(run: Run) -> None:
                 break
 
 
-def _inputs(build: Build) -> Iterator[Node]:
+def _inputs(build: Build) -> Iterator[tuple[Node, Node]]:
+    """Each target, with each of its inputs."""
     for target, kind in build.targets.items():
         env = targets.env_of(target)
         libraries = flatten([env.get("LIBS")]) if env and kind in LINKED else []
-        yield from filter(nodes.is_path, (*target.sources, *libraries))
+        for node in filter(nodes.is_path, (*target.sources, *libraries)):
+            yield target, node
