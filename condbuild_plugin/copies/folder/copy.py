@@ -52,6 +52,10 @@ class Copy:
         self._old = OldOutputs(self._record)
         self.links = TemporaryLinks(root, folder, self._extent, self._record)
         self.edits = ScriptEdits(folder, self._record, self._mirror)
+        #: Whether all that the folder holds is this run's work.
+        self._is_new = not self.ownership.has_record and not any(build_folders.files_in(folder))
+        #: Whether the build has reached higher above the project than the copy does.
+        self._is_too_shallow = False
 
     @property
     def exists(self) -> bool:
@@ -137,7 +141,10 @@ class Copy:
         self._extent.beside.add(wanted)
         self._record.reached.append(relative(wanted, self.root))
         self._record.save()
-        return not is_below(wanted, self.base) or (not is_below(self.root, wanted) and os.path.exists(wanted))
+        if not is_below(wanted, self.base):
+            self._is_too_shallow = True
+            return True
+        return not is_below(self.root, wanted) and os.path.exists(wanted)
 
     def declare(self, targets: Collection[str], was_seen: Callable[[str], bool]) -> bool:
         """Take the targets, once the scripts are read. False if they must be read again.
@@ -182,6 +189,8 @@ class Copy:
                 self._mirror.keep_as_remade((self._mirror.changed() | generated) - self.edits.names)
             self.links.remove()
             self._old.show_all()
+            if self._is_new and self._is_too_shallow:
+                self._discard()
 
     def remove_if_cleaned(self) -> None:
         """After `scons -c`: a copy without outputs goes too."""
@@ -221,6 +230,12 @@ class Copy:
                 f"the build uses {relative(farthest, self.root)}, which is outside the project,"
                 f" so the outputs are in {shown(self.top, self.root)}"
             )
+
+    def _discard(self) -> None:
+        """Or the next run would put aside what the scripts have written, since that may be the user's."""
+        for name in os.listdir(self.folder):
+            if not name.startswith(build_folders.OURS):
+                remove(os.path.join(self.folder, name))
 
     def _forget_checks(self) -> None:
         """Version 0.1.0 removed some files of configure checks, and SCons may remember a wrong "no"."""

@@ -62,3 +62,14 @@ def test_a_message_names_the_script_and_not_its_duplicate(tree):
     tree.write({"SConstruct": 'SConscript("a/SConscript", variant_dir="b/c")'})
     tree.write({"a/SConscript": '\nEnvironment(tools=["condbuild"]).Match("(")'})
     assert f"{tree.root}/a/SConscript:2" in tree.condbuild("build", status=2).err
+
+
+def test_a_first_build_that_goes_deeper_puts_nothing_aside(tree):
+    script = 'open("notes", "w").close()\nProgram("#app", "main.c", CPPPATH="#../common")'
+    tree.write(
+        {"p/SConstruct": 'SConscript("src/SConscript", variant_dir="out")', "p/src/SConscript": script}
+    )
+    tree.write({"p/src/main.c": printing("N", "#include <n.h>"), "common/n.h": "#define N 7"})
+    assert "moved" not in tree.condbuild("build", cwd="p").err
+    assert tree.run(tree / f"p/build/{HOST}/p/app").out == "7"
+    assert [path.name for path in (tree / "p/build").iterdir() if path.is_dir()] == [HOST]
