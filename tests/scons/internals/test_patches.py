@@ -22,7 +22,7 @@ def listen(calls, layer):
     lookups.around_find_file(lambda find, name, folders: calls.append(layer) or find(), layer)
 
 
-@pytest.mark.parametrize("installed", permutations(LAYERS))
+@pytest.mark.parametrize("installed", list(permutations(LAYERS)))
 def test_the_order_does_not_depend_on_which_came_first(calls, installed):
     for layer in installed:
         listen(calls, layer)
