@@ -67,6 +67,8 @@ class Contents:
         self.generated = {self.in_place(node.abspath): node for node in made}
         #: The project's files that the variant does not have.
         self.hidden: frozenset[str] = frozenset()
+        #: Those of them that a build in place has left, and that no script declares.
+        self.leftovers: Collection[str] = ()
         self._declared_in: dict[str, dict[str, Item]] = {}
         for path, node in self.generated.items():
             self.declare(path, Item(node.abspath, isinstance(node, Dir)))

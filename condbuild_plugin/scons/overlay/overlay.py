@@ -140,6 +140,7 @@ class Overlay:
         own = [node for node in in_place if self.files.generates(node)]
         for node in own:
             contents.declare(node.abspath, Item(node.abspath, node.isdir()))
+        contents.leftovers = leftovers
         contents.hidden = frozenset(
             (*leftovers, *(node.abspath for node in in_place if not self.files.generates(node)))
         )

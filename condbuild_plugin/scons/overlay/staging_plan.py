@@ -1,7 +1,7 @@
 """Decides which sources a step gets as copies. `staging` makes those when the step runs.
 
 An archive names its members by their paths, which must be those of a build in place. And a folder that any
-command is given must hold the project's files and the variant's, and no old outputs.
+command is given must hold the project's files and the variant's, and no old outputs or leftovers.
 """
 
 from __future__ import annotations
@@ -34,9 +34,9 @@ def plan(step: Step, target: Node, env: Env, meanings: Sequence[Sequence[Node]])
     is_tar = builders.is_named(builder, env, "Tar")
     if builders.is_named(builder, env, "Zip"):
         zip_root = absolute(env.get("ZIPROOT", ""), contents.top)
-        copied = _for_zip(contents, sources, zip_root)
+        copied = _for_zip(contents, sources, zip_root, old)
     elif is_tar:
-        copied = _for_tar(contents, sources)
+        copied = _for_tar(contents, sources, old)
     else:
         copied = _mixed_folders(contents, meanings, old)
     if not copied:
@@ -54,16 +54,16 @@ def plan(step: Step, target: Node, env: Env, meanings: Sequence[Sequence[Node]])
     target.add_dependency([env.Value(f"copied without {names}")])
 
 
-def _for_tar(contents: Contents, sources: Sequence[Node]) -> list[Node]:
+def _for_tar(contents: Contents, sources: Sequence[Node], old: Sequence[str]) -> list[Node]:
     inside = [source for source in sources if _is_inside(contents, source)]
-    return inside if _has_own_path(contents, (source.abspath for source in inside)) else []
+    return inside if old or _has_own_path(contents, (source.abspath for source in inside)) else []
 
 
-def _for_zip(contents: Contents, sources: Sequence[Node], zip_root: str) -> list[Node]:
+def _for_zip(contents: Contents, sources: Sequence[Node], zip_root: str, old: Sequence[str]) -> list[Node]:
     """All or none, since there is one ZIPROOT for all."""
     if not all(_is_inside(contents, source) for source in sources):
         return []
-    if not _has_own_path(contents, [*(source.abspath for source in sources), zip_root]):
+    if not old and not _has_own_path(contents, [*(source.abspath for source in sources), zip_root]):
         return []
     return list(sources) if _can_be_copied(contents, zip_root) else []
 
@@ -78,8 +78,14 @@ def _mixed_folders(contents: Contents, meanings: Sequence[Sequence[Node]], old: 
 
 
 def _old_files_in(contents: Contents, sources: Sequence[Node]) -> list[str]:
-    folders = [source.abspath for source in sources if isinstance(source, Dir)]
-    return sorted(path for path in contents.old if any(is_below(path, folder) for folder in folders))
+    """The old outputs and the leftovers in some folders. The whole project is never copied for their sake."""
+    folders = [
+        source.abspath for source in sources if isinstance(source, Dir) and source.abspath != contents.top
+    ]
+    if not folders:
+        return []
+    old = (*contents.old, *contents.leftovers)
+    return sorted(path for path in old if any(is_below(path, folder) for folder in folders))
 
 
 def _is_inside(contents: Contents, source: Node) -> bool:

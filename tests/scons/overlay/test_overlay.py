@@ -60,6 +60,22 @@ def test_what_a_build_in_place_left_is_no_source_unless_git_has_it(tree):
     assert output(tree, APP) == HOST
 
 
+@pytest.mark.host("posix")
+def test_what_a_build_in_place_left_in_a_folder_is_not_packed(tree):
+    body = """
+env.Zip("all.zip", "data")
+env.Tar("all.tar", "data")
+env.Command("all.txt", Dir("data"), "ls $SOURCE > $TARGET")
+"""
+    tree.write({"SConstruct": in_place(MAKE + 'make("data/left.txt", "x")'), "data/mine.txt": ""}).scons()
+    tree.write({"SConstruct": matrix(body)}).scons()
+    folder = tree / "build" / HOST
+    with zipfile.ZipFile(folder / "all.zip") as zipped, tarfile.open(folder / "all.tar") as tarred:
+        assert (zipped.namelist(), tarred.getnames()) == (["data/mine.txt"], ["data", "data/mine.txt"])
+    assert (folder / "all.txt").read_text() == "mine.txt\n"
+    assert commands(tree.scons()) == []
+
+
 @pytest.mark.parametrize("between", [in_place, matrix])
 def test_a_file_that_was_once_generated_may_become_a_source(tree, between):
     tree.write({"SConstruct": in_place(NAMED + PROGRAM), **FILES}).scons()
