@@ -58,6 +58,8 @@ class History:
         if random.random() < 0.3 and not project.feature(Cache):
             self.variants = (random.choice(VARIANTS),)
         self.steps, self.edits = [f"write the scripts in the style {style}"], 0
+        #: The project's files, with their bytes, as a build was killed that was generating them.
+        self.at_risk = []
         #: The states of the project in which variants were built.
         self.built = []
 
@@ -103,10 +105,18 @@ class History:
         status, out, err = self.judged_server.run(self.checkout.top, ["-m", module, *words])
         with (self.folder / "builds.log").open("a") as log:
             log.write(f"$ {self.steps[-1]}\n{out}{err}")
+        self._remove_rescued_files(err)
         check_unchanged(before, self.checkout.what_is_the_users())
         if "Traceback" in out + err or bool(status) != fails:
             raise Failure("build failed" if status else "failure not reported", out + err)
         self.built.append(self.project)
+
+    def _remove_rescued_files(self, said):
+        """After a kill, a matrix may hand back the old text of a file that has changed since, and says so."""
+        for path, text in self.at_risk:
+            for rescued in self.checkout.top.glob(f"{path}.orig*"):
+                if f"is in {rescued.relative_to(self.checkout.top)}" in said and rescued.read_bytes() == text:
+                    rescued.unlink()
 
     def build_again(self):
         self.change(self.random.choice([1, 2, 3]))
@@ -144,6 +154,8 @@ class History:
         self.steps.append(f"end the generator of {path} with {failure}")
         self.checkout.save(broken)
         self.build(self.variants, *random.choice([[], ["-k"]]), fails=True)
+        if failure != "false" and (self.checkout.top / path).is_file():
+            self.at_risk.append((path, (self.checkout.top / path).read_bytes()))
         self.steps.append("repair it")
         self.checkout.save(working)
         self.edits += 2
