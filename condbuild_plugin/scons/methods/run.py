@@ -11,6 +11,7 @@ from pathlib import Path
 
 import SCons.Action
 import SCons.Builder
+import SCons.Defaults
 import SCons.Errors
 import SCons.Scanner
 from SCons.Node.FS import Base, File
@@ -79,6 +80,7 @@ def declare(
     builder = SCons.Builder.Builder(
         action=SCons.Action.Action(action, action.describe),
         source_factory=env.fs.Entry,
+        source_scanner=SCons.Defaults.DirScanner,
         target_scanner=SCons.Scanner.ScannerBase(lambda node, *_: shared_libraries(node.sources[0])),
     )
     logs: list[Node] = builder(env, [log], [program, *files], **({"SCONF_NODE": True} if is_check else {}))

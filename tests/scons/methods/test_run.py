@@ -154,3 +154,19 @@ def test_configure_with_no_compiler_is_an_error_rather_than_a_no(tree):
     result = tree.scons("-k", status=2)
     one_message(result, "no C toolchain for haiku-amd64")
     assert [row(result, name)[2] for name in ("haiku-amd64", "linux-amd64")] == ["failed", "built"]
+
+
+@pytest.mark.parametrize("script", [matrix, in_place])
+def test_run_follows_the_files_in_a_folder_among_its_arguments(tree, script):
+    source = """
+    #include <stdio.h>
+    int main(int count, char **words) {
+        char path[999];
+        sprintf(path, "%s/deep/a", words[1]);
+        return fgetc(fopen(path, "r")) != 'o';
+    }
+    """
+    body = 'env.Run("t.log", env.Program("t", "t.c"), [Dir("#cases")])'
+    tree.write({"SConstruct": script(body), "t.c": source, "cases/deep/a": "ok"}).scons()
+    assert commands(tree.scons()) == []
+    assert "failed with exit status 1" in tree.write({"cases/deep/a": "broken"}).scons(status=2).err
