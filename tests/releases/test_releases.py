@@ -321,3 +321,21 @@ def test_a_file_that_is_in_the_way_is_one_message(tree, name, phrase):
     tree.write({name: "", "data/a": "", "SConstruct": matrix('env.Release("app", "data")')})
     one_message(tree.scons("os=windows", status=2), phrase)
     assert not list(tree.root.glob("dist/*.zip"))
+
+
+@pytest.mark.host("linux")
+def test_a_program_that_loads_a_library_by_its_path_in_the_project(tree):
+    body = r"""
+    library = env.SharedLibrary("lib/word", "word.c")
+    env.Release("app", env.Program("app", "main.c", %s, RPATH=env.Literal("\\$$ORIGIN")))
+    """
+    result = tree.write({**SOURCES, "SConstruct": in_place(body % "LIBS=library")}).scons()
+    assert "app loads lib/libword.so by that path" in result.err
+    result = tree.write({"SConstruct": in_place(body % 'LIBS=["word"], LIBPATH=["lib"]')}).scons()
+    assert (result.err, output(unpacked(tree, "app-linux-amd64.tar.gz"), "app")) == ("", "packed")
+
+
+@pytest.mark.parametrize("script", [matrix, in_place])
+def test_the_whole_project_is_refused(tree, script):
+    tree.write({**SOURCES, "SConstruct": script('env.Release("app", ["README", "."])')})
+    one_message(tree.scons(status=2), "cannot pack the whole project")

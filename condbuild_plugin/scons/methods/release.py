@@ -42,6 +42,10 @@ def release(env: Env, name: object, files: object, version: object = None) -> li
             placed = list(_placed(env, files))
         if not placed:
             raise CondbuildError("env.Release was given no files", hint=_EXAMPLE)
+        if any(node in (binding.build.place.top, binding.build.place.outputs) for _, node in placed):
+            raise CondbuildError(
+                "env.Release cannot pack the whole project", hint="name its files and folders"
+            )
         top = "-".join([*parts, folder_name(variant)])
         path = Path(binding.run.home.project_root, archives.FOLDER) / (
             top + (archives.ZIP if variant.os == "windows" else archives.TAR)
@@ -170,6 +174,19 @@ def _files_of(source: Node) -> list[Node]:
     return list(nodes.generated_below(source)) if isinstance(source, Dir) else [source]
 
 
+def _warn_of_loading_by_path(program: Node, libraries: Sequence[Node]) -> None:
+    """Plain SCons gives a library no soname, and the linker then records the path that it was given."""
+    in_folders = [library for library in libraries if library.path != library.name]
+    if not in_folders or program.name.endswith(".a"):
+        return
+    data = Path(program.rfile().abspath).read_bytes()
+    for library in in_folders:
+        if b"\0%s\0" % os.fsencode(library.path) in data:
+            message = f"{program.path} loads {library.path} by that path, so it will not start once unpacked"
+            hint = "link the library by its name, with LIBS and LIBPATH, or build with env.Matrix"
+            warn(str(CondbuildError(message, hint=hint)))
+
+
 class _Pack:
     def __init__(self, build: Build, top: str, layout: Sequence[tuple[str, int]]) -> None:
         """`layout` gives sources by their place, since the variant may put its own files there."""
@@ -207,7 +224,9 @@ class _Pack:
                 beside = posixpath.normpath(
                     f"{folder}/{os.path.relpath(file.dir.abspath, node.dir.abspath)}".replace(os.sep, "/")
                 )
-                loaded += ((beside, library) for library in runtime.shared_libraries(file))
+                libraries = runtime.shared_libraries(file)
+                loaded += ((beside, library) for library in libraries)
+                _warn_of_loading_by_path(file, libraries)
         given = set(map(posixpath.basename, contents.members))
         for folder, library in loaded:
             if library.name not in given:
