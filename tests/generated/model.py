@@ -178,6 +178,11 @@ class Project:
         """Whether any variant reads a file above the project, or has a folder there to search."""
         searches = any(COMMON in script.search for script in self.scripts.values())
         read = (path for compilation in self.compilations() for path, _ in self.included(*compilation))
+        # SCons scans the C files that any command is given.
+        is_given_code = any(path in self.code for each in self.deliveries for path in each.sources)
+        names_common = any("common/" in each.name for code in self.code.values() for each in code.includes)
+        if is_given_code and names_common:
+            return True
         return searches or any(map(self.reads_above, VARIANTS)) or COMMON in map(dirname, read)
 
     def compilations(self):
