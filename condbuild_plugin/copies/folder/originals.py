@@ -41,8 +41,25 @@ class Originals:
         return [name for name, status in self.files.items() if stat.S_ISLNK(status.st_mode)]
 
     def drop(self, is_leftover: Callable[[str], bool]) -> None:
-        """Forget the files, by their absolute paths, that a clean checkout would not have."""
-        self.files = {name: each for name, each in self.files.items() if not is_leftover(self._prefix + name)}
+        """Forget the files, by their absolute paths, that a clean checkout would not have.
+
+        A folder that held nothing else goes with them.
+        """
+        dropped = [name for name in self.files if is_leftover(self._prefix + name)]
+        if not dropped:
+            return
+        for name in dropped:
+            del self.files[name]
+        emptied = set(map(os.path.dirname, dropped))
+        in_use = {"", *map(os.path.dirname, (*self.files, *self.borrowed))}
+        kept = []
+        for name in reversed(self.folders):
+            if name in emptied and name not in in_use:
+                emptied.add(os.path.dirname(name))
+            else:
+                in_use.add(os.path.dirname(name))
+                kept.append(name)
+        self.folders = kept[::-1]
 
     def _add_folder(self, name: str) -> None:
         path = self._prefix + name

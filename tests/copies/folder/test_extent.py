@@ -66,3 +66,11 @@ def test_what_is_no_source_is_left_out(tree):
     assert names(extent) == set(kept)
     assert sorted(extent.originals.borrowed) == [".git", "venv"]
     assert extent.originals.databases == [str(tree / ".sconsign.dblite")]
+
+
+def test_a_folder_of_nothing_but_leftovers_goes_with_them(tree):
+    tree.write(dict.fromkeys(["a.o", "src/a.c", "src/a.o", "stage/deep/b.o", "out/c.o"], ""))
+    (tree / "out/mine").mkdir()
+    originals = extent_of(tree).originals
+    originals.drop(lambda path: path.endswith(".o"))
+    assert sorted(Path(name).as_posix() for name in originals.folders) == [".", "out", "out/mine", "src"]
