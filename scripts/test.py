@@ -9,9 +9,7 @@ from bootstrap import ROOT, python_with
 
 parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
 parser.add_argument("--all", action="store_true", help="every case, and the slow tests")
-parser.add_argument(
-    "--oldest", action="store_true", help="with the oldest dependencies that are declared"
-)
+parser.add_argument("--oldest", action="store_true", help="with the oldest dependencies that are declared")
 options, rest = parser.parse_known_args()
 
 if options.oldest:

@@ -106,7 +106,18 @@ class History:
         with (self.folder / "builds.log").open("a") as log:
             log.write(f"$ {self.steps[-1]}\n{out}{err}")
         self._remove_rescued_files(err)
-        check_unchanged(before, self.checkout.what_is_the_users())
+        after = self.checkout.what_is_the_users()
+        if (
+            program == "scons"
+            and self.project.style == TOOL
+            and MATRIX in (each.style for each in self.built)
+        ):
+            # The script may have been read to its end in the project, with SCons's checks for this machine.
+            of_checks = (str(self.checkout.top / "config.log"), str(self.checkout.top / ".sconf_temp"))
+            before, after = (
+                {p: v for p, v in s.items() if not p.startswith(of_checks)} for s in (before, after)
+            )
+        check_unchanged(before, after)
         if "Traceback" in out + err or bool(status) != fails:
             raise Failure("build failed" if status else "failure not reported", out + err)
         self.built.append(self.project)
