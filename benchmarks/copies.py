@@ -19,13 +19,7 @@ env.Library("work", Glob("src/*.c"))
 _OURS = ["condbuild", "build", "-Q", f"-j{JOBS}", f"mode={','.join(_MODES)}"]
 _PEER = "scons by hand in copies"
 _COPIED_FILES = 10_000
-_UPDATE = """\
-import os
-from condbuild_plugin.copies.copy import Copy
-folder = os.path.abspath("build/linux-amd64")
-copy = Copy(os.getcwd(), folder, [folder], print)
-copy.update(lambda database: lambda path: False)
-"""
+_UPDATE = str(Path(__file__).with_name("update_copy.py"))
 
 
 def run() -> list[Row]:
@@ -63,6 +57,6 @@ def _update() -> Row:
             file = Path(folder, f"part{index // 50}", f"f{index}.c")
             file.parent.mkdir(exist_ok=True)
             file.write_text(f"int data{index};\n")
-        cost = measure([sys.executable, "-c", _UPDATE], Path(folder), repeat=5)
+        cost = measure([sys.executable, "-P", _UPDATE], Path(folder), repeat=5)
     work = f"Bring an unchanged copy of {_COPIED_FILES:,} files up to date"
     return work, "budget", cost.seconds, 0.5, cost.megabytes, 300.0
