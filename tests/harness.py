@@ -113,6 +113,10 @@ class Tree:
             path = self.root / name
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content if isinstance(content, bytes) else dedent(content).encode())
+            if path.suffix == ".py":
+                # Python keeps a module's bytecode through an edit in the same second that keeps its size.
+                for compiled in path.parent.glob(f"__pycache__/{path.stem}.*.pyc"):
+                    compiled.unlink()
         return self
 
     def copy_example(self, name):

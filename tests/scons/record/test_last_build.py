@@ -128,8 +128,8 @@ def test_whatever_changes_the_command_or_the_compiler(tree, files, before):
     if "cc" in files:
         (tree / "cc").chmod(0o755)
     settle(tree)
-    for path in (tree / name for name in ("SConstruct", *files)):
-        path.write_text(path.read_text().replace("one", "two"))
+    for name in ("SConstruct", *files):
+        tree.write({name: (tree / name).read_bytes().replace(b"one", b"two")})
     assert words(tree) == {"two"}
 
 
