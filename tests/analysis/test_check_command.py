@@ -61,7 +61,7 @@ def test_silence_refuses_an_unknown_code(tree):
 
 
 def test_the_plugin_in_the_docs(tree):
-    page = (REPOSITORY / "docs" / "checks.md").read_text()
+    page = (REPOSITORY / "docs/reference/checks.md").read_text()
     [plugin] = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     settings = 'plugins = ["house"]\nsilence = { "old/" = ["winsock-elsewhere"] }\n' + GAP["condbuild.toml"]
     text = "\n#include <winsock2.h>\n"

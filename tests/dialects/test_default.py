@@ -212,7 +212,7 @@ def test_any_file_gives_a_decision_or_our_error(tree, data, words):
 def test_the_docs_list_every_suffix(tree):
     reader = name_reader(Selector(Project.at(".")).context)
     page = (
-        (REPOSITORY / "docs/selection.md")
+        (REPOSITORY / "docs/reference/selection.md")
         .read_text()
         .partition("### Every suffix")[2]
         .partition("\n\n`_mac`")[0]

@@ -77,7 +77,7 @@ def test_the_first_releases_settings_open_whole_however_they_are_saved(tree, enc
 
 
 def test_the_documented_settings_load(tree):
-    page = (REPOSITORY / "docs/settings.md").read_text()
+    page = (REPOSITORY / "docs/reference/settings.md").read_text()
     tree.write({"condbuild.toml": re.search(r"```toml\n(.*?)```", page, re.DOTALL)[1]})
     assert len(tree.condbuild("matrix").lines) == 8
 
