@@ -1,4 +1,7 @@
-"""The v dialect: `x_linux.c.v`, `x.js.v`, `x_d_flag.v`. Only names count. docs/reference/v.md has the rules."""
+"""The v dialect: `x_linux.c.v`, `x.js.v`, `x_d_flag.v`.
+
+Only names count. docs/reference/v.md has the rules.
+"""
 
 from __future__ import annotations
 
