@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
@@ -98,3 +99,20 @@ def fields(value: Any, key: str, readers: Mapping[str, Reader[Any]]) -> dict[str
         if field not in readers:
             raise CondbuildError(f"unknown key '{prefix}{field}'", hint=suggestion(str(field), readers))
     return {field: readers[field](entry, prefix + field) for field, entry in value.items()}
+
+
+def one_or_more(item: Reader[str]) -> Reader[tuple[str, ...]]:
+    return lambda value, key: (item(value, key),) if isinstance(value, str) else list_of(item)(value, key)
+
+
+def matching(pattern: str, wanted: str) -> Reader[str]:
+    def read(value: Any, key: str) -> str:
+        if not isinstance(value, str) or not re.fullmatch(pattern, value):
+            raise wrong(key, wanted, value)
+        return value
+
+    return read
+
+
+def lower_case_name(value: Any, key: str) -> str:
+    return matching(r"[a-z][a-z0-9]*(_[a-z0-9]+)*", "lower-case letters, digits and '_'")(value, key)

@@ -1,0 +1,118 @@
+"""`condbuild.toml`, and the keyword arguments that take the same keys.
+
+A key is a field of `Settings` and a line of `_READERS`. A table has its type and its reader in a module
+beside this. A reader names the key that is wrong, and `load` adds the file.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...core.axes import Declared
+from ...core.errors import CondbuildError
+from ...core.flags import FlagSpec
+from ...core.toolchain import Toolchain
+from .. import schema
+from ..schema import Reader, list_of, table_of
+from .axes import AXES, Axes, read_axes, read_own_axes
+from .command_line import VARIABLES, read_arguments, read_words
+from .compilers import GCC_MODES, Mode, read_modes, read_toolchains
+from .files import FILE_NAME, SCONSTRUCT_NAMES, find_root, merged, read_toml, shortest
+from .flag_table import read_flag
+from .suffixes import read_suffixes
+
+__all__ = [
+    "AXES",
+    "FILE_NAME",
+    "GCC_MODES",
+    "SCONSTRUCT_NAMES",
+    "VARIABLES",
+    "Axes",
+    "Mode",
+    "Settings",
+    "find_root",
+    "load",
+    "read_axes",
+]
+
+
+@dataclass(frozen=True)
+class Settings:
+    sources: tuple[str, ...] = ()
+    plain: tuple[str, ...] = ()
+    build_dir: str = "build"
+    go_version: str | None = None
+    launcher: tuple[str, ...] = ()
+    share_objects: bool = True
+    build_record: bool = True
+    max_variants: int = 4096
+    plugins: tuple[object, ...] = ()
+    #: Our command-line variable, and what the project calls it instead; None where it is given up.
+    words: Mapping[str, str | None] = field(default_factory=dict)
+    flags: Mapping[str, FlagSpec] = field(default_factory=dict)
+    axes: Declared = field(default_factory=dict)
+    modes: Mapping[str, Mode] = field(default_factory=dict)
+    matrix: Axes = field(default_factory=Axes)
+    rules: Mapping[str, str] = field(default_factory=dict)
+    suffixes: Mapping[str, str] = field(default_factory=dict)
+    toolchains: Mapping[str, Toolchain] = field(default_factory=dict)
+    #: Conditions, and what the script is given where they hold, when variants are built in copies.
+    arguments: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    #: Path patterns, and the codes of `check` that are not reported under them.
+    silence: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def conditions(self) -> list[str]:
+        """Every condition that the settings hold."""
+        whens = (toolchain.when for toolchain in self.toolchains.values() if toolchain.when)
+        return [*self.rules.values(), *self.suffixes.values(), *self.matrix.exclude, *self.arguments, *whens]
+
+
+_READERS: dict[str, Reader[Any]] = {
+    "sources": list_of(schema.name),
+    "plain": list_of(schema.name),
+    "build_dir": schema.name,
+    "go_version": schema.matching(r"1\.[0-9]{1,3}(\.[0-9]+)?", 'a version in quotes, such as "1.27"'),
+    "launcher": schema.command,
+    "share_objects": schema.boolean,
+    "build_record": schema.boolean,
+    "max_variants": schema.count,
+    "plugins": list_of(lambda plugin, at: plugin if hasattr(plugin, "__dict__") else schema.name(plugin, at)),
+    "words": read_words,
+    "flags": table_of(read_flag),
+    "axes": read_own_axes,
+    "modes": read_modes,
+    "rules": table_of(schema.condition),
+    "suffixes": read_suffixes,
+    "toolchains": read_toolchains,
+    "arguments": read_arguments,
+    "silence": table_of(list_of(schema.name)),
+}
+
+
+def load(path: str | None, overrides: Mapping[str, Any]) -> Settings:
+    """The settings of a file, if there is one, with each key of `overrides` replacing the file's."""
+    given_axes = read_own_axes(overrides["axes"], "axes") if "axes" in overrides else None
+    values = _read_files([] if path is None else [path], given_axes)
+    own_axes = values.get("axes", {}) if given_axes is None else given_axes
+    return Settings(**values | _read_table(overrides, own_axes))
+
+
+def _read_files(paths: Sequence[str], given_axes: Declared | None) -> dict[str, Any]:
+    """Lay each file over those before it. They were right without it, so an error is that file's."""
+    document: dict[str, Any] = {}
+    values: dict[str, Any] = {}
+    for path in paths:
+        try:
+            document = merged(document, read_toml(path))
+            # The axes come first, because they say which keys a matrix has.
+            own_axes = read_own_axes(document.get("axes", {}), "axes") if given_axes is None else given_axes
+            values = _read_table(document, own_axes)
+        except CondbuildError as error:
+            raise error.at(shortest(path)) from None
+    return values
+
+
+def _read_table(table: Mapping[str, Any], own_axes: Declared) -> dict[str, Any]:
+    return schema.fields(table, "", _READERS | {"matrix": lambda value, at: read_axes(value, at, own_axes)})

@@ -1,0 +1,30 @@
+"""`[flags]`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...core import flags
+from ...core.errors import CondbuildError
+from ...core.flags import FlagSpec
+from .. import schema
+from ..schema import Reader, list_of
+
+
+def read_flag(value: Any, key: str) -> FlagSpec:
+    readers: dict[str, Reader[Any]] = {
+        "help": schema.text,
+        "values": list_of(schema.word),
+        "macro": schema.matching(flags.C_IDENTIFIER.pattern, "a C identifier"),
+        "string": schema.boolean,
+        "default": lambda default, at: default if isinstance(default, bool) else schema.word(default, at),
+    }
+    spec = FlagSpec(**schema.fields(value, key, readers))
+    if spec.is_boolean and (spec.values or spec.string):
+        raise CondbuildError(
+            f"'{key}' is a boolean, because its default is true or false, so it takes no values or string",
+            hint="take those out, or give one of the values as the default",
+        )
+    if spec.values and spec.default not in (None, *spec.values):
+        raise schema.wrong(f"{key}.default", "one of " + ", ".join(spec.values), spec.default)
+    return spec
