@@ -46,11 +46,13 @@ class Originals:
         A folder that held nothing else goes with them.
         """
         dropped = [name for name in self.files if is_leftover(self._prefix + name)]
-        if not dropped:
-            return
         for name in dropped:
             del self.files[name]
-        emptied = set(map(os.path.dirname, dropped))
+        if dropped:
+            self._drop_if_empty(set(map(os.path.dirname, dropped)))
+
+    def _drop_if_empty(self, emptied: set[str]) -> None:
+        """Forget those of these folders that now hold nothing, and the folders that held only them."""
         in_use = {"", *map(os.path.dirname, (*self.files, *self.borrowed))}
         kept = []
         for name in reversed(self.folders):

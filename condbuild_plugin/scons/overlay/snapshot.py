@@ -9,15 +9,13 @@ from collections.abc import Collection, Iterator
 
 from ...core.paths import is_below, shown
 from ...core.trace import suppress, trace
-from ...project.build_folders import OURS, is_variant_folder
+from ...project import bookkeeping
+from ...project.build_folders import is_variant_folder
 from ...project.stamps import Stamp
 from .scratch import FALLBACK
 
-_REPOSITORIES = frozenset((".git", ".hg", ".svn", ".jj"))
 #: A folder with one of these is a virtual environment or a cache.
 _MARKS = ("pyvenv.cfg", "CACHEDIR.TAG")
-#: What SCons, Python and the tool write for themselves.
-_BOOKKEEPING = (OURS, ".sconsign", ".sconf_temp", "config.log", "__pycache__")
 _NAMED = 3
 
 
@@ -44,7 +42,7 @@ def is_of_project(path: str, top: str) -> bool:
     folder = top
     for name in os.path.relpath(path, top).split(os.sep):
         folder = os.path.join(folder, name)
-        if _is_skipped_name(name) or _is_skipped_folder(folder):
+        if _is_skipped(folder) or _is_skipped_folder(folder):
             return False
     return True
 
@@ -78,7 +76,7 @@ def _text_of(stamp: Stamp | None) -> object:
 def _walk(folder: str) -> Iterator[tuple[str, Stamp]]:
     try:
         with os.scandir(folder) as found:
-            entries = [entry for entry in found if not _is_skipped_name(entry.name)]
+            entries = [entry for entry in found if not _is_skipped(entry.path)]
     except OSError as error:  # a build that needs it will say so
         trace("%s is skipped: %s", folder, error)
         return
@@ -91,8 +89,12 @@ def _walk(folder: str) -> Iterator[tuple[str, Stamp]]:
             yield from _walk(entry.path)
 
 
-def _is_skipped_name(name: str) -> bool:
-    return name in _REPOSITORIES or name == FALLBACK or name.startswith(_BOOKKEEPING)
+def _is_skipped(path: str) -> bool:
+    name = os.path.basename(path)
+    # The log goes by its name, since SCons may be about to write it for the first time.
+    if name in bookkeeping.REPOSITORIES or name in (FALLBACK, bookkeeping.CHECKS_LOG):
+        return True
+    return bookkeeping.is_bookkeeping(path)
 
 
 def _is_skipped_folder(path: str) -> bool:
