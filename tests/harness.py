@@ -33,6 +33,7 @@ def environment(**changes):
 
 
 _AT_START = environment()
+_BUILDING = (["build"], ["run"], ["test"], ["release"])
 
 
 def seeds(count, *, quick):
@@ -157,7 +158,7 @@ class Tree:
         program = Path(words[0]).stem.lower()
         if program not in ("scons", "condbuild", "condbuild_plugin"):
             return nullcontext()
-        return self.guarded(into_variants=program != "scons" and words[1:2] == ["build"])
+        return self.guarded(into_variants=program != "scons" and words[1:2] in _BUILDING)
 
     def condbuild(self, *arguments, fork=True, **options):
         return self.run(sys.executable, "-m", "condbuild_plugin", *arguments, fork=fork, **options)

@@ -16,6 +16,7 @@ from typing import TextIO
 from ..core.decision import Decision
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, folder_name
+from ..goals import Mailbox
 from ..project.globs import EmptyGlob
 from ..project.project import Project
 from ..project.request import Request
@@ -60,6 +61,8 @@ class Run:
     warnings: Warnings
     #: Whether `--condbuild-explain` was given.
     explains: bool
+    #: The goal of the `condbuild` command that has started this run, if it has one.
+    mailbox: Mailbox[object] | None = None
     provenance: Provenance = field(default_factory=Provenance)
     builds: dict[tuple[Setup, str], Build] = field(default_factory=dict)
     #: The variant whose script is being read, inside `env.Matrix`.

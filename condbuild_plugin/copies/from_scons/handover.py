@@ -91,6 +91,7 @@ def _build(setup: Setup, variants: Sequence[Variant], variables: Variables, *, m
         launch_folder=SCons.Script.GetLaunchDir(),
         may_call_matrix=may_call_matrix,
         variables=partial(_for_one, setup, variables),
+        mailbox=setup.run.mailbox,
     )
 
 

@@ -58,6 +58,7 @@ class CopySession(Session):
         self._place = InCopy(fs, copy)
         super().__init__(self._place, order.variables)
         self._order, self.copy, self._channel, self._outcome = order, copy, channel, outcome
+        self.run.mailbox = order.mailbox
         self.run.before_matrix = self._leave_to_matrix
         self.has_run_commands = False
         #: Whether targets were left unbuilt because another variant has failed.
@@ -125,6 +126,7 @@ class CopySession(Session):
             self._not_loaded.touch()
             self._start_again()
         try:
+            self._plan_goal()
             if not declaring.declare(self.copy, self.run, self._script_files, self._order.arguments):
                 self._start_again()
         except CondbuildError as error:

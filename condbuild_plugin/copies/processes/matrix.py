@@ -12,6 +12,7 @@ from ...core import grammar
 from ...core.errors import CondbuildError
 from ...core.summary import Row, table
 from ...core.variant import Variant, folder_name
+from ...goals import Mailbox
 from ...project import build_folders
 from ...project.request import Request
 from ...project.selector import Selector
@@ -36,6 +37,7 @@ def build(
     launch_folder: str,
     may_call_matrix: bool,
     variables: Callable[[Variant], list[tuple[str, str]]] = lambda variant: [],
+    mailbox: Mailbox[object] | None = None,
 ) -> int:
     """Give `arguments` to one `scons` for each variant, and return the exit status.
 
@@ -63,12 +65,13 @@ def build(
                     may_call_matrix=may_call_matrix,
                     launch_folder=launch_folder,
                     scratch=os.path.join(os.path.realpath(scratch), str(index)),
+                    mailbox=mailbox,
                 )
             )
         pool = Pool(orders, jobs)
         pool.run()
     _raise_for_whole_build([each.outcome for each in pool.ended.values() if each.outcome])
-    _report(variants, pool.ended)
+    _report(variants, pool.ended, has_table=mailbox is None or mailbox.goal.prints_table)
     return max((each.status for each in pool.ended.values()), default=0)
 
 
@@ -87,22 +90,22 @@ def _own_arguments(selector: Selector, variant: Variant) -> list[str]:
     return [word for when, words in arguments.items() if facts.satisfy(grammar.parse(when)) for word in words]
 
 
-def _report(variants: Sequence[Variant], ended: Mapping[str, Ended]) -> None:
+def _report(variants: Sequence[Variant], ended: Mapping[str, Ended], *, has_table: bool) -> None:
     outcomes = [each.outcome for each in ended.values() if each.outcome]
     if not any(outcome.is_silent for outcome in outcomes):
-        _print_summary(variants, ended, outcomes)
+        _print_summary(variants, ended, outcomes, has_table=has_table)
     sys.stdout.flush()
     for hint in dict.fromkeys(hint for variant in variants for hint in _hints(variant, ended)):
         sys.stderr.write(_wrapped(hint))
 
 
 def _print_summary(
-    variants: Sequence[Variant], ended: Mapping[str, Ended], outcomes: Sequence[Outcome]
+    variants: Sequence[Variant], ended: Mapping[str, Ended], outcomes: Sequence[Outcome], *, has_table: bool
 ) -> None:
     if lost := _lost_files(variants, ended):
         sys.stdout.write(f"condbuild: {hints.of_lost_files(lost)}")
     has_crashed = len(outcomes) < len(ended)
-    if has_crashed or any(outcome.row for outcome in outcomes):
+    if has_crashed or (has_table and any(outcome.row for outcome in outcomes)):
         rows = [row for variant in variants if (row := _row(variant, ended.get(variant.name)))]
         sys.stdout.write(table(rows))
 

@@ -7,6 +7,7 @@ from enum import Enum
 
 from ...core.summary import Row
 from ...core.variant import Variant
+from ...goals import Mailbox
 from ...project.request import Request
 
 #: Starts a message in a process's standard output. The message runs to the end of the line.
@@ -62,6 +63,8 @@ class Order:
     launch_folder: str
     #: Removed at the end of the build.
     scratch: str
+    #: The goal of the command, if it has one.
+    mailbox: Mailbox[object] | None = None
 
 
 @dataclass

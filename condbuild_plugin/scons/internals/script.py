@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
+import SCons.Environment
 import SCons.Script
 import SCons.Script.Main
 import SCons.Tool.install
@@ -53,6 +54,14 @@ def take_back_targets(names: Iterable[str]) -> None:
             if vars(targets).pop("_add_Default", None):
                 del targets._clear
                 targets.extend(script.DEFAULT_TARGETS)
+
+
+def replace_default_targets(wanted: Sequence[Node]) -> None:
+    """Build these, and what the command line names. If they are up to date, SCons says nothing."""
+    env = SCons.Environment.Base(tools=[])
+    alias = env.AlwaysBuild(env.Alias("<condbuild>", list(wanted)))
+    named = list(SCons.Script.BUILD_TARGETS) if SCons.Script.COMMAND_LINE_TARGETS else []
+    SCons.Script.BUILD_TARGETS[:] = [*named, *alias]
 
 
 def exported_variables() -> dict[str, object]:

@@ -17,7 +17,7 @@ from ...core.errors import CondbuildError
 from ...core.trace import trace
 from ...core.variant import Variant
 from ...project import matrix as planning
-from ...project import paths
+from ...project import one_variant, paths
 from ...project.selector import Selector
 from ...project.settings import Axes, read_axes
 from ...toolchains.base import GccLike, MissingToolchainError
@@ -114,6 +114,13 @@ def _collect_garbage_seldom() -> None:
 
 
 def plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
+    variants, mailbox = _plan_all(setup, selector, axes), setup.run.mailbox
+    if mailbox and mailbox.goal.has_one_variant:
+        return [one_variant.pick(selector, axes, variants, setup.request, setup.host)]
+    return variants
+
+
+def _plan_all(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
     request = setup.request
     if not request.cover:
         return planning.shard(planning.plan(selector, axes, request, setup.host), request.shard)

@@ -7,13 +7,16 @@ from collections.abc import Mapping, Sequence
 import SCons.Script
 
 from ...core.errors import CondbuildError
+from ...goals import Goal
 from ..internals import Node, script
 from ..state import Build
 from . import report
 from .results import failed_targets, not_written, result_of, unwritten
 
 
-def finish(builds: Sequence[Build], spoiled: Mapping[Node, CondbuildError]) -> None:
+def finish(
+    builds: Sequence[Build], spoiled: Mapping[Node, CondbuildError], goal: Goal[object] | None
+) -> None:
     """`spoiled` are targets that SCons takes for built, and that are wrong. Raises the first such error."""
     failed = failed_targets()
     report.hint_at_failed_links(builds, failed)
@@ -21,12 +24,14 @@ def finish(builds: Sequence[Build], spoiled: Mapping[Node, CondbuildError]) -> N
     failed.update(errors)
     cut_short = script.has_failed() and not SCons.Script.GetOption("keep_going")
     results = {build: result_of(build, failed, cut_short) for build in builds}
-    report.print_table(results, failed)
-    report.warn_of_programs_not_run(builds)
+    if goal is None or goal.prints_table:
+        report.print_table(results, failed)
+        report.warn_of_programs_not_run(builds)
     _call_post_build(results)
     if errors:
         raise next(iter(errors.values()))
-    _check_reached(results)
+    if goal is None:
+        _check_reached(results)
 
 
 def _unwritten(builds: Sequence[Build], failed: set[Node]) -> dict[Node, CondbuildError]:

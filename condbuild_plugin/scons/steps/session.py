@@ -13,6 +13,7 @@ import SCons.Script
 
 from ...core.errors import CondbuildError, Note
 from ...core.variant import Variant, platform_of
+from ...goals import take_mailbox
 from ...project import build_folders, habits, locks
 from ...project import matrix as planning
 from ...project import request as requests
@@ -21,6 +22,7 @@ from ...project.project import Project
 from ...project.selector import Selector
 from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
+from .. import goals
 from ..compiling import guards, libraries
 from ..environment import commands, conventions, programs
 from ..internals import (
@@ -84,6 +86,7 @@ class Session:
         self._prepared = False
         self._side_files: SideFiles | None = None
         self._handover: Handover | None = None
+        self._plan: goals.Plan | None = None
         #: Whether `Configure` ran before the tool was first loaded. None until it is.
         self._has_early_checks: bool | None = None
         SCons.Script.AddOption(
@@ -92,6 +95,7 @@ class Session:
         self.run = Run(
             home, Overlays(fs, Lookups), Warnings(warn), bool(SCons.Script.GetOption("condbuild_explain"))
         )
+        self.run.mailbox = take_mailbox()
         patches.blame_scripts()
         patches.list_sources_once()
         patches.read_paths_directly()
@@ -200,6 +204,15 @@ class Session:
         warn_of_other_variants_inputs(self.run)
         self._start_in_place()
 
+    def _plan_goal(self) -> None:
+        """Have the command's goal declare its targets, unless it has."""
+        if self.run.mailbox and self._plan is None:
+            self._plan = goals.plan(self.run.mailbox.goal, self.run)
+
+    def _deliver_results(self) -> None:
+        if self.run.mailbox and self._plan:
+            self.run.mailbox.deliver(self._plan.results())
+
     def _prepare(self, *, builds_once: bool) -> None:
         prepare(self.run, self._builders.conflicts(), builds_once=builds_once)
         if not builds_nothing():
@@ -240,10 +253,14 @@ class Session:
         try:
             if is_first:
                 self._after_scripts()
+                self._plan_goal()
             with self._building(options, is_first=is_first) as spoiled:
+                if self._plan:
+                    script.replace_default_targets(self._plan.targets)
                 built = build(names)
             if not builds_nothing():
-                finish(builds, spoiled)
+                self._deliver_results()
+                finish(builds, spoiled, self.run.mailbox.goal if self.run.mailbox else None)
         except CondbuildError as error:
             complain(error)
             raise SystemExit(2) from None
