@@ -42,8 +42,9 @@ class Windows:
         (path_file,) = self._python.parent.glob("*._pth")
         path_file.write_text(f"{path_file.stem}.zip\n.\n{windows_path(site)}\nimport site\n")
         site.mkdir()
-        for name in ("SCons", "pluggy", "filelock", "condbuild_plugin"):
+        for name in ("SCons", "pluggy", "filelock", "elftools", "ordlookup", "macholib", "condbuild_plugin"):
             (site / name).symlink_to(importlib.util.find_spec(name).submodule_search_locations[0])
+        (site / "pefile.py").symlink_to(importlib.util.find_spec("pefile").origin)
         # zig for Windows does not run under wine 8. A dry run needs only to find it.
         (folder / "bin").mkdir()
         (folder / "bin" / "zig.exe").touch()

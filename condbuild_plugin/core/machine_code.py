@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import os
 
-_MARKS = (
-    *(b"\x7fELF", b"\0asm", b"BC\xc0\xde", b"MZ\x90\0", b"MZx\0"),
-    # Mach-O, of 32 and 64 bits, and for several processors.
-    *(b"\xce\xfa\xed\xfe", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe"),
-)
+ELF = b"\x7fELF"
+#: Of 32 and 64 bits, and for several processors.
+MACH_O = (b"\xce\xfa\xed\xfe", b"\xcf\xfa\xed\xfe", b"\xca\xfe\xba\xbe")
+_MARKS = (ELF, *MACH_O, b"\0asm", b"BC\xc0\xde", b"MZ\x90\0", b"MZx\0")
 #: A COFF object starts with its processor: x86, x86-64 or arm64.
 _COFF = (b"\x4c\x01", b"\x64\x86", b"\x64\xaa")
 

@@ -16,9 +16,11 @@ from ..core.errors import CondbuildError
 FOLDER = "dist"
 CHECKSUMS = "SHA256SUMS"
 ZIP, TAR = ".zip", ".tar.gz"
+TIME_VARIABLE = "SOURCE_DATE_EPOCH"
 
 # 2 January 1980. A zip file can hold nothing before 1980, in any time zone.
 _TIME = 315_619_200
+_LAST_TIME = 4_354_819_198  # nor after 2107
 _UNIX = 3
 
 
@@ -37,9 +39,22 @@ class Member:
         return 0o755 if self.is_executable else 0o644
 
 
-def packed(name: str, members: Mapping[str, Member | None]) -> bytes:
-    """The contents of an archive of this name. None stands for a folder."""
-    return _zip(members) if name.endswith(ZIP) else _tar(members)
+def time_in(text: str) -> int | None:
+    """The time in a value of `TIME_VARIABLE`. None if it is empty."""
+    if not text:
+        return None
+    if not (text.isascii() and text.isdigit() and len(text) < 12 and int(text) <= _LAST_TIME):
+        raise CondbuildError(
+            f"{TIME_VARIABLE} must be a number of seconds since 1970, not {text!r}",
+            hint="set it to what `git log -1 --format=%ct` prints, or unset it",
+        )
+    return int(text)
+
+
+def packed(name: str, members: Mapping[str, Member | None], moment: int | None = None) -> bytes:
+    """The contents of an archive of this name. None stands for a folder. All members get one time."""
+    moment = _TIME if moment is None else moment
+    return _zip(members, max(moment, _TIME)) if name.endswith(ZIP) else _tar(members, moment)
 
 
 def _in_order(members: Mapping[str, Member | None]) -> Iterator[tuple[str, Member | None]]:
@@ -48,14 +63,14 @@ def _in_order(members: Mapping[str, Member | None]) -> Iterator[tuple[str, Membe
         yield name, members.get(name)
 
 
-def _zip(members: Mapping[str, Member | None]) -> bytes:
+def _zip(members: Mapping[str, Member | None], moment: int) -> bytes:
     import zipfile
 
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, member in _in_order(members):
             _check_unicode(name)
-            entry = zipfile.ZipInfo(name if member else f"{name}/", time.gmtime(_TIME)[:6])
+            entry = zipfile.ZipInfo(name if member else f"{name}/", time.gmtime(moment)[:6])
             entry.create_system = _UNIX
             if member:
                 entry.external_attr = (stat.S_IFREG | member.mode) << 16
@@ -77,7 +92,7 @@ def _check_unicode(name: str) -> None:
         ) from None
 
 
-def _tar(members: Mapping[str, Member | None]) -> bytes:
+def _tar(members: Mapping[str, Member | None], moment: int) -> bytes:
     import gzip
     import tarfile
 
@@ -88,7 +103,7 @@ def _tar(members: Mapping[str, Member | None]) -> bytes:
     ):
         for name, member in _in_order(members):
             entry = tarfile.TarInfo(name)
-            entry.mtime, entry.mode = _TIME, member.mode if member else 0o755
+            entry.mtime, entry.mode = moment, member.mode if member else 0o755
             if member is None:
                 entry.type = tarfile.DIRTYPE
             elif member.link:

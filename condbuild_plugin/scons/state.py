@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from enum import Enum
@@ -179,6 +179,10 @@ class Build:
     left_out: dict[str, str] = field(default_factory=dict)
     #: The log of each `env.Run`, and whether it has a runner.
     runs: dict[Node, bool] = field(default_factory=dict)
+    #: The folders in which its packages have their shared libraries. Programs look there, and releases too.
+    package_folders: list[Path] = field(default_factory=list)
+    #: For a library that an archive takes from a package: the licences that go with it, by their paths there.
+    licences_of: Callable[[Path], Mapping[str, Path]] = lambda library: {}
     #: Set once it is known to compile C++, which may change the toolchain of all its environments.
     has_cxx: bool = False
     results: list[Node] = field(default_factory=list)

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import time
 
 import pytest
 
@@ -39,11 +40,10 @@ def assert_same_elsewhere(tree, sources, *arguments):
     other = Tree(tree.root.parent / "another" / "folder").write(sources)
     for name in sources:
         os.utime(other / name, (1e9, 1e9))
-    # The linker takes this for the time of day.
+    # A linker's time is in seconds.
+    time.sleep(1)
     with other.guarded():
-        other.run(
-            "sh", "-c", 'umask 077; scons -Q "$@"', "sh", *arguments, env={"SOURCE_DATE_EPOCH": "12345"}
-        )
+        other.run("sh", "-c", 'umask 077; scons -Q "$@"', "sh", *arguments)
     assert (other / "dist/SHA256SUMS").read_text() == (tree / "dist/SHA256SUMS").read_text()
 
 

@@ -28,6 +28,8 @@ def install() -> None:
 def prepare_link(linked: Node, env: Env) -> None:
     """Tell SCons what a link reads and writes, once its environment has its final values."""
     binding = bound(env)
+    # What it loads is looked for in its LIBPATH, once it is built.
+    targets.keep_executor(linked)
     if variables.is_plain(binding):
         return
     libs = flatten(env.get("LIBS", []))
