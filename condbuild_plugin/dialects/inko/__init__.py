@@ -1,4 +1,7 @@
-"""The inko dialect. Names mean nothing: imports carry the conditions, and these are their tags."""
+"""The inko dialect. Names mean nothing: imports carry the conditions, and these are their tags.
+
+The rules are those of Inko's ast/src/parser.rs, compiler/src/modules_parser.rs and compiler/src/state.rs.
+"""
 
 from __future__ import annotations
 
