@@ -56,7 +56,10 @@ def _run(argv: list[str]) -> int:
         # For the entry point that `init` writes, under an SCons of another Python.
         from importlib.util import find_spec
 
-        specs = filter(None, map(find_spec, ("condbuild_plugin", "pluggy", "filelock", "elftools", "ordlookup", "macholib")))
+        specs = filter(
+            None,
+            map(find_spec, ("condbuild_plugin", "pluggy", "filelock", "elftools", "ordlookup", "macholib")),
+        )
         folders = (os.path.dirname(os.path.dirname(str(spec.origin))) for spec in specs)
         print("\n".join(dict.fromkeys(folders)))
         return 0
