@@ -8,11 +8,11 @@ from .platforms import ARCH_ALIASES, OS_ALIASES, Platforms
 
 # For each of our names, a pattern for the words that compilers, Cargo and CMake have for it.
 _SYSTEMS = {
-    "windows": r"mingw\d*|win64|windows_nt|msvc",
+    "windows": r"mingw\d*|win64|(windows_)?nt|msvc",
     "darwin": r"apple|darwin[\d.]+|macosx?[\d.]*",
     "android": r"android(eabi)?\d*",
     "freebsd": r"freebsd[\d.]+",
-    "js": r"emscripten",
+    "js": r"emscripten|web|javascript",
     "none": r"baremetal|generic|freestanding",
 }
 _ARCHES = {

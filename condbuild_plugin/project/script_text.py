@@ -15,15 +15,8 @@ from . import scripts
 #: The settings that `condbuild build` needs before it starts a variant.
 FOR_PLANNING = frozenset({"matrix", "flags", "axes", "modes", "words", "build_dir", "arguments"})
 
-_ASKS_HOST = re.compile(
-    r"""sys\.platform|platform\.system\(\)|os\.name\b|os\.uname\(\)|\w*\[["'](?:PLATFORM|HOST_OS)["']\]"""
-)
 _ASKS_GIT_FOR_PATHS = re.compile(
     r"""\bgit\b.*?(--show-(?:toplevel|prefix)|ls-files|submodule|(?<=[\s"'])--(?=[\s"']))"""
-)
-_SWITCH = re.compile(
-    r"""(?:ARGUMENTS(?:\.get\(|\[)|Variable\(|\.Add\()\s*(?:key\s*=\s*)?[(\[]?\s*["']"""
-    r"""((?i:(?:target_?)?(?:platform|os|system)))["']"""
 )
 
 
@@ -69,14 +62,6 @@ class ScriptText:
     def question_about_git_paths(self) -> tuple[str, str] | None:
         """The first place that asks git something whose answer depends on the current folder."""
         return self._first(_ASKS_GIT_FOR_PATHS)
-
-    def question_to_host(self) -> tuple[str, str] | None:
-        """The first place that asks which system this is, and what stands there."""
-        return self._first(_ASKS_HOST)
-
-    def platform_switch(self) -> tuple[str, str] | None:
-        """The first place that reads a variable such as `platform=`, and its name."""
-        return self._first(_SWITCH)
 
     def _is_wanted(self, path: str, with_modules: bool) -> bool:
         is_module = path.endswith(".py") and (with_modules or self._is_site_module(path))

@@ -96,6 +96,9 @@ class Copy:
             return ScriptText(self.root, self._extent.files(), with_modules=True).plans_variants()
         return self.scripts.plans_variants()
 
+    def has_reported(self, message: str) -> bool:
+        return message in self._record.told
+
     def mark_reported(self, message: str) -> bool:
         """Remember a message, so that not every build repeats it. True if it is new."""
         if message in self._record.told:

@@ -68,6 +68,7 @@ class _VariantRun:
         self._session: CopySession | None = None
         self._builds = True
         self._cleans = False
+        self._is_dry_run = False
 
     def start(self, options: Options, words: list[str]) -> None:
         try:
@@ -85,10 +86,13 @@ class _VariantRun:
         if session:
             session.outside.is_watching = False
             session.watching.close()
-        if (self._builds or has_failed) and not (outcome.must_start_again or outcome.calls_matrix):
+        is_last_try = not (outcome.must_start_again or outcome.calls_matrix)
+        if is_last_try and (self._builds or has_failed):
             outcomes.fill(outcome, self.order, session, has_failed=has_failed)
-        if not self._builds and not has_failed:
-            outcome.hints = []
+        if is_last_try and session and (self._builds or self._is_dry_run or has_failed):
+            outcomes.hint_at_hosts_branch(
+                outcome, self.order, session, has_failed=has_failed, is_dry_run=self._is_dry_run
+            )
         if copy:
             os.chdir(self.order.root)
             copy.close(has_run_commands=bool(session and session.has_run_commands))
@@ -99,6 +103,7 @@ class _VariantRun:
         order = self.order
         self.outcome.keeps_going, self.outcome.is_silent = bool(options.keep_going), bool(options.silent)
         self._cleans = options.clean and not options.no_exec
+        self._is_dry_run = options.no_exec and not options.clean
         self._builds = not (options.no_exec or options.question or options.clean or options.help)
         if options.interactive:
             raise CondbuildError("--interactive cannot build in copies", hint="run scons for one variant")

@@ -18,6 +18,7 @@ from ...scons.steps import report, results
 from ..folder.copy import Copy
 from ..processes import hints
 from ..processes.orders import Order, Outcome
+from . import host_branch
 from .session import CopySession
 
 
@@ -31,8 +32,6 @@ def fill(outcome: Outcome, order: Order, session: CopySession | None, *, has_fai
         if not session.loads_tool and not outcome.is_silent:
             outcome.lost = _losses_to_report(whole, session.copy, has_failed=has_failed)
         outcome.hints += _hints_of_running(whole)
-    if not session.loads_tool:
-        _hint_at_hosts_branch(outcome, order, session.copy, has_failed=has_failed)
 
 
 def _as_one(builds: list[Build]) -> Build:
@@ -57,15 +56,23 @@ def _hints_of_running(build: Build) -> list[str]:
     return [hints.of_running(path, variant) for path in _programs_that_were_run(build)[:1]]
 
 
-def _hint_at_hosts_branch(outcome: Outcome, order: Order, copy: Copy, *, has_failed: bool) -> None:
-    if order.variant.os == Variant.host().os or order.has_own_arguments:
+def hint_at_hosts_branch(
+    outcome: Outcome, order: Order, session: CopySession, *, has_failed: bool, is_dry_run: bool
+) -> None:
+    """A build that works may still be wrong, so it gets the hint too. What fails later has another cause."""
+    if session.loads_tool or (outcome.is_silent and not has_failed):
         return
-    hint = hints.of_hosts_branch(copy.scripts, order.variant, order.arguments)
-    if hint is None:
+    if has_failed and (outcome.hints or session.is_cut_short or session.lacks_toolchain()):
         return
-    # A build that works may still be wrong, so it gets the hint too, but only once.
-    if (has_failed and not outcome.hints) or (not outcome.is_silent and copy.mark_reported(hint)):
-        outcome.hints.append(hint)
+    doubt = host_branch.doubt(order, session.copy, session.declared)
+    if doubt is None or session.copy.has_reported(doubt.hint):
+        return
+    if not (has_failed or is_dry_run):
+        session.copy.mark_reported(doubt.hint)
+    if has_failed and not doubt.is_certain:
+        outcome.guess = doubt.hint
+    else:
+        outcome.hints.append(doubt.hint)
 
 
 def _row(build: Build, order: Order, *, has_failed: bool, is_cut_short: bool) -> Row:

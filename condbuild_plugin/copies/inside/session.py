@@ -23,9 +23,10 @@ from ...project.script_text import FOR_PLANNING
 from ...project.selector import Selector
 from ...scons.internals import Env, FileSystem, Layer, Node, Options, checks, nodes, process, targets, tools
 from ...scons.internals.calls import Glob
+from ...scons.internals.variables import Declared
 from ...scons.messages import complain, stops_build, warn
 from ...scons.methods import globs
-from ...scons.state import Setup, binding_of
+from ...scons.state import Setup, binding_of, bound
 from ...scons.steps.session import Session
 from ...toolchains.finder import Finder
 from ..folder.copy import Copy
@@ -73,6 +74,7 @@ class CopySession(Session):
         self._reading.enter_context(self.run.watchers.told(self._script_files))
         self._reading.enter_context(questions.noticed(self._note_question))
         ProjectPaths(copy)
+        self.declared = Declared()
         #: Made if the text of the scripts has promised to load the tool, and they have not.
         self._not_loaded = Path(order.scratch, "not-loaded")
         self.loads_tool = copy.scripts.loads_tool() and not self._not_loaded.exists()
@@ -98,6 +100,10 @@ class CopySession(Session):
         setup.only_variant = self._order.variant
         self._setups.append((overrides, setup))
         return setup
+
+    def lacks_toolchain(self) -> bool:
+        env = self._environments.first if self._environments else None
+        return env is not None and bound(env).found_toolchain is None
 
     def _note_question(self, name: str) -> None:
         self.outside.will_read(name)

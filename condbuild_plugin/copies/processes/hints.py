@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from ...core import patterns
 from ...core.columns import columns
 from ...core.variant import Variant, platform_of
-from ...project.script_text import ScriptText
+from ...project.host_questions import HostQuestions, Question, Switch
 
 _MISSING_LIBRARY = re.compile(
     r"(?:cannot find -l|library not found for -l|unable to find library -l"
@@ -19,25 +20,42 @@ _MISSING_HEADER = re.compile(r"fatal error: '?([^\s:']+)(?:: No such file|' file
 _FAILED_CHECK = re.compile(r"Checking for .*(?:library|header file) (\S+?)\.\.\. (?:\(cached\) )?no")
 
 
-def of_hosts_branch(scripts: ScriptText, variant: Variant, arguments: Sequence[str]) -> str | None:
-    """For a variant of another system than this machine's, to which `[arguments]` gives nothing."""
-    switch, question = scripts.platform_switch(), scripts.question_to_host()
-    host = Variant.host().os
-    table = f'[arguments]\n"{variant.os}" = ["{switch[1] if switch else "platform"}={variant.os}"]'
-    if switch and any(word.startswith(f"{switch[1]}=") for word in arguments):
-        return None
-    if switch:
-        return (
-            f"{switch[0]} reads {switch[1]}=, and was not given it, so the script has probably taken its"
-            f" {host} branch for {variant.os}. Put its own value for {variant.os} in condbuild.toml:\n{table}"
-        )
-    if question:
-        return (
-            f"{question[0]} asks {question[1]}, which describes this machine, so the script may have"
-            f" taken its {host} branch for {variant.os}. If that matters, let it read a switch, as in"
-            f' ARGUMENTS.get("platform"), and pass that in condbuild.toml:\n{table}'
-        )
-    return None
+class Unanswered(NamedTuple):
+    """A switch for the target that the script was not given."""
+
+    asker: HostQuestions
+    switch: Switch
+    value: str | None
+
+
+def of_switches(unanswered: Sequence[Unanswered]) -> str:
+    for asker, switch, value in unanswered:
+        if value is None:
+            return (
+                f"the script's {switch.names[0]}= has no value for {asker.target}, so the script has probably"
+                f" taken its {asker.host} branch. It takes {', '.join(filter(None, switch.choices))}"
+            )
+    names = " and ".join(f"{switch.names[0]}=" for _, switch, _ in unanswered)
+    host = "-".join(asker.host for asker, _, _ in unanswered)
+    target = "-".join(asker.target for asker, _, _ in unanswered)
+    lines = [
+        f'\n"{asker.target}" = {json.dumps([f"{switch.names[0]}={value}"])}'
+        for asker, switch, value in unanswered
+    ]
+    return (
+        f"the script was not given its {names}, so it has probably taken its {host} branch for {target}."
+        f" Put this in condbuild.toml:\n[arguments]{''.join(lines)}"
+    )
+
+
+def of_question(asker: HostQuestions, question: Question) -> str:
+    name = "platform" if asker.axis == "os" else "arch"
+    return (
+        f"{question.place} asks {question.text}, which describes this machine, so the script may have"
+        f" taken its {asker.host} branch for {asker.target}. If that matters, let it read a switch, as in"
+        f' ARGUMENTS.get("{name}"), and pass that in condbuild.toml:\n'
+        f'[arguments]\n"{asker.target}" = ["{name}={asker.value(Switch([name]))}"]'
+    )
 
 
 def of_running(program: str, variant: Variant) -> str:

@@ -133,6 +133,10 @@ def _hints(variant: Variant, ended: Mapping[str, Ended]) -> list[str]:
         has_read_scripts = own.outcome.has_read_scripts
         if missing := hints.of_missing_library(own.output, variant, has_read_scripts=has_read_scripts):
             found.append(missing)
+    # What fails for this machine too is not for want of another branch.
+    fails_here = any(each.status for name, each in ended.items() if name.startswith(Variant.host().name))
+    if own.outcome.guess and not found and not fails_here:
+        found.append(own.outcome.guess)
     return found
 
 

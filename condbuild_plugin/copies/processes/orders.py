@@ -85,3 +85,5 @@ class Outcome:
     #: The files that a glob lost to their names, with the reason. After a success, only the new ones.
     lost: dict[str, str] = field(default_factory=dict)
     hints: list[str] = field(default_factory=list)
+    #: A hint for a failure that nothing else explains.
+    guess: str | None = None

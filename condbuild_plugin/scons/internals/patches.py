@@ -91,7 +91,7 @@ class Patch(Enum):
     #: Applies a tool.
     TOOL = "SCons.Tool", "Tool.__call__", "env"
 
-    # Only where the command line has variables:
+    # Only in a copy, or where the command line has variables:
 
     #: A script's `Variables`.
     VARIABLES = "SCons.Variables", "Variables.__init__", ""

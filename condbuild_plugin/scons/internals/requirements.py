@@ -40,7 +40,8 @@ _USED = {
     ("SCons.Node.FS", ""): "_my_normcase node_bwcomp",
     ("SCons.SConf", ""): "_ac_build_counter _ac_config_hs sconf_global",
     ("SCons.SConsign", ""): "DB_Module DB_Name current_sconsign_filename",
-    ("SCons.Script", ""): "_build_plus_default _SConscript.global_exports Main.this_build_status start_time",
+    ("SCons.Script", ""): "_build_plus_default _SConscript.global_exports Main.this_build_status start_time"
+    " Main.OptionsParser",
     ("SCons.Tool.install", ""): "_INSTALLED_FILES _UNIQUE_INSTALLED_FILES",
     ("SCons.Util", ""): "get_hash_format hash_file_signature",
     ("SCons.Script.SConscript", ""): "launch_dir",
