@@ -82,7 +82,7 @@ def _checks(project: Project) -> list[Check]:
                 raise CondbuildError(
                     f"[silence] gives {shown(pattern)} the unknown code {shown(code)}",
                     hint=suggestion(code, codes),
-                    path=settings.FILE_NAME,
+                    path=settings.file_that_sets(project.root, "silence", pattern),
                 )
     return checks
 

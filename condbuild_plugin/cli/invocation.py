@@ -13,7 +13,7 @@ from ..core.condition import Atom
 from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
 from ..core.variant import Variant, platform_of
-from ..project import habits, matrix, paths, request, settings
+from ..project import habits, matrix, paths, presets, request, settings
 from ..project.project import Project
 from ..project.selector import Selector
 from ..project.sources import Source
@@ -108,7 +108,10 @@ def print_json(value: object) -> None:
 class Invocation:
     """One command line, read against the project around the current folder."""
 
-    def __init__(self, options: argparse.Namespace, *, takes_paths: bool = True) -> None:
+    def __init__(
+        self, options: argparse.Namespace, *, takes_paths: bool = True, picks_variants: bool = False
+    ) -> None:
+        """With `picks_variants`, an option stands for `variant=` or `shard=`: no default preset applies."""
         self.options = options
         self.project = Project.at(settings.find_root("."))
         self._warnings = Warnings(warn)
@@ -119,7 +122,10 @@ class Invocation:
                 f"this command takes no path, but was given {self.paths[0]!r}",
                 hint="name platforms with variables, as in os=linux arch=arm64",
             )
-        self.request = request.parse(self.project, [*words, *(("-d", flag) for flag in options.flags)])
+        words += [("-d", flag) for flag in options.flags]
+        self.request = request.parse(self.project, words, picks_variants=picks_variants)
+        if notice := presets.notice(self.project.settings, self.request.preset):
+            print(f"condbuild: {notice}", file=sys.stderr)
         flags = matrix.flags_in_play(self.project.settings.matrix, self.request)
         self.selector = Selector(self.project, tags=self.request.tags, flags=flags)
 

@@ -45,10 +45,10 @@ def select(
     if bad := [name for name in names if "\0" in name]:
         raise CondbuildError(f"one of 'paths' holds a NUL, which no file's name can: {shown(bad[0])}")
     if settings is None or isinstance(settings, Mapping):
-        project = Project(".", settings_file.load(None, settings or {}))
+        project = Project(".", settings_file.load([], settings or {}))
     else:
         file = os.path.abspath(settings)
-        project = Project(os.path.dirname(file), settings_file.load(file, {}))
+        project = Project(os.path.dirname(file), settings_file.load([file], {}))
     variant = project.variant_named(variant) if isinstance(variant, str) else project.complete(variant)
     _check_spelling(variant, project)
     flags = flags_in_play(project.settings.matrix, Request(flags=variant.flags))

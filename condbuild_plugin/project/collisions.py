@@ -23,6 +23,7 @@ def check(settings: Settings, table: Platforms) -> None:
     for axis in settings.axes:
         _refuse("axis", axis, taken)
     _check_macros(settings)
+    _check_preset_variable(settings)
     for toolchain in settings.matrix.toolchain or ():
         check_toolchain(toolchain, settings, table)
 
@@ -45,6 +46,16 @@ def _refuse(what: str, name: str, taken: dict[str, str]) -> None:
     if name in taken:
         raise CondbuildError(
             f"the {what} {name!r} has the name of {taken[name]}", hint=f"give the {what} another name"
+        )
+
+
+def _check_preset_variable(settings: Settings) -> None:
+    spelled = settings.words.get("preset", "preset")
+    others = {*settings.axes, *(settings.words.get(word, word) for word in VARIABLES)}
+    if settings.presets and spelled and spelled in others:
+        raise CondbuildError(
+            f"{spelled}= cannot choose one of [presets], because it is an axis or another variable",
+            hint='give the presets another variable, as in words = { preset = "use" }',
         )
 
 

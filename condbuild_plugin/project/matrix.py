@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..core.errors import CondbuildError
+from ..core.trace import suppress
 from ..core.variant import Variant
 from .planner import Planner, set_by
-from .request import Request
+from .request import Request, parse
 from .selector import Selector
 from .settings import Axes
 
@@ -58,6 +59,15 @@ def plan(
         word = "branches" if request.branches else "cover"
         raise CondbuildError(f"variant={word} cannot be mixed with other names", hint="give it alone")
     return planner.by_name(axes, request)
+
+
+def of_default_preset(selector: Selector, axes: Axes, host: Variant | None = None) -> list[Variant]:
+    """The variants of a command with no variables, if a default preset chooses them and can. Else none."""
+    with suppress(CondbuildError):
+        request = parse(selector.project, [])
+        if request.preset and not request.cover:
+            return plan(selector, axes, request, host)
+    return []
 
 
 def shard(variants: Sequence[Variant], part: tuple[int, int] | None) -> list[Variant]:

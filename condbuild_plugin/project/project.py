@@ -50,9 +50,8 @@ class Project:
 
     @classmethod
     def at(cls, root: str, overrides: Mapping[str, Any] | None = None) -> Project:
-        """The project in a folder, with the settings file that is there, if any."""
-        path = os.path.join(root, settings_file.FILE_NAME)
-        return cls(root, settings_file.load(path if os.path.lexists(path) else None, overrides or {}))
+        """The project in a folder, with the settings files that are there."""
+        return cls(root, settings_file.load(settings_file.files_in(root), overrides or {}))
 
     def dialect(self, name: str) -> Dialect:
         if name not in self.dialects:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ..core import axes as own_axes
 from ..core import flags, foreign_names, platforms
 from ..core.errors import CondbuildError, shown
+from . import presets
 from .project import Project
 from .settings import AXES, VARIABLES, Settings
 
@@ -49,6 +50,8 @@ class Request:
     launcher: tuple[str, ...] | None = None
     #: An empty value removes its flag.
     flags: Mapping[str, str] = field(default_factory=dict)
+    #: The preset whose variables are among these.
+    preset: presets.Preset | None = None
 
     @property
     def toolchain(self) -> str | None:
@@ -62,12 +65,17 @@ def is_from_build_command(project: Project) -> bool:
 
 def spellings(settings: Settings) -> dict[str, str]:
     """From each variable as this project spells it to our name for it."""
-    words = (*VARIABLES, *settings.axes)
-    return {spelled: word for word in words if (spelled := settings.words.get(word, word))}
+    ours = {spelled: word for word in VARIABLES if (spelled := settings.words.get(word, word))}
+    if preset := presets.variable(settings):
+        ours[preset] = presets.WORD
+    return ours | {axis: axis for axis in settings.axes}
 
 
 def help_for(settings: Settings, word: str) -> tuple[str, str]:
     """The form of a variable's value, and what it may be."""
+    if word == presets.WORD:
+        names = (f"{name} (the default)" if name == settings.preset else name for name in settings.presets)
+        return "NAME", ", ".join(names)
     if word in settings.axes:
         first, *others = settings.axes[word]
         return "VALUE,...", ", ".join([f"{first} (the default)", *others])
@@ -76,9 +84,25 @@ def help_for(settings: Settings, word: str) -> tuple[str, str]:
     return HELP[word]
 
 
-def parse(project: Project, words: Iterable[tuple[str, str]]) -> Request:
-    """Read `(name, value)` pairs, in order, passing over others' variables. `-d x` is `("-d", "x")`."""
+def parse(project: Project, words: Iterable[tuple[str, str]], *, picks_variants: bool = False) -> Request:
+    """Read `(name, value)` pairs, in order, passing over others' variables. `-d x` is `("-d", "x")`.
+
+    The result has the preset's variables too, be that the one they name or the default.
+    `picks_variants` sets the default aside, as `variant=` does.
+    """
     ours = spellings(project.settings) | {"-d": "d"}
+    given = list(words)
+    preset = presets.chosen(project, given, ours, picks_variants=picks_variants)
+    if preset is None:
+        return _read(project, given, ours)
+    try:
+        _read(project, preset.variables, ours)
+    except CondbuildError as error:
+        raise presets.blame(project, preset.name, error) from None
+    return replace(_read(project, [*preset.variables, *given], ours), preset=preset)
+
+
+def _read(project: Project, words: Iterable[tuple[str, str]], ours: Mapping[str, str]) -> Request:
     lists: dict[str, list[str]] = {}
     last: dict[str, str] = {}
     set_flags: dict[str, str] = {}
@@ -89,7 +113,7 @@ def parse(project: Project, words: Iterable[tuple[str, str]]) -> Request:
             set_flags |= project.read_flags(dict(given))
         elif word in ("shard", "toolchain", "launcher"):
             last[word] = value
-        elif word:
+        elif word and word != presets.WORD:
             lists.setdefault(word, []).extend(_values(project, word, spelled, value))
     return _request(project, lists, last, set_flags)
 

@@ -13,7 +13,9 @@ from pathlib import Path
 from . import scripts
 
 #: The settings that `condbuild build` needs before it starts a variant.
-FOR_PLANNING = frozenset({"matrix", "flags", "axes", "modes", "words", "build_dir", "arguments"})
+FOR_PLANNING = frozenset(
+    {"matrix", "flags", "axes", "modes", "words", "presets", "preset", "build_dir", "arguments"}
+)
 
 _ASKS_GIT_FOR_PATHS = re.compile(
     r"""\bgit\b.*?(--show-(?:toplevel|prefix)|ls-files|submodule|(?<=[\s"'])--(?=[\s"']))"""

@@ -14,7 +14,7 @@ from . import tags
 from .project import Project
 from .request import Request
 from .selector import Selector
-from .settings import FILE_NAME, Axes
+from .settings import FILE_NAME, LOCAL_FILE_NAME, Axes
 from .sources import Disk, Source
 
 
@@ -58,10 +58,11 @@ class Warnings:
 
     def in_project(self, project: Project) -> None:
         """A settings file that is not read, because of its name."""
-        if not os.path.lexists(os.path.join(project.root, FILE_NAME)):
-            for name in sorted(Disk.names(project.root)):
-                if name.lower().endswith((".toml", ".tml")) and near_miss(name, [FILE_NAME]):
-                    self.warn(Note("unread-settings", "this file is not read", f"name it {FILE_NAME}"), name)
+        names = [name for name in Disk.names(project.root) if name.lower().endswith((".toml", ".tml"))]
+        for name in sorted(names):
+            meant = near_miss(name, [FILE_NAME, LOCAL_FILE_NAME])
+            if meant and not os.path.lexists(os.path.join(project.root, meant)):
+                self.warn(Note("unread-settings", "this file is not read", f"name it {meant}"), name)
 
     def in_tags(self, project: Project, request: Request, variants: Sequence[Variant]) -> None:
         """`tags=windows` for `os=windows`. Who names the platform as well means the tag."""

@@ -160,7 +160,10 @@ def unused_patterns(survey: Survey) -> Iterator[Finding]:
 
 def _in_settings(survey: Survey, pattern: str) -> tuple[str, int]:
     """The settings file, and the first line of it that matches: the TOML parser keeps no places."""
-    path = paths.from_here(survey.project, settings.FILE_NAME)
-    text = decode(start_of(path))
-    match = re.search(pattern, text, re.MULTILINE)
-    return path, text.count("\n", 0, match.start()) + 1 if match else 1
+    shared = paths.from_here(survey.project, settings.FILE_NAME)
+    local = paths.from_here(survey.project, settings.LOCAL_FILE_NAME)
+    for path in filter(os.path.isfile, (shared, local)):
+        text = decode(start_of(path))
+        if match := re.search(pattern, text, re.MULTILINE):
+            return path, text.count("\n", 0, match.start()) + 1
+    return shared, 1

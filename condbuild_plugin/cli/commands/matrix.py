@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     is_named = any(word.lower().endswith(("=cover", "=branches")) for word in options.arguments)
     covering = options.cover or options.branches or is_named
-    call = Invocation(options, takes_paths=covering)
+    call = Invocation(options, takes_paths=covering, picks_variants=covering or options.shard is not None)
     if options.cover or options.branches:
         call.request = replace(call.request, cover=True, branches=options.branches or call.request.branches)
     if options.shard is not None:

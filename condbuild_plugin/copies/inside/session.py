@@ -45,8 +45,7 @@ class _CopiedProject(Project):
 
     def __init__(self, copy: Copy, overrides: dict[str, object]) -> None:
         self._copy = copy
-        path = os.path.join(copy.root, settings.FILE_NAME)
-        super().__init__(copy.root, settings.load(path if os.path.lexists(path) else None, overrides))
+        super().__init__(copy.root, settings.load(settings.files_in(copy.root), overrides))
         inside = self.build_dir if is_below(self.build_dir, copy.root) else os.path.join(copy.root, "build")
         self.build_dir = copy.in_copy(inside)
 

@@ -1,4 +1,4 @@
-"""`condbuild.toml`, and the keyword arguments that take the same keys.
+"""`condbuild.toml`, `condbuild.local.toml`, and the keyword arguments that take the same keys.
 
 A key is a field of `Settings` and a line of `_READERS`. A table has its type and its reader in a module
 beside this. A reader names the key that is wrong, and `load` adds the file.
@@ -17,9 +17,19 @@ from ...core.toolchain import Toolchain
 from .. import schema
 from ..schema import Reader, list_of, table_of
 from .axes import AXES, Axes, read_axes, read_own_axes
-from .command_line import VARIABLES, read_arguments, read_words
+from .command_line import VARIABLES, Variables, read_arguments, read_presets, read_words
 from .compilers import GCC_MODES, Mode, read_modes, read_toolchains
-from .files import FILE_NAME, SCONSTRUCT_NAMES, find_root, merged, read_toml, shortest
+from .files import (
+    FILE_NAME,
+    LOCAL_FILE_NAME,
+    SCONSTRUCT_NAMES,
+    file_that_sets,
+    files_in,
+    find_root,
+    merged,
+    read_toml,
+    shortest,
+)
 from .flag_table import read_flag
 from .suffixes import read_suffixes
 
@@ -27,11 +37,14 @@ __all__ = [
     "AXES",
     "FILE_NAME",
     "GCC_MODES",
+    "LOCAL_FILE_NAME",
     "SCONSTRUCT_NAMES",
     "VARIABLES",
     "Axes",
     "Mode",
     "Settings",
+    "file_that_sets",
+    "files_in",
     "find_root",
     "load",
     "read_axes",
@@ -51,6 +64,9 @@ class Settings:
     plugins: tuple[object, ...] = ()
     #: Our command-line variable, and what the project calls it instead; None where it is given up.
     words: Mapping[str, str | None] = field(default_factory=dict)
+    presets: Mapping[str, Variables] = field(default_factory=dict)
+    #: The preset of a command that names none. Empty for none.
+    preset: str = ""
     flags: Mapping[str, FlagSpec] = field(default_factory=dict)
     axes: Declared = field(default_factory=dict)
     modes: Mapping[str, Mode] = field(default_factory=dict)
@@ -80,6 +96,8 @@ _READERS: dict[str, Reader[Any]] = {
     "max_variants": schema.count,
     "plugins": list_of(lambda plugin, at: plugin if hasattr(plugin, "__dict__") else schema.name(plugin, at)),
     "words": read_words,
+    "presets": read_presets,
+    "preset": schema.text,
     "flags": table_of(read_flag),
     "axes": read_own_axes,
     "modes": read_modes,
@@ -91,10 +109,10 @@ _READERS: dict[str, Reader[Any]] = {
 }
 
 
-def load(path: str | None, overrides: Mapping[str, Any]) -> Settings:
-    """The settings of a file, if there is one, with each key of `overrides` replacing the file's."""
+def load(paths: Sequence[str], overrides: Mapping[str, Any]) -> Settings:
+    """The settings of some files, with each key of `overrides` replacing the files' own."""
     given_axes = read_own_axes(overrides["axes"], "axes") if "axes" in overrides else None
-    values = _read_files([] if path is None else [path], given_axes)
+    values = _read_files(paths, given_axes)
     own_axes = values.get("axes", {}) if given_axes is None else given_axes
     return Settings(**values | _read_table(overrides, own_axes))
 

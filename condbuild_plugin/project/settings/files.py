@@ -11,6 +11,8 @@ from ...core.dialect import decode
 from ...core.errors import CondbuildError
 
 FILE_NAME = "condbuild.toml"
+#: One person's settings, which are laid over those.
+LOCAL_FILE_NAME = "condbuild.local.toml"
 
 
 #: In the order in which SCons looks for them.
@@ -29,11 +31,28 @@ def find_root(start: str) -> str:
     folders = [os.path.abspath(start)]
     while (parent := os.path.dirname(folders[-1])) != folders[-1]:
         folders.append(parent)
-    for markers in ([FILE_NAME], SCONSTRUCT_NAMES):
+    for markers in ([FILE_NAME], [LOCAL_FILE_NAME, *SCONSTRUCT_NAMES]):
         for folder in folders:
             if any(os.path.lexists(os.path.join(folder, marker)) for marker in markers):
                 return folder
     return folders[0]
+
+
+def files_in(root: str) -> list[str]:
+    """The settings files of the project in a folder, the one that wins last."""
+    paths = (os.path.join(root, name) for name in (FILE_NAME, LOCAL_FILE_NAME))
+    return list(filter(os.path.lexists, paths))
+
+
+def file_that_sets(root: str, *keys: str) -> str | None:
+    """For a message: the file that a value comes from, given the keys down to it."""
+    for path in reversed(files_in(root)):
+        value: object = read_toml(path)
+        for key in keys:
+            value = value.get(key) if isinstance(value, Mapping) else None
+        if value is not None:
+            return shortest(path)
+    return None
 
 
 def shortest(path: str) -> str:

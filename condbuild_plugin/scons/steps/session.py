@@ -14,7 +14,7 @@ import SCons.Script
 from ...core.errors import CondbuildError, Note
 from ...core.variant import Variant, platform_of
 from ...goals import take_mailbox
-from ...project import build_folders, habits, locks
+from ...project import build_folders, habits, locks, presets
 from ...project import matrix as planning
 from ...project import request as requests
 from ...project.globs import EmptyGlob
@@ -41,7 +41,7 @@ from ..internals import (
 )
 from ..internals.calls import Glob
 from ..internals.configure import has_run_checks
-from ..messages import builds_nothing, calling_line, complain, stops_build, warn
+from ..messages import builds_nothing, calling_line, complain, say, stops_build, warn
 from ..methods import configure, release
 from ..methods.builders import Builders
 from ..overlay.lookups import Lookups
@@ -120,6 +120,8 @@ class Session:
         project = Project.at(self._fs.Top.abspath, settings)
         request = requests.parse(project, self._variables)
         self._unread.claim(project)
+        if not self._setups and (notice := presets.notice(project.settings, request.preset)):
+            say(notice)
         host = Variant.host()
         if host.os == "windows":
             host = replace(
