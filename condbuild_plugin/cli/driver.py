@@ -9,10 +9,11 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, Generic
 
+from ..core import terminal
 from ..core.errors import CondbuildError, shown
 from ..core.variant import Variant
 from ..goals import Goal, Mailbox, Result
@@ -25,6 +26,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-j", "--jobs", type=int, metavar="N", help="run N commands at once, over all variants together"
     )
+    parser.add_argument("-v", "--verbose", action="store_true", help="print whole commands on a terminal too")
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,7 @@ class Driver:
 
     def build(self, *, may_exec: bool = False) -> int:
         """The exit status of a plain build. With `may_exec`, `scons` may take this process's place."""
-        status = self._in_copies(None)
-        return self._by_scons({}, may_exec=may_exec) if status is None else status
+        return self._build(None, may_exec=may_exec)
 
     def reach(self, goal: Goal[Result]) -> Reached[Result]:
         """Build a goal's targets. A goal with no table keeps standard output for itself."""
@@ -61,10 +62,17 @@ class Driver:
             mailbox = Mailbox(goal, folder)
             if not goal.prints_table:
                 stack.enter_context(_output_to_errors())
+            return Reached(self._build(mailbox), mailbox.collect())
+
+    def _build(self, mailbox: Mailbox[Any] | None, *, may_exec: bool = False) -> int:
+        with nullcontext() if self._options.verbose else terminal.briefly():
             status = self._in_copies(mailbox)
             if status is None:
-                status = self._by_scons(mailbox.variables())
-            return Reached(status, mailbox.collect())
+                status = self._by_scons(mailbox.variables() if mailbox else {}, may_exec=may_exec)
+            return status
+
+    def _scons_arguments(self) -> list[str]:
+        return ["-Q", *self._arguments] if terminal.is_brief() else self._arguments
 
     def _in_copies(self, mailbox: Mailbox[Any] | None) -> int | None:
         """None if only the script can plan the variants."""
@@ -86,7 +94,7 @@ class Driver:
                 call.selector,
                 variants,
                 call.request,
-                self._arguments,
+                self._scons_arguments(),
                 jobs=self._options.jobs or 1,
                 launch_folder=os.getcwd(),
                 may_call_matrix=True,
@@ -127,7 +135,7 @@ class Driver:
 
     def _by_scons(self, variables: dict[str, str], *, may_exec: bool = False) -> int:
         flags = [f"d={flag}" for flag in self._options.flags]
-        command = [sys.executable, "-P", "-m", "SCons", *self._variables, *flags, *self._arguments]
+        command = [sys.executable, "-P", "-m", "SCons", *self._variables, *flags, *self._scons_arguments()]
         environ = {name: value for name, value in os.environ.items() if name != "SCONSFLAGS"} | variables
         environ[request.FROM_BUILD_COMMAND] = os.path.realpath(self.root)
         if may_exec and os.name != "nt":

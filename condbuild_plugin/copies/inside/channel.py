@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import pickle
 import queue
 import signal
 import sys
@@ -10,6 +11,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from ...core.progress import Event, text_of
 from ...core.trace import suppress
 from ..processes.orders import MARK, Message
 
@@ -17,7 +19,9 @@ from ..processes.orders import MARK, Message
 class Channel:
     """Takes standard input for itself, so that no command reads the messages."""
 
-    def __init__(self) -> None:
+    def __init__(self, events: str) -> None:
+        """`events` is the path of the file for them."""
+        self._events, self._reporting = events, threading.Lock()
         self._in, self._out = os.dup(0), os.dup(1)
         with open(os.devnull, "rb") as nothing:
             os.dup2(nothing.fileno(), 0)
@@ -32,6 +36,16 @@ class Channel:
     def send(self, message: Message, value: str = "") -> None:
         with suppress(OSError):  # the build is gone, which `_listen` sees too
             os.write(self._out, b"%s%s %s\n" % (MARK, message.value, os.fsencode(value).replace(b"\n", b" ")))
+
+    def report(self, event: Event) -> None:
+        try:
+            with self._reporting, open(self._events, "ab") as file:
+                offset = file.tell()
+                pickle.dump(event, file)
+        except OSError:  # the disk is full, which may be just what the event has to say
+            os.write(2, text_of(event).encode(errors="surrogateescape"))
+        else:
+            self.send(Message.EVENT, str(offset))
 
     @contextmanager
     def job(self) -> Iterator[None]:

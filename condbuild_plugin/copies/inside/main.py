@@ -62,7 +62,7 @@ def _finish(run: _VariantRun, file: str, *, has_failed: bool) -> None:
 class _VariantRun:
     def __init__(self, order: Order) -> None:
         self.order, self.outcome = order, Outcome()
-        self._channel = Channel()
+        self._channel = Channel(order.events)
         self._lock = ExitStack()
         self._copy: Copy | None = None
         self._session: CopySession | None = None

@@ -24,14 +24,14 @@ from ...project.selector import Selector
 from ...scons.internals import Env, FileSystem, Layer, Node, Options, checks, nodes, process, targets, tools
 from ...scons.internals.calls import Glob
 from ...scons.internals.variables import Declared
-from ...scons.messages import complain, stops_build, warn
+from ...scons.messages import builds_nothing, complain, stops_build, warn
 from ...scons.methods import globs
 from ...scons.state import Setup, binding_of, bound
 from ...scons.steps.session import Session
 from ...toolchains.finder import Finder
 from ..folder.copy import Copy
 from ..processes.orders import Message, Order, Outcome
-from . import declaring, program_names, questions
+from . import declaring, questions
 from .channel import Channel
 from .environments import Environments
 from .outside import Outside
@@ -80,7 +80,18 @@ class CopySession(Session):
         if not self.loads_tool:
             self._environments = Environments(self.run.build_in_place(self._setup({}), order.variant))
         process.around_tasks(self._task, Layer.COPY)
+        if order.is_brief and not builds_nothing():
+            self._report_steps()
         tools.change_command_lines(self._place.with_debug_paths, Layer.DEBUG_PATHS)
+
+    def _report_steps(self) -> None:
+        from ...scons.steps.brief import Reporter
+
+        order = self._order
+        reporter = Reporter(
+            self.run, self._channel.report, has_colour=order.has_colour, copy_of=order.variant.name
+        )
+        self.watching.enter_context(reporter.reading_messages(give_way=lambda: None))
 
     def setup(self, env: Env, settings: dict[str, object]) -> Setup:
         if self._order.may_call_matrix and FOR_PLANNING & settings.keys():
@@ -140,8 +151,6 @@ class CopySession(Session):
         self._warn_of_other_environments()
         self._rebuild_what_others_wrote()
         self._channel.send(Message.JOBS, str(options.num_jobs))
-
-        program_names.add_suffixes(self._fs, self.run.builds.values())
         return super()._build(build, options, names)
 
     def _rebuild_what_others_wrote(self) -> None:

@@ -8,7 +8,7 @@ import tempfile
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 
-from ...core import grammar
+from ...core import grammar, terminal
 from ...core.errors import CondbuildError
 from ...core.summary import Row, table
 from ...core.variant import Variant, folder_name
@@ -66,6 +66,8 @@ def build(
                     launch_folder=launch_folder,
                     scratch=os.path.join(os.path.realpath(scratch), str(index)),
                     mailbox=mailbox,
+                    is_brief=terminal.is_brief(),
+                    has_colour=terminal.has_colour(2),
                 )
             )
         pool = Pool(orders, jobs)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -29,6 +30,8 @@ class Message(Enum):
     BASE = b"base"
     #: It has started a command.
     STEP = b"step"
+    #: Its file of events has a new one at this offset. A long line could be torn by what commands print.
+    EVENT = b"event"
     #: It is about to write this file outside its copy, and waits for OWNER.
     CLAIM = b"claim"
 
@@ -65,6 +68,13 @@ class Order:
     scratch: str
     #: The goal of the command, if it has one.
     mailbox: Mailbox[object] | None = None
+    #: Whether it sends events in the place of printing commands, and whether those may have colour.
+    is_brief: bool = False
+    has_colour: bool = False
+
+    @property
+    def events(self) -> str:
+        return os.path.join(self.scratch, "events")
 
 
 @dataclass

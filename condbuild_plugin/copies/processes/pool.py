@@ -15,8 +15,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from ...core.console import Console
+from ...core.progress import Event, Finished, Progress
 from ...core.trace import suppress, trace
-from .console import Console
 from .orders import MARK, Message, Order, Outcome
 from .process import Process
 
@@ -37,7 +38,8 @@ class Ended:
 class Pool:
     def __init__(self, orders: Sequence[Order], jobs: int) -> None:
         self._waiting, self._count, self._jobs = deque(orders), len(orders), jobs
-        self._console = Console([order.variant.name for order in orders])
+        self._console = Console(has_labels=len(orders) > 1)
+        self._progress = Progress(self._console)
         self._events: queue.SimpleQueue[tuple[Process, int, bytes | None]] = queue.SimpleQueue()
         self._running: list[Process] = []
         self._wanting: deque[Process] = deque()
@@ -59,7 +61,7 @@ class Pool:
                     self._take_event()
         finally:
             self._interrupt()
-            self._console.progress("")
+            self._progress.close()
 
     def _hand_out_jobs(self) -> None:
         while sum(process.jobs for process in self._running) < self._jobs:
@@ -77,7 +79,7 @@ class Pool:
     def _take_event(self) -> None:
         if self._events.empty():
             names = ", ".join(process.name for process in self._running)
-            self._console.progress(
+            self._progress.draw(
                 f"{len(self.ended)} of {self._count} variants done, {self._steps} steps; building {names}"
             )
         try:
@@ -118,16 +120,27 @@ class Pool:
             self._jobs = max(self._jobs, int(value))
         elif message is Message.STEP:
             self._steps += 1
+        elif message is Message.EVENT:
+            self._show(process, process.event_at(int(value)))
         elif message is Message.BASE:
             process.base = os.fsdecode(value)
         elif message is Message.CLAIM:
             process.send(Message.OWNER, self._owners.setdefault(value, process.name))
 
-    def _end(self, process: Process) -> None:
+    def _show(self, process: Process, event: Event) -> None:
+        if isinstance(event, Finished) and not event.step.is_captured:
+            self._end_line(process)
+        self._progress.take(event)
+
+    def _end_line(self, process: Process) -> None:
         if self._unfinished.get(process):
             self._take_line(process, 1, b"")
+
+    def _end(self, process: Process) -> None:
+        self._end_line(process)
         status, outcome = process.finish()
         self._running.remove(process)
+        self._progress.drop(process.name)
         while process in self._wanting:
             self._wanting.remove(process)
         if outcome and outcome.must_start_again and self._starts[process.name] < _MOST_STARTS:
@@ -163,6 +176,15 @@ class Pool:
         for process in interrupted:
             process.interrupt(by_force=True)
             process.finish()
+        self._print_last_words()
+
+    def _print_last_words(self) -> None:
+        """A compiler that was interrupted may have found an error before."""
+        with suppress(queue.Empty, OSError):  # the terminal may be gone
+            while True:
+                process, stream, line = self._events.get_nowait()
+                if line is not None and (MARK not in line or MARK + Message.EVENT.value in line):
+                    self._take_line(process, stream, line)
 
 
 @contextmanager

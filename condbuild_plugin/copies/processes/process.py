@@ -11,10 +11,13 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import IO
 
+from ...core.progress import Event, Finished, Said, text_of
+from ...core.terminal import without_escapes
 from ...core.trace import suppress
 from .orders import Message, Order, Outcome
 
@@ -39,7 +42,6 @@ class Process:
         self.order, self.name = order, order.variant.name
         #: How many of the build's jobs it holds.
         self.jobs = 1
-        self.open_streams = 2
         #: The end of its output.
         self.lines: deque[bytes] = deque(maxlen=_KEPT_LINES)
         self.base = order.root
@@ -54,17 +56,35 @@ class Process:
             [sys.executable, "-P", "-c", _START, self._file, *_package_folders()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
+            # Both streams go to one terminal then, and one pipe keeps them in order with the events.
+            stderr=subprocess.STDOUT if order.is_brief else subprocess.PIPE,
             env={name: value for name, value in os.environ.items() if name != "SCONSFLAGS"},
             process_group=None if os.name == "nt" else 0,
         )
+        self.open_streams = 0
         for number, stream in ((1, self._process.stdout), (2, self._process.stderr)):
-            threading.Thread(target=self._read, args=(number, stream, listener), daemon=True).start()
+            if stream:
+                self.open_streams += 1
+                threading.Thread(target=self._read, args=(number, stream, listener), daemon=True).start()
 
     def send(self, message: Message, value: str = "") -> None:
         assert self._process.stdin
         with suppress(OSError):  # it has ended
             os.write(self._process.stdin.fileno(), b"%s %s\n" % (message.value, value.encode()))
+
+    def event_at(self, offset: int) -> Event:
+        with open(self.order.events, "rb") as file:
+            file.seek(offset)
+            event: Event = pickle.load(file)
+        self.lines.extend(_encoded(without_escapes(text_of(event))).splitlines())
+        if isinstance(event, Finished):
+            return replace(event, output=self._text_with_real_sources(event.output))
+        if isinstance(event, Said):
+            return replace(event, text=self._text_with_real_sources(event.text))
+        return event
+
+    def _text_with_real_sources(self, text: str) -> str:
+        return self.with_real_sources(_encoded(text)).decode(errors="surrogateescape")
 
     def with_real_sources(self, line: bytes) -> bytes:
         """A compiler's message, in which an absolute path leads to the project's file and not to its copy."""
@@ -100,6 +120,10 @@ class Process:
             for line in stream:
                 listener(self, number, line)
         listener(self, number, None)
+
+
+def _encoded(text: str) -> bytes:
+    return text.encode(errors="surrogateescape")
 
 
 def _package_folders() -> list[str]:

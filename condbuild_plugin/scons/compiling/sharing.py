@@ -9,20 +9,17 @@ from __future__ import annotations
 import hashlib
 import os
 import re
-import sys
 import threading
 from collections import Counter
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from pathlib import Path
 
-import SCons.Action
-
 from ...core import compiler_command
 from ...core.compiler_command import Role
 from ...core.trace import suppress, trace
 from ..environment.spawn import environment_of, starts_commands_plainly
-from ..internals import Node
+from ..internals import Node, printing
 from ..overlay.executor import VariantExecutor
 from . import preprocess
 from .recipe import SOURCE, TARGET, Recipe
@@ -110,8 +107,7 @@ def _copy(made: _Made | None, target: Node) -> bool:
         trace("%s is not shared: a later step has changed %s", target.path, made[0].path)
         return False
     trace("%s is shared from %s: the command and the preprocessed text are equal", target.path, made[0].path)
-    if SCons.Action.print_actions:
-        sys.stdout.write(f"Sharing {made[0]} as {target}\n")
+    printing.print_as_command(f"Sharing {made[0]} as {target}")
     Path(target.abspath).write_bytes(data)
     return True
 

@@ -12,7 +12,7 @@ from collections.abc import Callable
 import SCons.Script
 
 from ...toolchains.base import GccLike
-from ..internals import Env, Operands, script
+from ..internals import Env, Operands, printing, script
 from . import literals
 from .literals import Escape, literal
 
@@ -62,7 +62,8 @@ def routed(name: str, value: object) -> object:
 
 
 def install() -> None:
-    """`--debug=explain` quotes command lines, and should show them as the script knows them."""
+    """A printed command can be pasted, and `--debug=explain` quotes one as the script knows it."""
+    printing.quote_printed_words(literals.as_printed)
     if "explain" in SCons.Script.GetOption("debug"):
         script.change_explanations(_as_written)
 

@@ -15,6 +15,7 @@ from ..internals import CommandWord, Env
 from ..messages import stop
 
 _UNSAFE_IN_SIGNATURE = re.compile(r"[^\w=./+,:@-]", re.ASCII)
+_SPECIAL_TO_SH = re.compile(r"""[\n!"$&'()*;<>?[\\`{|]|^[#~]|^$""")
 _SPECIAL_TO_CMD = re.compile(r'[()%!^"<>&|]')
 
 
@@ -73,6 +74,19 @@ def arguments(line: Iterable[CommandWord]) -> list[str]:
         except ValueError:  # its quotes close in a later word
             found.append(text)
     return found
+
+
+def as_printed(word: CommandWord) -> str | None:
+    """A word as it can be pasted into a shell. None where SCons prints it so.
+
+    SCons escapes a literal for the shell, but in the printed command only puts quotes around spaces.
+    """
+    text = str(word)
+    if not word.is_literal():
+        return None
+    if os.name == "nt":
+        return _for_cmd(text) if text.startswith(("-D", "/D")) and _SPECIAL_TO_CMD.search(text) else None
+    return shlex.quote(text) if _SPECIAL_TO_SH.search(text) else None
 
 
 class Escape:

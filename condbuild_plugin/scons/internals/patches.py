@@ -46,6 +46,8 @@ class Layer(IntEnum):
     SIDE_FILES = auto()
     #: Waits for one of the jobs that all copies share, and holds it for the command alone.
     COPY = auto()
+    #: Shows the step on a terminal, while it really runs.
+    BRIEF = auto()
 
 
 class Patch(Enum):
@@ -67,6 +69,8 @@ class Patch(Enum):
     FILE = "SCons.Environment", "Base.File", "name"
     #: Runs a shell command.
     RUN_COMMAND = "SCons.Action", "CommandAction.execute", "target source env executor"
+    #: Joins a command's words, to print them.
+    COMMAND_TEXT = "SCons.Action", "_string_from_cmd_list", "cmd_list"
     #: A script's `Configure`.
     CONFIGURE = "SCons.SConf", "SConfBase.__init__", "env custom_tests conf_dir log_file config_h _depth"
     TRY_RUN = "SCons.SConf", "SConfBase.TryRun", "text extension"
@@ -102,6 +106,17 @@ class Patch(Enum):
 
     #: Gives the reason for a rebuild.
     EXPLAIN = "SCons.Node", "Node.explain", ""
+
+    # Only for `condbuild` on a terminal:
+
+    #: Prints a command, or an action's description.
+    PRINT_COMMAND = "SCons.Action", "_ActionAction.print_cmd_line", "s target source env"
+    #: Starts the shell for a command, and waits for it.
+    SHELL = (
+        ("SCons.Platform.win32", "exec_spawn", "l env")
+        if os.name == "nt"
+        else ("SCons.Platform.posix", "exec_subprocess", "l env")
+    )
 
     # Only on Windows:
 

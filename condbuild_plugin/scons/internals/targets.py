@@ -10,6 +10,7 @@ import SCons.Action
 import SCons.Environment
 import SCons.Node
 import SCons.Node.Alias
+import SCons.Node.FS
 import SCons.Tool
 from SCons.Tool.linkCommon import smart_link
 
@@ -121,6 +122,11 @@ def is_side_effect(target: Node) -> bool:
 
 def side_effects(target: Node) -> list[Node]:
     return list(cast(RawNode, target).side_effects)
+
+
+def is_plain_folder(node: Node) -> bool:
+    """Whether a node is a folder that no builder call has as its target."""
+    return isinstance(node, SCons.Node.FS.Dir) and not cast(RawNode, node).has_explicit_builder()
 
 
 def has_post_action(target: Node) -> bool:

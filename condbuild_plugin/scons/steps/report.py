@@ -12,7 +12,7 @@ from SCons.Node.FS import File
 from ...core.columns import columns
 from ...core.summary import Row, table
 from ...toolchains import runners
-from ..internals import Node, notes_on
+from ..internals import Node, nodes, notes_on
 from ..internals.targets import State, is_done, state
 from ..state import LINKED, OBJECTS, Build
 from .results import is_on_disk
@@ -66,7 +66,26 @@ def _hint_at_left_out(build: Build) -> None:
 def row(build: Build, result: str, failed: set[Node], show: Callable[[Node], str]) -> Row:
     """`show` spells the path of an output."""
     toolchains = ", ".join(build.toolchains) or "-"
-    return Row(build.variant.name, toolchains, result, _runs(build, failed), _outputs(build, show))
+    runs, outputs = _runs(build, failed), _outputs(build, show)
+    return Row(build.variant.name, toolchains, result, runs, outputs, _failures(build, failed))
+
+
+def name_of(target: Node, build: Build | None) -> str:
+    """What a person calls a step: a compile by its source, and another by its target's name in the script."""
+    if build is None or not nodes.is_path(target):
+        return str(target)
+    node = target
+    if build.targets.get(target) in OBJECTS and len(target.sources) == 1:
+        source = target.sources[0]
+        node = source if source.is_derived() else source.srcnode()
+    root = build.place.outputs
+    return node.get_path(root) if node.is_under(root) else node.path
+
+
+def _failures(build: Build, failed: set[Node]) -> str:
+    names = sorted({name_of(node, build) for node in failed if node in build.targets})
+    more = f" and {len(names) - _SHOWN_OUTPUTS} more" if len(names) > _SHOWN_OUTPUTS else ""
+    return ", ".join(names[:_SHOWN_OUTPUTS]) + more or "-"
 
 
 def _count_runs(build: Build, *, runnable: bool) -> int:

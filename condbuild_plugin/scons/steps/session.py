@@ -5,12 +5,13 @@ from __future__ import annotations
 import atexit
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import SCons.Script
 
+from ...core import terminal
 from ...core.errors import CondbuildError, Note
 from ...core.variant import Variant, platform_of
 from ...goals import take_mailbox
@@ -49,7 +50,7 @@ from ..overlay.overlay import Overlays, reading
 from ..places import InPlace, Place
 from ..record import last_build, unfinished
 from ..state import Run, Setup
-from . import arguments, left_files
+from . import arguments, left_files, program_names
 from .crossings import warn_of_other_variants_inputs
 from .finish import finish
 from .prepare import prepare
@@ -246,6 +247,14 @@ class Session:
                 afterwards.enter_context(shared_files.watching())
             yield shared_files.spoiled
 
+    def _shown(self, options: Options) -> AbstractContextManager[None]:
+        """Under `condbuild` on a terminal, short lines stand in for the commands."""
+        if not terminal.is_brief() or options.interactive or builds_nothing():
+            return nullcontext()
+        from . import brief
+
+        return brief.on_own_terminal(self.run)
+
     def _build(self, build: Callable[[list[str]], object], options: Options, names: list[str]) -> object:
         if not options.interactive:
             # SCons made this list before the flags after -d were taken back.
@@ -256,7 +265,8 @@ class Session:
             if is_first:
                 self._after_scripts()
                 self._plan_goal()
-            with self._building(options, is_first=is_first) as spoiled:
+                program_names.resolve(self._fs, builds)
+            with self._building(options, is_first=is_first) as spoiled, self._shown(options):
                 if self._plan:
                     script.replace_default_targets(self._plan.targets)
                 built = build(names)

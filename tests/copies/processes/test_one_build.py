@@ -1,6 +1,7 @@
 """The processes of all variants behave as one `scons`."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -16,7 +17,7 @@ COMMAND = [sys.executable, "-m", "condbuild_plugin", "build"]
 
 
 def results(result):
-    return [" ".join(line.split()[2:-1]) for line in result.lines if line.startswith(HOST)]
+    return [re.split(r"\s{2,}", line)[2] for line in result.lines if line.startswith(HOST)]
 
 
 def wait_for(condition):
