@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .core.toolchain import Toolchain
     from .core.variant import Variant
     from .hookspecs import hookimpl
+    from .libraries.source import LibraryFolder, LibraryOrder, LibrarySource
     from .project.api import select
 
 __all__ = [
@@ -21,6 +22,9 @@ __all__ = [
     "Decision",
     "Dialect",
     "Finding",
+    "LibraryFolder",
+    "LibraryOrder",
+    "LibrarySource",
     "Platform",
     "Survey",
     "Toolchain",
@@ -39,6 +43,9 @@ _MODULES = {
     "Decision": "core.decision",
     "Dialect": "core.dialect",
     "Finding": "analysis.findings",
+    "LibraryFolder": "libraries.source",
+    "LibraryOrder": "libraries.source",
+    "LibrarySource": "libraries.source",
     "Platform": "core.platforms",
     "Survey": "analysis.survey",
     "Toolchain": "core.toolchain",

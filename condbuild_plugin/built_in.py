@@ -11,5 +11,6 @@ PLUGINS = {
     "condbuild_toolchain": _TOOLCHAINS,
     "condbuild_toolchain_hints": _TOOLCHAINS,
     "condbuild_runner": (*_TOOLCHAINS, "toolchains.runners"),
+    "condbuild_library_sources": ("libraries.conda", "libraries.debian", "libraries.folder"),
     "condbuild_checks": ("analysis.checks", "dialects.go.checks", "dialects.inko.checks"),
 }

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .core.platforms import Platform
     from .core.toolchain import Toolchain
     from .core.variant import Variant
+    from .libraries.source import LibrarySource
 
 hookimpl = pluggy.HookimplMarker("condbuild")
 _hookspec = pluggy.HookspecMarker("condbuild")
@@ -63,6 +64,11 @@ def condbuild_toolchain_hints(variant: Variant) -> Mapping[str, str] | None:
 @_hookspec(firstresult=True)
 def condbuild_runner(variant: Variant) -> Sequence[str] | None:
     """The words to put before a program of this variant to run it here: `[]` if it runs as it is."""
+
+
+@_hookspec
+def condbuild_library_sources() -> Sequence[LibrarySource]:
+    """More sources for `[libraries]`, each for a key of its own. One may replace a built-in source's key."""
 
 
 @_hookspec

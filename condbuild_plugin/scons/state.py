@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from ..core.decision import Decision
 from ..core.errors import CondbuildError
@@ -32,6 +32,9 @@ from .overlay.script_writes import ScriptWrites
 from .places import InOverlay, Place
 from .provenance import Provenance
 from .watching import Watchers
+
+if TYPE_CHECKING:
+    from ..libraries.found import VariantLibraries
 
 KEY = "_CONDBUILD"
 
@@ -188,6 +191,8 @@ class Build:
     results: list[Node] = field(default_factory=list)
     #: Set when `-k` went on past a variant whose script could not be read to its end.
     abandoned: bool = False
+    #: Those of `[libraries]`, once an environment has needed them.
+    libraries: VariantLibraries | None = None
     #: What `methods/inko.py` has found out of its modules.
     inko_modules: object = None
 

@@ -78,6 +78,16 @@ class Watchers:
         finally:
             self._watchers.remove(watcher)
 
+    @contextmanager
+    def unheard(self) -> Iterator[None]:
+        """While in this, nobody hears of what this thread does."""
+        was_on = getattr(self._reporting, "is_on", False)
+        self._reporting.is_on = True
+        try:
+            yield
+        finally:
+            self._reporting.is_on = was_on
+
     def _hook(self) -> Callable[[str, tuple[object, ...]], None]:
         """A plain function. With a method, Python raises and drops an AttributeError for each event."""
 

@@ -33,6 +33,8 @@ class Environments:
                 self.first = env
                 # For a pkg-config that the script starts by itself.
                 os.environ.update(packages.variables(bound(env)))
+                if self._build.libraries:
+                    os.environ.update(self._build.libraries.put_first(os.environ))
 
     @contextmanager
     def _applying_tool(self, env: Env) -> Iterator[None]:

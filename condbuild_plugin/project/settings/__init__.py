@@ -31,6 +31,7 @@ from .files import (
     shortest,
 )
 from .flag_table import read_flag
+from .libraries import Library, read_channels, read_library
 from .suffixes import read_suffixes
 
 __all__ = [
@@ -76,12 +77,15 @@ class Settings:
     toolchains: Mapping[str, Toolchain] = field(default_factory=dict)
     #: Conditions, and what the script is given where they hold, when variants are built in copies.
     arguments: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    libraries: Mapping[str, Library] = field(default_factory=dict)
+    channels: tuple[str, ...] = ("conda-forge",)
     #: Path patterns, and the codes of `check` that are not reported under them.
     silence: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def conditions(self) -> list[str]:
         """Every condition that the settings hold."""
-        whens = (toolchain.when for toolchain in self.toolchains.values() if toolchain.when)
+        whens = [toolchain.when for toolchain in self.toolchains.values() if toolchain.when]
+        whens += [library.when for library in self.libraries.values() if library.when]
         return [*self.rules.values(), *self.suffixes.values(), *self.matrix.exclude, *self.arguments, *whens]
 
 
@@ -105,6 +109,8 @@ _READERS: dict[str, Reader[Any]] = {
     "suffixes": read_suffixes,
     "toolchains": read_toolchains,
     "arguments": read_arguments,
+    "libraries": table_of(read_library),
+    "channels": read_channels,
     "silence": table_of(list_of(schema.name)),
 }
 

@@ -51,6 +51,10 @@ def apply(env: Env, binding: Binding) -> None:
     )
     _apply_toolchain(env, binding)
     packages.apply(env, binding)
+    if binding.setup.project.settings.libraries:
+        from . import libraries
+
+        libraries.apply(env, binding)
     if own := binding.build.place.variables():
         changes.assign(env, own)
     commands.route(env)
@@ -69,6 +73,10 @@ def enforce(env: Env) -> None:
             env[KEY] = replace(binding, toolchain=complete)
             _apply_toolchain(env, bound(env))
     programs.enforce(env)
+    if binding.setup.project.settings.libraries:
+        from . import libraries
+
+        libraries.enforce(env)
 
 
 def _apply_toolchain(env: Env, binding: Binding) -> None:
@@ -89,6 +97,9 @@ def _apply_toolchain(env: Env, binding: Binding) -> None:
         linkflags += [*linking, *literal([*toolchain.sysroot_flags, *toolchain.linkflags]), identity]
         assembling = {name: commands.assembler_flags(toolchain, name) for name in assembling}
         changes.export(env, dict(toolchain.env))
+    if binding.setup.project.settings.libraries:
+        ccflags.append("$_CONDBUILD_LIBRARY_CCFLAGS")
+        linkflags.append("$_CONDBUILD_LIBRARY_LINKFLAGS")
     _set_ours(
         env,
         {

@@ -1,0 +1,34 @@
+"""`[libraries]` and `channels`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from .. import schema
+
+#: Beside the settings. Any variant's build may add to it.
+LOCK = "condbuild.lock"
+
+
+class Library(NamedTuple):
+    #: What its table has for the sources. A plugin may add a source, so the keys are checked later.
+    keys: Mapping[str, str]
+    when: str | None = None
+
+
+def read_library(value: Any, key: str) -> Library:
+    if isinstance(value, str):
+        return Library({"version": schema.name(value, key)})
+    if not isinstance(value, Mapping):
+        raise schema.wrong(key, 'a version in quotes, such as "*", or a table', value)
+    keys = schema.table_of(schema.name)(value, key)
+    when = schema.condition(keys.pop("when"), f"{key}.when") if "when" in keys else None
+    return Library(keys or {"version": "*"}, when)
+
+
+def read_channels(value: Any, key: str) -> tuple[str, ...]:
+    channels = schema.list_of(schema.name)(value, key)
+    if not channels:
+        raise schema.wrong(key, 'a list of names, addresses or folders, such as ["conda-forge"]', value)
+    return channels
