@@ -132,7 +132,7 @@ def _walk(
     for entry in _matching(part, listed):
         path = folder + entry.name
         if not rest:
-            if is_file(entry):
+            if is_file(entry) and not project.collected.has(path):
                 yield path
         elif is_folder(entry) and (not patterns.has_magic(part) or is_walked(project, path)):
             yield from _walk(project, path + "/", rest, trail, links)
@@ -156,7 +156,8 @@ def _matching(part: str, listed: list[os.DirEntry[str]]) -> list[os.DirEntry[str
 
 def _sources_in(project: Project, folder: str) -> Iterator[str]:
     prefix = "" if folder == "." else folder.rstrip("/") + "/"
-    return (prefix + e.name for e in entries(folder) if is_source(project, e.name) and is_file(e))
+    found = (prefix + e.name for e in entries(folder) if is_source(project, e.name) and is_file(e))
+    return (path for path in found if not project.collected.has(path))
 
 
 def entries(folder: str) -> list[os.DirEntry[str]]:

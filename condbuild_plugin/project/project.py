@@ -17,6 +17,7 @@ from ..core.spelling import suggestion
 from ..core.variant import Variant, parse_name
 from . import collisions
 from . import settings as settings_file
+from .collected import Collected
 from .headers import Headers
 from .plugins import Plugins
 from .settings import Settings
@@ -84,6 +85,11 @@ class Project:
         others = (name.swapcase() for name in names if name.isascii() and name.swapcase() not in names)
         other = next(others, None)
         return other is not None and os.path.lexists(os.path.join(self.root, other))
+
+    @cached_property
+    def collected(self) -> Collected:
+        """These files are no sources."""
+        return Collected(self.root)
 
     def spelled(self, variable: str) -> str:
         """One of our command-line variables as this project spells it, for a hint."""

@@ -34,6 +34,12 @@ def name(value: Any, key: str) -> str:
     return str(value)
 
 
+def pattern_in_project(value: Any, key: str) -> str:
+    if re.search(r"^[/~]|^\w:|\\|(^|/)\.\.(/|$)", name(value, key)):
+        raise wrong(key, "a pattern with / that starts in the project's folder and stays there", value)
+    return str(value)
+
+
 def boolean(value: Any, key: str) -> bool:
     if not isinstance(value, bool):
         raise wrong(key, "true or false", value)

@@ -10,6 +10,7 @@ from tests.harness import REPOSITORY
 FIRST_RELEASE = """\
 sources = ["src/**/*.{c,S}"]
 plain = ["src/get_d_2exp.c"]
+collect = ["bin/**"]
 build_dir = "out"
 go_version = "1.27"
 launcher = "ccache"

@@ -14,6 +14,7 @@ from ...core.errors import CondbuildError
 from ...core.paths import is_below, relative, shown
 from ...core.trace import suppress, trace
 from ...project import bookkeeping, build_folders, vacating
+from ...project.collected import Collected
 from ...project.commands_record import DATABASE
 from ...project.leftovers import Leftovers, WasBuilt
 from ...project.mapping import PathMap
@@ -111,12 +112,15 @@ class Copy:
         originals = self._extent.originals
         histories = [read_history(database) for database in originals.databases]
         shared = shared_outputs.read(self._variant_folders, self.root)
+        collected = Collected(self.root)
 
         def was_built(path: str) -> bool:
             return any(history(path) for history in histories)
 
         leftovers = Leftovers(
-            lambda path: path in shared or was_built(path) or bookkeeping.is_bookkeeping(path)
+            lambda path: (
+                path in shared or collected.has(path) or was_built(path) or bookkeeping.is_bookkeeping(path)
+            )
         )
         originals.drop(leftovers.has)
         for folder, reason in originals.unreadable.items():

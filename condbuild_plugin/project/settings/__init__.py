@@ -56,6 +56,8 @@ __all__ = [
 class Settings:
     sources: tuple[str, ...] = ()
     plain: tuple[str, ...] = ()
+    #: Patterns for the outputs that each variant copies into the project.
+    collect: tuple[str, ...] = ()
     build_dir: str = "build"
     go_version: str | None = None
     launcher: tuple[str, ...] = ()
@@ -92,6 +94,7 @@ class Settings:
 _READERS: dict[str, Reader[Any]] = {
     "sources": list_of(schema.name),
     "plain": list_of(schema.name),
+    "collect": list_of(schema.pattern_in_project),
     "build_dir": schema.name,
     "go_version": schema.matching(r"1\.[0-9]{1,3}(\.[0-9]+)?", 'a version in quotes, such as "1.27"'),
     "launcher": schema.command,

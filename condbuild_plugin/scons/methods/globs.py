@@ -121,6 +121,7 @@ def _left_out(
     stale = set()
     if must_exist:
         stale = {node for node, entry in files.items() if _is_stale_copy(tree, node, entry)}
+        stale.update(filter(binding.files.is_collected, files))
     judged = [node for node in files if node not in stale]
     kept = _judge(binding, tree, [files[node] for node in judged], dialect, tests)
     return stale | {node for node, keep in zip(judged, kept, strict=True) if not keep}

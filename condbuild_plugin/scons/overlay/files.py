@@ -39,6 +39,10 @@ class Files:
         built = sconsign.history(layer.fs.Top).built_in(layer.abspath)
         return not nodes.holds_duplicates(layer) and name not in built
 
+    def is_collected(self, node: Node) -> bool:
+        """For a build in place. Other places never show their scripts such a file."""
+        return False
+
     def passed_over(self, layer: Node, name: str) -> None:
         """A search has met a file on disk that does not count."""
 

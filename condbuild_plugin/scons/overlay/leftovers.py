@@ -1,4 +1,4 @@
-"""What a build in place has left among the sources. A clean checkout would not have it."""
+"""What a build in place or `collect` has left among the sources. A clean checkout would not have it."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 
 from ...core.paths import is_below
 from ...project import leftovers
+from ...project.collected import Collected
 from ..internals import Node, sconsign
 from ..messages import say
 
@@ -18,7 +19,10 @@ class MatrixLeftovers:
         """`is_variants` tells whether a folder belongs to a variant, and so is none of the project's."""
         self._top_folder, self._top = top, top.abspath
         self._is_variants = is_variants
-        self._files = leftovers.Leftovers(lambda path: sconsign.history(self._top_folder).was_built(path))
+        self._collected = Collected(self._top)
+        self._files = leftovers.Leftovers(
+            lambda path: self._collected.has(path) or sconsign.history(self._top_folder).was_built(path)
+        )
         self._passed_over: set[str] = set()
         #: Known once the scripts are read.
         self._undeclared: Collection[str] = ()
@@ -31,17 +35,18 @@ class MatrixLeftovers:
 
     def all(self) -> list[str]:
         history = sconsign.history(self._top_folder)
-        return [
+        built = [
             os.path.join(folder, name)
             for folder in history.folders()
             if is_below(folder, self._top) and not self._is_variants(folder)
             for name in history.built_in(folder)
             if self.has(folder, name)
         ]
+        return list(dict.fromkeys([*built, *filter(self._files.has, self._collected.paths())]))
 
     def passed_over(self, path: str) -> None:
         """Note that a glob or an #include has skipped a file. That is said, unless a script builds it."""
-        if path not in self._passed_over:
+        if path not in self._passed_over and not self._collected.has(path):
             self._passed_over.add(path)
             self._mention({path})
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 
 from ...core.variant import Variant
+from ...project.collected import Collected
+from ...project.leftovers import Leftovers
 from ...project.ownership import Ownership
 from ...toolchains import debug_paths
 from ..internals import FileSystem, Node
@@ -96,6 +99,10 @@ class Place(ABC):
 class InPlace(Place):
     """Outputs go where plain SCons puts them."""
 
+    def __init__(self, fs: FileSystem) -> None:
+        super().__init__(fs)
+        self.files = _WithoutCollected(self.project_root)
+
     @property
     def ownership(self) -> None:
         return None
@@ -103,3 +110,16 @@ class InPlace(Place):
     def cache_key(self, variant: Variant, host: Variant) -> str:
         """This machine's variant shares a cache with plain SCons."""
         return "" if variant == host else variant.name
+
+
+class _WithoutCollected(Files):
+    """What `collect` has brought from other builds is no source."""
+
+    def __init__(self, root: str) -> None:
+        self._collected = Leftovers(Collected(root).has)
+
+    def counts(self, layer: Node, name: str) -> bool:
+        return super().counts(layer, name) and not self._collected.has(os.path.join(layer.abspath, name))
+
+    def is_collected(self, node: Node) -> bool:
+        return self._collected.has(node.abspath) and not self.generates(node)

@@ -1,13 +1,15 @@
-"""The steps after SCons's build, in their order: the report, `condbuild_post_build`, and late errors."""
+"""The steps after SCons's build, in order: `collect`, the report, `condbuild_post_build`, late errors."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 
 import SCons.Script
 
 from ...core.errors import CondbuildError
 from ...goals import Goal
+from ...project import collected
 from ..internals import Node, script
 from ..state import Build
 from . import report
@@ -24,14 +26,31 @@ def finish(
     failed.update(errors)
     cut_short = script.has_failed() and not SCons.Script.GetOption("keep_going")
     results = {build: result_of(build, failed, cut_short) for build in builds}
+    not_collected = _collect(results)
+    results.update(dict.fromkeys(not_collected, "failed"))
     if goal is None or goal.prints_table:
         report.print_table(results, failed)
         report.warn_of_programs_not_run(builds)
     _call_post_build(results)
-    if errors:
-        raise next(iter(errors.values()))
+    if errors or not_collected:
+        raise next(iter((*errors.values(), *not_collected.values())))
     if goal is None:
         _check_reached(results)
+
+
+def after_cleaning(builds: Sequence[Build]) -> None:
+    if any(os.path.exists(os.path.join(build.place.project_root, collected.RECORD)) for build in builds):
+        from . import collect
+
+        collect.clean(builds)
+
+
+def _collect(results: Mapping[Build, str | None]) -> dict[Build, CondbuildError]:
+    if not any(build.setup.project.settings.collect for build in results):
+        return {}
+    from . import collect
+
+    return collect.gather(results)
 
 
 def _unwritten(builds: Sequence[Build], failed: set[Node]) -> dict[Node, CondbuildError]:

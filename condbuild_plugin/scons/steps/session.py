@@ -52,7 +52,7 @@ from ..record import last_build, unfinished
 from ..state import Run, Setup
 from . import arguments, left_files, program_names
 from .crossings import warn_of_other_variants_inputs
-from .finish import finish
+from .finish import after_cleaning, finish
 from .prepare import prepare
 from .shared_files import SharedFiles
 from .side_files import SideFiles
@@ -273,6 +273,8 @@ class Session:
             if not builds_nothing():
                 self._deliver_results()
                 finish(builds, spoiled, self.run.mailbox.goal if self.run.mailbox else None)
+            elif options.clean and not options.no_exec:
+                after_cleaning(builds)
         except CondbuildError as error:
             complain(error)
             raise SystemExit(2) from None

@@ -1,0 +1,149 @@
+"""The `collect` setting: which files of a variant go into the project, with the libraries that they load."""
+
+from __future__ import annotations
+
+import os
+import posixpath
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+import SCons.Script
+
+from ...binaries import needs, reading
+from ...core.errors import CondbuildError
+from ...core.paths import is_below
+from ...project import collecting
+from ...project.collecting import Wanted
+from ...project.ownership import Owner
+from ..compiling import runtime
+from ..internals import Node, targets
+from ..messages import say, warn
+from ..state import Build
+
+
+def gather(results: Mapping[Build, str | None]) -> dict[Build, CondbuildError]:
+    """For the variants whose build has succeeded. Gives the error of each that cannot be collected."""
+    errors = {}
+    for builds in _by_variant(results):
+        ends = {results[build] for build in builds}
+        if ends.isdisjoint(("failed", "not finished")) and any(ends):
+            try:
+                _Outputs(builds).collect()
+            except CondbuildError as error:
+                errors[builds[0]] = error
+    return errors
+
+
+def clean(builds: Iterable[Build]) -> None:
+    """After `scons -c`. With targets on the command line, only the copies of those go."""
+    is_whole = not SCons.Script.COMMAND_LINE_TARGETS
+    for build, *_ in _by_variant(builds):
+        with collecting.opened(build.place.project_root, build.variant.name) as collection:
+            removed = collection.take_out(lambda name, origin: is_whole or not os.path.lexists(origin))
+        if removed:
+            say(f"removed what was collected: {_summary(removed)}")
+
+
+def _by_variant(builds: Iterable[Build]) -> list[list[Build]]:
+    """A script may load the tool several times. The build in place beside a matrix is no variant."""
+    grouped: dict[tuple[object, str], list[Build]] = {}
+    for build in builds:
+        if not build.is_helper and (build.is_of_matrix or not build.setup.has_matrix):
+            grouped.setdefault((build.place, build.variant.name), []).append(build)
+    return list(grouped.values())
+
+
+class _Outputs:
+    """Those of one variant. Paths are absolute."""
+
+    def __init__(self, builds: list[Build]) -> None:
+        self._builds, self._name, self._place = builds, builds[0].variant.name, builds[0].place
+        self._root = os.path.realpath(self._place.project_root)
+        self._nodes: dict[str, tuple[Node, Build]] = {}
+        for build in builds:
+            for node in build.targets:
+                self._nodes[node.abspath] = node, build
+                self._nodes.update({link.abspath: (node, build) for link in targets.version_links(node)})
+
+    def collect(self) -> None:
+        if not any(build.setup.project.settings.collect for build in self._builds):
+            return
+        ownership = self._place.ownership
+        side_files = map(ownership.path, ownership.side_files.keys() - ownership.old) if ownership else ()
+        matching = sorted(filter(self._matches, {*self._nodes, *side_files}))
+        if not matching:
+            warn(f"no pattern of collect matches an output of {self._name}")
+        unreached = {path for path in matching if not self._is_reached(path)}
+        made = [path for path in matching if path not in unreached and os.path.isfile(path)]
+        files = [Wanted(self._in_project(path), path, link=_link_among(path, made)) for path in made]
+        files += [library for file in files if not file.link for library in self._libraries(file)]
+        # A build in place has its outputs there already.
+        at_home = {os.path.realpath(file.origin) for file in files}
+        with collecting.opened(self._root, self._name) as collection:
+            written = collection.put([file for file in files if os.path.realpath(file.path) not in at_home])
+            is_whole = unreached.isdisjoint(collection.origins().values())
+            removed = collection.keep_only(files) if is_whole else []
+        if written:
+            say(f"collected {_summary(written)}")
+        if removed:
+            say(f"removed what is no longer collected: {_summary(removed)}")
+
+    def _matches(self, path: str) -> bool:
+        if not is_below(path, self._place.outputs.abspath):
+            return False
+        name = os.path.relpath(path, self._place.outputs.abspath).replace(os.sep, "/")
+        projects = (build.setup.project for build in self._builds)
+        return any(it.matches(pattern, name) for it in projects for pattern in it.settings.collect)
+
+    def _is_reached(self, path: str) -> bool:
+        """What this run has not looked at may be out of date."""
+        if path in self._nodes:
+            return targets.is_done(self._nodes[path][0])
+        ownership = self._place.ownership
+        assert ownership
+        writers = map(ownership.path, ownership.side_files[ownership.name(path)].writers)
+        nodes = [self._nodes[writer][0] for writer in writers if writer in self._nodes]
+        return not nodes or any(map(targets.is_done, nodes))
+
+    def _in_project(self, path: str) -> str:
+        return os.path.normpath(os.path.join(self._root, os.path.relpath(path, self._place.outputs.abspath)))
+
+    def _libraries(self, file: Wanted) -> Iterator[Wanted]:
+        binary = reading.read(Path(file.origin))
+        if binary is None:
+            return
+        node, build = self._nodes.get(file.origin, (Path(file.origin), self._builds[0]))
+        found = runtime.needs_of(node, build)
+        if found.missing:
+            name = os.path.relpath(file.path, self._root)
+            warn(f"{name} is collected without {', '.join(found.missing)}, which cannot be found")
+        own = Path(file.path).parent.as_posix()
+        # The loader looks where the run path leads, and on Windows beside the binary.
+        named = [each for each in needs.run_folders(own, binary) if self._is_projects(each)]
+        folder = named[0] if named and own not in named else own
+        for asked, library in found.libraries.items():
+            path = os.path.normpath(os.path.join(folder, posixpath.basename(asked)))
+            yield Wanted(path, self._original(str(library)), is_library=True)
+
+    def _is_projects(self, folder: str) -> bool:
+        path, ownership = os.path.normpath(folder), self._place.ownership
+        build_dir = os.path.dirname(ownership.folder) if ownership else None
+        return is_below(path, self._root) and not (build_dir and is_below(path, build_dir))
+
+    def _original(self, path: str) -> str:
+        """Each copy of the project has a library that is checked in, and all of those are one file."""
+        ownership = self._place.ownership
+        return self._in_project(path) if ownership and ownership.owner(path) is Owner.COPY else path
+
+
+def _link_among(path: str, others: list[str]) -> str | None:
+    """A link stays one if what it leads to is collected too, as for `libx.so.1`."""
+    if not os.path.islink(path) or os.path.isabs(to := os.readlink(path)):
+        return None
+    return to if os.path.normpath(os.path.join(os.path.dirname(path), to)) in others else None
+
+
+def _summary(names: list[str]) -> str:
+    if len(names) <= 3:
+        return ", ".join(names)
+    return f"{len(names)} files in {posixpath.commonpath(names) or 'the project'}"
