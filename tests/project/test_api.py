@@ -22,6 +22,7 @@ def test_the_public_names():
     assert set(condbuild_plugin.__all__) == {
         *("Variant", "Decision", "Toolchain", "CondbuildError", "select", "hookimpl"),
         *("Platform", "Dialect", "Check", "Finding", "Survey"),
+        *("LibrarySource", "LibraryOrder", "LibraryFolder"),
     }
 
 
