@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import islice
 
-from ..core import flags, grammar
+from ..core import flag_relations, flags, grammar
 from ..core.condition import Condition, FlagOn
 from ..core.decision import Requirement, is_never
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, with_values
-from ..project import matrix
+from ..project import matrix, unmet
 from ..project.planner import is_excluded
 from ..project.request import Request
 from ..project.selector import Selector
@@ -85,9 +85,9 @@ class Choice:
         }
         self.space = Space(selector, _bases(selector, planned, request, self.free), self.free)
         self._logic = self.space.logic
-        self._allowed = self.space.outside(axes.exclude)
+        self._allowed = self._logic.all_of([self.space.outside(axes.exclude), self.space.consistent])
         if self._logic.example(self._allowed) is None:
-            raise CondbuildError("the matrix is empty", hint="name a platform or a variant, or exclude less")
+            raise unmet.excluded("the matrix is empty", axes.exclude)
 
     def selects(self, source: Source) -> Formula:
         return self.space.selects(source, self._header)
@@ -218,7 +218,15 @@ def _trials(
     on_axes = ({axis: value} for axis in sorted(unlisted) for value in settings.axes[axis])
     tried = [{}, *map(selector.project.read_flags, axes.flags or ()), *alone, *on_axes]
     defaults = flags.defaults(settings.flags)
-    variants = (with_values(base, {**defaults, **each, **request.flags}) for each in tried for base in bases)
+    wholes = (
+        flag_relations.completed({**defaults, **each, **request.flags}, settings.flags) for each in tried
+    )
+    sound = (
+        whole
+        for whole in wholes
+        if request.flags.items() <= whole.items() and not flag_relations.first_conflict(whole, settings.flags)
+    )
+    variants = (with_values(base, whole, settings.axes) for whole in sound for base in bases)
     return [variant for variant in dict.fromkeys(variants) if not is_excluded(selector, variant, axes)]
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from ..core import platforms
 from ..core.condition import Atom, Equals, atoms
 from ..core.dialect import Dialect
-from ..core.variant import Variant, with_values
+from ..core.variant import Variant
 from ..project.sources import Source
 from .survey import Survey
 
@@ -66,7 +66,7 @@ def families(survey: Survey) -> Iterator[Family]:
 
 def gaps(survey: Survey) -> Iterator[Gap]:
     """The variants that select no file of a family, although another platform or board does."""
-    variants = survey.variants
+    variants, own_axes = survey.variants, survey.selector.context.axes
     for family in families(survey):
         files = [*family.members, *family.stand_ins]
         if _kind(family.members[0]).startswith("test.") or not all(map(survey.is_sound, files)):
@@ -83,7 +83,9 @@ def gaps(survey: Survey) -> Iterator[Gap]:
             if setup not in wanted:
                 wanted[setup] = any(
                     any(survey.bits(family.members, survey.on_every_platform(each)))
-                    for each in dict.fromkeys(_on_axes_of(source, setup) for source in family.members)
+                    for each in dict.fromkeys(
+                        _on_axes_of(source, setup, own_axes) for source in family.members
+                    )
                 )
             if wanted[setup]:
                 lacking.append(variant)
@@ -95,10 +97,11 @@ def _asked_by_name(source: Source) -> list[Atom]:
     return [atom for requirement in source.by_name for atom in atoms(requirement.condition)]
 
 
-def _on_axes_of(source: Source, variant: Variant) -> Variant:
+def _on_axes_of(source: Source, variant: Variant, own_axes: Collection[str]) -> Variant:
     """The variant with the values on axes that a file's name asks for."""
     compared = (atom for atom in _asked_by_name(source) if isinstance(atom, Equals))
-    return with_values(variant, {atom.name: atom.value for atom in compared if atom.name in variant.axes})
+    asked = {atom.name: atom.value for atom in compared if atom.name in own_axes}
+    return replace(variant, axes={**variant.axes, **asked})
 
 
 def _is_harmless(survey: Survey, members: Sequence[Source], variants: Sequence[Variant]) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from ..core import platforms
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, value_on
-from ..project import matrix
+from ..project import matrix, unmet
 from ..project.planner import is_excluded, set_by
 from ..project.request import Request
 from ..project.selector import Selector
@@ -34,7 +34,7 @@ class Scope:
 
     def values(self, variant: Variant) -> tuple[object, ...]:
         """A variant's values on the fixed axes, apart from the project's own."""
-        return tuple(value_on(variant, axis) for axis in self.fixed if axis not in variant.axes)
+        return tuple(value_on(variant, axis) for axis in self.fixed if axis in (*AXES, "toolchain"))
 
 
 def listed_axes(own: Collection[str], axes: Axes, request: Request) -> list[str]:
@@ -49,7 +49,8 @@ def names_platforms(axes: Axes, request: Request) -> bool:
 
 def of_matrix(variants: Sequence[Variant], axes: Axes, request: Request) -> Scope:
     picked = bool(request.axes or request.variants or request.cover or request.shard)
-    fixed = [*_fixed(axes, request), *listed_axes(variants[0].axes if variants else (), axes, request)]
+    own = dict.fromkeys(axis for variant in variants for axis in variant.axes)
+    fixed = [*_fixed(axes, request), *listed_axes(own, axes, request)]
     if any(variant.toolchain for variant in variants):
         fixed.append("toolchain")
         picked |= bool(request.toolchains)
@@ -62,17 +63,19 @@ def of_all_platforms(selector: Selector, axes: Axes, request: Request) -> Scope:
         axes, os=tuple(table.ports), arch=tuple(sorted(table.arches)), flags=None, exclude=()
     )
     planned = matrix.plan(selector, everywhere, replace(request, cover=False), is_asked_for=False)
-    return Scope([variant for variant in planned if not is_excluded(selector, variant, axes)])
+    kept = [variant for variant in planned if not is_excluded(selector, variant, axes)]
+    if not kept:
+        raise unmet.excluded("no variant is left to look at", axes.exclude)
+    return Scope(kept)
 
 
 def every_base(selector: Selector, *, backends: bool) -> list[Variant]:
     """Every variant without flags that there is. V's backends multiply them, so those are optional.
 
-    Each has the default value of the project's own axes.
+    Each has the default value of those of the project's own axes that it has.
     """
-    defaults = {axis: values[0] for axis, values in selector.context.axes.items()}
     return [
-        Variant(os, arch, abi, mode, v_backend=backend, axes=defaults)
+        selector.project.own_axes.fitted(Variant(os, arch, abi, mode, v_backend=backend))
         for backend in (platforms.V_BACKENDS if backends else ("c",))
         for mode in (None, *selector.project.platforms.modes)
         for os, arches in selector.project.platforms.ports.items()

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import count
+from functools import cached_property
+from itertools import chain, count
 
-from ..core import flags, grammar
-from ..core.condition import And, Atom, Condition, Equals, Facts, Not, Or, Tag, atoms
+from ..core import flag_relations, flags, grammar
+from ..core.condition import And, Atom, Condition, Equals, Facts, FlagOn, Not, Or, Tag, atoms
 from ..core.decision import Requirement
 from ..core.dialect import Dialect
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, with_flags, with_values
 from ..project.selector import Selector
 from ..project.sources import Source
-from .logic import Formula, Logic
+from .logic import NOWHERE, Formula, Logic
 
 #: A condition, with the dialect whose words it is in.
 Term = tuple[Dialect, Condition]
@@ -40,7 +41,9 @@ def flag_values(
     With `any_name`, whatever is written as a flag is one, as in a project that declares none.
     """
     declared = selector.project.settings.flags
-    names, compared, used = set(), defaultdict(set), defaultdict(list)
+    # Whatever is asked about one flag may bear on those that it implies or conflicts with.
+    names = set(chain(*flag_relations.implications(declared), *flag_relations.conflicts(declared)))
+    compared, used = defaultdict(set), defaultdict(list)
     for atom in mentioned:
         is_known = atom.name in selector.context.flags or atom.name in selector.context.axes
         if is_known or (any_name and not isinstance(atom, Tag)):
@@ -50,7 +53,7 @@ def flag_values(
     for flag_set in flag_sets:
         for name, value in flag_set.items():
             used[name].append(value)
-    values, defaults = {}, flags.defaults(declared)
+    values, defaults = {}, flag_relations.completed(flags.defaults(declared), declared)
     for name in sorted(names):
         spec = declared.get(name, flags.FlagSpec())
         plainest = [defaults.get(name, _UNSET), _UNSET]
@@ -125,19 +128,41 @@ class Space:
         """Where none of a matrix's `exclude` holds."""
         return self.all_hold((self._selector.default, Not(grammar.parse(text))) for text in exclude)
 
+    @cached_property
+    def consistent(self) -> Formula:
+        """Where every flag that is on has those that it implies, and none that it conflicts with."""
+        declared = self._selector.project.settings.flags
+        usual = flag_relations.completed(flags.defaults(declared), declared)
+        rules: list[Condition] = []
+        # The search tries the first way first, so that is the one which leaves a default as it is.
+        for name, other in flag_relations.implications(declared):
+            ways = (Not(FlagOn(name)), FlagOn(other))
+            rules.append(Or(ways[::-1] if other in usual else ways))
+        for pair in flag_relations.conflicts(declared):
+            rules.append(Or(tuple(Not(FlagOn(name)) for name in sorted(pair, key=usual.__contains__))))
+        return self.all_hold((self._selector.default, rule) for rule in rules)
+
     def on(self, wanted: Callable[[Variant], bool]) -> Formula:
         """Where the base is one of those wanted."""
         return self.logic.where(0, sum(wanted(base) << bit for bit, base in enumerate(self.bases)))
 
     def has(self, name: str, value: str) -> Formula:
         """Where an axis or a flag that varies has one of its values."""
-        return self.logic.where(self._flags[name], 1 << self.values[name].index(value))
+        chosen = self.logic.where(self._flags[name], 1 << self.values[name].index(value))
+        return self.logic.all_of([chosen, self.with_axis(name)])
+
+    def with_axis(self, name: str, wanted: bool = True) -> Formula:
+        """Where the platform has an axis; or, if `wanted` is False, lacks it. A flag is everywhere."""
+        project = self._selector.project
+        if name not in project.settings.axis_conditions:
+            return Formula(self.logic.whole) if wanted else NOWHERE
+        return self.on(lambda base: (name in project.own_axes.of(base)) == wanted)
 
     def variant(self, box: int) -> Variant:
         """The plainest variant in a box."""
         base, *chosen = self.logic.lowest(box)
         values = {name: self.values[name][index] for name, index in zip(self.values, chosen, strict=False)}
-        return with_values(self.bases[base], values)
+        return with_values(self.bases[base], values, self._selector.context.axes)
 
     def _atom(self, dialect: Dialect, atom: Atom, wanted: bool) -> Formula:
         def where(variable: int, bits: int) -> Formula:
@@ -153,7 +178,11 @@ class Space:
             if not isinstance(atom, Equals):
                 return by_base
             values = self.values[atom.name]
-            return where(self._flags[atom.name], sum((v == atom.value) << i for i, v in enumerate(values)))
+            by_value = where(
+                self._flags[atom.name], sum((v == atom.value) << i for i, v in enumerate(values))
+            )
+            on_axis = self.logic.all_of([by_value, self.with_axis(atom.name)])
+            return on_axis if wanted else self.logic.any_of([on_axis, self.with_axis(atom.name, False)])
         if atom.name not in self._flags or all(true):
             return by_base
         # Dialects differ on which values are on, and on whether flags count at all: so ask.

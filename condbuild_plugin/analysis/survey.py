@@ -83,7 +83,8 @@ class Survey:
         """Variants with the mode, backend, axes and flags of this one."""
         if like not in self._moved:
             bases = (base for base in every_base(self.selector, backends=False) if base.mode is None)
-            self._moved[like] = [replace(like, os=base.os, arch=base.arch, abi=base.abi) for base in bases]
+            moved = (replace(like, os=base.os, arch=base.arch, abi=base.abi) for base in bases)
+            self._moved[like] = list(map(self.project.own_axes.fitted, moved))
         return self._moved[like]
 
     def header(self, source: Source) -> Header:
@@ -181,7 +182,7 @@ class Survey:
         bases = every_base(
             self.selector, backends=any(source.dialect.has_backends for source in self.sources)
         )
-        own = (replace(variant, flags={}, axes=bases[0].axes) for variant in self.variants)
+        own = (self.project.own_axes.fitted(replace(variant, flags={}, axes={})) for variant in self.variants)
         toolchains = sorted(
             {v.toolchain for v in self.variants if v.toolchain} | self.selector.context.toolchains
         )
@@ -212,7 +213,7 @@ class Survey:
 
     def _box(self, source: Source, formulas: Sequence[Formula]) -> int | None:
         try:
-            return self.space.logic.example(*formulas)
+            return self.space.logic.example(*formulas, self.space.consistent)
         except CondbuildError as error:
             raise error.at(source.path) from None
 

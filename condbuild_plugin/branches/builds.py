@@ -99,7 +99,7 @@ def _agrees(project: Project, built: BuiltVariant, request: Request) -> bool:
     return all(variant.flags.get(flag, "") == value for flag, value in request.flags.items()) and all(
         value_on(variant, axis) in [value_on(host, axis) if value == "host" else value for value in values]
         for axis, values in wanted.items()
-        if values
+        if values and (axis in variant.axes or axis not in project.settings.axes)
     )
 
 

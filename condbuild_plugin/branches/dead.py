@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 from ..analysis.findings import Finding
+from ..analysis.logic import Formula
 from ..analysis.space import IGNORE, Space, flag_values, mentions, terms
 from ..analysis.survey import Survey
 from ..core import flags
@@ -30,6 +31,12 @@ from .syntax import Expression, Number, Operation
 # Within one outermost conditional, so many unknown macros are followed, each through so many cases.
 _UNKNOWNS, _CASES = 24, 16
 _ZERO, _ONE = meaning_of("0"), meaning_of("1")
+_NOT_SELECTED = (
+    "the variants that would take it do not select this file",
+    "remove it, or move it to a file that they select",
+)
+_CONTRADICTORY = ("it contradicts itself, or the conditions before and around it", "remove it, or correct it")
+_RULED_OUT = ("`implies` and `conflicts` under [flags] rule it out", "remove it, or put an #error there")
 
 
 @dataclass(frozen=True)
@@ -100,13 +107,14 @@ class DeadBranches:
                     last = node.last_line or outline.branches[-1].line
                     inside = [b for b in outline.branches if node.branches[0].line <= b.line <= last]
                     self._values, self._known = _telling_values(inside), {}
-                    for branch, is_by_file in self._dead(node, _Moment(), everywhere, selected, 0):
-                        yield _finding(shown_path(path), branch, is_by_file)
+                    for branch, (why, hint) in self._dead(node, _Moment(), everywhere, selected, 0):
+                        message = f"{branch.condition} is never compiled: {why}"
+                        yield Finding(shown_path(path), message, hint, branch.line)
 
     def _dead(
         self, conditional: Conditional, start: _Moment, where: Region, selected: Region, depth: int
-    ) -> Iterator[tuple[Branch, bool]]:
-        """The outermost dead branches, each with whether it would live in a file that all variants select."""
+    ) -> Iterator[tuple[Branch, tuple[str, str]]]:
+        """The outermost dead branches, each with the reason and the way out."""
         both = self._regions.both
         for branch in conditional.branches:
             moment = self._moment = start
@@ -115,12 +123,21 @@ class DeadBranches:
             if not both(inside, selected):
                 # An #error there is an assertion that the branch is dead.
                 if not is_switched_off(branch) and not has_error(branch):
-                    yield branch, bool(inside)
+                    yield branch, _NOT_SELECTED if inside else _CONTRADICTORY
+            elif not self._flags_allow(both(inside, selected)):
+                if not has_error(branch):
+                    yield branch, _RULED_OUT
             elif depth < MOST_NESTING:
                 for node in branch.body:
                     if isinstance(node, Conditional):
                         yield from self._dead(node, moment, inside, selected, depth + 1)
                     moment = moment.after(node)
+
+    def _flags_allow(self, region: Region) -> bool:
+        logic, consistent = self._space.logic, self._space.consistent
+        if not consistent.choices:
+            return True
+        return any(logic.example(Formula(box & logic.whole), consistent) is not None for box in region)
 
     def _truth(self, condition: str) -> Truth:
         words = syntax.tokens(condition)
@@ -185,7 +202,7 @@ def _every_machine(survey: Survey) -> list[Variant]:
     table, bases = survey.project.platforms, survey.space.bases
     arches = sorted(table.arches)
     more = (replace(bases[0], os=os, arch=arch, abi=None, mode=None) for os in table.ports for arch in arches)
-    return list(dict.fromkeys([*bases, *more]))
+    return list(dict.fromkeys([*bases, *map(survey.project.own_axes.fitted, more)]))
 
 
 def _selected_sources(survey: Survey, files: SourceFiles, chosen: Sequence[str]) -> dict[str, Source]:
@@ -223,15 +240,3 @@ def _telling_values(branches: Sequence[Branch]) -> dict[str, set[int] | None]:
                 case Operation(sign, operands) if sign != "defined":
                     pending += ((operand, sign in ("!", "&&", "||")) for operand in operands)
     return values
-
-
-def _finding(path: str, branch: Branch, is_by_file: bool) -> Finding:
-    if is_by_file:
-        why = "the variants that would take it do not select this file"
-        hint = "remove it, or move it to a file that they select"
-    else:
-        why, hint = (
-            "it contradicts itself, or the conditions before and around it",
-            "remove it, or correct it",
-        )
-    return Finding(path, f"{branch.condition} is never compiled: {why}", hint, branch.line)

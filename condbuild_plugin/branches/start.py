@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 from ..analysis.space import Space
 from ..core import flags
-from ..core.variant import Variant, with_values
+from ..core.variant import Variant, with_flags
 from ..project.project import Project
 from ..project.selector import Selector
 from . import platform_macros, syntax
@@ -29,14 +30,24 @@ Varying = Mapping[str, Sequence[tuple[str | None, Region]]]
 def varying_macros(project: Project, space: Space, regions: Regions) -> Varying:
     varying: dict[str, list[tuple[str | None, Region]]] = {}
     for name, values in space.values.items():
-        given = [project.defines(with_values(space.bases[0], {name: value})) for value in values]
+        given = [_defines_with(project, space.bases[0], name, value) for value in values]
+        lacking = regions.of(space.with_axis(name, False))
         for macro in sorted({macro for defines in given for macro in defines} - varying.keys()):
             if len({defines.get(macro) for defines in given}) > 1:
                 varying[macro] = [
                     (defines.get(macro), regions.of(space.has(name, value)))
                     for value, defines in zip(values, given, strict=True)
                 ]
+                if lacking:
+                    varying[macro].append((None, lacking))
     return varying
+
+
+def _defines_with(project: Project, base: Variant, name: str, value: str) -> dict[str, str]:
+    """An axis is set even if the base's platform lacks it. An empty value takes it, or a flag, away."""
+    if name in project.settings.axes:
+        return project.defines(replace(base, axes={**base.axes, name: value}))
+    return project.defines(with_flags(base, {name: value}))
 
 
 class Start:
@@ -98,7 +109,9 @@ def macros_by_setting(selector: Selector) -> dict[str, set[str]]:
     for name in sorted({*selector.context.flags, *selector.context.axes}):
         spec = project.settings.flags.get(name, flags.FlagSpec())
         values = selector.context.axes.get(name) or ["", *(spec.values or [flags.ON])]
-        given = [set(project.defines(with_values(base, {name: value})).items()) for value in values]
+        if name in project.settings.axis_conditions:
+            values = ["", *values]
+        given = [set(_defines_with(project, base, name, value).items()) for value in values]
         found[name] = {macro for macro, _ in set.union(*given) - set.intersection(*given)}
     return found
 

@@ -132,10 +132,10 @@ class Invocation:
     def variants(self, *, use_matrix: bool, instead: settings.Axes | None = None) -> list[Variant]:
         """The variants asked for, starting from the settings' matrix (or `instead`) or from the host."""
         from_matrix = use_matrix or self.request.variants or self.request.cover or self.request.shard
-        axes = instead or self.project.settings.matrix
-        if not from_matrix:
-            axes = matrix.host_alone(axes, self.request)
+        whole = instead or self.project.settings.matrix
+        axes = whole if from_matrix else matrix.host_alone(whole, self.request)
         planned = self._cover(axes) if self.request.cover else matrix.plan(self.selector, axes, self.request)
+        self._warnings.in_plan(self.selector, whole, self.request, planned, is_of_matrix=bool(from_matrix))
         if named := {(platform_of(each), each.toolchain): each for each in planned if each.toolchain}:
             from ..toolchains.finder import Finder
 

@@ -30,6 +30,9 @@ class FlagSpec(NamedTuple):
     string: bool = False
     #: True or False makes the flag a boolean, which is either `1` or not there.
     default: bool | str | None = None
+    #: Other flags, by name. `flag_relations.py` has what these two mean.
+    implies: tuple[str, ...] = ()
+    conflicts: tuple[str, ...] = ()
 
     @property
     def is_boolean(self) -> bool:

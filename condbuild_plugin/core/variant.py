@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -51,7 +51,8 @@ class _Flags(Mapping[str, str]):
 class Variant:
     """One thing to build for. `abi` is None on systems that have only one, and `mode` when none is set.
 
-    `axes` has the value of each of the project's own axes. `toolchain` is None unless toolchains are an axis.
+    `axes` has the value of each of the project's own axes that its platform has. `toolchain` is None unless
+    toolchains are an axis.
     """
 
     os: str
@@ -103,16 +104,18 @@ def with_flags(variant: Variant, flags: Mapping[str, str]) -> Variant:
     return replace(variant, flags={**variant.flags, **flags}) if flags else variant
 
 
-def with_values(variant: Variant, values: Mapping[str, str]) -> Variant:
-    """As `with_flags`, but a name that is one of the variant's axes sets that axis."""
+def with_values(variant: Variant, values: Mapping[str, str], own_axes: Collection[str]) -> Variant:
+    """As `with_flags`, but a name in `own_axes` sets that axis, if the variant has it."""
     axes = {axis: values.get(axis, value) for axis, value in variant.axes.items()}
-    flags = {name: value for name, value in values.items() if name not in axes}
+    flags = {name: value for name, value in values.items() if name not in own_axes}
     return replace(variant, axes=axes, flags={**variant.flags, **flags}) if values else variant
 
 
 def value_on(variant: Variant, axis: str) -> str | None:
-    """A variant's value on any axis: `os`, `mode`, `toolchain`, or one of the project's own."""
-    value: str | None = variant.axes[axis] if axis in variant.axes else getattr(variant, axis)
+    """A variant's value, if any, on an axis: `os`, `mode`, `toolchain`, or one of the project's own."""
+    if axis not in ("os", "arch", "abi", "mode", "v_backend", "toolchain"):
+        return variant.axes.get(axis)
+    value: str | None = getattr(variant, axis)
     return value
 
 
@@ -157,6 +160,10 @@ def parse_name(name: str, table: Platforms, values: Sequence[str] = ()) -> Varia
         is_foreign = ours and not _starts_well(platform, table)
         hint = f"write {'+'.join([str(ours), *flag_words])}{at}{toolchain}" if is_foreign else error.hint
         raise CondbuildError(f"bad variant {shown(name)}: {error.message}", hint=hint) from None
+
+
+def is_host_name(name: str) -> bool:
+    return name.lower().startswith("host")
 
 
 def _starts_well(platform: str, table: Platforms) -> bool:

@@ -51,6 +51,8 @@ def select(
         project = Project(os.path.dirname(file), settings_file.load([file], {}))
     variant = project.variant_named(variant) if isinstance(variant, str) else project.complete(variant)
     _check_spelling(variant, project)
+    if conflict := project.conflict(variant):
+        raise conflict
     flags = flags_in_play(project.settings.matrix, Request(flags=variant.flags))
     selector = Selector(project, tags=tags, flags=flags)
     sources = selector.sources.read(names, dialect=dialect, tests=tests)

@@ -50,7 +50,8 @@ def plan(
 ) -> list[Variant]:
     """The variants asked for, in a stable order. `cover` and `shard` are applied to this by the caller.
 
-    A matrix that is only looked at, not `is_asked_for`, may have any size, and values with no variant.
+    A matrix that is only looked at, not `is_asked_for`, may have values with no variant. Its size is
+    limited only along the project's own axes.
     """
     planner = Planner(selector, host or Variant.host(), is_asked_for)
     if not request.variants:

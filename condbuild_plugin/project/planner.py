@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain, product
 
-from ..core import flags, grammar, platforms
+from ..core import flag_relations, flags, grammar, platforms
 from ..core.errors import CondbuildError
-from ..core.variant import Variant, check_toolchain_name, value_on, with_flags, with_values
-from . import collisions
+from ..core.variant import Variant, check_toolchain_name, is_host_name, parse_name, value_on, with_values
+from . import collisions, unmet
 from .request import Request, canonical
 from .selector import Selector
 from .settings import Axes
@@ -29,8 +30,13 @@ def asked(axes: Axes, request: Request) -> Values:
     return request.axes
 
 
+def excluded_by(selector: Selector, variant: Variant, axes: Axes) -> str | None:
+    """The first `exclude` that holds for a variant."""
+    return next((text for text in axes.exclude if selector.facts(variant).satisfy(grammar.parse(text))), None)
+
+
 def is_excluded(selector: Selector, variant: Variant, axes: Axes) -> bool:
-    return any(selector.facts(variant).satisfy(grammar.parse(text)) for text in axes.exclude)
+    return excluded_by(selector, variant, axes) is not None
 
 
 class Planner:
@@ -39,6 +45,8 @@ class Planner:
         self.selector = selector
         self.project = selector.project
         self.host = host
+        #: The variants that an `exclude` or a conflict has kept out of the matrix.
+        self._left_out: list[Variant] = []
 
     def by_name(self, axes: Axes, request: Request) -> list[Variant]:
         found = (self._find(name, axes, request) for name in request.variants)
@@ -53,7 +61,12 @@ class Planner:
                     f"variant={variant.name} contradicts {words}",
                     hint="a variant's name says everything: put it all there, or do without variant=",
                 )
-        return self._limited(with_flags(variant, request.flags) for variant in named)
+            if conflict := self.project.conflict(variant):
+                raise conflict
+        for axis in self.project.settings.axis_conditions.keys() & request.axes.keys():
+            if not any(axis in variant.axes for variant in named):
+                raise unmet.no_variant(self.project, axis, request.axes[axis][0], (), self.host)
+        return self._limited(iter(named))
 
     def matrix(self, axes: Axes, request: Request) -> list[Variant]:
         own, given = self._own_values(axes), asked(axes, request)
@@ -61,24 +74,29 @@ class Planner:
         only_named = axes.variants is not None and not own and axes.flags is None
         multiplied: Iterable[Variant] = ()
         if not only_named or self._unmet(kept, given):
-            multiplied = self._multiply({**own, **given}, axes.flags or ({},))
-        possible = self._limited(self._possible(chain(multiplied, kept), axes, request))
+            multiplied = self._multiply({**own, **given}, axes.flags or ({},), request)
+        possible = self._limited(self._possible(chain(multiplied, kept), axes))
         self._check_all_met(possible, own, axes, request)
         return possible
 
     def _listed_and_asked_for(self, axes: Axes, request: Request) -> list[Variant]:
         """The variants that the matrix names whole, and that the command line does not rule out."""
         given, toolchains = asked(axes, request), request.toolchains
-        named = [each for name in axes.variants or () for each in self._listed(name, axes, request)]
-        if toolchains:
-            named = [each for each in named if not each.toolchain or each.toolchain in toolchains]
-        return [each for each in named if self._agrees(each, given)]
+        kept = []
+        for name in axes.variants or ():
+            for each in self._listed(name, axes, request):
+                has_other_toolchain = toolchains and each.toolchain and each.toolchain not in toolchains
+                if self._agrees(each, given) and not has_other_toolchain:
+                    kept.append(self.project.complete(each, request.flags, has_defaults=is_host_name(name)))
+        return kept
 
-    def _possible(self, variants: Iterable[Variant], axes: Axes, request: Request) -> Iterator[Variant]:
-        """With the command line's flags, and without those that are excluded or have no compiler."""
-        for each in variants:
-            variant = with_flags(each, request.flags)
-            if not is_excluded(self.selector, variant, axes) and self._can_compile(variant):
+    def _possible(self, variants: Iterable[Variant], axes: Axes) -> Iterator[Variant]:
+        """Without those that have no compiler, have flags that conflict, or are excluded."""
+        for variant in filter(self._can_compile, variants):
+            has_conflict = flag_relations.first_conflict(variant.flags, self.project.settings.flags)
+            if has_conflict or is_excluded(self.selector, variant, axes):
+                self._left_out.append(variant)
+            else:
                 yield variant
 
     def _check_all_met(self, possible: list[Variant], own: Values, axes: Axes, request: Request) -> None:
@@ -86,10 +104,23 @@ class Planner:
         given = asked(axes, request)
         # Narrowing the matrix on the command line may leave some of its own values unused.
         wanted = given if given or request.flags else own
-        if self.is_asked_for and (unmet := self._unmet(possible, wanted)):
-            raise self._no_variant(*unmet, axes, request)
+        if not possible and self._left_out:
+            raise self._all_left_out("the matrix is empty", self._left_out, axes)
+        if self.is_asked_for and (lacking := self._unmet(possible, wanted)):
+            axis, value = lacking
+            if left_out := [each for each in self._left_out if self._has(each, axis, value)]:
+                raise self._all_left_out(f"{axis}={value} ends up with no variant", left_out, axes)
+            toolchains = given.get("toolchain") or axes.toolchain or ()
+            raise unmet.no_variant(self.project, axis, value, toolchains, self.host)
         if not possible:
-            raise CondbuildError("the matrix is empty", hint="name a platform or a variant, or exclude less")
+            raise CondbuildError("the matrix is empty", hint="name a platform or a variant")
+
+    def _all_left_out(self, problem: str, variants: Sequence[Variant], axes: Axes) -> CondbuildError:
+        conflicts = list(filter(None, map(self.project.conflict, variants)))
+        if len(conflicts) == len(variants):
+            return conflicts[0]
+        excludes = filter(None, (excluded_by(self.selector, variant, axes) for variant in variants))
+        return unmet.excluded(problem, excludes)
 
     def _own_values(self, axes: Axes) -> Values:
         for axis, listed in (*axes.listed().items(), ("flags", axes.flags)):
@@ -111,7 +142,7 @@ class Planner:
         modes = (variant.mode,) if variant.mode else request.axes.get("mode", (None,))
         taken = [axis for axis in variant.axes if axis in request.axes and axis not in set_by(name)]
         for mode, values in product(modes, product(*(request.axes[axis] for axis in taken))):
-            each = with_values(replace(variant, mode=mode), dict(zip(taken, values, strict=True)))
+            each = with_values(replace(variant, mode=mode), dict(zip(taken, values, strict=True)), taken)
             yield from self._with_toolchains(each, axes, request)
 
     def _with_toolchains(self, variant: Variant, axes: Axes, request: Request) -> list[Variant]:
@@ -132,14 +163,22 @@ class Planner:
         table = self.project.settings.toolchains.get(variant.toolchain or "")
         return not (table and table.when) or self.selector.facts(variant).satisfy(grammar.parse(table.when))
 
-    def _multiply(self, values: Values, flag_sets: Sequence[Mapping[str, str]]) -> Iterator[Variant]:
+    def _multiply(
+        self, values: Values, flag_sets: Sequence[Mapping[str, str]], request: Request
+    ) -> Iterator[Variant]:
+        project = self.project
         modes: Sequence[str | None] = values.get("mode", (None,))
         backends = values.get("v_backend", ("c",))
         toolchains: Sequence[str | None] = [*map(self._toolchain, values.get("toolchain", ()))] or (None,)
-        own = {axis: values.get(axis, known[:1]) for axis, known in self.project.settings.axes.items()}
-        defaults = flags.defaults(self.project.settings.flags)
-        flag_sets = [defaults | self.project.read_flags(flag_set) for flag_set in flag_sets]
+        flag_sets = [
+            project.all_flags(project.read_flags(each), request.flags, has_defaults=True)
+            for each in flag_sets
+        ]
         for os, arch, abi in self._platforms(values):
+            declared = project.own_axes.of(Variant(os, arch, abi))
+            own = {axis: values.get(axis, known[:1]) for axis, known in declared.items()}
+            if math.prod(map(len, own.values())) > project.settings.max_variants and not self.is_asked_for:
+                raise self._too_many()
             for mode, backend in product(modes, backends):
                 for chosen in product(*own.values()):
                     on_axes = dict(zip(own, chosen, strict=True))
@@ -172,12 +211,15 @@ class Planner:
         return self.host.abi if os_word == "host" and not is_arch_alone else None
 
     def _parse(self, name: str, values: Sequence[str] = ()) -> Variant:
-        variant = self.project.variant_named(name, values)
+        """A name's own flags are as it has them, so that one which it turns off can be told."""
+        own_axes = self.project.own_axes
+        variant = parse_name(name, self.project.platforms, values)
+        if is_host_name(name) and variant.abi == Variant.host().abi:
+            variant = replace(variant, abi=self.host.abi)
+        variant = own_axes.checked(variant)
         self.project.read_flags(variant.flags)
         if variant.toolchain:
             self._toolchain(variant.toolchain)
-        if name.lower().startswith("host") and variant.abi == Variant.host().abi:
-            return replace(variant, abi=self.host.abi)
         return variant
 
     def _find(self, name: str, axes: Axes, request: Request) -> Variant:
@@ -188,15 +230,18 @@ class Planner:
             *flags.defaults(declared).values(),
             *(value for flag_set in (*(axes.flags or ()), request.flags) for value in flag_set.values()),
         ]
-        return self._parse(name, values)
+        variant = self._parse(name, values)
+        return self.project.complete(variant, request.flags, has_defaults=is_host_name(name))
 
     def _has(self, variant: Variant, axis: str, value: str) -> bool:
         is_hosts = value == "host" and axis in ("os", "arch")
         return value_on(variant, axis) == (value_on(self.host, axis) if is_hosts else value)
 
     def _agrees(self, variant: Variant, words: Values) -> bool:
+        """An ABI or one of the project's axes says nothing about a platform that cannot have it."""
         return all(
             any(self._has(variant, axis, value) for value in values)
+            or (axis in self.project.settings.axes and axis not in variant.axes)
             or (axis == "abi" and not any(platforms.has_abi(variant.os, value) for value in values))
             for axis, values in words.items()
         )
@@ -209,42 +254,16 @@ class Planner:
                     return axis, value
         return None
 
-    def _no_variant(self, axis: str, value: str, axes: Axes, request: Request) -> CondbuildError:
-        tables = self.project.settings.toolchains
-        names = asked(axes, request).get("toolchain") or axes.toolchain or ()
-        hint = self._way_to_have(axis, value)
-        if axis != "toolchain" and any(tables[name].when for name in names if name in tables):
-            hint += "; or a toolchain whose `when` allows it"
-        if axes.exclude:
-            hint += "; or see whether 'exclude' removes it"
-        return CondbuildError(f"{axis}={value} ends up with no variant", hint=hint)
-
-    def _way_to_have(self, axis: str, value: str) -> str:
-        """A hint on what the matrix lacks for a variant with a value."""
-        settings, ports = self.project.settings, self.project.platforms.ports
-        if axis == "os":
-            return f"give it one of its architectures: arch={','.join(ports.get(value, (self.host.arch,)))}"
-        if axis == "arch":
-            return f"give it one of its systems: os={','.join(os for os in ports if value in ports[os])}"
-        if axis == "toolchain":
-            table = settings.toolchains.get(value)
-            if table and table.when:
-                return f"it is for {table.when!r}: give it such a variant"
-        if axis in ("toolchain", *settings.axes):
-            return "take it out"
-        systems = list(platforms.ABIS)
-        if axis == "abi":
-            systems = [os for os in systems if platforms.has_abi(os, value)]
-        return f"give it a system that has it: os={','.join(systems)}"
-
     def _limited(self, variants: Iterator[Variant]) -> list[Variant]:
-        limit = self.project.settings.max_variants
         unique: dict[Variant, None] = {}
         for variant in variants:
             unique[variant] = None
-            if self.is_asked_for and len(unique) > limit:
-                raise CondbuildError(
-                    f"the matrix has more than {limit} variants",
-                    hint="narrow it, build variant=cover, or raise max_variants",
-                )
+            if self.is_asked_for and len(unique) > self.project.settings.max_variants:
+                raise self._too_many()
         return list(unique)
+
+    def _too_many(self) -> CondbuildError:
+        return CondbuildError(
+            f"the matrix has more than {self.project.settings.max_variants} variants",
+            hint="narrow it, build variant=cover, or raise max_variants",
+        )

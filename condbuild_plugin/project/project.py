@@ -9,16 +9,17 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from ..core import axes, flags, patterns
+from ..core import axes, flag_relations, flags, patterns
 from ..core.dialect import Dialect
 from ..core.errors import CondbuildError, shown
 from ..core.platforms import Platform, Platforms
 from ..core.spelling import suggestion
-from ..core.variant import Variant, parse_name
+from ..core.variant import Variant, is_host_name, parse_name
 from . import collisions
 from . import settings as settings_file
 from .collected import Collected
 from .headers import Headers
+from .own_axes import OwnAxes
 from .plugins import Plugins
 from .settings import Settings
 
@@ -48,6 +49,7 @@ class Project:
         for name in settings.flags:
             flags.check_name(name, self.platforms)
         collisions.check(settings, self.platforms)
+        self.own_axes = OwnAxes(self.root, settings, self.platforms)
 
     @classmethod
     def at(cls, root: str, overrides: Mapping[str, Any] | None = None) -> Project:
@@ -105,33 +107,49 @@ class Project:
             flags.check(name, value, self.platforms, declared)
         return {name: flags.canonical(name, value, declared) for name, value in given.items()}
 
+    def all_flags(
+        self, own: Mapping[str, str], asked: Mapping[str, str], *, has_defaults: bool
+    ) -> dict[str, str]:
+        """A variant's flags: the defaults, its own, those of the command line, and what they all imply."""
+        declared = self.settings.flags
+        own = {name: flags.canonical(name, value, declared) for name, value in own.items()}
+        values = (flags.defaults(declared) if has_defaults else {}) | own | dict(asked)
+        # What the command line implies wins over a matrix, as what it says does.
+        overruled = flag_relations.implied(asked, declared)
+        given = {name: value for name, value in own.items() if name not in overruled} | dict(asked)
+        flag_relations.refuse_turning_off(given, values, declared)
+        return flag_relations.completed(values, declared)
+
+    def complete(
+        self, variant: Variant, asked: Mapping[str, str] | None = None, *, has_defaults: bool = False
+    ) -> Variant:
+        """The variant with a value on each of its axes, and with `all_flags`."""
+        variant = self.own_axes.checked(variant)
+        return replace(variant, flags=self.all_flags(variant.flags, asked or {}, has_defaults=has_defaults))
+
     def with_defaults(self, variant: Variant) -> Variant:
         """The variant with a default for each axis and flag that it does not set."""
-        return self.complete(
-            replace(variant, flags=flags.defaults(self.settings.flags) | dict(variant.flags))
-        )
-
-    def complete(self, variant: Variant) -> Variant:
-        """The variant with a value on every axis. A name gives those as flags, from where they are moved."""
-        declared = self.settings.axes
-        for axis in variant.axes.keys() - declared.keys():
-            hint = suggestion(axis, declared) if declared else "declare it under [axes] in condbuild.toml"
-            raise CondbuildError(f"unknown axis {shown(axis)}", hint=hint)
-        given = {**variant.flags, **variant.axes}
-        return replace(
-            variant,
-            axes={a: axes.canonical(a, given.get(a, values[0]), declared) for a, values in declared.items()},
-            flags={
-                name: flags.canonical(name, value, self.settings.flags)
-                for name, value in variant.flags.items()
-                if name not in declared
-            },
-        )
+        return self.complete(variant, has_defaults=True)
 
     def variant_named(self, name: str, values: Sequence[str] = ()) -> Variant:
         """The variant that a name stands for. A whole name is exact: only `host` has default flags."""
-        variant = parse_name(name, self.platforms, values)
-        return self.with_defaults(variant) if name.lower().startswith("host") else self.complete(variant)
+        return self.complete(parse_name(name, self.platforms, values), has_defaults=is_host_name(name))
+
+    def conflict(self, variant: Variant) -> CondbuildError | None:
+        """The error for asking for a variant with two flags that conflict."""
+        declared = self.settings.flags
+        pair = flag_relations.first_conflict(variant.flags, declared)
+        if pair is None:
+            return None
+        defaults = flags.defaults(declared)
+        on_by_default = {name: value for name, value in variant.flags.items() if defaults.get(name) == value}
+        causes = flag_relations.implied(on_by_default, declared)
+        hint = "ask for one of them"
+        for name in (causes.get(each, each) for each in pair):
+            if name in on_by_default:
+                hint = f"{hint}; {self.spelled('d')}={name}= turns {name!r} off"
+                break
+        return CondbuildError(flag_relations.describe(pair, variant.flags, declared), hint=hint)
 
     def mode_ccflags(self, mode: str | None) -> Sequence[str]:
         """What a mode adds to the commands of a compiler like GCC."""

@@ -78,7 +78,8 @@ def help_for(settings: Settings, word: str) -> tuple[str, str]:
         return "NAME", ", ".join(names)
     if word in settings.axes:
         first, *others = settings.axes[word]
-        return "VALUE,...", ", ".join([f"{first} (the default)", *others])
+        when = f"; only for {settings.axis_conditions[word]}" if word in settings.axis_conditions else ""
+        return "VALUE,...", ", ".join([f"{first} (the default)", *others]) + when
     if word == "mode" and settings.modes:
         return HELP[word][0], ", ".join(dict.fromkeys((*platforms.MODES, *settings.modes)))
     return HELP[word]

@@ -10,7 +10,7 @@ from ..core.condition import Atom, Condition, Equals, FlagOn, atoms, signed_atom
 from ..core.errors import CondbuildError, Note
 from ..core.spelling import near_miss
 from ..core.variant import Variant
-from . import tags
+from . import matrix_notes, tags
 from .project import Project
 from .request import Request
 from .selector import Selector
@@ -55,6 +55,22 @@ class Warnings:
     def in_matrix(self, selector: Selector, axes: Axes, variants: Sequence[Variant]) -> None:
         for text in axes.exclude:
             self.in_condition(selector, grammar.parse(text), variants)
+
+    def in_plan(
+        self,
+        selector: Selector,
+        axes: Axes,
+        request: Request,
+        variants: Sequence[Variant],
+        *,
+        is_of_matrix: bool,
+    ) -> None:
+        """`is_of_matrix` is false for variants that start from the host."""
+        for note in matrix_notes.on_excluded(selector, axes, request, variants):
+            self.warn(note)
+        if is_of_matrix and not request.variants:
+            for note in matrix_notes.on_entries(selector.project, axes):
+                self.warn(note)
 
     def in_project(self, project: Project) -> None:
         """A settings file that is not read, because of its name."""

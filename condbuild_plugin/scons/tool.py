@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from ..core import flag_relations
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, with_flags
 from ..project import matrix as planning
@@ -52,4 +55,5 @@ def _variant_in_place(setup: Setup) -> Variant:
     except CondbuildError as error:
         # `arch=wasm` means nothing on its own, but may pick something from a matrix that is yet to come.
         setup.needs_matrix = error
-    return with_flags(setup.default_variant, request.flags)
+    asked = with_flags(setup.default_variant, request.flags)
+    return replace(asked, flags=flag_relations.completed(asked.flags, setup.project.settings.flags))

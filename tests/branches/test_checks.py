@@ -102,3 +102,29 @@ def test_only_when_asked_for_and_not_silenced(tree, run):
     assert found(tree, run, files, "--branches", "b.c") == []
     files["condbuild.toml"] = '[silence]\n"io_linux.c" = ["dead-branch", "unknown-macro"]'
     assert found(tree, run, files) == found(tree, run, files, "--branches") == []
+
+
+RELATED = """
+[axes]
+board = { values = ["f4", "h7"], when = "none" }
+[flags]
+https = { implies = "openssl" }
+openssl = { conflicts = "mbedtls" }
+mbedtls = {}
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "is_dead"),
+    [
+        ("a.c", "#if defined(HTTPS) && !defined(OPENSSL)", True),
+        ("a_d_https.c", "#ifdef MBEDTLS", True),
+        ("a_linux.c", "#ifdef BOARD_F4", True),
+        ("a.c", "#if HTTPS && MBEDTLS; #error", False),
+        ("a.c", "#if OPENSSL && !HTTPS", False),
+        ("a.c", "#ifndef BOARD", False),
+    ],
+)
+def test_dead_by_the_settings(tree, run, name, text, is_dead):
+    findings = found(tree, run, {"condbuild.toml": RELATED, name: lines(text)}, "--branches")
+    assert findings == ([("dead-branch", 1)] if is_dead else [])

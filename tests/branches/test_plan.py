@@ -164,3 +164,22 @@ def test_a_header_that_the_script_puts_before_every_source(tree, run, script):
     tree.write({"condbuild.toml": "[flags]\nssl = {}", "config.h": "#ifdef SSL\n#define TLS\n#endif"})
     tree.write({script: 'Object("a.c", CCFLAGS=["-include", "config.h"])', "a.c": "#ifdef TLS\n#endif"})
     assert run(*PLAN).out.split() == ["linux-amd64+ssl"]
+
+
+def test_the_plan_keeps_to_related_flags_and_to_the_platforms_of_an_axis(tree, run):
+    settings = """
+        [axes]
+        ui = { values = ["gdi", "d2d"], when = "windows" }
+        [flags]
+        https = { implies = "openssl" }
+        openssl = { conflicts = "mbedtls" }
+        mbedtls = {}
+        [matrix]
+        os = ["linux", "windows"]
+        mode = "debug"
+    """
+    tests = ["HTTPS && UI_D2D", "MBEDTLS && !defined(UI)", "HTTPS && MBEDTLS", "UI_GDI && __linux__"]
+    tree.write({"condbuild.toml": settings, "a.c": "".join(f"#if {test}\n#endif\n" for test in tests)})
+    printed = run(*PLAN)
+    assert printed.out.split() == ["linux-amd64-debug+mbedtls", "windows-amd64-debug+https+openssl+ui-d2d"]
+    assert re.findall(r"a\.c:(\d+):", printed.err) == ["5", "7"]

@@ -72,6 +72,11 @@ def _unreached(survey: Survey, source: Source, selects: Formula) -> Finding:
             source.path, message, hint, line, variants, note=source.dialect.advice.keeps_unported_files
         )
     origins = [each.origin for each in asked]
+    if space.logic.example(selects) is not None:
+        message = (
+            f"nothing builds it: `implies` and `conflicts` under [flags] rule out {' and '.join(origins)}"
+        )
+        return Finding(source.path, message, "correct its condition, or those", line, variants)
     verdict = "never holds" if len(origins) == 1 else "never hold together"
     return Finding(
         source.path, f"nothing builds it: {' and '.join(origins)} {verdict}", _OR_HINT, line, variants

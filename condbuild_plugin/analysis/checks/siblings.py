@@ -21,23 +21,27 @@ def gap(survey: Survey) -> Iterator[Finding]:
         members = found.family.members
         names = {atom.name for atom in found.family.atoms if not isinstance(atom, FlagOn)}
         by_axes_alone = bool(names) and names <= own_axes.keys()
-        if not survey.scope.has_platforms and not by_axes_alone:
+        variants = found.variants
+        if not survey.scope.has_platforms:
+            # Nobody has said that the project is for the platforms which lack these axes.
+            variants = [each for each in variants if by_axes_alone and names & each.axes.keys()]
+        if not variants:
             continue
         first = next(filter(survey.is_checked, members))
-        systems = list(dict.fromkeys(_place(variant, names, by_axes_alone) for variant in found.variants))
+        systems = list(dict.fromkeys(_place(variant, names, by_axes_alone) for variant in variants))
         yield Finding(
             first.path,
             f"none of {abridged([source.name for source in members])} is selected on {abridged(systems)}"
             + (", though the package seems to need none there" if found.harmless else ""),
             first.dialect.advice.gap_hint,
-            variants=found.variants,
+            variants=variants,
             note=found.harmless,
         )
 
 
 def _place(variant: Variant, names: set[str], by_axes_alone: bool) -> str:
     values = [f"{axis}={value}" for axis, value in variant.axes.items() if axis in names]
-    return " ".join(values if by_axes_alone else [f"{variant.os}-{variant.arch}", *values])
+    return " ".join(values if by_axes_alone and values else [f"{variant.os}-{variant.arch}", *values])
 
 
 def overlap(survey: Survey) -> Iterator[Finding]:

@@ -120,7 +120,7 @@ def unused_flags(survey: Survey) -> Iterator[Finding]:
     unused = {
         name: re.compile(rf"(?<![A-Za-z0-9])(?:{name}|{macro})(?![A-Za-z0-9])|-D{macro}\b")
         for name in project.settings.flags
-        if name not in mentioned
+        if name not in mentioned and not project.settings.flags[name].implies
         for macro in flags.macros({name: flags.ON}, project.settings.flags) or [name]
     }
     # Headers and build scripts count too, and so do the files that were not asked about.

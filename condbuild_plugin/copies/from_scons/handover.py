@@ -13,7 +13,7 @@ from typing import NoReturn
 import SCons.Script
 
 from ...core.errors import CondbuildError
-from ...core.variant import Variant
+from ...core.variant import Variant, value_on
 from ...project import request
 from ...scons.methods import matrix
 from ...scons.state import Setup
@@ -113,5 +113,5 @@ def _value(setup: Setup, variant: Variant, word: str, given: str) -> str:
     if word == "variant":
         return variant.name
     if word in setup.request.axes or (word == "toolchain" and variant.toolchain):
-        return variant.axes.get(word) or getattr(variant, word) or ""
+        return value_on(variant, word) or ""
     return given

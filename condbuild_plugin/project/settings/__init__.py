@@ -16,7 +16,7 @@ from ...core.flags import FlagSpec
 from ...core.toolchain import Toolchain
 from .. import schema
 from ..schema import Reader, list_of, table_of
-from .axes import AXES, Axes, read_axes, read_own_axes
+from .axes import AXES, Axes, read_axes, read_axis_conditions, read_own_axes
 from .command_line import VARIABLES, Variables, read_arguments, read_presets, read_words
 from .compilers import GCC_MODES, Mode, read_modes, read_toolchains
 from .files import (
@@ -30,7 +30,7 @@ from .files import (
     read_toml,
     shortest,
 )
-from .flag_table import read_flag
+from .flag_table import read_flags
 from .libraries import Library, read_channels, read_library
 from .suffixes import read_suffixes
 
@@ -72,6 +72,8 @@ class Settings:
     preset: str = ""
     flags: Mapping[str, FlagSpec] = field(default_factory=dict)
     axes: Declared = field(default_factory=dict)
+    #: The `when` of each of those that only some platforms have.
+    axis_conditions: Mapping[str, str] = field(default_factory=dict)
     modes: Mapping[str, Mode] = field(default_factory=dict)
     matrix: Axes = field(default_factory=Axes)
     rules: Mapping[str, str] = field(default_factory=dict)
@@ -105,7 +107,7 @@ _READERS: dict[str, Reader[Any]] = {
     "words": read_words,
     "presets": read_presets,
     "preset": schema.text,
-    "flags": table_of(read_flag),
+    "flags": read_flags,
     "axes": read_own_axes,
     "modes": read_modes,
     "rules": table_of(schema.condition),
@@ -142,4 +144,7 @@ def _read_files(paths: Sequence[str], given_axes: Declared | None) -> dict[str, 
 
 
 def _read_table(table: Mapping[str, Any], own_axes: Declared) -> dict[str, Any]:
-    return schema.fields(table, "", _READERS | {"matrix": lambda value, at: read_axes(value, at, own_axes)})
+    values = schema.fields(table, "", _READERS | {"matrix": lambda value, at: read_axes(value, at, own_axes)})
+    if "axes" in table:
+        values["axis_conditions"] = read_axis_conditions(table["axes"], "axes")
+    return values

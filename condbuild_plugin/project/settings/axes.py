@@ -53,14 +53,33 @@ def read_axes(value: Any, key: str, own_axes: Declared) -> Axes:
 
 
 def read_own_axes(value: Any, key: str) -> dict[str, tuple[str, ...]]:
+    """Each axis with its values."""
+    table = table_of(_own_axis)(value, key)
+    return {schema.lower_case_name(axis, f"a key of {key}"): values for axis, (values, _) in table.items()}
+
+
+def read_axis_conditions(value: Any, key: str) -> dict[str, str]:
+    """Each axis that has a `when`, with that."""
+    return {axis: when for axis, (_, when) in table_of(_own_axis)(value, key).items() if when}
+
+
+def _own_axis(value: Any, key: str) -> tuple[tuple[str, ...], str | None]:
+    if not isinstance(value, Mapping):
+        return _own_values(value, key), None
+    table = schema.fields(value, key, {"values": _own_values, "when": schema.condition})
+    if "values" not in table:
+        raise CondbuildError(f"'{key}' has no values", hint='write { values = ["a", "b"], when = "..." }')
+    return table["values"], table.get("when")
+
+
+def _own_values(value: Any, key: str) -> tuple[str, ...]:
     spelling = schema.matching(
         r"[a-z0-9]+([_.-][a-z0-9]+)*", "lower-case letters and digits, with '_', '.' or '-'"
     )
-    table = table_of(list_of(lambda word, at: spelling(schema.word(word, at), at)))(value, key)
-    for axis, values in table.items():
-        if not values or len(set(values)) < len(values):
-            raise schema.wrong(f"{key}.{axis}", "a list of different values, the default first", list(values))
-    return {schema.lower_case_name(axis, f"a key of {key}"): values for axis, values in table.items()}
+    values = list_of(lambda word, at: spelling(schema.word(word, at), at))(value, key)
+    if not values or len(set(values)) < len(values):
+        raise schema.wrong(key, "a list of different values, the default first", list(values))
+    return values
 
 
 def _without_commas(item: Reader[str]) -> Reader[str]:

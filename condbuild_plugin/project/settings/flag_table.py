@@ -4,19 +4,26 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...core import flags
+from ...core import flag_relations, flags
 from ...core.errors import CondbuildError
 from ...core.flags import FlagSpec
 from .. import schema
-from ..schema import Reader, list_of
+from ..schema import Reader, list_of, table_of
 
 
-def read_flag(value: Any, key: str) -> FlagSpec:
+def read_flags(value: Any, key: str) -> dict[str, FlagSpec]:
+    declared = table_of(_flag)(value, key)
+    flag_relations.check(declared, key)
+    return declared
+
+
+def _flag(value: Any, key: str) -> FlagSpec:
     readers: dict[str, Reader[Any]] = {
         "help": schema.text,
         "values": list_of(schema.word),
         "macro": schema.matching(flags.C_IDENTIFIER.pattern, "a C identifier"),
         "string": schema.boolean,
+        **dict.fromkeys(("implies", "conflicts"), schema.one_or_more(schema.name)),
         "default": lambda default, at: default if isinstance(default, bool) else schema.word(default, at),
     }
     spec = FlagSpec(**schema.fields(value, key, readers))

@@ -12,7 +12,7 @@ import SCons.Action
 import SCons.Builder
 import SCons.Scanner
 from SCons.Node.FS import Base
-from SCons.Util import is_String
+from SCons.Util import flatten, is_String
 
 from ...core import compiler_command
 from ...core.compiler_command import Role
@@ -90,7 +90,9 @@ def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
 
 def _macros_as_text(env: Env, binding: Binding, target: Node) -> dict[str, object]:
     """The variables with which the flags' macros reach `target` unchanged, where C's `-D` would not."""
-    macros = binding.setup.project.defines(binding.variant)
+    kept = set(map(str, flatten(env.get("CONDBUILD_DEFINES", []))))
+    defines = binding.setup.project.defines(binding.variant)
+    macros = {name: value for name, value in defines.items() if f"-D{name}={value}" in kept}
     if conventions.is_msvc(env) or all(map(_SAFE_IN_A_SHELL.fullmatch, macros.values())):
         return {}
     # A resource script has C's octal escapes, but not its escapes of `"` and `?`.

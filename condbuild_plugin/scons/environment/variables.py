@@ -45,7 +45,8 @@ def apply(env: Env, binding: Binding) -> None:
             "CONDBUILD_ARCH": variant.arch,
             "CONDBUILD_VARIANT": variant.name,
             "CONDBUILD_FLAGS": flags_on(variant),
-            "_CONDBUILD_DEFINES": literal(f"{prefix}{name}={value}" for name, value in defines.items()),
+            "CONDBUILD_DEFINES": literal(f"{prefix}{name}={value}" for name, value in defines.items()),
+            "_CONDBUILD_DEFINES": "$CONDBUILD_DEFINES",
             "_CONDBUILD_SHLINKFLAGS": conventions.shared_library_flags if names_libraries else [],
         },
     )

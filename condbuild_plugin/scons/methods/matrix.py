@@ -123,7 +123,9 @@ def plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
 def _plan_all(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
     request = setup.request
     if not request.cover:
-        return planning.shard(planning.plan(selector, axes, request, setup.host), request.shard)
+        planned = planning.plan(selector, axes, request, setup.host)
+        setup.run.warnings.in_plan(selector, axes, request, planned, is_of_matrix=True)
+        return planning.shard(planned, request.shard)
     from ...analysis.cover import candidates, cover
 
     with chdir(setup.project.root):

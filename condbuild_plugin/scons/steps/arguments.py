@@ -90,5 +90,11 @@ def _flag_help(name: str, spec: FlagSpec, variable: str | None) -> tuple[str, st
     values = "on|off" if spec.is_boolean else "|".join(spec.values) or "TEXT" * spec.string
     flag = f"{name}={values}" if values else name
     default = ("on" if spec.default else "off") if spec.is_boolean else spec.default
-    text = f"{spec.help} (default: {default})".lstrip() if default else spec.help
+    facts = {
+        "default:": default,
+        "implies": ", ".join(spec.implies),
+        "conflicts with": ", ".join(spec.conflicts),
+    }
+    remarks = "; ".join(f"{label} {value}" for label, value in facts.items() if value)
+    text = f"{spec.help} ({remarks})".lstrip() if remarks else spec.help
     return f"{variable}={flag}, -d {flag}" if variable else f"-d {flag}", text

@@ -195,12 +195,21 @@ class Session:
             )
             warn(str(CondbuildError(message, hint='move env.Tool("condbuild") above it')))
 
+    def _warn_of_excluded(self) -> None:
+        """For a build in place. In a copy, the whole build has done it."""
+        for build in self.run.builds.values():
+            setup = build.setup
+            if not (setup.only_variant or build.is_helper):
+                axes, variants = setup.project.settings.matrix, [build.variant]
+                self.run.warnings.in_plan(setup.selector, axes, setup.request, variants, is_of_matrix=False)
+
     def _after_scripts(self) -> None:
         """Ends the run if the variants are built in copies."""
         self._warn_of_command_line()
         if not any(setup.has_matrix for _, setup in self._setups):
             self._do_without_matrix()
             self._warn_of_early_checks()
+            self._warn_of_excluded()
         if self._handover:
             self._handover.call_off()
         self.run.script_writes.warn()
