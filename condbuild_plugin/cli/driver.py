@@ -43,7 +43,6 @@ class Driver:
         """Of `options.arguments`, only the variables are read. `for_scons` are SCons's own arguments."""
         if options.jobs is not None and options.jobs < 1:
             raise CondbuildError(f"-j needs a number above 0, not {options.jobs}")
-        self.root = settings.find_root(".")
         self._variables = [word for word in options.arguments if "=" in word]
         self._options = argparse.Namespace(**{**vars(options), "arguments": self._variables})
         self._arguments = [
@@ -51,6 +50,10 @@ class Driver:
             *([f"-j{options.jobs}"] if options.jobs else ()),
             *for_scons,
         ]
+        self._names_script = any(
+            word.startswith(("-f", "--file", "--sconstruct")) for word in self._arguments
+        )
+        self.root = settings.find_root(".", to_build=not self._names_script)
 
     def build(self, *, may_exec: bool = False) -> int:
         """The exit status of a plain build. With `may_exec`, `scons` may take this process's place."""
@@ -81,7 +84,7 @@ class Driver:
         if self._script_plans_variants():
             return None
         self._refuse_other_variables(mailbox)
-        call = invocation.Invocation(self._options, takes_paths=False)
+        call = invocation.Invocation(self._options, takes_paths=False, root=self.root)
         variants = call.variants(use_matrix=True)
         if mailbox and mailbox.goal.has_one_variant:
             from ..project import one_variant
@@ -108,7 +111,7 @@ class Driver:
 
         if script := scripts.sconstruct(self.root):
             return ScriptText(self.root, [script]).plans_variants()
-        if any(word.startswith(("-f", "--file", "--sconstruct")) for word in self._arguments):
+        if self._names_script:
             return False
         raise CondbuildError(
             f"there is no SConstruct in {self.root}",

@@ -109,11 +109,16 @@ class Invocation:
     """One command line, read against the project around the current folder."""
 
     def __init__(
-        self, options: argparse.Namespace, *, takes_paths: bool = True, picks_variants: bool = False
+        self,
+        options: argparse.Namespace,
+        *,
+        takes_paths: bool = True,
+        picks_variants: bool = False,
+        root: str = "",
     ) -> None:
         """With `picks_variants`, an option stands for `variant=` or `shard=`: no default preset applies."""
         self.options = options
-        self.project = Project.at(settings.find_root("."))
+        self.project = Project.at(root or settings.find_root("."))
         self._warnings = Warnings(warn)
         self._warnings.in_project(self.project)
         self.paths, words = self._split(options.arguments)

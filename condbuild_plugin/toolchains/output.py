@@ -95,7 +95,8 @@ def wrong_compiler(who: str, made: Output, variant: Variant) -> CondbuildError:
 
 
 def of_triple(triple: str) -> Output:
-    cpu, *rest = triple.lower().split("-")
+    # GCC's name for AVR has no further parts.
+    cpu, *rest = ("avr-none" if triple == "avr" else triple).lower().split("-")
     if not rest or not re.fullmatch(r"[\w.+-]+", triple):
         return Output()
     # "i686-gnu" is the Hurd.

@@ -62,6 +62,14 @@ class Copy:
     def exists(self) -> bool:
         return self._record.depth is not None
 
+    @property
+    def scope(self) -> str | None:
+        return self._record.scope
+
+    @scope.setter
+    def scope(self, scope: str | None) -> None:
+        self._record.scope = scope
+
     def original(self, path: str) -> str:
         """What a path in the copy stands for. Others stay as they are."""
         return self._paths.to_project(path) or path

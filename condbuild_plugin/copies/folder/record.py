@@ -40,6 +40,8 @@ class CopyRecord:
         self.recipe: str = saved.get("recipe", "")
         #: What has been said, and is not said again.
         self.told: list[str] = list(saved.get("told", ()))
+        #: Which of the scripts' environments the variant applied to, when they were last read to their end.
+        self.scope: str | None = saved.get("scope")
 
     def start_anew(self, depth: int) -> None:
         """For a folder that has been emptied."""
@@ -62,5 +64,6 @@ class CopyRecord:
             "script files": sorted(self.script_files),
             "recipe": self.recipe,
             "told": list(self.told),
+            "scope": self.scope,
         }
         self.ownership.save()

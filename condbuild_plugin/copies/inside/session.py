@@ -78,7 +78,8 @@ class CopySession(Session):
         self._not_loaded = Path(order.scratch, "not-loaded")
         self.loads_tool = copy.scripts.loads_tool() and not self._not_loaded.exists()
         if not self.loads_tool:
-            self._environments = Environments(self.run.build_in_place(self._setup({}), order.variant))
+            build = self.run.build_in_place(self._setup({}), order.variant)
+            self._environments = Environments(build, copy, Path(order.scratch, "scope"))
         process.around_tasks(self._task, Layer.COPY)
         if order.is_brief and not builds_nothing():
             self._report_steps()
@@ -124,16 +125,15 @@ class CopySession(Session):
 
     @stops_build
     def _glob(self, glob: Glob, pattern: object) -> list[Node | str]:
-        env = self._environments.first if self._environments else None
         files = self._place.files
 
         def as_in_clean_checkout() -> list[Node | str]:
             return [item for item in glob() if not files.hides(globs.node_of(self._fs, item))]
 
-        if env is None:
+        if not (self._environments and self._environments.filters_globs):
             return super()._glob(as_in_clean_checkout, pattern)
         self._start_in_place()
-        return globs.selected(env, as_in_clean_checkout())
+        return self._environments.selected(as_in_clean_checkout())
 
     def _build(self, build: Callable[[list[str]], object], options: Options, names: list[str]) -> object:
         self._outcome.has_read_scripts = True
@@ -142,6 +142,8 @@ class CopySession(Session):
             self._not_loaded.touch()
             self._start_again()
         try:
+            if self._environments and not self._environments.settle():
+                self._start_again()
             self._plan_goal()
             if not declaring.declare(self.copy, self.run, self._script_files, self._order.arguments):
                 self._start_again()

@@ -26,12 +26,15 @@ SCONSTRUCT_NAMES = (
 )
 
 
-def find_root(start: str) -> str:
-    """The nearest folder from `start` upwards that has the settings, else an SConstruct, else `start`."""
+def find_root(start: str, *, to_build: bool = False) -> str:
+    """The nearest folder from `start` upwards that has the settings, else an SConstruct, else `start`.
+
+    `to_build` puts the SConstruct first, as SCons does.
+    """
     folders = [os.path.abspath(start)]
     while (parent := os.path.dirname(folders[-1])) != folders[-1]:
         folders.append(parent)
-    for markers in ([FILE_NAME], [LOCAL_FILE_NAME, *SCONSTRUCT_NAMES]):
+    for markers in (SCONSTRUCT_NAMES if to_build else (), [FILE_NAME], [LOCAL_FILE_NAME, *SCONSTRUCT_NAMES]):
         for folder in folders:
             if any(os.path.lexists(os.path.join(folder, marker)) for marker in markers):
                 return folder

@@ -17,6 +17,7 @@ from ...toolchains.base import MissingToolchainError
 from ...toolchains.host import HOST
 from ..environment import conventions, programs, spawn, variables
 from ..internals import Env, Node, tools
+from ..internals.asked_for import AskedFor
 from ..internals.targets import env_of
 from ..messages import stop, warn
 from ..state import LINKED, OBJECTS, Binding, Build, Kind, binding_of, bound
@@ -60,10 +61,12 @@ def settle_toolchain(build: Build) -> None:
 class Guards:
     """One failing node for each obstacle. With `-k`, whatever does not depend on one is still built."""
 
-    def __init__(self) -> None:
+    def __init__(self, asked_for: AskedFor) -> None:
+        self._asked_for = asked_for
         self._nodes: dict[str, Node] = {}
         # Each environment is asked once, however many targets it has.
         self._obstacles: dict[tuple[int, str | None, Kind | None], CondbuildError | None] = {}
+        self._compilers: dict[tuple[int, str, Kind | None], CondbuildError | None] = {}
         self._warned: set[str] = set()
         #: For each variable and its value in the script: the platforms that took another, and whose.
         self._set_aside: dict[tuple[str, str], dict[str, None]] = {}
@@ -75,7 +78,10 @@ class Guards:
         if key not in self._obstacles:
             variables.enforce(env)
             self._obstacles[key] = self._obstacle(target, kind, env, variable) if variable else None
-        if error := self._obstacles[key]:
+        error = self._obstacles[key]
+        if variable and kind in OBJECTS and not error:
+            error = self._of_compiler(target, kind, env, variable)
+        if error:
             self.block(target, error)
         return error
 
@@ -106,14 +112,21 @@ class Guards:
             self._set_aside.setdefault(setting, {})[where] = None
         if kind is None and not is_resource(target) and binding.found_toolchain:
             return None  # a script's own command may do anything with its program
-        if error := _missing(env, variable):
-            return error
-        if kind not in OBJECTS or conventions.is_msvc(env) or SCons.Script.GetOption("clean"):
-            return None
-        return self._check_platform(env, variable, is_shared=kind is Kind.SHARED_OBJECT)
+        return _missing(env, variable)
+
+    def _of_compiler(self, target: Node, kind: Kind | None, env: Env, variable: str) -> CondbuildError | None:
+        key, is_shared = (id(env), variable, kind), kind is Kind.SHARED_OBJECT
+        if key not in self._compilers:
+            # A compiler of the script's may be any program, and plain SCons runs it only for its targets.
+            if not _is_our_choice(env, variable, is_shared=is_shared) and target not in self._asked_for:
+                return None
+            self._compilers[key] = self._check_platform(env, variable, is_shared=is_shared)
+        return self._compilers[key]
 
     def _check_platform(self, env: Env, variable: str, *, is_shared: bool) -> CondbuildError | None:
         """A compiler for another platform is an error, or a warning where the script may mean it."""
+        if conventions.is_msvc(env) or SCons.Script.GetOption("clean"):
+            return None
         error = _wrong_compiler(env, variable, is_shared=is_shared)
         if error and not _must_be_for_variant(bound(env)):
             if error.message not in self._warned:
@@ -213,7 +226,8 @@ def _run_command(run: Callable[[Env], object], variable: str | None, target: Nod
     must_fit = target in binding.build.targets and _must_be_for_variant(binding)
     if target and must_fit:
         machine_code.check_inputs(target, binding)
-    failure = run(spawn.for_command(env, binding, variable))
+    env = spawn.for_command(env, binding, variable)
+    failure = run(env if binding.toolchain is HOST else spawn.with_objects_for_zig(env))
     if target and must_fit and not failure:
         machine_code.check_result(target, binding)
     return failure

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 
 import SCons.Action
 import SCons.Builder
 import SCons.Scanner
+from SCons.Node import NodeList
 from SCons.Node.FS import Base
 from SCons.Util import flatten, is_String
 
@@ -22,15 +23,16 @@ from ...toolchains.host import HOST
 from ..environment import conventions
 from ..environment.literals import Argument, literal
 from ..environment.programs import toolchain_of_rc
-from ..internals import Builder, Env, Node, nodes, targets
+from ..internals import Builder, Env, Node, builders, nodes, targets
 from ..internals.nodes import find_file, source_folder
 from ..internals.protocols import TextValue
-from ..state import Binding, bound
+from ..state import Binding, binding_of, bound
 
 _FILE_NAME = re.compile(r'"([^"\n]+\.\w+)"|<([^>\n]+\.\w+)>|[ \t]([\w./\\-]+\.\w+)[ \t]*$', re.MULTILINE)
 _NAME_IN_MACRO = re.compile(r"[\w./-]*\w\.[A-Za-z]\w*")
 _SAFE_IN_A_SHELL = re.compile(r"[\w.+-]*", re.ASCII)
 _ESCAPE = re.compile(r"""\\(["?\\])""")
+_node_list: Callable[[list[Node]], list[Node]] = NodeList
 _SCANNED = (".rc", ".rc2", ".h", ".dlg")
 
 
@@ -58,14 +60,36 @@ def _is_script(source: object) -> bool:
 
 
 def is_resource(node: Node) -> bool:
-    return isinstance(node, Base) and node.name.endswith(".rc.o")
+    return isinstance(node, Base) and (node.name.endswith(".rc.o") or targets.builder_of(node) is _builder())
 
 
-def _compile(env: Env, binding: Binding, script: Node) -> list[Node]:
+def offer_builder(env: Env) -> None:
+    """Give `env.RES` to an environment that builds for Windows, and take it from one that no longer does."""
+    binding, known = binding_of(env), env["BUILDERS"]
+    if binding and binding.variant.os == "windows" and binding.toolchain is not HOST:
+        if "RES" not in known:
+            known["RES"] = _res
+    elif known.get("RES") is _res:
+        del known["RES"]
+
+
+def _res(env: Env, target: Sequence[object] | None, source: Sequence[object], **named: object) -> list[Node]:
+    """As the builder of SCons's mingw tool, it makes `app.o` of `app.rc`."""
+    env, binding = env.Override(named), bound(env)
+    with binding.entered():
+        scripts = nodes.to_files(env, source)
+        made = [binding.files.own_folder(each.dir).File(f"./{Path(each.name).stem}.o") for each in scripts]
+        if target:
+            made = builders.target_nodes(_builder(), env, target, scripts, force_suffix=False)
+        pairs = zip(scripts, map(binding.build.place.target, made), strict=False)
+        return _node_list([node for script, each in pairs for node in _compile(env, binding, script, each)])
+
+
+def _compile(env: Env, binding: Binding, script: Node, target: Node | None = None) -> list[Node]:
     folder = binding.files.own_folder(script.dir)
     # The whole name is kept, so that app.rc does not collide with app.c.
     suffix = env.subst("$RCSUFFIX") if binding.toolchain is HOST else ""
-    target = folder.File(f"./{script.name}{suffix or '.o'}")
+    target = target or folder.File(f"./{script.name}{suffix or '.o'}")
     overrides = _macros_as_text(env, binding, target)
     if binding.toolchain is HOST:
         return list(env["BUILDERS"]["RES"](env, target, script, **overrides))
@@ -124,7 +148,7 @@ def _builder() -> Builder:
     )
     action = SCons.Action.Action("$RCCOM", "$RCCOMSTR")
     builder: Builder = SCons.Builder.Builder(
-        action=action, source_scanner=scanner, emitter=_usable_in_any_link
+        action=action, suffix=".o", source_scanner=scanner, emitter=_usable_in_any_link
     )
     return builder
 

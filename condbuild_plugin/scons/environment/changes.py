@@ -44,12 +44,20 @@ class _NotForHost(Marked):
 
 
 def assign(env: Env, values: Mapping[str, object]) -> None:
+    """`UNSET` removes a variable."""
     changes = dict(env.get(_KEY, {}))
     for name, value in values.items():
         before = env.get(name, UNSET)
-        env[name] = _with_marks(before, value)
-        changes[name] = changes[name][0] if name in changes else before, semi_deepcopy(env[name])
+        _put(env, name, after := _with_marks(before, value))
+        changes[name] = changes[name][0] if name in changes else before, semi_deepcopy(after)
     env[_KEY] = changes
+
+
+def _put(env: Env, name: str, value: object) -> None:
+    if value is not UNSET:
+        env[name] = value
+    elif name in env:
+        tools.remove_variable(env, name)
 
 
 def export(env: Env, values: Mapping[str, str]) -> None:
@@ -83,13 +91,15 @@ def recorded(env: Env) -> Iterator[None]:
 
 def undo(env: Env) -> None:
     """Take the variant out of an environment. What the script has changed since stays."""
-    for name, (before, after) in env.get(_KEY, {}).items():
-        value = _reverted(env.get(name, UNSET), before, after)
-        if value is not UNSET:
-            env[name] = value
-        elif name in env:
-            del env[name]
+    for name in env.get(_KEY, {}):
+        _put(env, name, without_variant(env, name))
     env[_KEY] = {}
+
+
+def without_variant(env: Env, name: str) -> object:
+    """The value that `undo` would give a variable."""
+    now, change = env.get(name, UNSET), env.get(_KEY, {}).get(name)
+    return _reverted(now, *change) if change else now
 
 
 def not_for_host(value: object, hosts: object) -> object:

@@ -13,11 +13,15 @@ import SCons.Script
 
 from ...toolchains.base import GccLike
 from ..internals import Env, Operands, printing, script
+from ..internals.values import is_list
 from . import literals
 from .literals import Escape, literal
 
 #: In a script's own `$CC $CFLAGS $CCFLAGS $_CCCOMCOM`, the variant's flags can come only after the script's.
 _LATE_FLAGS = "$_CONDBUILD_LATE_CCFLAGS "
+#: Parts of commands, and the variable of ours that follows each. `Append` may make a list of such a part, and
+#: in a list's item SCons takes a space for a letter. So the space is in a further variable.
+_FOLLOWERS = {"_CPPDEFFLAGS": "_CONDBUILD_DEFINES", "_LIBFLAGS": "_CONDBUILD_LINKFLAGS"}
 _COMPILER = r"\$(?:SH)?(?:CC|CXX)\b"
 _COMPILE = (
     (_COMPILER, r"$( $_CONDBUILD_LAUNCHER $) \g<0> $_CONDBUILD_CCFLAGS"),
@@ -31,8 +35,7 @@ _ROUTES = {
     "ASPPCOM": ((_COMPILER, r"\g<0> $_CONDBUILD_CCFLAGS"), (r"\$ASPPFLAGS\b", "$_CONDBUILD_ASPPFLAGS")),
     "ASCOM": ((r"\$ASFLAGS\b", "$_CONDBUILD_ASFLAGS"),),
     "_CCCOMCOM": ((r"\A", _LATE_FLAGS),),
-    "_CPPDEFFLAGS": ((r"\Z", " $_CONDBUILD_DEFINES"),),
-    "_LIBFLAGS": ((r"\Z", " $_CONDBUILD_LINKFLAGS"),),
+    **{name: ((r"\Z", f"${{{ours}_SPACED}}"),) for name, ours in _FOLLOWERS.items()},
     "LINKCOM": (_WITHOUT_LIBFLAGS,),
     "LDMODULECOM": (_WITHOUT_LIBFLAGS,),
     "SHLINKCOM": ((r"\Z", " $_CONDBUILD_SHLINKFLAGS"), _WITHOUT_LIBFLAGS),
@@ -40,7 +43,7 @@ _ROUTES = {
 _AS_WRITTEN = (
     (r"\$\( \$_CONDBUILD_LAUNCHER \$\) ", ""),
     (r"\$_CONDBUILD(?:(_CCCOMCOM)|_(AS\w+))", r"$\1\2"),
-    (r" \$_CONDBUILD_\w+", ""),
+    (r" \$_CONDBUILD_\w+|\$\{_CONDBUILD_\w+\}", ""),
 )
 # What an option decides: of two that decide the same, the later one counts.
 _SUBJECT = re.compile(
@@ -52,7 +55,9 @@ Generator = Callable[[Operands, Operands, Env, bool], object]
 
 def routed(name: str, value: object) -> object:
     """A variable's value with our variables in it."""
-    if name not in _ROUTES or not isinstance(value, str) or "$_CONDBUILD_" in value:
+    if name in _FOLLOWERS and is_list(value) and not any("_CONDBUILD_" in str(item) for item in value):
+        return type(value)([*value, f"${_FOLLOWERS[name]}"])
+    if name not in _ROUTES or not isinstance(value, str) or "_CONDBUILD_" in value:
         return value
     if not re.search(_ROUTES[name][0][0], value, re.DOTALL):
         return value
@@ -79,6 +84,9 @@ def route(env: Env) -> None:
         value = env.get(name)
         if (new := routed(name, value)) is not value:
             env[name] = new
+    for ours in _FOLLOWERS.values():
+        if f"{ours}_SPACED" not in env:
+            env[f"{ours}_SPACED"] = f" ${ours} "
     common = env.get("_CCCOMCOM", "")
     standard = common.replace(_LATE_FLAGS, "") if isinstance(common, str) else "$_CCCOMCOM"
     if env.get("_CONDBUILD_CCCOMCOM") != standard:

@@ -7,6 +7,7 @@ value only as far as it still has what the host's tools gave it, so whatever the
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping
 from functools import cache
 
@@ -28,6 +29,8 @@ _NAMES = [f"{kind}{end}" for kind in ("PROG", "OBJ", "SHOBJ", "LIB", "SHLIB") fo
 _NAMES += ["LDMODULEPREFIX", "LDMODULESUFFIX"]
 # The toolchain's programs are set apart from these, and the rest are no variables of a command.
 _NOT_CONVENTIONS = {"AR", "AS", "LINK", "SHLINK", "SHCC", "SHCXX", "BUILDERS", "SCANNERS", "TOOLS", "ENV"}
+#: A command without any of these starts a program of the script's own, whose options we do not know.
+_DRIVER = re.compile(r"\$\{?(SH)?(LINK|CC|CXX)\b")
 _TOOLS_AT_LOADING = "_CONDBUILD_TOOLS"
 _BUILDERS_FOLLOW = "_CONDBUILD_CROSS_BUILDERS"
 
@@ -45,8 +48,13 @@ _WINDOWS = {
     "WINDOWSDEFPREFIX": "",
     "WINDOWSDEFSUFFIX": ".def",
     "RCFLAGS": CLVar(""),
+    "RCINCFLAGS": "$_CPPINCFLAGS",
+    "RCINCPREFIX": "$INCPREFIX",
+    "RCINCSUFFIX": "$INCSUFFIX",
     "RCCOM": "$RC $_CONDBUILD_RC_FOLDERS $_CPPINCFLAGS $_CPPDEFFLAGS $RCFLAGS $_CONDBUILD_RC_FILES",
 }
+#: SCons's tools for Windows set these, and GCC's do not. Each has the value that means nothing.
+_OF_WINDOWS_HOSTS = {"PROGEMITTER": [], "SHLINKCOMSTR": "", "SHLIBNOVERSIONSYMLINKS": False}
 _FROM_APPLELINK = (
     *("_SHLIBSUFFIX", "_SHLIBSONAME", "FRAMEWORKPATHPREFIX"),
     *("_SHLIBVERSIONFLAGS", "__SHLIBVERSIONFLAGS", "_LDMODULEVERSIONFLAGS", "__LDMODULEVERSIONFLAGS"),
@@ -72,11 +80,12 @@ def apply(env: Env, binding: Binding) -> None:
     """Turn what SCons set for the host into what the variant needs."""
     hosts = tools.untouched_like(env)
     values = {}
-    for name, wanted in _for_system(binding.variant.os).items():
+    to_clear = {name: nothing for name, nothing in _OF_WINDOWS_HOSTS.items() if name in hosts}
+    for name, wanted in (to_clear | _for_system(binding.variant.os)).items():
         now = env.get(name, UNSET)
         merged = _merged(env, name, now, commands.routed(name, hosts.get(name, UNSET)), wanted)
         if merged is not now and merged != now:
-            values[name] = merged
+            values[name] = UNSET if name in to_clear and not merged else merged
     if is_msvc(hosts):
         values |= _without_msvcs_options(env, binding, values)
     changes.assign(env, values)
@@ -102,7 +111,7 @@ def frameworks(os_: str) -> tuple[list[str], list[str]]:
 
 def shared_library_flags(target: Operands, source: Operands, env: Env, for_signature: bool) -> list[object]:
     """Gives a library the name that programs look for, in place of its path in the build folder."""
-    if not target:
+    if not target or not _DRIVER.search(str(env.get("SHLINKCOM"))):
         return []
     library, os_ = target[0], env["CONDBUILD"].os
     if os_ == "windows":
@@ -112,12 +121,12 @@ def shared_library_flags(target: Operands, source: Operands, env: Env, for_signa
     given = env.subst("$SHLINKFLAGS", target=target, source=source)
     versioned = env.get("SHLIBVERSION")
     if os_ in _APPLE:
-        named = versioned or env.get("SONAME")
-        name = env.subst("$_SHLIBSONAME", target=target, source=source) if named else library.name
+        name = env.subst("$_SHLIBSONAME", target=target, source=source) if versioned else library.name
         return [] if "install_name" in given else [Argument(to_linker("-install_name", f"@rpath/{name}"))]
     if versioned or "soname" in given:
         return []
-    return [Argument(to_linker("-soname", env.subst("$SONAME") or library.name))]
+    # SCons reads SONAME only with a version, and only then makes a link of that name.
+    return [Argument(to_linker("-soname", library.name))]
 
 
 @cache
@@ -127,13 +136,9 @@ def _for_system(os_: str) -> dict[str, object]:
     values |= {name: gnu[name] for name in (*_NAMES, "LIBPREFIXES", "LIBSUFFIXES", "__RPATH")}
     values |= {
         "PROGSUFFIX": system(os_).program_suffix,
-        "SHOBJSUFFIX": ".pic.o",
+        "SHOBJSUFFIX": ".os",
         "RPATHPREFIX": "-Wl,-rpath,",
         "SMARTLINK": _smart_link,
-        # The tools of Windows set these, and GCC's do not.
-        "PROGEMITTER": [],
-        "SHLINKCOMSTR": "",
-        "SHLIBNOVERSIONSYMLINKS": False,
     }
     if os_ == "windows":
         values |= _WINDOWS

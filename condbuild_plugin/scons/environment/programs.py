@@ -144,13 +144,19 @@ def enforce(env: Env, *, may_keep_own: bool = True) -> None:
             _overrule(env, name, ours[name])
 
 
+def holds(env: Env, name: str) -> bool:
+    """Whether `enforce` would leave the script's value of a variable as it is."""
+    ours = env.get(_OURS, {}).get(name)
+    return ours is None or _builds_on_ours(env, name, ours) or name in _kept(env, [name], may_keep_own=True)
+
+
 def _kept(env: Env, own: Sequence[str], *, may_keep_own: bool) -> set[str]:
     """Of the variables that the script has set, those that hold. Its compiler brings its binutils along."""
     binding, kept = bound(env), set()
     if may_keep_own and not (binding.variant.toolchain or binding.setup.request.toolchain):
         kept = {name for name in own if name in _FLAGS and _suits(env, name, binding)}
-    wraps_ours = env["CC"] != env[_OURS]["CC"] and "CC" not in own
-    if "CC" in kept or wraps_ours:
+    is_wrapped = env["CC"] != env[_OURS]["CC"] and "CC" not in own
+    if "CC" in kept or is_wrapped:
         kept.update(_BINUTILS)
     return kept
 
@@ -171,12 +177,22 @@ def _keep_options(env: Env, name: str) -> None:
 
 def platform_of_compiler(env: Env, name: str, *, is_known: bool = False) -> output.Output:
     """What the compiler in a variable builds for, with its flags. One that `is_known` is seldom asked."""
-    options = output.choosing_options(_plain_words(env, f"$_CONDBUILD_CCFLAGS {_FLAGS[name]}"))
+    options = choosing_options(env, name, "$_CONDBUILD_CCFLAGS")
     if is_known and not output.may_leave_the_default(options):
         return output.Output()
-    binding, (program, *arguments) = bound(env), words_of(env, f"${name}") or [""]
-    command = [_located(env, program) or program, *arguments, *options]
+    binding, command = bound(env), [*command_in(env, name), *options]
     return output.of_compiler(command, binding.variant, environment_of(env), binding.setup.project.root)
+
+
+def choosing_options(env: Env, name: str, before: str) -> list[str]:
+    """Of some flags and then the script's for a compiler, those that have a say in its platform."""
+    return output.choosing_options(_plain_words(env, f"{before} {_FLAGS[name]}"))
+
+
+def command_in(env: Env, name: str) -> list[str]:
+    """The words of a variable such as CC, with the program where the environment finds it."""
+    program, *arguments = words_of(env, f"${name}") or [""]
+    return [_located(env, program) or program, *arguments]
 
 
 def _plain_words(env: Env, value: object, within: tuple[str, ...] = ()) -> Iterator[str]:
@@ -234,8 +250,16 @@ def _resource_files(target: Operands, source: Operands, env: Env, for_signature:
 def _builds_on_ours(env: Env, name: str, ours: str) -> bool:
     """As in "ccache " + env["CC"], or LINK="$CXX"."""
     value = env.get(name, "")
-    text = value if isinstance(value, str) else " ".join(map(str, value or ()))
+    text = value if isinstance(value, str) else " ".join(map(str, flatten([value])))
     return f" {ours} " in f" {text} " or bool(_ANOTHER_OF_THEM.search(text))
+
+
+def wraps_ours(env: Env, value: object) -> bool:
+    """Whether a value has one of the toolchain's compilers among further words."""
+    ours = env.get(_OURS, {})
+    return any(
+        value != ours[each] and f" {ours[each]} " in f" {value} " for each in ours.keys() & {"CC", "CXX"}
+    )
 
 
 def _suits(env: Env, name: str, binding: Binding) -> bool:

@@ -17,6 +17,7 @@ import SCons.Script
 from SCons.Util import flatten
 
 from ...toolchains.base import Job
+from ...toolchains.zig import objects
 from ..internals import Env
 from ..overlay.shell import split_folder
 from ..state import Binding, Run
@@ -115,3 +116,20 @@ def _say(run: Run, line: str) -> None:
 
 def _hint(run: Run, line: str) -> None:
     run.once(f"hint: {line}", sys.__stderr__)
+
+
+def with_objects_for_zig(env: Env) -> Env:
+    """For any command, a script's own too: whatever starts zig must be able to give it shared objects."""
+    original = env.get("SPAWN")
+    if not callable(original):
+        return env
+
+    def spawn(
+        shell: str, escape: Callable[[str], str], program: str, words: list[str], environ: Mapping[str, str]
+    ) -> object:
+        entering, _ = split_folder(words)
+        folder = entering[-2].strip('"') if entering else os.curdir
+        with objects.under_known_names(words, folder, escape) as changed:
+            return original(shell, escape, program, changed, environ)
+
+    return env.Override({"SPAWN": spawn})

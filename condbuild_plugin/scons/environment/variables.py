@@ -9,11 +9,12 @@ from ...core.variant import flags_on
 from ...project.settings import GCC_MODES, Mode
 from ...toolchains.host import HOST
 from ..internals import Env, tools
-from ..state import KEY, Binding, bound
-from . import changes, commands, conventions, launcher, packages, programs
+from ..state import KEY, Binding, binding_of, bound
+from . import changes, commands, compiler_facts, conventions, launcher, packages, programs
 from .literals import SignatureOnly, literal
 
 _MSVC_MODES = {"debug": Mode(("/Od", "/Z7"), ("/DEBUG",)), "release": Mode(("/O2", "/DNDEBUG"))}
+_ADDED_TO_COMMANDS = ("DEFINES", "CCFLAGS", "LATE_CCFLAGS", "LINKFLAGS", "SHLINKFLAGS", "LAUNCHER")
 
 
 def is_plain(binding: Binding) -> bool:
@@ -61,9 +62,23 @@ def apply(env: Env, binding: Binding) -> None:
     commands.route(env)
 
 
+def withdraw(env: Env) -> None:
+    """Take the variant out of an environment, and give it no other. Its commands keep our empty variables."""
+    env[KEY] = None
+    changes.undo(env)
+    if tools.under_overrides(env) is None:
+        conventions.back_to_host(env)
+        tools.restore_methods(env)
+    for name in [name for name in env.Dictionary() if name.startswith("CONDBUILD")]:
+        tools.remove_variable(env, name)
+    _set_ours(env, {f"_CONDBUILD_{name}": [] for name in _ADDED_TO_COMMANDS})
+    _set_ours(env, {f"_CONDBUILD_{name}": f"${name}" for name in ("ASFLAGS", "ASPPFLAGS")})
+
+
 def enforce(env: Env) -> None:
     """Make sure that the environment still builds for its variant, whatever the script has set since."""
-    if (called_on := tools.under_overrides(env)) is not None:
+    called_on = tools.under_overrides(env)
+    if called_on is not None and binding_of(called_on):
         enforce(called_on)
     commands.route(env)
     binding = bound(env)
@@ -78,6 +93,8 @@ def enforce(env: Env) -> None:
         from . import libraries
 
         libraries.enforce(env)
+    if called_on is not None:
+        compiler_facts.name_family(env)
 
 
 def _apply_toolchain(env: Env, binding: Binding) -> None:
@@ -115,6 +132,8 @@ def _apply_toolchain(env: Env, binding: Binding) -> None:
         changes.export(env, launcher.environment())
     if toolchain is not HOST:
         programs.apply(env, binding)
+        compiler_facts.name_versions(env)
+    compiler_facts.name_family(env)
     programs.name_binary_tools(env, binding)
 
 

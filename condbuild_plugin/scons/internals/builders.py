@@ -13,7 +13,7 @@ import SCons.Defaults
 import SCons.Executor
 
 from .nodes import child, node_in
-from .patches import Function, Patch
+from .patches import Function, Layer, Patch
 from .protocols import Builder, Env, Node
 from .raw import (
     RawBuilder,
@@ -29,7 +29,9 @@ Declare = Callable[[Sources], list[Node]]
 CreateNodes = Callable[[Builder, Env, object, object], tuple[list[Node], list[Node]]]
 
 
-def around_calls(wrapper: Callable[[Declare, Builder, Env, object, Sources], list[Node]]) -> None:
+def around_calls(
+    wrapper: Callable[[Declare, Builder, Env, object, Sources], list[Node]], layer: Layer
+) -> None:
     """`wrapper(declare, builder, env, target, source)` is each builder call, for a program's objects too."""
 
     def around(original: Function) -> Function:
@@ -46,7 +48,7 @@ def around_calls(wrapper: Callable[[Declare, Builder, Env, object, Sources], lis
 
         return execute
 
-    Patch.BUILDER_CALL.replace(around)
+    Patch.BUILDER_CALL.replace(around, layer)
 
 
 def around_creating_nodes(

@@ -38,6 +38,12 @@ class Layer(IntEnum):
     #: Notices what leaves the copy, and so must see a name as SCons gets it.
     OUTSIDE = auto()
 
+    # Around BUILDER_CALL:
+
+    #: Decides whether the variant applies to the call's environment.
+    ENVIRONMENTS = auto()
+    BUILDERS = auto()
+
     # Around TASK:
 
     SHARED_FILES = auto()
@@ -67,6 +73,9 @@ class Patch(Enum):
     GLOB = "SCons.Node.FS", "FS.Glob", "pathname"
     #: A script's `File`.
     FILE = "SCons.Environment", "Base.File", "name"
+    #: `env[NAME] = value`, and `Replace`, which `Clone` calls too.
+    SET_VARIABLE = "SCons.Environment", "SubstitutionEnvironment.__setitem__", "key value"
+    REPLACE = "SCons.Environment", "Base.Replace", ""
     #: Runs a shell command.
     RUN_COMMAND = "SCons.Action", "CommandAction.execute", "target source env executor"
     #: Joins a command's words, to print them.

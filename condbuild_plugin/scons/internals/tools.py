@@ -163,10 +163,45 @@ def around_methods(
             env.AddMethod(method(getattr(SCons.Environment.Base, name)), name)
 
 
+def restore_methods(env: Env) -> None:
+    """Undo `around_methods` and `expand_specially`."""
+    for name, value in list(vars(env).items()):
+        if getattr(getattr(value, "method", None), "__module__", None) == __name__:
+            delattr(env, name)
+
+
 def under_overrides(env: Env) -> Env | None:
     """For the environment of a builder call with overrides, the one that the builder was called on."""
     subject: Env | None = vars(env).get("__subject")
     return subject
+
+
+def remove_variable(env: Env, name: str) -> None:
+    if under_overrides(env) is None:
+        del env[name]
+    else:
+        # Commands would still see the value below, and before SCons 4.9 `del` removes that one too.
+        env[name] = {} if isinstance(env[name], dict) else ""
+
+
+def after_setting(name: str, function: Callable[[Env], None]) -> None:
+    """Call a function whenever a variable has been assigned or replaced, in any environment."""
+
+    def around(original: Function) -> Function:
+        def set_variable(env: Env, key: str, value: object) -> None:
+            original(env, key, value)
+            if key == name:
+                function(env)
+
+        return set_variable
+
+    def replace(original: Function, env: Env, /, **values: object) -> None:
+        original(env, **values)
+        if name in values:
+            function(env)
+
+    Patch.SET_VARIABLE.replace(around)
+    Patch.REPLACE.wrap(replace)
 
 
 def around_commands(

@@ -17,7 +17,7 @@ from ..compiling import guards, resources
 from ..compiling.windows import link_through_import_libraries, side_files
 from ..environment import conventions, variables
 from ..environment.literals import without_signatures
-from ..internals import Builder, Env, Node, builders, notes_on
+from ..internals import Builder, Env, Layer, Node, builders, notes_on
 from ..internals.builders import CreateNodes, Declare, ObjectsAlike, Sources
 from ..internals.configure import is_check
 from ..messages import calling_line, stop, stops_build, warn
@@ -57,7 +57,7 @@ class Builders:
         #: Known within one call of a script.
         self._alike: dict[_Key, tuple[ObjectsAlike, Build, Kind] | None] = {}
         self._tools, self._outside = CommonTargets(), CommonTargets()
-        builders.around_calls(self._call)
+        builders.around_calls(self._call, Layer.BUILDERS)
         builders.around_creating_nodes(self._create_nodes)
 
     def conflicts(self) -> Iterator[tuple[Node, CondbuildError]]:

@@ -22,8 +22,9 @@ from ...project.selector import Selector
 from ...project.settings import Axes, read_axes
 from ...toolchains.base import GccLike, MissingToolchainError
 from ...toolchains.finder import UnknownToolchainError
+from ..compiling import resources
 from ..environment import changes, programs, variables
-from ..internals import Env, Node
+from ..internals import Env, Node, tools
 from ..internals.configure import finish_open_context
 from ..internals.script import Leavings, exported_variables
 from ..messages import calling_line, complain, stops_build, warn
@@ -50,6 +51,15 @@ def bind(env: Env, build: Build, selector: Selector, origin: Env | None = None) 
         # A plugin may have it only for the variants of a matrix that is yet to come.
         toolchain, setup.needs_matrix = error, setup.needs_matrix or error
     variables.apply(env, Binding(build, selector, toolchain, origin))
+    if tools.under_overrides(env) is None:
+        resources.offer_builder(env)
+
+
+def unbind(env: Env) -> None:
+    """Make an environment build as it would without condbuild."""
+    variables.withdraw(env)
+    if tools.under_overrides(env) is None:
+        resources.offer_builder(env)
 
 
 def configure(env: Env) -> None:

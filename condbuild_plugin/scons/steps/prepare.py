@@ -10,6 +10,7 @@ from ..compiling.compiles import Compiles
 from ..compiling.named_files import NamedFiles
 from ..compiling.recipe import Recipe
 from ..internals import Node, checks, notes_on, targets
+from ..internals.asked_for import AskedFor
 from ..methods.release import declare_checksums
 from ..state import LINKED, OBJECTS, Build, Run, binding_of
 from . import overlays, precious
@@ -17,7 +18,7 @@ from . import overlays, precious
 
 def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, builds_once: bool) -> None:
     builds = list(run.builds.values())
-    blocked = guards.Guards()
+    blocked = guards.Guards(AskedFor(run.home.top.fs))
     for target, error in conflicts:
         blocked.block(target, error)
     declare_checksums(run)

@@ -11,10 +11,16 @@ import SCons.Script
 from ...core import program_names
 from ...core.paths import is_below
 from ...core.trace import trace
+from ..environment import changes
 from ..internals import FileSystem, Node, nodes, targets
 from ..state import Build, Kind
 
 _Named = TypeVar("_Named")
+_AFFIXES = {
+    Kind.SHARED_LIBRARY: ("SHLIBPREFIX", "SHLIBSUFFIX"),
+    Kind.MODULE: ("LDMODULEPREFIX", "LDMODULESUFFIX"),
+}
+_ALL_AFFIXES = [name for names in _AFFIXES.values() for name in names]
 
 
 def resolve(fs: FileSystem, builds: Sequence[Build]) -> None:
@@ -25,15 +31,36 @@ def resolve(fs: FileSystem, builds: Sequence[Build]) -> None:
         for node, kind in build.targets.items()
         if kind is Kind.PROGRAM and (env := targets.env_of(node))
     }
-    _add_suffixes(fs, {node.abspath.removesuffix(end): node for node, end in programs.items() if end})
+    renamed = {node.abspath.removesuffix(end): node for node, end in programs.items() if end}
+    _rename(fs, renamed | dict(_libraries_by_hosts_names(builds)))
     # With -u, SCons drops each target that is not below the current folder.
     if SCons.Script.COMMAND_LINE_TARGETS and not SCons.Script.GetOption("climb_up"):
         named = SCons.Script.BUILD_TARGETS
         named[:] = [each for word in named for each in _meant_by(word, fs, builds, programs) or [word]]
 
 
-def _add_suffixes(fs: FileSystem, programs: dict[str, Node]) -> None:
-    """Take `app.exe` for `app`. `programs` has each by its path without the suffix."""
+def _libraries_by_hosts_names(builds: Sequence[Build]) -> Iterator[tuple[str, Node]]:
+    """Each shared library that SCons would name otherwise for this machine, with the path under that name."""
+    for build in builds:
+        for node, kind in build.targets.items():
+            if kind not in _AFFIXES or (env := targets.env_of(node)) is None:
+                continue
+            prefix, suffix = (env.subst(f"${name}") for name in _AFFIXES[kind])
+            if not node.name.endswith(suffix):
+                continue
+            hosts = env.Override(
+                {name: changes.without_variant(env, name) for name in _ALL_AFFIXES if name in env}
+            )
+            before, after = (hosts.subst(f"${name}") for name in _AFFIXES[kind])
+            stem = (
+                node.name.removeprefix(prefix).removesuffix(suffix).removeprefix(before).removesuffix(after)
+            )
+            if (name := before + stem + after) != node.name:
+                yield os.path.join(node.dir.abspath, name), node
+
+
+def _rename(fs: FileSystem, programs: dict[str, Node]) -> None:
+    """Take `app.exe` for `app`, and `x.dll` for `libx.so`. `programs` has each by the path that means it."""
     if not programs:
         return
     aliases = targets.aliases()
@@ -68,6 +95,13 @@ def _meant_by(word: object, fs: FileSystem, builds: Sequence[Build], programs: d
         return []
     name, made = os.path.relpath(path, top), list(_by_name_in_project(builds))
     found = [node for its, node in made if name in (its, its.removesuffix(programs.get(node, "")))]
+    if not found:
+        libraries = {node: os.path.basename(its) for its, node in _libraries_by_hosts_names(builds)}
+        found = [
+            n
+            for its, n in made
+            if n in libraries and name == os.path.join(os.path.dirname(its), libraries[n])
+        ]
     if not found and not nodes.node_at(fs, path):
         found = [n for its, n in made if n in programs and program_names.matches(name, its, programs[n])]
     trace("the target %s means %s", word, [node.path for node in found])

@@ -25,7 +25,7 @@ from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
 from .. import goals
 from ..compiling import guards, libraries
-from ..environment import commands, conventions, programs
+from ..environment import commands, compiler_facts, conventions, programs
 from ..internals import (
     Env,
     FileSystem,
@@ -107,6 +107,7 @@ class Session:
         self._builders = Builders(self.run)
         configure.install()
         commands.install()
+        compiler_facts.install()
         guards.install()
         libraries.install()
         calls.around_glob(self._glob)
