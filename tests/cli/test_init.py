@@ -1,7 +1,8 @@
-"""`condbuild init`, then `scons`, ends in a program that runs."""
+"""`condbuild init`, then `condbuild build`, ends in a program that runs."""
 
 import pytest
 
+from tests.copies.projects import commit, git
 from tests.harness import HOST
 
 
@@ -10,7 +11,7 @@ def prints(text):
 
 
 def first_build(tree, program="app"):
-    assert "warning" not in tree.scons().text
+    assert "warning" not in tree.condbuild("build").text
     return tree.run(tree / f"build/{HOST}" / program).out.strip()
 
 
@@ -54,3 +55,28 @@ def test_sources_with_no_main_get_the_hello(tree):
     tree.write({"lib.c": "int one(void) { return 1; }"}).condbuild("init")
     assert first_build(tree) == "Hello from condbuild."
     assert (tree / f"build/{HOST}/lib.o").exists()
+
+
+def test_git_ignores_what_a_build_leaves(tree):
+    commit(tree.write({"main.c": prints("mine"), "build/release.sh": ""}))
+    tree.condbuild("init")
+    tree.write({"condbuild.local.toml": "", "build/new.sh": ""}).condbuild("build")
+    assert git(tree, "ls-files", "--others", "--exclude-standard").split() == [
+        ".gitignore",
+        "SConstruct",
+        "build/new.sh",
+        "condbuild.toml",
+        "site_scons/site_tools/condbuild.py",
+    ]
+
+
+@pytest.mark.parametrize("is_repository", [True, False])
+def test_a_gitignore_is_kept_and_what_it_lacks_is_named(tree, is_repository):
+    rule = "*.local.*" if is_repository else "condbuild.local.toml"
+    tree.write({"SConstruct": "", ".gitignore": rule, "condbuild.toml": 'build_dir = "out[1]"'})
+    if is_repository:
+        commit(tree)
+    lines = tree.condbuild("init").out.partition("Add this to .gitignore:")[2].partition("\n\n")[0].split()
+    assert lines == [r"/out\[1\]/"]
+    assert (tree / ".gitignore").read_text() == rule
+    assert "gitignore" not in tree.write({".gitignore": f"{rule}\n{lines[0]}"}).condbuild("init").out

@@ -33,7 +33,7 @@ def test_one_more_line_cross_compiles_an_ordinary_script(tree, tmp_path, source)
 
     missing = tree.run(outside / "venv/bin/scons", "os=darwin", status=2)
     assert "ziglang" in missing.err
-    assert tree.run(outside / "venv/bin/condbuild", "init", "new").out.count("wrote") == 4
+    assert tree.run(outside / "venv/bin/condbuild", "init", "new").out.count("wrote") == 5
 
 
 def test_the_entry_point_of_init_serves_an_scons_from_elsewhere(tree, tmp_path):

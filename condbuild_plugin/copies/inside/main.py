@@ -14,7 +14,7 @@ import SCons.Script
 
 from ...core.errors import CondbuildError
 from ...core.paths import is_below
-from ...project import locks
+from ...project import godot, locks
 from ...project.leftovers import WasBuilt
 from ...scons.internals import Options, process, sconsign
 from ...scons.messages import complain
@@ -123,6 +123,8 @@ class _VariantRun:
         register(fs, self._session)
         self._enter(copy, options)
         git.show_the_way(copy)
+        if order.variant.os == "darwin":
+            os.environ.update(godot.stand_in_for_osxcross(order.root, order.arguments))
 
     def _find_copy(self) -> Copy:
         order = self.order

@@ -12,7 +12,7 @@ import SCons.Script
 from ...binaries import needs, reading
 from ...core.errors import CondbuildError
 from ...core.paths import is_below
-from ...project import collecting
+from ...project import collecting, godot
 from ...project.collecting import Wanted
 from ...project.ownership import Owner
 from ..compiling import runtime
@@ -85,6 +85,8 @@ class _Outputs:
             removed = collection.keep_only(files) if is_whole else []
         if written:
             say(f"collected {_summary(written)}")
+            if unnamed := godot.warning_of_unnamed(self._root, [file.path for file in files]):
+                warn(unnamed)
         if removed:
             say(f"removed what is no longer collected: {_summary(removed)}")
 
