@@ -20,6 +20,7 @@ _BUILDING = (
     "scons",
     "copies",
     "releases",
+    "libraries",
     "examples",
     "cli/test_init.py",
     "toolchains/test_sdks.py",

@@ -46,6 +46,12 @@ class VariantLibraries:
     def libraries_identity(self) -> str:
         return "-".join(layout.libraries_identity for layout in self._changing)
 
+    def why_unlinkable(self, words: Sequence[str]) -> str | None:
+        """A hint for a link that has failed, if one of the libraries explains that."""
+        from . import msvc
+
+        return msvc.hint(words, self.linked)
+
     def licences_of(self, library: Path) -> dict[str, Path]:
         """By their paths in an archive."""
         from . import licences

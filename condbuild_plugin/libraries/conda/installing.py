@@ -66,9 +66,8 @@ def _archives(packages: Sequence[Package], order: LibraryOrder) -> list[str]:
 
 def _extract(package: Package, archive: str, folder: str) -> None:
     """py-rattler refuses a path that leads outside, through `..` or through a link."""
-    extract = package_streaming.extract if archive.endswith(".conda") else package_streaming.extract_tar_bz2
     try:
-        extract(Path(archive), Path(folder))
+        package_streaming.extract(Path(archive), Path(folder))
     except Exception as error:  # its errors have no common base
         raise CondbuildError(f"cannot unpack {package.file}: {network.cause(error)}") from None
 

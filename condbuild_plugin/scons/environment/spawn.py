@@ -77,7 +77,16 @@ def for_command(env: Env, binding: Binding, variable: str | None) -> Env:
             run,
         )
 
-    return env.Override({"SPAWN": spawn})
+    def spawn_link(
+        shell: str, escape: Callable[[str], str], program: str, words: list[str], environ: Mapping[str, str]
+    ) -> int:
+        status = spawn(shell, escape, program, words, environ)
+        libraries = binding.build.libraries
+        if status and libraries and (line := libraries.why_unlinkable(words)):
+            _hint(binding.run, line)
+        return status
+
+    return env.Override({"SPAWN": spawn_link if variable in _LINKS else spawn})
 
 
 def starts_commands_plainly(env: Env) -> bool:
