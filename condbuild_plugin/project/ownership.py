@@ -59,6 +59,13 @@ class Copied(NamedTuple):
     checksum: int | None = None
 
 
+class Beside(NamedTuple):
+    """The copy of a library beside a program. Both are from `stamps.copy_stamp`."""
+
+    origin_stamp: str
+    stamp: str
+
+
 @dataclass(frozen=True)
 class Turnover:
     """What a new reading of the scripts has changed."""
@@ -99,6 +106,13 @@ class Ownership:
         self.duplicates = set(_from_json(saved.get("duplicates", ())))
         #: The targets to make again, because a side file of theirs is gone.
         self.must_run = set(_from_json(saved.get("must run", ())))
+        #: The libraries that `beside.py` has copied.
+        self.beside = {name: Beside(*values) for name, values in saved.get("beside", {}).items()}
+        #: For each program there: its stamp, and for each of its libraries the origin and that one's stamp.
+        self.loaded: dict[str, tuple[str, dict[str, tuple[str, str]]]] = {
+            name: (stamp, {library: tuple(origin) for library, origin in libraries.items()})
+            for name, (stamp, libraries) in saved.get("loaded", {}).items()
+        }
         #: What a copy of the project keeps besides. None in a folder of `env.Matrix`.
         self.of_copy: dict[str, Any] | None = saved.get("copy")
         files = (self.of_copy or {}).get("files", {})
@@ -130,7 +144,13 @@ class Ownership:
             return Owner.COPY
         if name in self.by_products:
             return Owner.BY_PRODUCT
-        return Owner.BOOKKEEPING if bookkeeping.is_bookkeeping(path) else Owner.UNKNOWN
+        if self.is_beside(name) or bookkeeping.is_bookkeeping(path):
+            return Owner.BOOKKEEPING
+        return Owner.UNKNOWN
+
+    def is_beside(self, name: str) -> bool:
+        """Whether a file is our copy of a library, and nobody has replaced it."""
+        return name in self.beside and self.beside[name].stamp == stamps.copy_stamp(self.path(name))
 
     def files(self) -> Iterator[str]:
         """The paths of the files and links on disk, without repositories and bookkeeping."""
@@ -230,6 +250,12 @@ class Ownership:
             "duplicates": _to_json(self.duplicates),
             "must run": _to_json(self.must_run),
         }
+        if self.beside or self.loaded:
+            record["beside"] = {name: list(stamps_) for name, stamps_ in self.beside.items()}
+            record["loaded"] = {
+                name: [stamp, {library: list(origin) for library, origin in libraries.items()}]
+                for name, (stamp, libraries) in self.loaded.items()
+            }
         if self.of_copy is not None:
             files = {name: list(copied) for name, copied in self.copies.items()}
             record["copy"] = {**self.of_copy, "files": files}

@@ -21,6 +21,7 @@ from ..project.globs import EmptyGlob
 from ..project.project import Project
 from ..project.request import Request
 from ..project.selector import Selector
+from ..project.settings.release import Release
 from ..project.warnings import Warnings
 from ..toolchains.base import GccLike
 from ..toolchains.finder import Finder
@@ -200,6 +201,16 @@ class Build:
     def is_of_matrix(self) -> bool:
         """Whether this is a variant that `env.Matrix` has planned."""
         return self.place.moves_targets and not self.is_helper
+
+    @property
+    def release_table(self) -> Release | None:
+        """`[release]`, where `condbuild release` would pack this. Every build there follows it."""
+        is_packed = self.place.ownership is not None and not self.is_helper
+        return self.setup.project.settings.release if is_packed else None
+
+    @property
+    def is_released(self) -> bool:
+        return bool(self.release_table) or any(each in self.targets for each in self.setup.run.archives)
 
     @property
     def forced_toolchain(self) -> str | None:

@@ -9,6 +9,7 @@ import pytest
 
 from tests.copies.projects import commit
 from tests.harness import Tree, need
+from tests.releases.archives import unpacked
 from tests.scons.projects import MAIN, MINGW, in_place, matrix, one_message, output, word
 
 SOURCES = {"main.c": MAIN, "word.c": word("packed"), "README": "read me\n"}
@@ -18,17 +19,6 @@ APP = 'return env.Release("app", [env.Program("app", env.Glob("*.c")), "README"]
 @pytest.fixture(autouse=True)
 def _releases_go_into_the_project(tree):
     tree.may_change("dist", "*/p/dist", "../another/folder/dist")
-
-
-def unpacked(tree, name):
-    """An archive's top folder, somewhere outside the project."""
-    need("tar", "unzip")
-    away = Tree(tree.root.parent / f"unpacked {name}")
-    away.root.mkdir()
-    away.run(*(["unzip", "-q"] if name.endswith(".zip") else ["tar", "xf"]), tree / "dist" / name)
-    (top,) = away.root.iterdir()
-    assert top.name == name.removesuffix(".zip").removesuffix(".tar.gz")
-    return Tree(top)
 
 
 def checked(tree):

@@ -82,6 +82,8 @@ class CopyFiles(Files):
     def _is_yet_to_be_made(self, layer: Node, name: str) -> bool:
         ownership = self._ownership
         own = ownership.name(os.path.join(layer.abspath, name))
+        if own not in ownership.outputs and ownership.is_beside(own):
+            return True
         if ownership.has_all_targets or own in ownership.copies:
             return False
         return own in ownership.outputs or awaits_writer(ownership, own, layer.fs)

@@ -32,6 +32,7 @@ from .files import (
 )
 from .flag_table import read_flags
 from .libraries import Library, read_channels, read_library
+from .release import Release, read_release
 from .suffixes import read_suffixes
 
 __all__ = [
@@ -85,6 +86,7 @@ class Settings:
     channels: tuple[str, ...] = ("conda-forge",)
     #: Path patterns, and the codes of `check` that are not reported under them.
     silence: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    release: Release | None = None
 
     def conditions(self) -> list[str]:
         """Every condition that the settings hold."""
@@ -116,6 +118,7 @@ _READERS: dict[str, Reader[Any]] = {
     "arguments": read_arguments,
     "libraries": table_of(read_library),
     "channels": read_channels,
+    "release": read_release,
     "silence": table_of(list_of(schema.name)),
 }
 

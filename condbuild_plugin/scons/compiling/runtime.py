@@ -17,7 +17,7 @@ from ...toolchains import programs
 from ..environment import conventions
 from ..environment.commands import words_of
 from ..environment.spawn import environment_of
-from ..internals import Env, Node, notes_on, targets
+from ..internals import Env, Node, builders, notes_on, targets
 from ..state import LINKED, Build, binding_of
 
 if TYPE_CHECKING:
@@ -44,6 +44,16 @@ def needs_of(file: Node | Path, build: Build) -> Needs:
 def side_files(node: Node) -> list[Node]:
     """The further files of a link: the `.wasm` of a `.js`, or the import library of a DLL."""
     return [other for other in targets.made_with(node) if other is not node and notes_on(other).is_side_file]
+
+
+def installed_from(node: Node) -> Node:
+    """The file that `Install` has copied, perhaps several times. For any other, the file itself."""
+    seen = {node}
+    while len(node.sources) == 1 and builders.installs(targets.builder_of(node)):
+        if (node := node.sources[0]) in seen:
+            break
+        seen.add(node)
+    return node
 
 
 def origin_of(node: Node, build: Build) -> Node:

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 from ...core import compiler_command
-from ...core.errors import CondbuildError
-from ...toolchains import emscripten
 from ...toolchains.host import HOST
 from ..environment.commands import words_of
-from ..internals import Env, Node, nodes, notes_on, sconsign
-from ..messages import calling_line, stop
+from ..internals import Env, Node, nodes, notes_on
 from ..state import Binding, Kind
+from . import web
+from .overwriting import is_projects, would_be_lost
 
 
 def side_files(
@@ -21,7 +19,7 @@ def side_files(
 ) -> list[Node]:
     """The further targets of a link. On a Windows host, SCons's own emitters know them."""
     if binding.variant.os == "js":
-        return _marked(_wasm(env, made[0]))
+        return _marked(web.side_files(env, made[0]))
     if binding.variant.os != "windows" or binding.toolchain is HOST or kind is not Kind.SHARED_LIBRARY:
         return []
     stem = made[0].name.removesuffix(env.subst("$SHLIBSUFFIX"))
@@ -33,18 +31,6 @@ def side_files(
         notes_on(made[0]).def_file = exports
         files.append(exports)
     return _marked([file for file in files if file not in made])
-
-
-def _wasm(env: Env, linked: Node) -> list[Node]:
-    name = emscripten.wasm_beside(linked.name, [env.subst("$CC $LINKFLAGS $_CONDBUILD_LINKFLAGS")])
-    if name and _would_be_lost(linked, name):
-        raise stop(
-            CondbuildError(
-                f"linking {linked.name} would overwrite {name}, which no build made",
-                hint="rename the program or that file",
-            ).at(*calling_line())
-        )
-    return [linked.dir.File(f"./{name}")] if name else []
 
 
 def _named_import_library(env: Env, binding: Binding, made: Sequence[Node]) -> Node | None:
@@ -63,7 +49,7 @@ def _import_library(env: Env, binding: Binding, linked: Node, stem: str) -> Node
     # `-lNAME` finds libNAME.dll.a, and no static library collides with it.
     prefix = env.subst("$IMPLIBPREFIX") if "IMPLIBPREFIX" in env else "lib"
     name = prefix + (stem.removeprefix(prefix) or stem) + (env.subst("$IMPLIBSUFFIX") or ".dll.a")
-    if _would_be_lost(linked, name):
+    if would_be_lost(linked, name):
         binding.run.once(f"no build made {name}, so it is kept, and {linked.name} gets no import library")
         return None
     return linked.dir.File(f"./{name}")
@@ -80,31 +66,10 @@ def _def_file(env: Env, binding: Binding, linked: Node, stem: str, sources: Iter
     name = f"{env.subst('$WINDOWSDEFPREFIX')}{stem}{suffix}"
     # One in a variant's folder or a VariantDir would hide the project's.
     folders = binding.files.layers(linked.dir)
-    if any(_is_projects(folder, name) and binding.files.counts(folder, name) for folder in folders):
+    if any(is_projects(folder, name) and binding.files.counts(folder, name) for folder in folders):
         binding.run.once(f"no build made {name}, so WINDOWS_INSERT_DEF does not write it")
         return None
     return linked.dir.File(f"./{name}")
-
-
-def _is_projects(folder: Node, name: str) -> bool:
-    """Whether a file is on disk, with no record that a build made it."""
-    if not os.path.lexists(os.path.join(folder.abspath, name)) or nodes.holds_duplicates(folder):
-        return False
-    return name not in sconsign.history(folder.fs.Top).built_in(folder.abspath)
-
-
-def _would_be_lost(linked: Node, name: str) -> bool:
-    """Whether a file beside a link's target is the project's own."""
-    if not _is_projects(linked.dir, name):
-        return False
-    if not _is_projects(linked.dir, linked.name):
-        return True
-    # Neither is on record, as when .sconsign.dblite was deleted. Of a link's two files, one names the other.
-    try:
-        main, side = (Path(linked.dir.abspath, each).read_bytes() for each in (linked.name, name))
-    except OSError:
-        return True
-    return os.fsencode(linked.name) not in side and os.fsencode(name) not in main
 
 
 def _marked(files: list[Node]) -> list[Node]:

@@ -128,7 +128,7 @@ def _link_flags(target: Operands, source: Operands, env: Env, for_signature: boo
     if conventions.is_msvc(env):
         words = [f"/LIBPATH:{folder}" for folder in found.linked]
     else:
-        words = [*(f"-L{folder}" for folder in found.linked), *_run_paths(env, found.linked)]
+        words = [*(f"-L{folder}" for folder in found.linked), *_indirect(env, found.linked)]
     return [*literal(words), *_identity(env, found.libraries_identity)]
 
 
@@ -137,19 +137,11 @@ def _identity(env: Env, identity: Callable[[], str]) -> list[object]:
     return [] if _of(env).are_fixed else [SignatureOnly(identity, bound(env).run.only_in_signatures)]
 
 
-def _run_paths(env: Env, folders: Sequence[str]) -> list[str]:
-    """With these, a program starts where it was built, and so does that of a configure check."""
-    file_format = system(bound(env).variant.os).file_format
-    # glibc's start-up code refuses a static PIE that has a run path.
-    if not folders or file_format not in ("ELF", "Mach-O") or "-static-pie" in str(env.get("LINKFLAGS")):
+def _indirect(env: Env, folders: Sequence[str]) -> list[str]:
+    """Where GNU's linker finds what the libraries load. zig refuses this, and does not need it."""
+    if system(bound(env).variant.os).file_format != "ELF" or not folders or _is_zig(env):
         return []
-    words = [to_linker("-rpath", folder) for folder in folders]
-    if file_format == "ELF":
-        # Only the older kind of run path also serves the libraries that the libraries load.
-        words.append("-Wl,--disable-new-dtags")
-        if not _is_zig(env):  # which refuses this, and does not need it
-            words += [to_linker("-rpath-link", folder) for folder in folders]
-    return words
+    return [to_linker("-rpath-link", folder) for folder in folders]
 
 
 def _is_zig(env: Env) -> bool:

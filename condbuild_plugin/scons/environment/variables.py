@@ -10,7 +10,7 @@ from ...project.settings import GCC_MODES, Mode
 from ...toolchains.host import HOST
 from ..internals import Env, tools
 from ..state import KEY, Binding, binding_of, bound
-from . import changes, commands, compiler_facts, conventions, launcher, packages, programs
+from . import changes, commands, compiler_facts, conventions, launcher, packages, programs, run_paths
 from .literals import SignatureOnly, literal
 
 _MSVC_MODES = {"debug": Mode(("/Od", "/Z7"), ("/DEBUG",)), "release": Mode(("/O2", "/DNDEBUG"))}
@@ -118,6 +118,8 @@ def _apply_toolchain(env: Env, binding: Binding) -> None:
     if binding.setup.project.settings.libraries:
         ccflags.append("$_CONDBUILD_LIBRARY_CCFLAGS")
         linkflags.append("$_CONDBUILD_LIBRARY_LINKFLAGS")
+    if binding.setup.project.settings.libraries or binding.build.release_table:
+        linkflags.append(run_paths.link_flags)
     _set_ours(
         env,
         {

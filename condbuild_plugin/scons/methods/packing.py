@@ -11,13 +11,15 @@ from pathlib import Path
 import SCons.Errors
 from SCons.Node.FS import Dir
 
+from ...binaries.reading import read
 from ...core import kinds
 from ...core.errors import CondbuildError
 from ...project import stamps
 from ...releases import archives, dist, libraries
 from ...releases.contents import ArchiveContents, attributes
+from ...toolchains import emscripten
 from ..compiling import runtime
-from ..internals import Env, Node, nodes, targets
+from ..internals import Env, Node, nodes, notes_on, targets
 from ..internals.protocols import NodeProxy
 from ..messages import warn
 from ..state import LINKED, Build
@@ -57,7 +59,7 @@ class Pack:
     def __call__(self, target: list[Node], source: list[Node], env: Env) -> None:
         path = Path(target[0].abspath)
         try:
-            members = self._contents(path, source).finished()
+            members = self._contents(target[0], source).finished()
             untrue = dist.add(path, archives.packed(path.name, members, _time_of_members(env)))
         except CondbuildError as error:
             raise SCons.Errors.StopError(str(error)) from None
@@ -78,18 +80,27 @@ class Pack:
         facts.append(env["ENV"].get(name, os.environ.get(name)))
         return hashlib.sha256(ascii(facts).encode()).hexdigest()
 
-    def _contents(self, archive: Path, sources: Sequence[Node]) -> ArchiveContents:
-        known = [*self._build.targets, *(file for node in sources for file in _files_of(node))]
-        by_path = {Path(node.abspath): node for node in known}
+    def _nodes_by_path(self, archive: Node) -> dict[Path, Node]:
+        found = {Path(node.abspath): node for node in self._build.targets}
         # A library is packed from where its links lead.
-        by_path |= {p.resolve(): n for p, n in by_path.items() if self._build.targets.get(n) in LINKED}
+        found |= {p.resolve(): n for p, n in found.items() if self._build.targets.get(n) in LINKED}
+        if (step := notes_on(archive).step) and step.staging:
+            found |= {Path(step.staging.path(node.abspath)): node for node in self._build.targets}
+        return found
+
+    def _contents(self, archive: Node, sources: Sequence[Node]) -> ArchiveContents:
+        by_path = self._nodes_by_path(archive)
 
         def is_linked(path: Path) -> bool:
             return path in by_path and self._is_linked(by_path[path])
 
         contents = ArchiveContents(for_windows=self._build.variant.os == "windows", is_linked=is_linked)
-        for inside, index in self._layout:
-            _add(contents, posixpath.normpath(f"{self._top}/{inside}"), sources[index], archive)
+        placed = [(posixpath.normpath(f"{self._top}/{inside}"), sources[at]) for inside, at in self._layout]
+        for folder, node in placed:
+            _add(contents, folder, node, Path(archive.abspath))
+        for folder, node in placed:
+            if self._build.variant.os == "js" and self._is_linked(node):
+                _add_named_files(contents, folder, runtime.installed_from(node))
         added = libraries.add(contents, lambda path: runtime.needs_of(by_path.get(path, path), self._build))
         for library in added.libraries:
             for name, licence in self._build.licences_of(library).items():
@@ -103,12 +114,14 @@ class Pack:
 
     def _is_linked(self, node: Node) -> bool:
         """By one of SCons's builders, or by a command that has got objects or code. An SDK's file is not."""
-        if self._build.targets.get(runtime.origin_of(node, self._build)) in LINKED:
+        made, node = self._build.targets, runtime.installed_from(node)
+        if made.get(node) in LINKED:
             return not node.name.endswith(".a")
         is_of_code = any(
             targets.is_object(each) or kinds.extension(each.name) in kinds.C for each in node.sources
         )
-        return is_of_code and node.name.lower().endswith((".exe", ".dll"))
+        is_from_link = made.get(runtime.origin_of(node, self._build)) in LINKED
+        return (is_of_code or is_from_link) and read(Path(node.abspath)) is not None
 
 
 def _add(contents: ArchiveContents, folder: str, node: Node, archive: Path) -> None:
@@ -125,3 +138,10 @@ def _add(contents: ArchiveContents, folder: str, node: Node, archive: Path) -> N
     installed = (each for each in targets.side_effects(node) if os.path.islink(each.abspath))
     for link in (*targets.version_links(node), *(e for e in installed if _path_of(e).samefile(path))):
         contents.add_link(f"{folder}/{link.name}", name)
+
+
+def _add_named_files(contents: ArchiveContents, folder: str, program: Node) -> None:
+    """Those of a web program's files that were not known before it was linked."""
+    for path in map(Path, emscripten.named_beside(program.abspath)):
+        if f"{folder}/{path.name}" not in contents:
+            contents.add_file(f"{folder}/{path.name}", path)

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import os
-import posixpath
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -20,11 +18,12 @@ from SCons.Util import flatten
 
 from ...core.errors import CondbuildError, shown
 from ...core.variant import folder_name
+from ...project.settings.release import folder_inside, is_part_of_name
 from ...releases import archives, dist
 from ..compiling import runtime
 from ..internals import Env, Node, checks
 from ..messages import calling_line, stops_build
-from ..state import Run, bound
+from ..state import Build, Run, bound
 from .packing import Pack, loaded_by
 
 _EXAMPLE = 'env.Release("app", [program, "README.md"], version="1.0")'
@@ -32,29 +31,35 @@ _EXAMPLE = 'env.Release("app", [program, "README.md"], version="1.0")'
 
 @stops_build
 def release(env: Env, name: object, files: object, version: object = None) -> list[Node]:
-    binding = bound(env)
-    variant = binding.variant
     try:
         parts = [_part(env, "name", name), *([] if version is None else [_part(env, "version", version)])]
-        with binding.entered():
+        with bound(env).entered():
             placed = list(_placed(env, files))
         if not placed:
             raise CondbuildError("env.Release was given no files", hint=_EXAMPLE)
-        if any(node in (binding.build.place.top, binding.build.place.outputs) for _, node in placed):
-            raise CondbuildError(
-                "env.Release cannot pack the whole project", hint="name its files and folders"
-            )
-        top = "-".join([*parts, folder_name(variant)])
-        path = Path(binding.run.home.project_root, archives.FOLDER) / (
-            top + (archives.ZIP if variant.os == "windows" else archives.TAR)
-        )
-        dist.check_usable(path)
+        return declare(env, parts, placed, caller="env.Release")
     except CondbuildError as error:
         raise error.at(*calling_line()) from None
+
+
+def declare(env: Env, parts: Sequence[str], placed: Sequence[tuple[str, Node]], *, caller: str) -> list[Node]:
+    """`parts` start the archive's name. `placed` has each file or folder, with its folder in the archive."""
+    binding = bound(env)
+    variant = binding.variant
+    if any(node in (binding.build.place.top, binding.build.place.outputs) for _, node in placed):
+        raise CondbuildError(f"{caller} cannot pack the whole project", hint="name its files and folders")
+    top = "-".join([*parts, folder_name(variant)])
+    path = Path(binding.run.home.project_root, archives.FOLDER) / (
+        top + (archives.ZIP if variant.os == "windows" else archives.TAR)
+    )
+    dist.check_usable(path)
+    if caller != "env.Release" and any(each.name == path.name for each in binding.run.archives):
+        raise CondbuildError(f"{caller} and env.Release both make {path.name}", hint="remove one of them")
+    placed = _with_side_files(placed, binding.build)
     archive = env.fs.Dir(str(path.parent)).File("./" + path.name)
     sources = list(dict.fromkeys(node for _, node in placed))
     layout = [(inside, sources.index(node)) for inside, node in placed]
-    action = Pack(binding.build, top, layout, lists_in="env.Release")
+    action = Pack(binding.build, top, layout, lists_in=caller)
     builder = SCons.Builder.Builder(
         action=SCons.Action.Action(action, "Packing $TARGET", varlist=["_CONDBUILD_ATTRIBUTES"]),
         source_scanner=SCons.Defaults.DirScanner,
@@ -123,7 +128,7 @@ def declare_checksums(run: Run) -> None:
 
 def _part(env: Env, what: str, value: object) -> str:
     text = env.subst(str(value)) if type(value) is int or isinstance(value, str) else ""
-    if not re.fullmatch(r'[^\x00-\x1f/\\:*?"<>|$.-][^\x00-\x1f/\\:*?"<>|$]*', text):
+    if not is_part_of_name(text):
         raise CondbuildError(f"the {what} {value!r} cannot be a part of an archive's name", hint=_EXAMPLE)
     return text
 
@@ -131,8 +136,8 @@ def _part(env: Env, what: str, value: object) -> str:
 def _placed(env: Env, files: object) -> Iterator[tuple[str, Node]]:
     """Each file or folder, with the folder of the archive that it goes into."""
     for given, listed in files.items() if isinstance(files, Mapping) else [("", files)]:
-        inside = posixpath.normpath(env.subst(str(given)).replace("\\", "/"))
-        if inside.startswith("/") or inside.split("/")[0] == "..":
+        inside = folder_inside(env.subst(str(given)))
+        if inside is None:
             raise CondbuildError(
                 f"the folder {shown(str(given))} is outside the archive", hint='write one like "bin"'
             )
@@ -141,6 +146,14 @@ def _placed(env: Env, files: object) -> Iterator[tuple[str, Node]]:
                 raise CondbuildError(f"env.Release takes files and folders, not {each!r}", hint=_EXAMPLE)
             node = each if isinstance(each, Base) else env.Entry(os.fspath(each))
             yield inside, node
-            # A link's other files: the .wasm of a .js, and the import library of a DLL.
-            for other in runtime.side_files(node):
-                yield inside, other
+
+
+def _with_side_files(placed: Sequence[tuple[str, Node]], build: Build) -> list[tuple[str, Node]]:
+    """A link's other files: the .wasm of a .js, also of an installed one, and the import library of a DLL."""
+    taken = {(inside, node.name) for inside, node in placed}
+    found = []
+    for inside, node in placed:
+        origin = runtime.installed_from(node) if build.variant.os == "js" else node
+        others = [other for other in runtime.side_files(origin) if (inside, other.name) not in taken]
+        found += [(inside, each) for each in (node, *others)]
+    return found

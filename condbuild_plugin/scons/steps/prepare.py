@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 from ...core.errors import CondbuildError
-from ..compiling import database, debug_paths, guards, libraries, steering
+from ..compiling import database, debug_paths, guards, libraries, run_paths, steering
 from ..compiling.compiles import Compiles
 from ..compiling.named_files import NamedFiles
 from ..compiling.recipe import Recipe
 from ..internals import Node, checks, notes_on, targets
 from ..internals.asked_for import AskedFor
 from ..methods.release import declare_checksums
+from ..methods.release_files import packed_links
 from ..state import LINKED, OBJECTS, Build, Run, binding_of
 from . import overlays, precious
 
@@ -22,6 +23,7 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
     for target, error in conflicts:
         blocked.block(target, error)
     declare_checksums(run)
+    packed = {build: packed_links(build) for build in builds if build.is_released}
     overlays.close(run)
     precious.start_from_checked_in(run)
     _keep_apart_in_caches(run)
@@ -29,8 +31,9 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
     compiles, named_files = Compiles(builds_once=builds_once), NamedFiles(builds_once=builds_once)
     for build in builds:
         ready = list(_check_toolchains(build, blocked))
-        if any(archive in build.targets for archive in run.archives):
+        if build in packed:
             debug_paths.make_relative(build, ready)
+            run_paths.make_relative(build, packed[build])
         objects = compiles.add(build, ready)
         steering.add_to_signatures(build)
         named_files.add_compiles(build, objects)

@@ -24,7 +24,7 @@ from ...project.selector import Selector
 from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
 from .. import goals
-from ..compiling import guards, libraries
+from ..compiling import guards, libraries, web
 from ..environment import commands, compiler_facts, conventions, programs
 from ..internals import (
     Env,
@@ -50,7 +50,7 @@ from ..overlay.overlay import Overlays, reading
 from ..places import InPlace, Place
 from ..record import last_build, unfinished
 from ..state import Run, Setup
-from . import arguments, left_files, program_names
+from . import arguments, beside, left_files, program_names
 from .crossings import warn_of_other_variants_inputs
 from .finish import after_cleaning, finish
 from .prepare import prepare
@@ -218,7 +218,9 @@ class Session:
         self._start_in_place()
 
     def _plan_goal(self) -> None:
-        """Have the command's goal declare its targets, unless it has."""
+        """Declare what the scripts have left to us, and have the command's goal do so, unless it has."""
+        for build in list(self.run.builds.values()):
+            web.install_side_files(build)
         if self.run.mailbox and self._plan is None:
             self._plan = goals.plan(self.run.mailbox.goal, self.run)
 
@@ -251,6 +253,8 @@ class Session:
                 afterwards.enter_context(last_build.recorded(self.run))
             for overlay in overlays:
                 afterwards.callback(overlay.finish, has_cleaned=has_cleaned)
+            if has_cleaned or not builds_nothing():
+                afterwards.enter_context(beside.libraries(self.run))
             afterwards.enter_context(unfinished.built_again(self.run))
             shared_files = SharedFiles(self.run)
             if not builds_nothing():
