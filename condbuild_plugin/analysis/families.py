@@ -10,7 +10,7 @@ from ..core import platforms
 from ..core.condition import Atom, Equals, atoms
 from ..core.dialect import Dialect
 from ..core.variant import Variant
-from ..project.sources import Source
+from ..project.sources import Source, stem
 from .survey import Survey
 
 _FALLBACKS = frozenset({"generic", "other", "others", "stub", "stubs", "fallback", "portable", "unsupported"})
@@ -35,10 +35,6 @@ class Gap:
     variants: Sequence[Variant]
     #: Whether the rest of the package seems to need none of the family there.
     harmless: bool
-
-
-def stem(source: Source) -> str:
-    return (source.naming.family or "").partition(".")[0]
 
 
 def families(survey: Survey) -> Iterator[Family]:

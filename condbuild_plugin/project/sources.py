@@ -36,6 +36,11 @@ class Source:
     rivals: tuple[Source, ...] = ()
 
 
+def stem(source: Source) -> str:
+    """A name without its suffixes and its kind."""
+    return (source.naming.family or "").partition(".")[0]
+
+
 class SourceTree(Protocol):
     """Where files are. SCons has its own idea of that, with generated files and variant folders."""
 

@@ -15,7 +15,7 @@ from .project import Project
 from .request import Request
 from .selector import Selector
 from .settings import FILE_NAME, LOCAL_FILE_NAME, Axes
-from .sources import Disk, Source
+from .sources import Disk, Source, stem
 
 
 class Warnings:
@@ -27,8 +27,9 @@ class Warnings:
         self._seen: set[str] = set()
         self._compared: set[tuple[str, str]] = set()
 
-    def in_sources(self, selector: Selector, sources: Iterable[Source], variants: Sequence[Variant]) -> None:
+    def in_sources(self, selector: Selector, sources: Sequence[Source], variants: Sequence[Variant]) -> None:
         """Look at files that have been judged. It opens none: only headers that were needed count."""
+        self._in_suffixes(selector, sources)
         known = tags.known(selector, variants)
         for source in sources:
             for rule in source.by_rule:
@@ -118,6 +119,16 @@ class Warnings:
             self._said.add(text)
             self._report(text)
 
+    def _in_suffixes(self, selector: Selector, sources: Sequence[Source]) -> None:
+        """`sys_widnows.c` beside `sys_linux.c`. Without such a sibling, only `check` doubts a name."""
+        families = {(_folder(each), stem(each)): each for each in sources if each.naming.platform}
+        if not families:
+            return
+        for source in sources:
+            sibling = families.get((_folder(source), stem(source).rpartition("_")[0]))
+            if sibling and source.dialect is selector.default and (note := _slip(selector, source, sibling)):
+                self.warn(note, source.path)
+
     def _in_condition(
         self,
         selector: Selector,
@@ -141,6 +152,18 @@ class Warnings:
             self._seen.add(atom.name)
             if meant := tags.meant(atom.name, known):
                 yield f"the tag {atom.name!r} is unknown, and so false", f"did you mean {meant!r}?"
+
+
+def _folder(source: Source) -> str:
+    return source.path.removesuffix(source.name)
+
+
+def _slip(selector: Selector, source: Source, sibling: Source) -> Note | None:
+    from .odd_names import OddNames
+
+    header = selector.project.headers.already_read(source.dialect, source.file)
+    names = OddNames(selector, lambda _: [sibling], lambda _: header.requirements if header else ())
+    return names.note(source) if names.is_misspelled(source) else None
 
 
 def _undeclared_flags(selector: Selector, source: Source) -> Iterable[Note]:

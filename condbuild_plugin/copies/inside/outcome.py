@@ -12,8 +12,9 @@ from SCons.Util import flatten
 from ...core.paths import relative
 from ...core.summary import Row
 from ...core.variant import Variant
+from ...project import lost_files
 from ...scons.internals import Node
-from ...scons.state import Build, Kind
+from ...scons.state import OBJECTS, Build, Kind
 from ...scons.steps import report, results
 from ..folder.copy import Copy
 from ..processes import hints
@@ -45,7 +46,11 @@ def _as_one(builds: list[Build]) -> Build:
 
 
 def _losses_to_report(build: Build, copy: Copy, *, has_failed: bool) -> dict[str, str]:
-    lost = _lost_to_names(build).items()
+    """A name is not to blame for an error in a file that is built."""
+    failed = results.failed_targets()
+    if failed and all(build.targets.get(node) in OBJECTS for node in failed):
+        return {}
+    lost = lost_files.doubtful(build.setup.selector, build.variant, build.left_out).items()
     return {path: why for path, why in lost if copy.mark_reported(f"lost {path}") or has_failed}
 
 
@@ -82,16 +87,6 @@ def _row(build: Build, order: Order, *, has_failed: bool, is_cut_short: bool) ->
     failed = results.failed_targets()
     result = "failed" if has_failed else results.result_of(build, failed, is_cut_short)
     return report.row(build, result or "nothing to build", failed, show)
-
-
-def _lost_to_names(build: Build) -> dict[str, str]:
-    """Not those that a rule or a header leaves out: the user wrote that on purpose."""
-    selector, lost = build.setup.selector, {}
-    for source in selector.sources.read(build.left_out):
-        facts, reason = selector.facts(build.variant, source.dialect), build.left_out[source.path]
-        if reason.startswith("replaced by") or not all(facts.satisfy(r.condition) for r in source.by_name):
-            lost[source.path] = reason
-    return lost
 
 
 def _programs_that_were_run(build: Build) -> list[str]:

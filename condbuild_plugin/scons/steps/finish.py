@@ -31,6 +31,7 @@ def finish(
     if goal is None or goal.prints_table:
         report.print_table(results, failed)
         report.warn_of_programs_not_run(builds)
+    report.tell_of_passed_over_folders(results)
     _call_post_build(results)
     if errors or not_collected:
         raise next(iter((*errors.values(), *not_collected.values())))

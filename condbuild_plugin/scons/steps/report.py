@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from operator import attrgetter
@@ -10,10 +11,14 @@ import SCons.Script
 from SCons.Node.FS import File
 
 from ...core.columns import columns
+from ...core.paths import shown
 from ...core.summary import Row, table
+from ...core.variant import folder_name
+from ...project.build_folders import is_variant_folder
 from ...toolchains import runners
 from ..internals import Node, nodes, notes_on
 from ..internals.targets import State, is_done, state
+from ..messages import say
 from ..state import LINKED, OBJECTS, Build
 from .results import is_on_disk
 
@@ -46,6 +51,19 @@ def warn_of_programs_not_run(builds: Sequence[Build]) -> None:
                 f"condbuild: warning: the programs of {build.variant.name} were not run:"
                 f" nothing here runs them ({runners.how_to_get(build.variant)})\n"
             )
+
+
+def tell_of_passed_over_folders(results: Mapping[Build, str | None]) -> None:
+    """`scons os=a,b` builds under build/, and `scons os=a` in place, where nobody may look."""
+    for build, result in results.items():
+        project, name = build.setup.project, build.variant.name
+        if result == "built" and not build.place.ownership and not build.setup.has_matrix:
+            folder = os.path.join(project.build_dir, folder_name(build.variant))
+            if is_variant_folder(folder):
+                say(
+                    f"{name} was built in place, so {shown(folder, project.root)} may be out of date."
+                    f" To build there: condbuild build {project.spelled('variant')}={name}"
+                )
 
 
 def _was_reached(build: Build) -> bool:
@@ -105,11 +123,11 @@ def _outputs(build: Build, show: Callable[[Node], str]) -> str:
     if not made:
         return "-"
     more = f" and {len(made) - _SHOWN_OUTPUTS} more" if len(made) > _SHOWN_OUTPUTS else ""
-    shown = made[:_SHOWN_OUTPUTS]
+    first = made[:_SHOWN_OUTPUTS]
     root = build.place.outputs
-    if len(shown) > 1 and all(node.is_under(root) for node in shown):
-        return f"{show(root)}/{{{', '.join(node.get_path(root) for node in shown)}}}{more}"
-    return ", ".join(map(show, shown)) + more
+    if len(first) > 1 and all(node.is_under(root) for node in first):
+        return f"{show(root)}/{{{', '.join(node.get_path(root) for node in first)}}}{more}"
+    return ", ".join(map(show, first)) + more
 
 
 def _main_targets(build: Build) -> list[Node]:

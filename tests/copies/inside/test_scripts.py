@@ -36,14 +36,14 @@ def test_every_environment_builds_for_the_variant(tree, mingw):
     """
     tree.write({"SConstruct": script, "main.c": printing(0)})
     tree.write({"src/main.c": printing("SIZE * 100 + HAS * 10 + os", "extern int os;")})
-    tree.write({"src/os_linux.c": "int os = 1;", "src/os_windows.c": "int os = 2;"})
+    tree.write({"src/os_linux.c": "int os = 1;", "src/os_windows.c": "int os = 2;", "src/robot_arm.c": ""})
     before = tree.files()
     first = tree.condbuild("build", "os=linux,windows", "-j2").out
     assert all(is_for_windows(tree / f"{WINDOWS}/{name}.exe") for name in ("global", "late", "clone"))
     assert tree.run("build/linux-amd64/app").out == "801"
     assert tree.run("wine", f"{WINDOWS}/app.exe").out == "412"
     assert {path for path in tree.files() if not path.startswith("build/")} == before
-    assert first.count('plain = ["src/os_linux.c", "src/os_windows.c"]') == 1
+    assert first.count('plain = ["src/robot_arm.c"]') == 1
     assert "plain" not in tree.condbuild("build", "os=linux,windows", "--", "app").out
 
 
