@@ -17,6 +17,7 @@ from pathlib import Path
 #: The file that marks a variant's folder.
 _RECORD = ".condbuild-outputs"
 _BY_PRODUCTS = (".sconsign", "__pycache__")
+_FOR_EDITORS = ("compile_commands.json", ".condbuild-editor")
 
 
 @dataclass
@@ -57,7 +58,7 @@ class Guard:
             if old == new or _is_in(path, before.variant_folders):
                 continue
             is_sealed = _is_in(path, sealed) and not _is_in(path, build_folders - {root, *root.parents})
-            is_users = old is not None and old != self._made.get(path)
+            is_users = old is not None and not self._was_made(path, old)
             if not is_users:
                 self._made[path] = new
             is_harm = is_users or is_sealed or ".git" in path.relative_to(area).parts
@@ -66,6 +67,10 @@ class Guard:
         assert not harms, (
             f"the build has {', '.join(harms[:20])}. If the test means that, say tree.may_change(PATH) before"
         )
+
+    def _was_made(self, path, entry):
+        """A test may have copied or moved a build folder, with the files that it has for editors."""
+        return entry == self._made.get(path) or (path.name in _FOR_EDITORS and entry in self._made.values())
 
     def _project_folders(self, root, area, before):
         """The project, and the folders beside it in which the test has put files."""

@@ -146,6 +146,8 @@ class Setup:
     has_matrix: bool = False
     #: The flags that the calls of `env.Matrix` name.
     matrix_flags: set[str] = field(default_factory=set)
+    #: The variants of those calls that the default preset stands for.
+    of_default_preset: list[Variant] = field(default_factory=list)
     #: Whether, without a matrix, variants are built in copies: there are several, or `condbuild build` asks.
     needs_copies: bool = False
     #: In a copy, the variant that it is for.

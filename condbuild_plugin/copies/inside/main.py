@@ -45,7 +45,7 @@ def main(file: str) -> None:
         status = end.code
         raise
     finally:
-        _finish(run, file, has_failed=bool(status))
+        _finish(run, file, has_failed=run.is_failure(status))
 
 
 def _finish(run: _VariantRun, file: str, *, has_failed: bool) -> None:
@@ -69,6 +69,7 @@ class _VariantRun:
         self._builds = True
         self._cleans = False
         self._is_dry_run = False
+        self._is_question = False
 
     def start(self, options: Options, words: list[str]) -> None:
         try:
@@ -76,6 +77,10 @@ class _VariantRun:
         except CondbuildError as error:
             complain(error)
             raise SystemExit(2) from None
+
+    def is_failure(self, status: object) -> bool:
+        """To `scons -q`, 1 is the answer that something is out of date."""
+        return bool(status) and not (self._is_question and status == 1)
 
     def finish(self, *, has_failed: bool) -> None:
         with self._lock:
@@ -98,12 +103,14 @@ class _VariantRun:
             copy.close(has_run_commands=bool(session and session.has_run_commands))
             if self._cleans and not has_failed:
                 copy.remove_if_cleaned()
+                outcome.has_cleaned = True
 
     def _start(self, options: Options, words: list[str]) -> None:
         order = self.order
         self.outcome.keeps_going, self.outcome.is_silent = bool(options.keep_going), bool(options.silent)
         self._cleans = options.clean and not options.no_exec
         self._is_dry_run = options.no_exec and not options.clean
+        self._is_question = options.question
         self._builds = not (options.no_exec or options.question or options.clean or options.help)
         if options.interactive:
             raise CondbuildError("--interactive cannot build in copies", hint="run scons for one variant")

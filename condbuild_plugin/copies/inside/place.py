@@ -113,9 +113,6 @@ class _InProject(EditorView):
         path = source.abspath if source.is_derived() else source.srcnode().abspath
         return self._copy.original(path) if self._copy.is_copied(path) else source.abspath
 
-    def as_run(self, target: Node, command: CompileCommand, listed: list[str]) -> list[str]:
-        return command.arguments(target)
-
     def _spelled(self, previous: str, word: str) -> list[str]:
         operand = compiler_command.operand(word, previous)
         if operand is None:

@@ -13,7 +13,8 @@ from ...core.errors import CondbuildError
 from ...core.summary import Row, table
 from ...core.variant import Variant, folder_name
 from ...goals import Mailbox
-from ...project import build_folders
+from ...project import build_folders, editor_database
+from ...project.matrix import of_default_preset
 from ...project.request import Request
 from ...project.selector import Selector
 from . import hints
@@ -73,6 +74,7 @@ def build(
         pool = Pool(orders, jobs)
         pool.run()
     _raise_for_whole_build([each.outcome for each in pool.ended.values() if each.outcome])
+    _serve_editors(selector, variants, pool.ended)
     _report(variants, pool.ended, has_table=mailbox is None or mailbox.goal.prints_table)
     return max((each.status for each in pool.ended.values()), default=0)
 
@@ -85,6 +87,14 @@ def _raise_for_whole_build(outcomes: Sequence[Outcome]) -> None:
             raise CondbuildError(message, hint=hint)
         if outcome.calls_matrix:
             raise ScriptHasMatrixError
+
+
+def _serve_editors(selector: Selector, variants: Sequence[Variant], ended: Mapping[str, Ended]) -> None:
+    project, outcomes = selector.project, {name: each.outcome for name, each in ended.items()}
+    if any(outcome and outcome.has_cleaned for outcome in outcomes.values()):
+        editor_database.remove_if_cleaned(project)
+    elif built := [each for each in variants if (outcome := outcomes.get(each.name)) and outcome.row]:
+        editor_database.update(project, built, of_default_preset(selector, project.settings.matrix))
 
 
 def _own_arguments(selector: Selector, variant: Variant) -> list[str]:

@@ -90,6 +90,7 @@ class Outcome:
     #: The message and hint if SCons lacks something. That is so for all variants, and is said once.
     unfit_scons: tuple[str, str | None] | None = None
     has_read_scripts: bool = False
+    has_cleaned: bool = False
     keeps_going: bool = False
     is_silent: bool = False
     #: The files that a glob lost to their names, with the reason. After a success, only the new ones.

@@ -16,12 +16,12 @@ import SCons.Environment
 import SCons.Script
 
 from ...core.errors import CondbuildError
-from ...project import commands_record
+from ...project import commands_record, editor_database
 from ...project.writing import write_atomically
 from ..environment.spawn import environment_of
-from ..internals import Env, Node, targets
+from ..internals import Env, Node, nodes, targets
 from ..messages import builds_nothing
-from ..state import Build, bound
+from ..state import Build, Run, bound
 from .recipe import Recipe
 
 NAME = commands_record.DATABASE
@@ -41,6 +41,20 @@ def provide(build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
         env.Clean(objects[0][0], [path.replace("$", "$$") for path in made])
     if not builds_nothing():
         _Database(build, objects).write(Path(place.outputs.abspath, NAME), is_asked_for=is_asked_for)
+
+
+def offer_to_editors(run: Run) -> None:
+    """Once each variant of `env.Matrix` has its own. For copies, the first process does this."""
+    for setup in dict.fromkeys(build.setup for build in run.matrix_builds()):
+        built = [build.variant for build in run.matrix_builds() if build.setup is setup]
+        own = nodes.node_at(run.home.top.fs, os.path.join(setup.project.build_dir, NAME))
+        if own is None or not own.is_derived():
+            editor_database.update(setup.project, built, setup.of_default_preset)
+
+
+def withdraw_from_editors(run: Run) -> None:
+    for setup in dict.fromkeys(build.setup for build in run.matrix_builds()):
+        editor_database.remove_if_cleaned(setup.project)
 
 
 def keep_to_variant(target: Node, build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
@@ -75,9 +89,8 @@ class _Database:
     def respell(self, entries: dict[str, dict[str, str]]) -> None:
         """Correct entries that SCons has made, by their objects' paths, if the commands run elsewhere."""
         view = self._view
-        if view.folder == self._build.place.top.abspath:
+        if view.folder == view.real_folder:
             return
-        self._prepare()
         for target, _, arguments in self._listed:
             if entry := entries.get(target.abspath):
                 entry.update(directory=view.folder, command=shlex.join(arguments))
@@ -86,12 +99,14 @@ class _Database:
     def write(self, path: Path, *, is_asked_for: bool) -> None:
         view, stamp = self._view, path.with_name(commands_record.NAME)
         arguments = [each.arguments for each in self._listed]
-        facts = view.folder, view.real_folder, arguments, [*self._environments.values()]
+        samples = {each.recipe: each for each in self._listed}.values()
+        real = [view.as_run(each.target, each.recipe) for each in samples]
+        facts = view.folder, view.real_folder, arguments, real, [*self._environments.values()]
         digest = hashlib.sha256(ascii(facts).encode()).hexdigest()
         has_folder = self._build.place.ownership is not None
         is_current = has_folder and path.exists() and commands_record.has_stamp(stamp, digest)
-        if is_asked_for or not is_current or not os.path.isdir(view.folder):
-            self._prepare()
+        if is_asked_for or not is_current or not os.path.isdir(view.real_folder):
+            view.prepare(view.as_run(each.target, each.recipe) for each in self._listed)
         if is_current:
             return
         try:
@@ -99,15 +114,12 @@ class _Database:
         except OSError as error:
             raise CondbuildError(f"cannot be written: {error.strerror}", path=str(path)) from None
 
-    def _prepare(self) -> None:
-        self._view.prepare(each.arguments for each in self._listed)
-
     def _write(self, path: Path, digest: str) -> None:
         build, view = self._build, self._view
         numbers = {recipe: number for number, recipe in enumerate(self._environments)}
         entries, real = [], []
         for target, recipe, arguments in self._listed:
-            adapted, as_run = _for_clangd(recipe, arguments), view.as_run(target, recipe, arguments)
+            adapted, as_run = _for_clangd(recipe, arguments), view.as_run(target, recipe)
             file = view.source(target)
             entries.append(
                 {"directory": view.folder, "file": file, "output": target.abspath, "arguments": adapted}

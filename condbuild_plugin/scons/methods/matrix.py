@@ -91,6 +91,7 @@ def matrix(env: Env, script: object, **arguments: object) -> dict[str, object]:
     setup.run.warnings.in_matrix(selector, axes, variants)
     setup.has_matrix = True
     setup.matrix_flags |= selector.context.flags
+    setup.of_default_preset += planning.of_default_preset(selector, axes, setup.host)
     _collect_garbage_seldom()
     results, leavings = {}, Leavings()
     for variant in variants:

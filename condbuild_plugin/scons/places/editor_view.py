@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Protocol
 
 from ..internals import Node
 
 
-class CompileCommand(Protocol):
+class CompileCommand(Hashable, Protocol):
     """The command of some objects."""
 
     #: Whether it is the same for all of them, but for the names of the object and the source.
@@ -36,9 +36,9 @@ class EditorView:
         """The file that an editor should open."""
         return target.sources[0].rfile().abspath
 
-    def as_run(self, target: Node, command: CompileCommand, listed: list[str]) -> list[str]:
-        """A listed command as it really runs, in `real_folder`."""
-        return listed
+    def as_run(self, target: Node, command: CompileCommand) -> list[str]:
+        """A command as it really runs, in `real_folder`."""
+        return command.arguments(target)
 
     def prepare(self, commands: Iterable[Sequence[str]]) -> None:
-        """Make sure that `folder` has what some listed commands need."""
+        """Make sure that `real_folder` has what some real commands need."""

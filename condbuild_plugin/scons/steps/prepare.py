@@ -11,6 +11,7 @@ from ..compiling.named_files import NamedFiles
 from ..compiling.recipe import Recipe
 from ..internals import Node, checks, notes_on, targets
 from ..internals.asked_for import AskedFor
+from ..messages import builds_nothing
 from ..methods.release import declare_checksums
 from ..methods.release_files import packed_links
 from ..state import LINKED, OBJECTS, Build, Run, binding_of
@@ -42,6 +43,8 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
         if build.place.moves_targets:
             _keep_databases_apart(build, objects)
         _note_post_actions(build)
+    if not builds_nothing():
+        database.offer_to_editors(run)
     blocked.say_what_was_set_aside()
 
 

@@ -24,7 +24,7 @@ from ...project.selector import Selector
 from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
 from .. import goals
-from ..compiling import guards, libraries, web
+from ..compiling import database, guards, libraries, web
 from ..environment import commands, compiler_facts, conventions, programs
 from ..internals import (
     Env,
@@ -248,6 +248,7 @@ class Session:
             if self._side_files:
                 afterwards.callback(self._side_files.finish)
             if has_cleaned:
+                afterwards.callback(database.withdraw_from_editors, self.run)
                 afterwards.enter_context(release.cleaning(self.run))
             if not (options.interactive or builds_nothing()):
                 afterwards.enter_context(last_build.recorded(self.run))

@@ -12,6 +12,7 @@ import pytest
 
 from tests.copies.projects import APP, PROGRAM, TWO, built, printing
 from tests.harness import HOST, environment
+from tests.scons.projects import in_place
 
 COMMAND = [sys.executable, "-m", "condbuild_plugin", "build"]
 
@@ -52,6 +53,13 @@ def test_a_failure_stops_the_build_unless_it_keeps_going(tree):
     tree.write({"SConstruct": PROGRAM, "main.c": printing(1, "#ifndef NDEBUG\n#error no\n#endif")})
     assert results(tree.condbuild("build", TWO, status=2)) == ["failed", "not started"]
     assert results(tree.condbuild("build", TWO, "-k", status=2)) == ["failed", "built"]
+
+
+def test_a_question_is_answered_by_the_status_alone(tree):
+    tree.write({"SConstruct": in_place('env.Program("app", "main.c")'), "main.c": printing(1)})
+    assert tree.scons("-q", TWO, status=1).text.strip() == ""
+    tree.scons(TWO)
+    assert tree.scons("-q", TWO).text.strip() == ""
 
 
 @pytest.mark.host("posix")

@@ -313,7 +313,7 @@ def test_each_variant_has_compile_commands_that_clangd_can_use(tree):
     )
     tree.scons("variant=darwin-arm64,windows-amd64,linux-arm64", "d=text=a $`b", "compile_commands.json")
     assert not list(tree.root.rglob("*.o"))
-    folders = list((tree / "build").iterdir())
+    folders = list(tree.root.glob("build/*/"))
     assert len(folders) == 3
     for folder in folders:
         (entry,) = json.loads((folder / "compile_commands.json").read_text())

@@ -114,7 +114,7 @@ def test_escaping_paths_stay_in_each_variants_folder(tree):
     tree.scons("mine")
     assert {path.split("/")[0] for path in tree.files() - before} == {"build", "all", ".sconsign.dblite"}
     assert sorted(path.name for path in outside.iterdir()) == ["far.c", "near.c", "out.h"]
-    assert sorted(path.name for path in (tree / "build").iterdir()) == [HOST, f"{HOST}+a"]
+    assert sorted(path.name for path in tree.root.glob("build/*/")) == [HOST, f"{HOST}+a"]
     assert output(tree, f"build/{HOST}/dist/app") == "none"
     assert output(tree, f"all/{HOST}+a") == "a"
     assert commands(tree.scons()) == []

@@ -224,7 +224,7 @@ def test_a_mistake_is_one_message(tree, words, files, phrases):
 def test_a_word_narrows_the_matrix(tree):
     need(MINGW)
     tree.write({"SConstruct": matrix(axes='os=["linux", "windows", "haiku"]'), **SWAPPED}).scons("os=Win")
-    assert [path.name for path in (tree / "build").iterdir()] == ["windows-amd64"]
+    assert [path.name for path in tree.root.glob("build/*/")] == ["windows-amd64"]
 
 
 def test_shards_build_each_variant_once(tree):
