@@ -62,8 +62,11 @@ def condbuild_toolchain_hints(variant: Variant) -> Mapping[str, str] | None:
 
 
 @_hookspec(firstresult=True)
-def condbuild_runner(variant: Variant) -> Sequence[str] | None:
-    """The words to put before a program of this variant to run it here: `[]` if it runs as it is."""
+def condbuild_runner(variant: Variant, toolchain: Toolchain | None) -> Sequence[str] | None:
+    """The words to put before a program of this variant to run it here: `[]` if it runs as it is.
+
+    `toolchain` is the one that condbuild has chosen, and None for the script's own compiler.
+    """
 
 
 @_hookspec

@@ -34,6 +34,8 @@ class Reached(Generic[Result]):
     #: The build's exit status.
     status: int
     results: list[Result]
+    #: The variants whose own process has failed. It may have left no results.
+    failed_variants: list[str]
 
 
 class Driver:
@@ -65,7 +67,7 @@ class Driver:
             mailbox = Mailbox(goal, folder)
             if not goal.prints_table:
                 stack.enter_context(_output_to_errors())
-            return Reached(self._build(mailbox), mailbox.collect())
+            return Reached(self._build(mailbox), mailbox.collect(), mailbox.failed_variants())
 
     def _build(self, mailbox: Mailbox[Any] | None, *, may_exec: bool = False) -> int:
         with nullcontext() if self._options.verbose else terminal.briefly():

@@ -43,13 +43,17 @@ def parse(name: str, command: ModuleType, rest: list[str]) -> argparse.Namespace
     return options
 
 
-def add_words(parser: argparse.ArgumentParser, *, takes_paths: bool = True) -> None:
+def add_words(
+    parser: argparse.ArgumentParser, *, takes_paths: bool = True, named: tuple[str, str] | None = None
+) -> None:
+    """`named` are the name and the description of the words that a command takes in place of paths."""
+    if takes_paths:
+        named = ("PATH", "files, folders or patterns")
     parser.add_argument(
         "arguments",
         nargs="*",
-        metavar="PATH|NAME=VALUE" if takes_paths else "NAME=VALUE",
-        help=("files, folders or patterns, and " if takes_paths else "")
-        + "variables such as os=linux,windows or d=FLAG",
+        metavar=f"{named[0]}|NAME=VALUE" if named else "NAME=VALUE",
+        help=(f"{named[1]}, and " if named else "") + "variables such as os=linux,windows or d=FLAG",
     )
     parser.add_argument(
         "-d", dest="flags", action="append", default=[], metavar="FLAG[=VALUE]", help="the same as d=FLAG"

@@ -16,7 +16,7 @@ Result = TypeVar("Result")
 
 #: Names the mailbox's folder to the `scons` that a command starts.
 _VARIABLE = "_CONDBUILD_GOAL"
-_GOAL, _RESULTS = "goal", "results-"
+_GOAL, _RESULTS, _FAILED = "goal", "results-", "failed"
 
 
 class Goal(Generic[Result]):
@@ -48,6 +48,14 @@ class Mailbox(Generic[Result]):
         import pickle
 
         Path(self.folder, f"{_RESULTS}{os.urandom(8).hex()}").write_bytes(pickle.dumps(list(results)))
+
+    def report_failed(self, variants: Sequence[str]) -> None:
+        """Where each variant has a process of its own, one may fail before it has anything to deliver."""
+        Path(self.folder, _FAILED).write_text("\n".join(variants), encoding="utf-8")
+
+    def failed_variants(self) -> list[str]:
+        path = Path(self.folder, _FAILED)
+        return path.read_text(encoding="utf-8").splitlines() if path.exists() else []
 
     def collect(self) -> list[Result]:
         """Those of one process keep their order. The processes have none."""

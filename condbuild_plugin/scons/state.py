@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, TextIO
 from ..core.decision import Decision
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, folder_name
+from ..core.verdicts import Ending
 from ..goals import Mailbox
 from ..project.globs import EmptyGlob
 from ..project.project import Project
@@ -162,6 +163,16 @@ class Setup:
 
 
 @dataclass(eq=False)
+class ProgramRun:
+    """One call of `env.Run`."""
+
+    #: None until it has run, and so for one that is up to date. With no runner, it is known from the start.
+    ending: Ending | None
+    #: Whether `condbuild test` shows the log of a failure, so that the build need not.
+    is_reported_by_command: bool = False
+
+
+@dataclass(eq=False)
 class Build:
     """What one run declares for one variant in one folder."""
 
@@ -183,8 +194,8 @@ class Build:
     toolchains: dict[str, None] = field(default_factory=dict)
     #: Each path that is left out, with the reason.
     left_out: dict[str, str] = field(default_factory=dict)
-    #: The log of each `env.Run`, and whether it has a runner.
-    runs: dict[Node, bool] = field(default_factory=dict)
+    #: Each `env.Run`, by its log.
+    runs: dict[Node, ProgramRun] = field(default_factory=dict)
     #: The folders in which its packages have their shared libraries. Programs look there, and releases too.
     package_folders: list[Path] = field(default_factory=list)
     #: For a library that an archive takes from a package: the licences that go with it, by their paths there.

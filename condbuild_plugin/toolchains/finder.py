@@ -65,6 +65,7 @@ class Finder:
             "a list of strings",
             lambda result: isinstance(result, list | tuple) and all(isinstance(word, str) for word in result),
             variant=variant,
+            toolchain=toolchain,
         )
         return None if found is None else list(found)
 

@@ -1,18 +1,21 @@
-"""Starts a built program, so that it finds its shared libraries."""
+"""Starts a built program in the same way under every runner: with its libraries, variables and files."""
 
 from __future__ import annotations
 
 import os
 import subprocess
+import tempfile
 import threading
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import IO, Any
 
 from ..core.errors import CondbuildError
 from ..core.variant import Variant
-from . import timeouts
-from .base import GccLike
+from . import runners, timeouts
+from .runners import Kind
 
 _EMULATORS_NEED = (
     "HOME",
@@ -24,64 +27,117 @@ _EMULATORS_NEED = (
     "QEMU_",
     "WASMTIME_",
 )
+_NODE_PRELOAD = os.path.join(os.path.dirname(__file__), "node_preload.js")
 _wine_setup = threading.Lock()
 
 
 @dataclass(frozen=True)
+class Command:
+    """A process that is ready to start."""
+
+    words: list[str]
+    environ: dict[str, str]
+    folder: str | None = None
+
+    def run(self, output: IO[bytes], errors: IO[bytes] | int, timeout: float | None = None) -> int | None:
+        """The exit status, or None if the time ran out. Output goes to files: wine would hold a pipe open."""
+        options: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": errors}
+        with self.starting():
+            if timeout is not None:
+                return timeouts.call(self.words, timeout, env=self.environ, cwd=self.folder, **options)
+            return subprocess.call(self.words, env=self.environ, cwd=self.folder, **options)
+
+    @contextmanager
+    def starting(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise CondbuildError(f"cannot start {self.words[0]}: {error.strerror}") from None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Launch:
-    """How one variant's programs are started."""
+    """How one built program is started on this machine. Paths are absolute."""
 
     variant: Variant
     runner: Sequence[str]
-    toolchain: GccLike | None
-
-    def run(
-        self,
-        argv: Sequence[str],
-        environ: Mapping[str, str],
-        library_folders: Sequence[str],
-        output: IO[bytes],
-        errors: IO[bytes] | int,
-        timeout: float | None = None,
-    ) -> int | None:
-        """Run a program, and give its exit status, or None if its time ran out.
-
-        The output goes to files: wine's server would hold a pipe open.
-        """
-        environ = self._environment(environ, library_folders)
-        command = [*self.runner, *argv]
-        try:
-            if self._is_wine:
-                self._set_up_wine(environ)
-            options: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": errors}
-            if timeout is not None:
-                return timeouts.call(command, timeout, env=environ, **options)
-            return subprocess.call(command, env=environ, **options)
-        except OSError as error:
-            raise CondbuildError(f"cannot start {command[0]}: {error.strerror}") from None
+    program: str
+    #: The libraries that it loads, by the names that it asks for.
+    libraries: Mapping[str, Path] = field(default_factory=dict)
+    #: Those that were found nowhere.
+    missing: Sequence[str] = ()
+    #: For what it loads or starts later, of which its file says nothing.
+    more_folders: Sequence[str] = ()
 
     @property
-    def _is_wine(self) -> bool:
-        return bool(self.runner) and os.path.basename(self.runner[0]).startswith("wine")
+    def kind(self) -> Kind:
+        return runners.kind_of(self.runner, self.variant)
 
-    def _environment(self, given: Mapping[str, str], library_folders: Sequence[str]) -> dict[str, str]:
+    @property
+    def library_variable(self) -> str:
+        if self.kind is Kind.WINE:
+            return "WINEPATH"
+        return {"windows": "PATH", "darwin": "DYLD_LIBRARY_PATH"}.get(self.variant.os, "LD_LIBRARY_PATH")
+
+    @property
+    def misnamed(self) -> dict[str, Path]:
+        """The libraries whose folder lacks the name that is asked for: a vendor may ship only libv.so."""
+        if self.variant.os == "windows":
+            return {}
+        named = {os.path.basename(name): path for name, path in self.libraries.items()}
+        return {name: path for name, path in named.items() if not path.with_name(name).exists()}
+
+    @contextmanager
+    def command(
+        self,
+        arguments: Sequence[str],
+        environ: Mapping[str, str],
+        folder: str | None = None,
+        files: Sequence[str] = (),
+    ) -> Iterator[Command]:
+        """`folder` is where it runs, by default the current one. `files` are the arguments that are paths."""
+        with _linked(self.misnamed) as links:
+            whole = self._environment(environ, links)
+            command = Command([*self._runner(environ, files), self._name(folder), *arguments], whole, folder)
+            if self.kind is Kind.WINE:
+                with command.starting():
+                    self._set_up_wine(whole)
+            yield command
+
+    def _name(self, folder: str | None) -> str:
+        """Windows looks for a relative path in our folder, not in that of the new process."""
+        if os.name == "nt":
+            return self.program
+        real = os.path.join(os.path.realpath(os.path.dirname(self.program)), os.path.basename(self.program))
+        return os.path.join(os.curdir, os.path.relpath(real, os.path.realpath(folder or os.curdir)))
+
+    def _runner(self, environ: Mapping[str, str], files: Sequence[str]) -> list[str]:
+        """A WebAssembly program gets only the variables and folders that it is handed."""
+        words = list(self.runner)
+        if self.kind is Kind.NODE:
+            words[1:1] = ["--require", _NODE_PRELOAD]
+        elif self.kind is Kind.WASMTIME:
+            outside = (os.path.dirname(file) for file in files if file.startswith((os.pardir, os.sep)))
+            words += [f"--dir={each or os.pardir}" for each in dict.fromkeys(outside)]
+            # WASI has no variables but those in UTF-8.
+            words += [f"--env={name}" for name, value in environ.items() if _is_text(name + value)]
+        return words
+
+    def _environment(self, given: Mapping[str, str], links: Sequence[str]) -> dict[str, str]:
         environ = dict(given)
         if self.runner:
             environ = {k: v for k, v in os.environ.items() if k.startswith(_EMULATORS_NEED)} | environ
-        folders = [
-            *library_folders,
-            *(self.toolchain.runtime_folders(self.variant) if self.toolchain else ()),
-        ]
-        if self._is_wine:
+        separator = os.pathsep
+        if self.kind is Kind.WINE:
             environ.setdefault("WINEDEBUG", "-all")
             # wine reads arguments and file names in the locale's encoding.
-            environ.setdefault("LC_ALL", "C.UTF-8")
-            variable, separator = "WINEPATH", ";"
-        else:
-            by_os = {"windows": "PATH", "darwin": "DYLD_LIBRARY_PATH"}
-            variable, separator = by_os.get(self.variant.os, "LD_LIBRARY_PATH"), os.pathsep
+            if not any(map(environ.get, ("LC_ALL", "LC_CTYPE", "LANG"))):
+                environ["LC_ALL"] = "C.UTF-8"
+            separator = ";"
+        folders = [*links, *(str(path.parent) for path in self.libraries.values()), *self.more_folders]
         if folders:
-            environ[variable] = separator.join(filter(None, (*folders, environ.get(variable))))
+            variable = self.library_variable
+            environ[variable] = separator.join(filter(None, dict.fromkeys([*folders, environ.get(variable)])))
         return environ
 
     def _set_up_wine(self, environ: Mapping[str, str]) -> None:
@@ -93,3 +149,19 @@ class Launch:
                 subprocess.call(
                     [*self.runner, "wineboot"], env=environ, stdin=quiet, stdout=quiet, stderr=quiet
                 )
+
+
+def _is_text(value: str) -> bool:
+    return value.encode(errors="replace").decode() == value
+
+
+@contextmanager
+def _linked(files: Mapping[str, Path]) -> Iterator[list[str]]:
+    """A scratch folder that has files under other names. With no files, there is none."""
+    if not files:
+        yield []
+        return
+    with tempfile.TemporaryDirectory(prefix="condbuild-") as folder:
+        for name, path in files.items():
+            Path(folder, name).symlink_to(path)
+        yield [folder]

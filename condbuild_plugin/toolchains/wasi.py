@@ -1,7 +1,11 @@
-"""A script that runs a WASI program with the `wasmtime` package, which has no command of its own."""
+"""A script that runs a WASI program with the `wasmtime` package, which has no command of its own.
+
+As for that command, `--dir=FOLDER` and `--env=NAME` hand the program a folder and a variable.
+"""
 
 from __future__ import annotations
 
+import os
 import sys
 
 import wasmtime
@@ -11,11 +15,19 @@ _ABORTED = 134
 
 def main(argv: list[str]) -> int:
     wasi = wasmtime.WasiConfig()
+    wasi.preopen_dir(".", ".")
+    variables = []
+    while argv[0].startswith("--"):
+        option, _, value = argv.pop(0).partition("=")
+        if option == "--dir":
+            wasi.preopen_dir(value, value)
+        else:
+            variables.append((value, os.environ[value]))
+    wasi.env = variables
     wasi.argv = argv
     wasi.inherit_stdin()
     wasi.inherit_stdout()
     wasi.inherit_stderr()
-    wasi.preopen_dir(".", ".")
     store = wasmtime.Store()
     store.set_wasi(wasi)
     linker = wasmtime.Linker(store.engine)

@@ -13,7 +13,7 @@ from ...core.paths import relative
 from ...core.summary import Row
 from ...core.variant import Variant
 from ...project import lost_files
-from ...scons.internals import Node
+from ...scons.internals import Node, script
 from ...scons.state import OBJECTS, Build, Kind
 from ...scons.steps import report, results
 from ..folder.copy import Copy
@@ -47,7 +47,7 @@ def _as_one(builds: list[Build]) -> Build:
 
 def _losses_to_report(build: Build, copy: Copy, *, has_failed: bool) -> dict[str, str]:
     """A name is not to blame for an error in a file that is built."""
-    failed = results.failed_targets()
+    failed = script.failed_targets()
     if failed and all(build.targets.get(node) in OBJECTS for node in failed):
         return {}
     lost = lost_files.doubtful(build.setup.selector, build.variant, build.left_out).items()
@@ -84,7 +84,7 @@ def _row(build: Build, order: Order, *, has_failed: bool, is_cut_short: bool) ->
     def show(node: Node) -> str:
         return min(node.abspath, relative(node.abspath, order.launch_folder), key=len)
 
-    failed = results.failed_targets()
+    failed = script.failed_targets()
     result = "failed" if has_failed else results.result_of(build, failed, is_cut_short)
     return report.row(build, result or "nothing to build", failed, show)
 

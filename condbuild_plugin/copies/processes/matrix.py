@@ -75,6 +75,8 @@ def build(
         pool.run()
     _raise_for_whole_build([each.outcome for each in pool.ended.values() if each.outcome])
     _serve_editors(selector, variants, pool.ended)
+    if mailbox:
+        mailbox.report_failed([name for name, each in pool.ended.items() if each.status])
     _report(variants, pool.ended, has_table=mailbox is None or mailbox.goal.prints_table)
     return max((each.status for each in pool.ended.values()), default=0)
 

@@ -34,6 +34,7 @@ from .flag_table import read_flags
 from .libraries import Library, read_channels, read_library
 from .release import Release, read_release
 from .suffixes import read_suffixes
+from .tests import Tests, read_tests
 
 __all__ = [
     "AXES",
@@ -84,6 +85,7 @@ class Settings:
     arguments: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     libraries: Mapping[str, Library] = field(default_factory=dict)
     channels: tuple[str, ...] = ("conda-forge",)
+    tests: Tests = field(default_factory=Tests)
     #: Path patterns, and the codes of `check` that are not reported under them.
     silence: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     release: Release | None = None
@@ -119,6 +121,7 @@ _READERS: dict[str, Reader[Any]] = {
     "libraries": table_of(read_library),
     "channels": read_channels,
     "release": read_release,
+    "tests": read_tests,
     "silence": table_of(list_of(schema.name)),
 }
 

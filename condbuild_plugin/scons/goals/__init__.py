@@ -30,6 +30,14 @@ def variant_builds(run: Run) -> list[Build]:
     return run.matrix_builds() or [build for build in run.builds.values() if not build.is_helper]
 
 
+def by_variant(run: Run) -> dict[str, list[Build]]:
+    """A script may load the tool several times, and a variant then has several builds."""
+    found: dict[str, list[Build]] = {}
+    for build in variant_builds(run):
+        found.setdefault(build.variant.name, []).append(build)
+    return found
+
+
 def env_for(build: Build) -> Env | None:
     """An environment whose builders declare targets for a build. None if it has no targets."""
     for target in build.targets:

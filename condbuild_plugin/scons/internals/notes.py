@@ -32,6 +32,8 @@ class Notes:
     is_side_file: bool = False
     #: Whether a post action may move or remove this target.
     may_move: bool = False
+    #: Whether a target is to be built again the next time, though its command has just succeeded.
+    is_provisional: bool = False
     #: Whether `env.When` has given this node, and would not give it to the host.
     is_not_for_host: bool = False
     #: For the project's top folder: the session of this run of SCons.

@@ -9,6 +9,7 @@ import SCons.Environment
 import SCons.Script
 import SCons.Script.Main
 import SCons.Tool.install
+from SCons.Util import flatten
 
 from .patches import Function, Patch
 from .protocols import FileSystem, Node, Options
@@ -39,6 +40,10 @@ def change_explanations(change: Callable[[str], str]) -> None:
 def has_failed() -> bool:
     """Whether the build has met an error."""
     return bool(SCons.Script.Main.this_build_status)
+
+
+def failed_targets() -> set[Node]:
+    return {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
 
 
 def take_back_targets(names: Iterable[str]) -> None:

@@ -9,6 +9,7 @@ from functools import partial
 import SCons.Script
 
 from ...toolchains.host import HOST
+from ..compiling.starting import CannotRun, runner_for
 from ..internals import Env, Node, nodes, targets
 from ..internals import configure as contexts
 from ..internals.configure import Check, Context, TryRun
@@ -103,13 +104,12 @@ def _try_run(original: TryRun, context: Context, text: str, extension: str) -> t
         return original(context, text, extension)
     if not context.TryLink(text, extension):
         return 0, ""
-    launch = run.launch_for(binding)
-    if launch is None:
-        warn(f"TryRun cannot run its program, and so fails: {run.no_runner(binding)}")
+    if isinstance(runner := runner_for(binding), CannotRun):
+        warn(f"TryRun cannot run its program, and so fails: {runner}")
         return 0, ""
     program = context.lastTarget
     output = context.confdir.File(program.name + ".out")
-    if not context.BuildNodes(run.declare(context.env, output, program, [], launch, is_check=True)):
+    if not context.BuildNodes(run.declare(context.env, output, program, [], run.Options(is_check=True))):
         return 0, ""
     return 1, output.get_text_contents().replace("\r\n", "\n")
 

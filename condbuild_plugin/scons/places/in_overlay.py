@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager
 from ...project.ownership import Ownership
 from ...toolchains import debug_paths
 from ..internals import Node, nodes, targets
+from ..overlay import folders
 from ..overlay.overlay import Overlay, scanning, set_to
 from .editor_view import EditorView
 from .overlay_view import OverlayView
@@ -77,6 +78,14 @@ class InOverlay(Place):
 
     def editor_view(self) -> EditorView:
         return OverlayView(self.overlay)
+
+    def working_folder(self, folder: Node) -> str:
+        """The project's, unless only the build makes it."""
+        if not folders.is_overlaid(self.overlay, folder):
+            return folder.abspath
+        own, original = folders.own_and_original(self.overlay.layout, folder)
+        is_built = self.overlay.contents.is_only_built(original.abspath)
+        return own.abspath if is_built and os.path.isdir(own.abspath) else original.abspath
 
     def after_command(self, made: Sequence[Node], *, is_own: bool) -> None:
         self.overlay.after_command(made, is_own=is_own)

@@ -92,6 +92,10 @@ class Place(ABC):
 
     # During the build:
 
+    def working_folder(self, folder: Node) -> str:
+        """Where a program runs that the script wants in a folder."""
+        return folder.abspath
+
     def after_command(self, made: Sequence[Node], *, is_own: bool) -> None:  # noqa: B027 (most need nothing)
         """`is_own` tells a script's command from a compile or a link."""
 

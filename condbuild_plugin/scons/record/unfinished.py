@@ -17,7 +17,7 @@ from ...core.paths import is_below
 from ...core.trace import suppress, trace
 from ...project.build_folders import OURS
 from ...project.writing import write_atomically
-from ..internals import Layer, Node, checks, nodes, process
+from ..internals import Layer, Node, checks, nodes, notes_on, process
 from ..messages import builds_nothing
 from ..overlay.scratch import FALLBACK, Scratch
 from ..places import Place
@@ -44,6 +44,8 @@ def built_again(run: Run) -> Iterator[None]:
         for place, path in places:
             place.add(path)
         yield
+        if any(notes_on(node).is_provisional for node in made):
+            return
         for place, path in places:
             place.succeeded.add(path)
 

@@ -13,14 +13,14 @@ from ...project import collected
 from ..internals import Node, script
 from ..state import Build
 from . import report
-from .results import failed_targets, not_written, result_of, unwritten
+from .results import not_written, result_of, unwritten
 
 
 def finish(
     builds: Sequence[Build], spoiled: Mapping[Node, CondbuildError], goal: Goal[object] | None
 ) -> None:
     """`spoiled` are targets that SCons takes for built, and that are wrong. Raises the first such error."""
-    failed = failed_targets()
+    failed = script.failed_targets()
     report.hint_at_failed_links(builds, failed)
     errors = {**spoiled, **_unwritten(builds, failed)}
     failed.update(errors)

@@ -10,17 +10,18 @@ from operator import attrgetter
 import SCons.Script
 from SCons.Node.FS import File
 
+from ...core import verdicts
 from ...core.columns import columns
 from ...core.paths import shown
 from ...core.summary import Row, table
 from ...core.variant import folder_name
+from ...core.verdicts import Verdict
 from ...project.build_folders import is_variant_folder
-from ...toolchains import runners
 from ..internals import Node, nodes, notes_on
-from ..internals.targets import State, is_done, state
+from ..internals.targets import State, state
 from ..messages import say
 from ..state import LINKED, OBJECTS, Build
-from .results import is_on_disk
+from .results import endings_of_runs, is_on_disk
 
 _SHOWN_OUTPUTS = 3
 _SHOWN_LEFT_OUT = 20
@@ -46,10 +47,10 @@ def print_table(results: Mapping[Build, str | None], failed: set[Node]) -> None:
 
 def warn_of_programs_not_run(builds: Sequence[Build]) -> None:
     for build in builds:
-        if _count_runs(build, runnable=False):
+        reasons = (each.reason for each in endings_of_runs(build) if each.verdict is Verdict.NOT_RUN)
+        for reason in dict.fromkeys(reasons):
             sys.stderr.write(
-                f"condbuild: warning: the programs of {build.variant.name} were not run:"
-                f" nothing here runs them ({runners.how_to_get(build.variant)})\n"
+                f"condbuild: warning: the programs of {build.variant.name} were not run: {reason}\n"
             )
 
 
@@ -84,7 +85,7 @@ def _hint_at_left_out(build: Build) -> None:
 def row(build: Build, result: str, failed: set[Node], show: Callable[[Node], str]) -> Row:
     """`show` spells the path of an output."""
     toolchains = ", ".join(build.toolchains) or "-"
-    runs, outputs = _runs(build, failed), _outputs(build, show)
+    runs, outputs = _runs(build), _outputs(build, show)
     return Row(build.variant.name, toolchains, result, runs, outputs, _failures(build, failed))
 
 
@@ -106,16 +107,8 @@ def _failures(build: Build, failed: set[Node]) -> str:
     return ", ".join(names[:_SHOWN_OUTPUTS]) + more or "-"
 
 
-def _count_runs(build: Build, *, runnable: bool) -> int:
-    return sum(has_runner == runnable and is_done(log) for log, has_runner in build.runs.items())
-
-
-def _runs(build: Build, failed: set[Node]) -> str:
-    failed_logs = failed & build.runs.keys()
-    # Under -i a failed run counts as executed.
-    passed = _count_runs(build, runnable=True) - sum(is_done(log) for log in failed_logs)
-    counts = {"passed": passed, "failed": len(failed_logs), "not run": _count_runs(build, runnable=False)}
-    return ", ".join(f"{count} {word}" for word, count in counts.items() if count) or "-"
+def _runs(build: Build) -> str:
+    return verdicts.counted(ending.verdict for ending in endings_of_runs(build)) or "-"
 
 
 def _outputs(build: Build, show: Callable[[Node], str]) -> str:

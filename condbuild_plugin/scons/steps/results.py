@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import os
 
-import SCons.Script
-from SCons.Util import flatten
-
 from ...core.errors import CondbuildError
+from ...core.verdicts import Ending, Verdict
 from ..internals import Node, notes_on
 from ..internals.targets import State, is_done, made_with, state
 from ..state import OBJECTS, Build
@@ -15,8 +13,13 @@ from ..state import OBJECTS, Build
 _DONE = (State.BUILT, State.UP_TO_DATE)
 
 
-def failed_targets() -> set[Node]:
-    return {node for failure in SCons.Script.GetBuildFailures() for node in flatten([failure.node])}
+def endings_of_runs(build: Build) -> list[Ending]:
+    """Of the runs that the build has come to. One that is up to date has passed before."""
+    endings = []
+    for log, run in build.runs.items():
+        if is_done(log) or (run.ending and run.ending.verdict is Verdict.FAILED):
+            endings.append(run.ending or Ending(Verdict.PASSED))
+    return endings
 
 
 def unwritten(target: Node) -> CondbuildError:

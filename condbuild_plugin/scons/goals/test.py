@@ -1,0 +1,110 @@
+"""Declares a run for each program of `[tests]`, has all runs made again, and tells how they have ended."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...core.verdicts import Ending, Verdict
+from ...goals.test import Case, Suite, TestGoal
+from ...project.build_folders import OURS
+from ..environment.spawn import environment_of
+from ..internals import Node, script, targets
+from ..methods import run as running
+from ..state import Build, Run, bound
+from . import Plan, by_variant, programs
+from .programs import Program
+
+#: The folder in a variant's that has the logs of `[tests]`.
+_LOGS = OURS + "tests"
+#: As in Automake and Meson.
+_SKIP_STATUS = 77
+
+
+@dataclass(frozen=True)
+class _Test:
+    name: str
+    program: Program
+    log: Node
+    build: Build
+
+    def answers_to(self, pattern: str) -> bool:
+        log = programs.path_in_project(self.log, self.build)
+        by_name = programs.matches(pattern, self.name) or pattern == log
+        return by_name or self.program.answers_to(pattern)
+
+
+def plan(goal: TestGoal, run: Run) -> Plan:
+    variants = [_Variant(name, builds, goal.patterns) for name, builds in by_variant(run).items()]
+    logs = [test.log for variant in variants for test in variant.chosen]
+    return Plan(logs, lambda: [variant.suite(set(logs)) for variant in variants])
+
+
+class _Variant:
+    def __init__(self, name: str, builds: Sequence[Build], patterns: Sequence[str]) -> None:
+        self._name, self._builds, self._patterns = name, builds, patterns
+        self._programs = programs.linked(builds)
+        self._tests = [test for build in builds for test in _tests_of(build)]
+        self.chosen = [test for test in self._tests if not patterns or any(map(test.answers_to, patterns))]
+        for test in self.chosen:
+            test.program.env.AlwaysBuild(test.log)
+            test.build.runs[test.log].is_reported_by_command = True
+
+    def suite(self, all_logs: set[Node]) -> Suite:
+        cases = [self._case(test) for test in self.chosen]
+        failed = script.failed_targets() - all_logs
+        configured = (
+            pattern for build in self._builds for pattern in build.setup.project.settings.tests.programs
+        )
+        return Suite(
+            self._name,
+            cases,
+            is_broken=any(build.abandoned or not failed.isdisjoint(build.targets) for build in self._builds),
+            tests=[test.name for test in self._tests],
+            programs=[program.name for program in self._programs],
+            asked={each: any(test.answers_to(each) for test in self.chosen) for each in self._patterns},
+            configured={each: any(p.answers_to(each) for p in self._programs) for each in configured},
+        )
+
+    def _case(self, test: _Test) -> Case:
+        ending = test.build.runs[test.log].ending
+        if ending is None or not (ending.verdict is Verdict.FAILED or targets.is_done(test.log)):
+            return Case(self._name, test.name, Ending(Verdict.NOT_BUILT), None)
+        return Case(self._name, test.name, ending, test.log.abspath)
+
+
+def _tests_of(build: Build) -> list[_Test]:
+    """A program that the script runs is not run again without its arguments."""
+    tests = []
+    for log in build.runs:
+        if env := targets.env_of(log):
+            name = programs.path_in_project(log, build).removesuffix(".log")
+            tests.append(_Test(name, programs.program(log.sources[0], env, build), log, build))
+    are_run = {test.program.name for test in tests}
+    patterns = build.setup.project.settings.tests.programs
+    for program in programs.linked([build]):
+        if program.name not in are_run and any(map(program.answers_to, patterns)):
+            tests.append(_Test(program.name, program, _declare(program, build), build))
+    return tests
+
+
+def _declare(program: Program, build: Build) -> Node:
+    options = running.Options(
+        timeout=build.setup.project.settings.tests.timeout,
+        skip_status=_SKIP_STATUS,
+        variables=_users_variables(program),
+    )
+    parts = [
+        "_up" if part == os.pardir else part for part in program.name.replace(":", "").split("/") if part
+    ]
+    log = build.place.outputs.Dir(_LOGS).File("./" + "/".join(parts) + ".log")
+    with bound(program.env).entered():
+        return running.declare(program.env, log, program.node, [], options)[0]
+
+
+def _users_variables(program: Program) -> dict[str, str]:
+    """A script that does not know of these runs cannot hand them HOME or ASAN_OPTIONS. Its own ENV wins."""
+    own = environment_of(program.env)
+    path = os.pathsep.join(filter(None, (own.get("PATH"), os.environ.get("PATH"))))
+    return {**os.environ, **own, "PATH": path}

@@ -1,0 +1,119 @@
+"""`condbuild test`."""
+
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.harness import HOST, need
+from tests.scons.goals.ways import ALL, unedited
+from tests.scons.projects import ARM64, EMPTY_MAIN, MINGW, in_place, matrix
+
+pytestmark = pytest.mark.host("linux")
+
+PROGRAMS = 'for source in Glob("tests/*.c"):\n    env.Program(source)\nenv.Program("app", "app.c")'
+FILES = {
+    "condbuild.toml": '[tests]\nprograms = ["tests/test_*"]',
+    "app.c": "no test needs this",
+    "tests/test_good.c": EMPTY_MAIN,
+    "tests/test_skip.c": "int main(void) { return 77; }",
+}
+BAD = '#include <stdio.h>\nint main(void) { puts("a < b \\1 & c"); return 3; }'
+
+
+def verdicts(result):
+    rows = (re.split(r"\s{2,}", line) for line in result.lines)
+    return {(row[1], row[2]): row[0] for row in rows if len(row) >= 3}
+
+
+@pytest.mark.parametrize("script", ALL)
+def test_each_program_gets_a_line_and_a_failure_its_output(tree, script):
+    tree.write({"SConstruct": script(PROGRAMS), **FILES, "tests/test_bad.c": BAD}).may_change("out")
+    result = tree.condbuild("test", "--junit", "out/results.xml", status=1)
+    assert verdicts(result) == {
+        (HOST, "tests/test_bad"): "failed",
+        (HOST, "tests/test_good"): "passed",
+        (HOST, "tests/test_skip"): "skipped",
+    }
+    assert f"{HOST}: tests/test_bad failed with exit status 3\na < b" in result.out
+    assert result.lines[-1] == "1 passed, 1 failed, 1 skipped"
+    (suite,) = ElementTree.parse(tree / "out/results.xml").getroot()
+    assert [suite.get(name) for name in ("name", "tests", "failures", "skipped")] == [HOST, "3", "1", "1"]
+    assert suite.find("testcase[@name='tests/test_bad']/failure").text == "a < b \ufffd & c\n"
+    assert tree.condbuild("test", "*good").lines[-1] == "1 passed"
+
+
+@pytest.mark.parametrize("script", [matrix, in_place])
+def test_a_scripts_run_is_made_again_each_time_and_only_with_its_arguments(tree, script):
+    source = (
+        "#include <stdio.h>\nint main(int n, char **words) { return fputc('x', fopen(words[1], \"a\")) < 0; }"
+    )
+    count = tree.root.parent / "count"
+    body = f'env.Run("counts.log", env.Program("t", "t.c"), [{str(count)!r}])'
+    tree.write({"SConstruct": script(body), "t.c": source, "condbuild.toml": 'tests.programs = ["t"]'})
+    tree.may_change("../count")
+    for _ in range(2):
+        assert verdicts(tree.condbuild("test")) == {(HOST, "counts"): "passed"}
+    assert count.read_text() == "xx"
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("script", [unedited, matrix])
+def test_a_variant_that_does_not_build_stops_no_other(tree, script):
+    need(ARM64, MINGW, "qemu-aarch64", "wine")
+    files = FILES | {
+        "tests/test_good.c": f"#ifdef __x86_64__\n#ifndef _WIN32\n#error no\n#endif\n#endif\n{EMPTY_MAIN}"
+    }
+    tree.write({"SConstruct": script(PROGRAMS), **files})
+    result = tree.condbuild("test", "test_good", "variant=host,linux-arm64,windows-amd64", status=2)
+    assert list(verdicts(result).values()) == ["not built", "passed", "passed"]
+    assert result.lines[-1] == f"2 passed, 1 not built; the build has failed for {HOST}"
+
+
+@pytest.mark.thorough
+def test_a_script_that_stops_for_one_variant_is_no_success(tree):
+    body = f'if ARGUMENTS.get("stop"):\n    Exit(1)\n{PROGRAMS}'
+    settings = FILES["condbuild.toml"] + '\n[arguments]\ndebug = ["stop=1"]'
+    tree.write({"SConstruct": unedited(body), **FILES, "condbuild.toml": settings})
+    assert f"failed for {HOST}-debug" in tree.condbuild("test", "mode=debug,release", status=2).lines[-1]
+
+
+@pytest.mark.thorough
+def test_not_run_is_a_failure_only_on_request(tree):
+    settings = 'plugins = ["mine"]\ntests.programs = ["test_good"]'
+    plugin = """
+    from condbuild_plugin import hookimpl
+
+    @hookimpl(wrapper=True)
+    def condbuild_runner():
+        yield
+    """
+    tree.write({"SConstruct": unedited(PROGRAMS), **FILES, "condbuild.toml": settings, "mine.py": plugin})
+    assert tree.condbuild("test").lines[-1] == "1 not run"
+    assert "nothing here runs" in tree.condbuild("test", "--require-runner", status=1).out
+
+
+@pytest.mark.thorough
+def test_the_timeout_ends_a_test(tree):
+    files = {
+        "condbuild.toml": '[tests]\nprograms = ["app"]\ntimeout = 0.2',
+        "app.c": "int main() { for (;;); }",
+    }
+    tree.write({"SConstruct": unedited(PROGRAMS), **files})
+    assert "timed out after 0.2 s" in tree.condbuild("test", status=1).out
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    ("settings", "words", "message"),
+    [
+        ("", [], 'programs = ["tests/test_good"]'),
+        ('tests.programs = ["check_*"]', [], "no program matches 'check_*'"),
+        ("tests.timeout = 0", [], "tests.timeout"),
+        (FILES["condbuild.toml"], ["test_good", "test_god"], "no test matches 'test_god'"),
+        (FILES["condbuild.toml"], ["--junit", "app.c"], "no JUnit report"),
+    ],
+)
+def test_a_mistake_is_never_a_success(tree, settings, words, message):
+    tree.write({"SConstruct": unedited(PROGRAMS), **FILES, "condbuild.toml": settings})
+    assert message in tree.condbuild("test", *words, status=2).err
