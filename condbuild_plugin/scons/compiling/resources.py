@@ -13,25 +13,22 @@ import SCons.Builder
 import SCons.Scanner
 from SCons.Node import NodeList
 from SCons.Node.FS import Base
-from SCons.Util import flatten, is_String
+from SCons.Subst import SUBST_SIG
+from SCons.Util import is_String
 
 from ...core import compiler_command
 from ...core.compiler_command import Role
 from ...core.decision import Decision
 from ...core.dialect import UTF_16_MARKS, decode
 from ...toolchains.host import HOST
-from ..environment import conventions
-from ..environment.literals import Argument, literal
-from ..environment.programs import toolchain_of_rc
+from ..environment.literals import Argument
 from ..internals import Builder, Env, Node, builders, nodes, targets
 from ..internals.nodes import find_file, source_folder
-from ..internals.protocols import TextValue
 from ..state import Binding, binding_of, bound
+from . import resource_macros
 
 _FILE_NAME = re.compile(r'"([^"\n]+\.\w+)"|<([^>\n]+\.\w+)>|[ \t]([\w./\\-]+\.\w+)[ \t]*$', re.MULTILINE)
 _NAME_IN_MACRO = re.compile(r"[\w./-]*\w\.[A-Za-z]\w*")
-_SAFE_IN_A_SHELL = re.compile(r"[\w.+-]*", re.ASCII)
-_ESCAPE = re.compile(r"""\\(["?\\])""")
 _node_list: Callable[[list[Node]], list[Node]] = NodeList
 _SCANNED = (".rc", ".rc2", ".h", ".dlg")
 
@@ -90,7 +87,7 @@ def _compile(env: Env, binding: Binding, script: Node, target: Node | None = Non
     # The whole name is kept, so that app.rc does not collide with app.c.
     suffix = env.subst("$RCSUFFIX") if binding.toolchain is HOST else ""
     target = target or folder.File(f"./{script.name}{suffix or '.o'}")
-    overrides = _macros_as_text(env, binding, target)
+    overrides = resource_macros.as_text(env, binding, target)
     if binding.toolchain is HOST:
         return list(env["BUILDERS"]["RES"](env, target, script, **overrides))
     beside = tuple(dict.fromkeys(nodes.repositories(folder)))
@@ -101,7 +98,7 @@ def _compile(env: Env, binding: Binding, script: Node, target: Node | None = Non
     if target.has_builder():
         # A second program may share the object. If it would make another one, SCons gives its usual error.
         commands = (
-            each.subst("$RCCOM", 0, [target], target.sources)
+            each.subst("$RCCOM", SUBST_SIG, [target], target.sources)
             for each in (env.Override(overrides), targets.env_of(target) or env)
         )
         if len(set(commands)) == 1:
@@ -110,32 +107,6 @@ def _compile(env: Env, binding: Binding, script: Node, target: Node | None = Non
     elif _is_utf_16(script):
         script = env.Command(f"./{script.name}.utf8", script, SCons.Action.Action(_to_utf_8, None))[0]
     return list(_builder()(env, [target], [script], **overrides))
-
-
-def _macros_as_text(env: Env, binding: Binding, target: Node) -> dict[str, object]:
-    """The variables with which the flags' macros reach `target` unchanged, where C's `-D` would not."""
-    kept = set(map(str, flatten(env.get("CONDBUILD_DEFINES", []))))
-    defines = binding.setup.project.defines(binding.variant)
-    macros = {name: value for name, value in defines.items() if f"-D{name}={value}" in kept}
-    if conventions.is_msvc(env) or all(map(_SAFE_IN_A_SHELL.fullmatch, macros.values())):
-        return {}
-    # A resource script has C's octal escapes, but not its escapes of `"` and `?`.
-    macros = {name: _ESCAPE.sub(lambda m: f"\\{ord(m[1]):03o}", value) for name, value in macros.items()}
-    name = f"{target.name}.macros"
-    path = os.path.join(target.dir.get_path(env.fs.Top), name)
-    if not (options := toolchain_of_rc(env).resource_macro_arguments(path)):
-        return {"_CONDBUILD_DEFINES": literal(f"-D{macro}={value}" for macro, value in macros.items())}
-    header = target.dir.File(f"./{name}")
-    if not header.has_builder():
-        # As with -D, a value ends with its line. The comment keeps a last backslash from continuing that.
-        lines = (f"#define {macro} {value}".partition("\n")[0] + " /**/\n" for macro, value in macros.items())
-        env.Command([header], env.Value("".join(lines)), SCons.Action.Action(_write_value, None))
-        env.Depends(target, header)
-    return {"_CONDBUILD_DEFINES": literal(options)}
-
-
-def _write_value(target: list[Node], source: list[TextValue], env: Env) -> None:
-    Path(target[0].abspath).write_bytes(os.fsencode(source[0].read()))
 
 
 @cache
@@ -163,7 +134,7 @@ def _scan(node: Node, env: Env, path: Sequence[Node]) -> list[Node]:
     if not node.rexists():
         return []
     binding = bound(env)
-    options = env.subst("$_CPPDEFFLAGS $RCFLAGS")
+    options = env.subst(f"$_CPPDEFFLAGS ${resource_macros.AS_FOR_C} $RCFLAGS")
     macros = [options, *binding.setup.project.defines(binding.variant).values()]
     names = [
         *map("".join, _FILE_NAME.findall(decode(node.rfile().get_contents()))),

@@ -48,12 +48,6 @@ class NodeProxy(Protocol):
     def get(self) -> Node: ...
 
 
-class TextValue(Protocol):
-    """The node that `env.Value` gives for a text."""
-
-    def read(self) -> str: ...
-
-
 #: The `target` or `source` that a function in a construction variable is given.
 Operands = Sequence[Node] | None
 

@@ -118,6 +118,23 @@ def test_one_resource_with_two_sets_of_macros_is_an_error_and_with_one_is_shared
 
 
 @both
+def test_a_string_in_cppdefines_reaches_a_resource(tree, toolchain):
+    body = r"""
+    env.Append(CPPDEFINES=[("TITLE", '\\"%s\\"' % ARGUMENTS["title"]), ("ID", 7)])
+    env.Library("a", "v.rc")
+    env.Append(CPPDEFINES=[("FILE", '\\"late.bin\\"')])
+    env.Library("b", "v.rc", CPPDEFINES=[("TITLE", '\\"other\\"')]) if ARGUMENTS.get("twice") else None
+    """
+    tree.write({"SConstruct": matrix(body), "v.rc": "ID RCDATA { TITLE }\n8 RCDATA FILE\n"})
+    for title, data in [("first", "early"), ("second", "early"), ("second", "edited")]:
+        build(tree.write({"late.bin": data}), toolchain, f"title={title}")
+        made = next(tree.root.rglob("v.rc.o")).read_bytes()
+        assert title.encode() in made
+        assert data.encode() in made
+    one_message(build(tree, toolchain, "title=x", "twice=1", status=2), "different actions", "v.rc.o")
+
+
+@both
 @pytest.mark.parametrize("script", [in_place, matrix])
 def test_a_flags_text_reaches_a_resource_unchanged(tree, toolchain, script):
     body = 'env.Library("a", "my res/v.rc")\nenv.Library("b", "my res/v.rc")'
