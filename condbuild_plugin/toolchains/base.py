@@ -162,8 +162,16 @@ class GccLike(Toolchain):
 
     def exact_name_arguments(self, output: str) -> list[str]:
         """For a Windows link whose output has no suffix: GCC and clang would add `.exe`, and zig does not."""
-        is_zig = any(os.path.basename(word).startswith("zig") for word in self.command("cc"))
-        return [] if is_zig else ["-Xlinker", "-o", "-Xlinker", output]
+        return [] if self._runs_zig else ["-Xlinker", "-o", "-Xlinker", output]
+
+    @property
+    def shared_object_suffix(self) -> str:
+        """SCons's own, but zig tells an object by its suffix and does not know that one."""
+        return ".pic.o" if self._runs_zig else ".os"
+
+    @property
+    def _runs_zig(self) -> bool:
+        return any(os.path.basename(word).startswith(("zig", "python-zig")) for word in self.command("cc"))
 
     def run(self, job: Job, run: Run) -> int:
         """Run one of SCons's standard compile or link commands. A script's own never come here."""

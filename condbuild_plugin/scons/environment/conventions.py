@@ -16,6 +16,7 @@ from SCons.Util import CLVar
 from ...core.compiler_command import to_linker
 from ...core.errors import CondbuildError
 from ...core.platform_names import system
+from ...toolchains.base import GccLike
 from ..internals import Env, Operands, notes_on, tools
 from ..internals.values import is_list
 from ..messages import stop
@@ -81,7 +82,8 @@ def apply(env: Env, binding: Binding) -> None:
     hosts = tools.untouched_like(env)
     values = {}
     to_clear = {name: nothing for name, nothing in _OF_WINDOWS_HOSTS.items() if name in hosts}
-    for name, wanted in (to_clear | _for_system(binding.variant.os)).items():
+    of_toolchain = {"SHOBJSUFFIX": (binding.found_toolchain or GccLike()).shared_object_suffix}
+    for name, wanted in (to_clear | _for_system(binding.variant.os) | of_toolchain).items():
         now = env.get(name, UNSET)
         merged = _merged(env, name, now, commands.routed(name, hosts.get(name, UNSET)), wanted)
         if merged is not now and merged != now:
@@ -136,7 +138,6 @@ def _for_system(os_: str) -> dict[str, object]:
     values |= {name: gnu[name] for name in (*_NAMES, "LIBPREFIXES", "LIBSUFFIXES", "__RPATH")}
     values |= {
         "PROGSUFFIX": system(os_).program_suffix,
-        "SHOBJSUFFIX": ".os",
         "RPATHPREFIX": "-Wl,-rpath,",
         "SMARTLINK": _smart_link,
     }

@@ -17,6 +17,7 @@ from ..state import Build, Kind
 
 _Named = TypeVar("_Named")
 _AFFIXES = {
+    Kind.SHARED_OBJECT: ("SHOBJPREFIX", "SHOBJSUFFIX"),
     Kind.SHARED_LIBRARY: ("SHLIBPREFIX", "SHLIBSUFFIX"),
     Kind.MODULE: ("LDMODULEPREFIX", "LDMODULESUFFIX"),
 }
@@ -32,31 +33,52 @@ def resolve(fs: FileSystem, builds: Sequence[Build]) -> None:
         if kind is Kind.PROGRAM and (env := targets.env_of(node))
     }
     renamed = {node.abspath.removesuffix(end): node for node, end in programs.items() if end}
-    _rename(fs, renamed | dict(_libraries_by_hosts_names(builds)))
+    hosts_names = {node: name for build in builds for node, name in _by_hosts_names(build).items()}
+    _rename(fs, renamed | {os.path.join(node.dir.abspath, name): node for node, name in hosts_names.items()})
+    for build in builds:
+        _rename_objects_among_inputs(fs, build, hosts_names)
     # With -u, SCons drops each target that is not below the current folder.
     if SCons.Script.COMMAND_LINE_TARGETS and not SCons.Script.GetOption("climb_up"):
         named = SCons.Script.BUILD_TARGETS
-        named[:] = [each for word in named for each in _meant_by(word, fs, builds, programs) or [word]]
+        named[:] = [
+            each for word in named for each in _meant_by(word, fs, builds, programs, hosts_names) or [word]
+        ]
 
 
-def _libraries_by_hosts_names(builds: Sequence[Build]) -> Iterator[tuple[str, Node]]:
-    """Each shared library that SCons would name otherwise for this machine, with the path under that name."""
-    for build in builds:
-        for node, kind in build.targets.items():
-            if kind not in _AFFIXES or (env := targets.env_of(node)) is None:
-                continue
-            prefix, suffix = (env.subst(f"${name}") for name in _AFFIXES[kind])
-            if not node.name.endswith(suffix):
-                continue
+def _by_hosts_names(build: Build) -> dict[Node, str]:
+    """Each shared library or object that SCons would name otherwise for this machine, with that name."""
+    known: dict[tuple[int, Kind], list[str]] = {}
+    found = {}
+    for node, kind in build.targets.items():
+        if kind not in _AFFIXES or (env := targets.env_of(node)) is None:
+            continue
+        if (id(env), kind) not in known:
             hosts = env.Override(
-                {name: changes.without_variant(env, name) for name in _ALL_AFFIXES if name in env}
+                {each: changes.without_variant(env, each) for each in _ALL_AFFIXES if each in env}
             )
-            before, after = (hosts.subst(f"${name}") for name in _AFFIXES[kind])
-            stem = (
-                node.name.removeprefix(prefix).removesuffix(suffix).removeprefix(before).removesuffix(after)
-            )
-            if (name := before + stem + after) != node.name:
-                yield os.path.join(node.dir.abspath, name), node
+            known[id(env), kind] = [
+                each.subst(f"${name}") for each in (env, hosts) for name in _AFFIXES[kind]
+            ]
+        prefix, suffix, before, after = known[id(env), kind]
+        if (prefix, suffix) != (before, after) and node.name.endswith(suffix):
+            stem = node.name.removeprefix(prefix).removesuffix(suffix)
+            found[node] = before + stem.removeprefix(before).removesuffix(after) + after
+    return found
+
+
+def _rename_objects_among_inputs(fs: FileSystem, build: Build, hosts_names: dict[Node, str]) -> None:
+    """For `SharedLibrary("x", "x.os")`."""
+    meant: dict[Node, list[Node]] = {}
+    for node, name in hosts_names.items():
+        if build.targets.get(node) is Kind.SHARED_OBJECT:
+            in_project = os.path.join(fs.Top.abspath, node.dir.get_path(build.place.outputs))
+            for folder in (node.dir.abspath, in_project):
+                named = nodes.node_at(fs, os.path.normpath(os.path.join(folder, name)))
+                if named is not None and not named.is_derived():
+                    meant[named] = [node]
+    if meant:
+        for target in build.targets:
+            targets.replace_inputs(target, lambda n: meant.get(n, [n]), lambda n: meant.get(n, [n]))
 
 
 def _rename(fs: FileSystem, programs: dict[str, Node]) -> None:
@@ -82,7 +104,13 @@ def _rename(fs: FileSystem, programs: dict[str, Node]) -> None:
             targets.replace_inputs(alias, lambda source: [meant(source)], lambda other: [other])
 
 
-def _meant_by(word: object, fs: FileSystem, builds: Sequence[Build], programs: dict[Node, str]) -> list[Node]:
+def _meant_by(
+    word: object,
+    fs: FileSystem,
+    builds: Sequence[Build],
+    programs: dict[Node, str],
+    hosts_names: dict[Node, str],
+) -> list[Node]:
     """Each variant's target at a path of the project, or else the programs of that name in any folder.
 
     Nothing where SCons knows the word. A file on disk may be left from a build in place, and does not count.
@@ -96,12 +124,7 @@ def _meant_by(word: object, fs: FileSystem, builds: Sequence[Build], programs: d
     name, made = os.path.relpath(path, top), list(_by_name_in_project(builds))
     found = [node for its, node in made if name in (its, its.removesuffix(programs.get(node, "")))]
     if not found:
-        libraries = {node: os.path.basename(its) for its, node in _libraries_by_hosts_names(builds)}
-        found = [
-            n
-            for its, n in made
-            if n in libraries and name == os.path.join(os.path.dirname(its), libraries[n])
-        ]
+        found = [n for its, n in made if name == os.path.join(os.path.dirname(its), hosts_names.get(n, ""))]
     if not found and not nodes.node_at(fs, path):
         found = [n for its, n in made if n in programs and program_names.matches(name, its, programs[n])]
     trace("the target %s means %s", word, [node.path for node in found])

@@ -1,4 +1,7 @@
-"""zig tells an object by its suffix, and does not know SCons's `.os`. It would start the host's linker."""
+"""zig tells an object by its suffix. For one that a script names `x.os`, it would start the host's linker.
+
+A Mach-O file's debug information then names a link that is gone, so other objects are named `.pic.o`.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,7 @@
 """A variant's environment has what SCons's own tools would give it, and does as theirs does."""
 
 import re
+from textwrap import dedent
 
 import pytest
 
@@ -107,20 +108,28 @@ def test_windows_has_a_builder_for_resources(tree, toolchain):
     assert b"wanted" in program
 
 
+@pytest.mark.parametrize("has_matrix", [False, True])
 @pytest.mark.parametrize(("variant", "library"), [("darwin-arm64", "libw.dylib"), ("windows-amd64", "w.dll")])
-def test_targets_can_be_asked_for_by_their_names_on_this_machine(tree, variant, library):
+def test_targets_can_be_asked_for_by_their_names_on_this_machine(tree, variant, library, has_matrix):
     need(MINGW)
-    script = """
-    env = Environment()
+    body = """
     env.SharedObject(["w.c", "other.c"])
     env.SharedLibrary("w", "w.os")
-    env.Command("own.bin", "w.os", "$CC -shared -o $TARGET $SOURCE && cp $SOURCE kept")
+    env.Command("own.bin", env.SharedObject("named.os", "w.c"), "$CC -shared -o $TARGET $SOURCE")
     """
+    script = matrix(body) if has_matrix else "env = Environment()\n" + dedent(body)
     tree.write({"SConstruct": script, "w.c": word("inside"), "other.c": ""})
     tree.condbuild("build", f"variant={variant}", "--", "other.os", "libw.so", "own.bin")
     folder = tree / "build" / variant
-    assert (folder / "other.os").exists()
-    assert all(b"inside" in (folder / name).read_bytes() for name in (library, "own.bin", "kept"))
+    assert list(folder.glob("other.*o*"))
+    assert all(b"inside" in (folder / name).read_bytes() for name in (library, "own.bin"))
+
+
+def test_a_debugger_finds_the_objects_of_a_library_for_macos(tree):
+    tree.write({"SConstruct": 'SharedLibrary("w", "w.c", CCFLAGS="-g")', "w.c": word("inside")})
+    tree.condbuild("build", "variant=darwin-arm64")
+    (named,) = re.findall(rb"(?<=\0)[ -~]+\.o(?=\0)", (tree / "build/darwin-arm64/libw.dylib").read_bytes())
+    assert (tree / "build/darwin-arm64" / named.decode()).is_file()
 
 
 def test_a_program_variable_may_hold_what_is_no_text(tree):
