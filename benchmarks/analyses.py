@@ -1,4 +1,4 @@
-"""`check` on Go's standard library, and a cover of a large tree, against their budgets."""
+"""`check` on Go's standard library and with many axes, and a cover of a large tree, against their budgets."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from .measure import Row, environment, measure
+from .measure import Cost, Row, environment, measure, row
 
 _MEGABYTES = 300.0
 _SYSTEMS = ("linux", "darwin", "windows")
@@ -23,7 +23,20 @@ def run() -> list[Row]:
     return [
         ("check Go's standard library, all ports", "budget", check.seconds, 3.0, check.megabytes, _MEGABYTES),
         ("cover 5,000 files with 40 flags", "budget", cover.seconds, 5.0, cover.megabytes, _MEGABYTES),
+        _check_axes(12, "4,096 variants", status=1),
+        _check_axes(20, "refused", status=2),
     ]
+
+
+def _check_axes(count: int, outcome: str, *, status: int) -> Row:
+    """The matrix names no platform, so all known ones are looked at. The two files leave a gap."""
+    axes = "".join(f"axis{number} = ['x', 'y']\n" for number in range(count))
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "condbuild.toml").write_text(f"[axes]\n{axes}[matrix]\n{axes}")
+        for name in ("io_axis0_x.c", "io_axis1_y.c"):
+            Path(scratch, name).touch()
+        cost = measure(["condbuild", "check"], Path(scratch), repeat=3, statuses=(status,))
+    return row(f"check {count} axes of two values ({outcome})", "budget", cost, Cost(2.0, _MEGABYTES))
 
 
 def write_tree(root: Path, *, flags: int, files: int) -> None:

@@ -11,6 +11,7 @@ from ..core.condition import Atom, Equals, atoms
 from ..core.dialect import Dialect
 from ..core.variant import Variant
 from ..project.sources import Source, stem
+from .space import mentions, terms
 from .survey import Survey
 
 _FALLBACKS = frozenset({"generic", "other", "others", "stub", "stubs", "fallback", "portable", "unsupported"})
@@ -70,12 +71,14 @@ def gaps(survey: Survey) -> Iterator[Gap]:
         served = 0
         for bits in survey.bits(files):
             served |= bits
+        telling = _telling_axes(survey, family)
         wanted: dict[Variant, bool] = {}
         lacking = []
         for bit, variant in enumerate(variants):
             if served >> bit & 1 or _is_ruled_out(survey, family, variant):
                 continue
-            setup = replace(variant, os="none", arch="", abi=None)
+            on_axes = {axis: value for axis, value in variant.axes.items() if axis in telling}
+            setup = replace(variant, os="none", arch="", abi=None, axes=on_axes)
             if setup not in wanted:
                 wanted[setup] = any(
                     any(survey.bits(family.members, survey.on_every_platform(each)))
@@ -87,6 +90,15 @@ def gaps(survey: Survey) -> Iterator[Gap]:
                 lacking.append(variant)
         if lacking:
             yield Gap(family, lacking, _is_harmless(survey, family.members, lacking))
+
+
+def _telling_axes(survey: Survey, family: Family) -> Collection[str]:
+    """The project's axes on which it may depend whether a member is selected."""
+    selector = survey.selector
+    if survey.project.plugins.implement("condbuild_tags"):
+        return selector.context.axes
+    asked = (term for source in family.members for term in terms(selector, source, survey.requirements))
+    return {atom.name for atom in mentions(asked)} & selector.context.axes.keys()
 
 
 def _asked_by_name(source: Source) -> list[Atom]:

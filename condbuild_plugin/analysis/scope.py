@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from ..core import platforms
+from ..core import grammar, platforms
+from ..core.condition import atoms
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, value_on
 from ..project import matrix, unmet
@@ -58,15 +61,45 @@ def of_matrix(variants: Sequence[Variant], axes: Axes, request: Request) -> Scop
 
 
 def of_all_platforms(selector: Selector, axes: Axes, request: Request) -> Scope:
+    """The matrix on every known platform.
+
+    Where the project's own axes make that too many, only one platform of each kind has all their values.
+    """
     table = selector.project.platforms
     everywhere = replace(
         axes, os=tuple(table.ports), arch=tuple(sorted(table.arches)), flags=None, exclude=()
     )
-    planned = matrix.plan(selector, everywhere, replace(request, cover=False), is_asked_for=False)
-    kept = [variant for variant in planned if not is_excluded(selector, variant, axes)]
+    request = replace(request, cover=False)
+    listed = {a: v for a, v in {**axes.own, **request.axes}.items() if a in selector.context.axes}
+    firsts = replace(request, axes={**request.axes, **{a: values[:1] for a, values in listed.items()}})
+    planned = matrix.plan(selector, everywhere, firsts, is_asked_for=False)
+    size = len(planned) * math.prod(map(len, listed.values()))
+    if size > max(len(planned), selector.project.settings.max_variants):
+        for os, arch in _one_of_each_kind(selector, planned, axes.exclude):
+            there = replace(everywhere, os=(os,), arch=(arch,))
+            planned += matrix.plan(selector, there, request, is_asked_for=False)
+    elif size > len(planned):
+        planned = matrix.plan(selector, everywhere, request, is_asked_for=False)
+    kept = [variant for variant in dict.fromkeys(planned) if not is_excluded(selector, variant, axes)]
     if not kept:
         raise unmet.excluded("no variant is left to look at", axes.exclude)
     return Scope(kept)
+
+
+def _one_of_each_kind(
+    selector: Selector, variants: Sequence[Variant], exclude: Sequence[str]
+) -> list[tuple[str, str]]:
+    """Platforms of one kind have the same axes and toolchains, and `exclude` treats them alike."""
+    asked = [atom for text in exclude for atom in atoms(grammar.parse(text))]
+    traits = defaultdict(set)
+    for variant in variants:
+        answers = tuple(map(selector.facts(variant).satisfy, asked))
+        traits[variant.os, variant.arch].add((variant.axes, variant.toolchain, answers))
+    host = Variant.host()
+    by_kind: dict[object, tuple[str, str]] = {}
+    for platform in sorted(traits, key=lambda each: each != (host.os, host.arch)):
+        by_kind.setdefault(frozenset(traits[platform]), platform)
+    return list(by_kind.values())
 
 
 def every_base(selector: Selector, *, backends: bool) -> list[Variant]:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from ..core import grammar
 from ..core.condition import Atom, Condition, Tag
@@ -182,7 +182,8 @@ class Survey:
         bases = every_base(
             self.selector, backends=any(source.dialect.has_backends for source in self.sources)
         )
-        own = (self.project.own_axes.fitted(replace(variant, flags={}, axes={})) for variant in self.variants)
+        plain = dict.fromkeys(replace(variant, flags={}, axes={}) for variant in self.variants)
+        own = map(self.project.own_axes.fitted, plain)
         toolchains = sorted(
             {v.toolchain for v in self.variants if v.toolchain} | self.selector.context.toolchains
         )
@@ -196,12 +197,14 @@ class Survey:
         for variant in self.variants:
             fixed = tuple(pair for pair in variant.axes.items() if pair[0] in self.scope.fixed)
             by_axes[fixed].add(self.scope.values(variant))
-        inside = self.space.logic.any_of(self._part(fixed, wanted) for fixed, wanted in by_axes.items())
-        return self.space.logic.all_of([inside, self.space.outside(self.scope.exclude)])
-
-    def _part(self, on_axes: Sequence[tuple[str, str]], wanted: Collection[tuple[object, ...]]) -> Formula:
-        bases = self.space.on(lambda base: self.scope.values(base) in wanted)
-        return self.space.logic.all_of([bases, *(self.space.has(*pair) for pair in on_axes)])
+        space = self.space
+        bases = cache(lambda wanted: space.on(lambda base: self.scope.values(base) in wanted))
+        has = cache(space.has)
+        inside = space.logic.any_of(
+            space.logic.all_of([bases(frozenset(wanted)), *(has(*pair) for pair in fixed)])
+            for fixed, wanted in by_axes.items()
+        )
+        return space.logic.all_of([inside, space.outside(self.scope.exclude)])
 
     def example(self, source: Source, *formulas: Formula) -> Variant | None:
         """A variant in all the formulas, which are about this file."""

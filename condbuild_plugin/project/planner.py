@@ -17,6 +17,9 @@ from .settings import Axes
 
 Values = Mapping[str, tuple[str, ...]]
 
+#: Variants are listed before `exclude` thins them out. This bounds that list, in multiples of `max_variants`.
+_MOST_EXCLUDED = 16
+
 
 def set_by(name: str) -> list[str]:
     """The flags and axes that a variant's name sets."""
@@ -174,11 +177,12 @@ class Planner:
             project.all_flags(project.read_flags(each), request.flags, has_defaults=True)
             for each in flag_sets
         ]
+        most = project.settings.max_variants * (_MOST_EXCLUDED if self.is_asked_for else 1)
         for os, arch, abi in self._platforms(values):
             declared = project.own_axes.of(Variant(os, arch, abi))
             own = {axis: values.get(axis, known[:1]) for axis, known in declared.items()}
-            if math.prod(map(len, own.values())) > project.settings.max_variants and not self.is_asked_for:
-                raise self._too_many()
+            if math.prod(map(len, own.values())) > most:
+                raise unmet.too_many(project, by_axes=True)
             for mode, backend in product(modes, backends):
                 for chosen in product(*own.values()):
                     on_axes = dict(zip(own, chosen, strict=True))
@@ -259,11 +263,5 @@ class Planner:
         for variant in variants:
             unique[variant] = None
             if self.is_asked_for and len(unique) > self.project.settings.max_variants:
-                raise self._too_many()
+                raise unmet.too_many(self.project, by_axes=len({each.axes for each in unique}) > 1)
         return list(unique)
-
-    def _too_many(self) -> CondbuildError:
-        return CondbuildError(
-            f"the matrix has more than {self.project.settings.max_variants} variants",
-            hint="narrow it, build variant=cover, or raise max_variants",
-        )

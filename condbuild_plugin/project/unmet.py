@@ -17,6 +17,15 @@ def excluded(problem: str, excludes: Iterable[str]) -> CondbuildError:
     )
 
 
+def too_many(project: Project, *, by_axes: bool) -> CondbuildError:
+    """`by_axes`: the project's own axes multiply it. A cover keeps each value of those that are listed."""
+    cover = "take axes out of [matrix] and use variant=cover" if by_axes else "build variant=cover"
+    return CondbuildError(
+        f"the matrix has more than {project.settings.max_variants} variants",
+        hint=f"narrow it, {cover}, or raise max_variants",
+    )
+
+
 def no_variant(
     project: Project, axis: str, value: str, toolchains: Sequence[str], host: Variant
 ) -> CondbuildError:
