@@ -1,6 +1,7 @@
 """The branches of `#if` in C sources: who compiles them, who would, and which are mistakes.
 
-`directives` and `files` read the project. From there, three jobs:
+`directives` and `files` read the project, and `syntax`, `arithmetic` and `constants` one condition.
+From there, three jobs:
 
 - the report asks real preprocessors (`builds`, `mirror`, `measure`), and never judges a condition;
 - the plan works conditions out for all variants at once (`compilers`, `expressions`, `reach`, `plan`);

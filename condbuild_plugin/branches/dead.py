@@ -20,13 +20,14 @@ from ..core.condition import FlagOn, Tag
 from ..core.variant import Variant
 from ..project.sources import Source
 from . import platform_macros, syntax
+from .arithmetic import COMPARISONS, Number
 from .directives import Branch, Conditional, Node, directives_in, has_error, is_switched_off, name_in
 from .expressions import SOMETHING, Evaluator, Macro, Truth, gathered
 from .files import SourceFiles, is_preprocessed, shown_path
 from .reach import MOST_NESTING
 from .regions import Certainty, Region, Regions
 from .start import macros_by_setting, meaning_of, takes_any_value, varying_macros
-from .syntax import Expression, Number, Operation
+from .syntax import Expression, Operation
 
 # Within one outermost conditional, so many unknown macros are followed, each through so many cases.
 _UNKNOWNS, _CASES = 24, 16
@@ -91,6 +92,8 @@ class DeadBranches:
         self._homes = cache(self._find_homes)
         self._moment = _Moment()
         self._values: dict[str, set[int] | None] = {}
+        #: The platforms' macros that are not bound to their platforms, in this outermost conditional.
+        self._borrowed: Collection[str] = ()
         self._known: dict[tuple[str, int, int], Macro] = {}
 
     def find(self) -> Iterator[Finding]:
@@ -107,6 +110,8 @@ class DeadBranches:
                     last = node.last_line or outline.branches[-1].line
                     inside = [b for b in outline.branches if node.branches[0].line <= b.line <= last]
                     self._values, self._known = _telling_values(inside), {}
+                    tested = {name for branch in inside for name in syntax.names_in(branch.expression)}
+                    self._borrowed = platform_macros.borrowed(tested)
                     for branch, (why, hint) in self._dead(node, _Moment(), everywhere, selected, 0):
                         message = f"{branch.condition} is never compiled: {why}"
                         yield Finding(shown_path(path), message, hint, branch.line)
@@ -159,7 +164,8 @@ class DeadBranches:
 
     def _cases(self, name: str) -> Macro:
         regions, free = self._regions, self._unknown(name)
-        if name in self._defined or not (name in self._varying or platform_macros.has_home(name)):
+        has_home = platform_macros.has_home(name) and name not in self._borrowed
+        if name in self._defined or not (name in self._varying or has_home):
             return free
         is_set = tuple((_ONE if meaning in (None, _ZERO) else meaning, where) for meaning, where in free)
         parts: list[tuple[Macro, Region]] = []
@@ -234,7 +240,7 @@ def _telling_values(branches: Sequence[Branch]) -> dict[str, set[int] | None]:
                 case str(name):
                     values[name] = None
                 case Operation(sign, (str(name), Number(number)) | (Number(number), str(name))) if (
-                    sign in syntax.COMPARISONS
+                    sign in COMPARISONS
                 ):
                     note(name, number)
                 case Operation(sign, operands) if sign != "defined":

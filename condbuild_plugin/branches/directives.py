@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..core.dialect import decode
-from . import syntax
+from . import constants
 
 _SPLICE = re.compile(r"\\[ \t]*\n")
 _BLOCK = r"/\*[^*]*+(?:\*(?!/)[^*]*+)*+(?:\*/)?"
@@ -178,12 +178,12 @@ def is_switched_off(branch: Branch) -> bool:
     """Whether it is left out on purpose: by `#if 0`, `#if 0 && X` or `#if 1`, here or further out."""
     each: Branch | None = branch
     while each:
-        if syntax.constant(each.expression) is False:
+        if constants.constant(each.expression) is False:
             return True
         earlier = each
         while earlier.previous:
             earlier = earlier.previous
-            if syntax.constant(earlier.expression):
+            if constants.constant(earlier.expression):
                 return True
         each = each.parent
     return False

@@ -7,9 +7,10 @@ from collections.abc import Callable, Hashable, Iterable
 from functools import cache, reduce
 from typing import NamedTuple, TypeVar
 
-from . import syntax
+from . import arithmetic, syntax
+from .arithmetic import Number
 from .regions import NOWHERE, Certainty, Region, Regions
-from .syntax import UNKNOWN, Definition, Expression, Number, Operation, Tokens
+from .syntax import UNKNOWN, Definition, Expression, Operation, Tokens
 
 #: What a macro may be, and where. None is undefined.
 Macro = tuple[tuple[Definition | None, Region], ...]
@@ -82,6 +83,13 @@ class Evaluator:
                 return self._defined(self._macro(str(operands[0])))
             if sign == "!":
                 return Truth(*reversed(self._truth(operands[0])))
+            if sign == "?":
+                test, first, second = map(self._truth, operands)
+                yes_or_no = (
+                    regions.either([regions.both(test.yes, a), regions.both(test.no, b)])
+                    for a, b in zip(first, second, strict=True)
+                )
+                return Truth(*yes_or_no)
             if sign in ("&&", "||"):
                 yeses, noes = zip(*map(self._truth, operands), strict=True)
                 if sign == "&&":
@@ -104,20 +112,23 @@ class Evaluator:
         both = self._regions.both
         if isinstance(expression, str):
             macro = self._macro(expression)
-            return tuple((syntax.number(m.body[0]) if m else Number(0), where) for m, where in macro)
+            return tuple((arithmetic.number(m.body[0]) if m else Number(0), where) for m, where in macro)
         if not isinstance(expression, Operation):
             return ((expression, self._regions.everywhere),)
         sign, operands = expression
         if sign in ("defined", "!", "&&", "||"):
             return tuple(zip((Number(1), Number(0)), self._truth(expression), strict=True))
-        if sign == "?":
-            sides = zip(self._truth(operands[0]), map(self._values, operands[1:]), strict=True)
-            return gathered(self._regions, ((v, both(taken, r)) for taken, side in sides for v, r in side))
-        left, right = map(self._values, operands)
+        left, right = map(self._values, operands[-2:])
         if len(left) * len(right) > _MOST_VALUES:
             raise _LimitError
-        pairs = ((syntax.calculate(sign, a, b), both(x, y)) for a, x in left for b, y in right)
-        return gathered(self._regions, pairs)
+        pairs = [(a, b, both(x, y)) for a, x in left for b, y in right]
+        if sign == "?":
+            yes, no = self._truth(operands[0])
+            values = [(arithmetic.chosen(a, b), both(yes, where)) for a, b, where in pairs]
+            values += [(arithmetic.chosen(b, a), both(no, where)) for a, b, where in pairs]
+        else:
+            values = [(arithmetic.calculate(sign, a, b), where) for a, b, where in pairs]
+        return gathered(self._regions, values)
 
 
 def _is_too_large(words: Tokens) -> bool:

@@ -18,7 +18,7 @@ from ..project.request import Request
 from ..project.selector import Selector
 from ..project.settings import Axes
 from ..project.sources import Source
-from . import syntax
+from . import constants
 from .compilers import Compilers, language_of
 from .directives import Branch, has_error, is_switched_off
 from .files import SourceFiles, is_preprocessed, shown_path
@@ -195,7 +195,7 @@ class Forecast:
         for path in self._paths:
             for branch in self._files.outline(path).branches:
                 with suppress(RecursionError):
-                    for macro, value in syntax.comparisons(branch.expression):
+                    for macro, value in constants.comparisons(branch.expression):
                         numbers[macro].add(value)
         further: dict[str, list[str]] = {}
         for name, macros in tested.items():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ..core import platforms
@@ -70,12 +71,14 @@ _OTHERS = frozenset(
     __MVS__ __HAIKU__ __GNU__ __gnu_hurd__ __QNX__ __QNXNTO__ __arc__ __xtensa__ __AVR__
     """.split()  # noqa: SIM905
 )
+# These are not Windows, and yet their compilers or their <windows.h> define some of its macros.
+_LIKE_WINDOWS = frozenset({"__CYGWIN__", "__CYGWIN32__", "__MSYS__", "__WINE__"})
 #: Real macros that are one slip away from a well-known one, or from a likely flag's.
 LOOKALIKES = frozenset(
     """
     __WIN64 _WIN16 __arm __ARM__ __LINUX__ __ARM64__ __i486__ __i586__ __i686__ __I86__ __386__ __sparcv9
     _ARM_ __ppc __wasm64__ __riscv__ __APPLE_CPP__ __MACOS__ __powerpc _ARM64_ _AMD64_ __WINDOWS__ __NT__
-    NDEBUG _DEBUG DEBUG UNICODE _UNICODE _OPENMP
+    __arch64__ NDEBUG _DEBUG DEBUG UNICODE _UNICODE _OPENMP
     """.split()  # noqa: SIM905
 )
 #: The macros that people test for a platform, and so may misspell.
@@ -85,6 +88,13 @@ KNOWN = frozenset({*_HOMES, *_OTHERS})
 
 def has_home(name: str) -> bool:
     return name in _HOMES
+
+
+def borrowed(tested: Collection[str]) -> set[str]:
+    """The macros that say nothing of the platform, in code that tests these too."""
+    if _LIKE_WINDOWS.isdisjoint(tested):
+        return set()
+    return {name for name, home in _HOMES.items() if "windows" in home.systems}
 
 
 def can_be_defined(name: str, variant: Variant) -> bool:

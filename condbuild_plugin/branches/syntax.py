@@ -1,13 +1,14 @@
-"""The tokens and the grammar of `#if`, and the arithmetic of the preprocessor."""
+"""The tokens and the grammar of `#if`."""
 
 from __future__ import annotations
 
-import operator
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cache
-from itertools import accumulate, permutations
+from itertools import accumulate
 from typing import NamedTuple
+
+from .arithmetic import Number, number
 
 #: The token for something whose value cannot be known.
 UNKNOWN = "\0"
@@ -18,36 +19,19 @@ _QUERY = re.compile(r"\b__has_\w+\s*\((?:<[^>]*>|\"[^\"]*\"|[^()])*\)")
 _TOKEN = re.compile(
     r"""[LuU]?'(?:[^'\\]|\\.)*'|"[^"]*"|\d(?:'?[\w.])*|[\w$]+|\|\||&&|<<|>>|[<>=!]=|##|\.\.\.|\S"""
 )
-_INTEGER = re.compile(r"(0x[0-9a-f]+|0b[01]+|0[0-7]*|[1-9][0-9]{0,30})(u?l{0,2}|l{1,2}u)")
 _DEFINE = re.compile(r"[\w$]*(?:\(([^)]*)\))?(.*)", re.DOTALL)
-_WORDS = {"and": "&&", "or": "||", "not": "!", "not_eq": "!=", "bitand": "&", "bitor": "|", "xor": "^"}
+_WORDS = {
+    "and": "&&",
+    "or": "||",
+    "not": "!",
+    "not_eq": "!=",
+    "bitand": "&",
+    "bitor": "|",
+    "xor": "^",
+    "compl": "~",
+}
 _LEVELS = ("||", "&&", "|", "^", "&", "== !=", "< > <= >=", "<< >>", "+ -", "* / %")
 _PRECEDENCE = {sign: level for level, signs in enumerate(_LEVELS, 1) for sign in signs.split()}
-COMPARISONS: dict[str, Callable[[int, int], int]] = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    ">": operator.gt,
-    "<=": operator.le,
-    ">=": operator.ge,
-}
-_ARITHMETIC: dict[str, Callable[[int, int], int]] = {
-    "|": operator.or_,
-    "^": operator.xor,
-    "&": operator.and_,
-    "<<": operator.lshift,
-    ">>": operator.rshift,
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-}
-_INVERSES = {"+": "-", "-": "+", "*": "/", "/": "*", "<<": ">>", ">>": "<<", "&": "", "%": ""}
-_RANGE = 1 << 64
-
-
-class Number(NamedTuple):
-    value: int
-    is_unsigned: bool = False
 
 
 class Operation(NamedTuple):
@@ -120,73 +104,6 @@ def definition(text: str) -> Definition:
     return Definition(tokens(match[2]), parameters)
 
 
-@cache
-def number(token: str) -> Number | None:
-    """None for a character, too: a condition on one asks which character set the compiler has."""
-    if not (match := _INTEGER.fullmatch(token.lower().replace("'", ""))):
-        return None
-    digits = match[1]
-    value = int(digits, 8 if digits[0] == "0" and digits.isdigit() else 0)
-    return Number(value % _RANGE, "u" in match[2] or value >= _RANGE // 2)
-
-
-@cache
-def comparisons(text: str) -> list[tuple[str, int]]:
-    """The macros that a condition compares with a number, each with values on both sides of the bound."""
-    found = []
-    pending = [parse(tokens(text))]
-    while pending:
-        if not isinstance(expression := pending.pop(), Operation):
-            continue
-        pending += expression.operands
-        for side, other in permutations(expression.operands) if expression.sign in COMPARISONS else ():
-            if (bound := _folded(other)) and (solved := _solved(side, bound.value)):
-                name, value = solved
-                is_below = (expression.sign, side) in zip("<>", expression.operands, strict=True)
-                least = -_RANGE if value < 0 or is_below else 0
-                found += [(name, n) for n in (value - 1, value, value + 1) if n >= least]
-    return found
-
-
-def _folded(expression: Expression) -> Number | None:
-    """The value of arithmetic on plain numbers."""
-    if isinstance(expression, Operation) and expression.sign in (*_ARITHMETIC, "/", "%"):
-        return calculate(expression.sign, *map(_folded, expression.operands))
-    return expression if isinstance(expression, Number) else None
-
-
-def _solved(expression: Expression, value: int) -> tuple[str, int] | None:
-    """For `X`, `X / 100` and their like: the macro, and about where the expression has a value."""
-    if isinstance(expression, str):
-        return expression, value
-    if isinstance(expression, Operation) and expression.sign in _INVERSES:
-        left, right = expression.operands
-        inverse = _INVERSES[expression.sign]
-        result = calculate(inverse, Number(value), _folded(right)) if inverse else Number(value)
-        return result and _solved(left, result.value)
-    return None
-
-
-def calculate(sign: str, left: Number | None, right: Number | None) -> Number | None:
-    """A binary operation on 64 bits. None where it is undefined, or an operand is unknown."""
-    if left is None or right is None:
-        return None
-    is_shift = sign in ("<<", ">>")
-    is_unsigned = left.is_unsigned or (right.is_unsigned and not is_shift)
-    a, b = (left.value % _RANGE, right.value % _RANGE) if is_unsigned else (left.value, right.value)
-    if sign in COMPARISONS:
-        return Number(int(COMPARISONS[sign](a, b)))
-    if (is_shift and not 0 <= b < 64) or (sign in "/%" and not b):
-        return None
-    if sign in "/%":
-        quotient = abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
-        result = quotient if sign == "/" else a - quotient * b
-    else:
-        result = _ARITHMETIC[sign](a, b)
-    lowest = 0 if is_unsigned else -_RANGE // 2
-    return Number((result - lowest) % _RANGE + lowest, is_unsigned)
-
-
 def arguments_at(words: Sequence[str], start: int) -> tuple[list[list[str]], int]:
     """The arguments of the call whose `(` is at `start`, and the place after its `)`."""
     found: list[list[str]] = [[]]
@@ -212,32 +129,6 @@ def parse(words: Tokens) -> Expression:
     except (SyntaxError, RecursionError):
         return None
     return expression
-
-
-@cache
-def constant(text: str) -> bool | None:
-    """The truth of a condition that a plain number decides, as in `0`, `0 && X` and `1 || X`."""
-    try:
-        return _constant(parse(tokens(text)))
-    except RecursionError:
-        return None
-
-
-def _constant(expression: Expression) -> bool | None:
-    if isinstance(expression, Number):
-        return bool(expression.value)
-    if not isinstance(expression, Operation):
-        return {"true": True, "false": False}.get(expression or "")
-    if expression.sign in COMPARISONS or expression.sign in _ARITHMETIC:
-        left, right = (each if isinstance(each, Number) else None for each in expression.operands)
-        result = calculate(expression.sign, left, right)
-        return None if result is None else bool(result.value)
-    values = set(map(_constant, expression.operands))
-    if expression.sign in ("&&", "||") and (decisive := expression.sign == "||") in values:
-        return decisive
-    if len(values) > 1 or None in values or expression.sign not in ("!", "&&", "||"):
-        return None
-    return values.pop() != (expression.sign == "!")
 
 
 class _ExpressionParser:

@@ -23,8 +23,6 @@ class BranchRow:
     suggestion: str | None
     #: What there is to say instead.
     remark: str
-    #: The line of its `#if`, and its place among that one's branches.
-    block: tuple[int, int]
 
     @property
     def advice(self) -> str:
@@ -60,11 +58,14 @@ def as_json(rows: Sequence[BranchRow]) -> list[dict[str, object]]:
 
 
 def as_lcov(rows: Sequence[BranchRow]) -> str:
-    """A branch counts on its directive's line, once for each variant that compiles it."""
+    """A branch counts on its directive's line, once for each variant that compiles it.
+
+    An `#else` cannot count on the line of its `#if`: lcov 2 refuses a taken branch on a line that is not hit.
+    """
     lines = ["TN:"]
     for path, own in _by_file(rows):
         lines.append(f"SF:{printable(path)}")
-        lines += (f"BRDA:{row.block[0]},0,{row.block[1]},{len(row.variants)}" for row in own)
+        lines += (f"BRDA:{row.line},0,0,{len(row.variants)}" for row in own)
         lines += [f"BRF:{len(own)}", f"BRH:{_compiled(own)}"]
         lines += (f"DA:{row.line},{len(row.variants)}" for row in own)
         lines += [f"LF:{len(own)}", f"LH:{_compiled(own)}", "end_of_record"]

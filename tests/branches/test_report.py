@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -78,7 +79,10 @@ def test_each_format(built, run, tmp_path):
     printed = run("branches", "src", "--format", "github", "--fail-under", "50.1", status=1)
     assert printed.out.startswith("::warning file=src/a.c,line=8,title=uncompiled-branch::")
     assert "less than 50.1%" in printed.err
-    (tmp_path / "info").write_text(run("branches", "--format", "lcov").out)
+    info = run("branches", "--format", "lcov").out
+    # lcov 2 refuses a line that is hit while none of its branches is, and the other way round.
+    assert re.findall(r"BRDA:(\d+),\d+,\d+,(\d+)", info) == re.findall(r"\bDA:(\d+),(\d+)", info)
+    (tmp_path / "info").write_text(info)
     page = built.run("genhtml", "--branch-coverage", tmp_path / "info", "-o", tmp_path / "html")
     assert "(3 of 5 branches)" in page.out
     assert before == {name: (built / name).stat().st_mtime_ns for name in built.files()}

@@ -90,17 +90,10 @@ def _rows(files: SourceFiles, measured: Measurement, advise: _Adviser) -> list[B
     rows = []
     for path in measured.paths:
         outline, shown = files.outline(path), shown_path(path)
-        blocks = {
-            branch: (conditional.branches[0].line, index)
-            for conditional in outline.conditionals
-            for index, branch in enumerate(conditional.branches)
-        }
         for branch in outline.branches:
             variants = sorted(measured.variants.get(branch, ()))
             suggestion, remark = (None, "") if variants else advise(path, branch)
-            rows.append(
-                BranchRow(shown, branch.line, branch.condition, variants, suggestion, remark, blocks[branch])
-            )
+            rows.append(BranchRow(shown, branch.line, branch.condition, variants, suggestion, remark))
     return rows
 
 
