@@ -15,7 +15,7 @@ from pathlib import Path
 
 from ..core.errors import CondbuildError
 from ..core.paths import relative
-from ..core.trace import suppress, trace
+from ..core.trace import suppress
 from . import build_folders, locks, stamps
 from .collected import Collected, Entry, content_of, link_content
 from .leftovers import Leftovers
@@ -61,6 +61,8 @@ class Collection:
     def __init__(self, record: Collected, variant: str) -> None:
         self._record, self._variant = record, variant
         self._is_tracked = Leftovers(lambda path: False).is_checked_in
+        #: The files that were to be removed, but are the user's by now.
+        self.given_up: list[str] = []
 
     def origins(self) -> dict[str, str]:
         """For the name of each of the variant's files, the path that it was copied from."""
@@ -97,15 +99,23 @@ class Collection:
             if len(entry.origins) > 1:
                 del entry.origins[self._variant]
                 continue
-            if record.is_unchanged(name) and not self._is_tracked(path):
+            if self._is_ours(name):
                 remove_file(path)
                 removed.append(name)
-            else:
-                trace("%s is not removed: it is the user's by now", path)
+            elif os.path.lexists(path):
+                self.given_up.append(name)
             del record.entries[name]
         if removed:
             self._remove_empty_folders()
         return removed
+
+    def removable(self) -> list[str]:
+        """The names of the files that taking out all would remove."""
+        alone = (name for name in self.origins() if len(self._record.entries[name].origins) == 1)
+        return list(filter(self._is_ours, alone))
+
+    def _is_ours(self, name: str) -> bool:
+        return self._record.is_unchanged(name) and not self._is_tracked(self._record.path(name))
 
     def _by_name(self, files: Sequence[Wanted]) -> dict[str, Wanted]:
         named: dict[str, Wanted] = {}
@@ -155,7 +165,7 @@ class Collection:
         if tracked := [name for name in names if self._is_tracked(record.path(name))]:
             raise CondbuildError(
                 f"collect does not replace what git tracks: {_listed(tracked)}",
-                hint="narrow the patterns of collect, or stop tracking it with git rm",
+                hint="narrow the patterns of collect, or stop tracking it with git rm --cached",
             )
         there = [name for name in names if os.path.lexists(record.path(name))]
         if foreign := [name for name in there if not record.is_unchanged(name)]:

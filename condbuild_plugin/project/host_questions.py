@@ -30,6 +30,8 @@ _ARGUMENT = re.compile(r"""ARGUMENTS(?:\.get\(|\[)\s*["'](\w+)["']\s*(?:,\s*([^,
 _QUOTED_WORD = re.compile(r"""["'](\w+)["']""")
 #: With such a default, `system=` or `arch=` is about something else.
 _OTHER_DEFAULTS = ("true", "false", "yes", "no", "on", "off", "0", "1", "native")
+#: What `sys.platform` is on the systems for which that is not our name.
+_SYS_PLATFORM = {"windows": "win32", "js": "emscripten", "wasip1": "wasi", "solaris": "sunos5"}
 
 
 @dataclass(frozen=True)
@@ -85,13 +87,18 @@ class HostQuestions:
             return next(filter(self._is_target, switch.choices), None)
         name = switch.names[0].lstrip("-")
         lines = [line for code in self._code.values() for line in code.splitlines()]
-        for some in ([line for line in lines if name in line], lines):
-            words: Counter[str] = Counter(word for line in some for word in _QUOTED_WORD.findall(line))
-            for word, _ in words.most_common():
-                # That is what `os.name` gives, and no value of a switch.
-                if self._is_target(word) and word != "nt":
-                    return word
-        return self.target
+        about = [line for line in lines if name in line]
+        if word := self._word_for_target(about):
+            return word
+        if self.target in _SYS_PLATFORM and any("sys.platform" in line for line in about):
+            return _SYS_PLATFORM[self.target]
+        return self._word_for_target(lines) or self.target
+
+    def _word_for_target(self, lines: Iterable[str]) -> str | None:
+        words = Counter(word for line in lines for word in _QUOTED_WORD.findall(line))
+        # "nt" is what `os.name` gives, and no value of a switch.
+        fitting = (word for word, _ in words.most_common() if self._is_target(word) and word != "nt")
+        return next(fitting, None)
 
     def _questions(self) -> Iterator[Question]:
         for path, code in self._code.items():

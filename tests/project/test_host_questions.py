@@ -41,6 +41,7 @@ def test_the_question_with_a_branch_for_the_target_is_named():
         ("", [Switch(["a_os"], "None", ["linux", "win32"]), Switch(["os"], "", ["linux", "win"])], "os=win"),
         ('x = "Windows"\nif env["to"] == "mingw": pass', [Switch(["to"], "linux")], "to=mingw"),
         ('ARGUMENTS.get("port", sys.platform) == "win32" or os.name == "nt"', [], "port=win32"),
+        ('("to", sys.platform, "")\nx = "Windows"', [Switch(["to"], "linux")], "to=win32"),
         ('ARGUMENTS["OS"]', [], "OS=windows"),
         ("", [Switch(["--target-os"], "None")], "--target-os=windows"),
         ("", [Switch(["platform"], "linux", ["linux", "darwin"])], "platform=None"),

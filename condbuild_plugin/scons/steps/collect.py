@@ -13,6 +13,7 @@ from ...binaries import needs, reading
 from ...core.errors import CondbuildError
 from ...core.paths import is_below
 from ...project import collecting, godot
+from ...project.collected import Collected
 from ...project.collecting import Wanted
 from ...project.ownership import Owner
 from ..compiling import runtime
@@ -34,14 +35,25 @@ def gather(results: Mapping[Build, str | None]) -> dict[Build, CondbuildError]:
     return errors
 
 
-def clean(builds: Iterable[Build]) -> None:
+def clean(builds: Iterable[Build], *, is_dry_run: bool) -> None:
     """After `scons -c`. With targets on the command line, only the copies of those go."""
     is_whole = not SCons.Script.COMMAND_LINE_TARGETS
     for build, *_ in _by_variant(builds):
-        with collecting.opened(build.place.project_root, build.variant.name) as collection:
+        root, variant = build.place.project_root, build.variant.name
+        if is_dry_run:
+            if names := collecting.Collection(Collected(root), variant).removable():
+                say(f"would remove what was collected{f': {_summary(names)}' if is_whole else ' of these'}")
+            continue
+        with collecting.opened(root, variant) as collection:
             removed = collection.take_out(lambda name, origin: is_whole or not os.path.lexists(origin))
         if removed:
             say(f"removed what was collected: {_summary(removed)}")
+        _mention_given_up(collection)
+
+
+def _mention_given_up(collection: collecting.Collection) -> None:
+    if collection.given_up:
+        say(f"kept what has changed since it was collected, or is in git: {_summary(collection.given_up)}")
 
 
 def _by_variant(builds: Iterable[Build]) -> list[list[Build]]:
@@ -89,6 +101,7 @@ class _Outputs:
                 warn(unnamed)
         if removed:
             say(f"removed what is no longer collected: {_summary(removed)}")
+        _mention_given_up(collection)
 
     def _matches(self, path: str) -> bool:
         if not is_below(path, self._place.outputs.abspath):

@@ -39,11 +39,11 @@ def finish(
         _check_reached(results)
 
 
-def after_cleaning(builds: Sequence[Build]) -> None:
+def after_cleaning(builds: Sequence[Build], *, is_dry_run: bool) -> None:
     if any(os.path.exists(os.path.join(build.place.project_root, collected.RECORD)) for build in builds):
         from . import collect
 
-        collect.clean(builds)
+        collect.clean(builds, is_dry_run=is_dry_run)
 
 
 def _collect(results: Mapping[Build, str | None]) -> dict[Build, CondbuildError]:

@@ -288,8 +288,8 @@ class Session:
             if not builds_nothing():
                 self._deliver_results()
                 finish(builds, spoiled, self.run.mailbox.goal if self.run.mailbox else None)
-            elif options.clean and not options.no_exec:
-                after_cleaning(builds)
+            elif options.clean:
+                after_cleaning(builds, is_dry_run=options.no_exec)
         except CondbuildError as error:
             complain(error)
             raise SystemExit(2) from None

@@ -101,9 +101,27 @@ def test_only_what_a_run_has_built_is_collected(tree, way):
     assert (tree / "bin/a").read_text() == "1"
     tree.condbuild("build", "a")
     assert [(tree / "bin" / name).read_text() for name in ("a", "a.side", "b")] == ["2", "2", "good\n"]
+    assert (
+        "would remove what was collected: bin/a, bin/a.side, bin/b" in tree.condbuild("build", "-c", "-n").out
+    )
+    assert len(collected(tree)) == 3
     tree.condbuild("build", "-c", "a")
     assert "bin/b" in collected(tree)
     assert "bin/a" not in collected(tree)
+    tree.write({"bin/b": "edited"})
+    assert "or is in git: bin/b" in tree.condbuild("build", "-c").out
+    assert (tree / "bin/b").read_text() == "edited"
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("way", WAYS)
+def test_the_files_in_a_folder_that_is_a_target_are_collected(tree, way):
+    project(tree, way, 'env.Install("bin", "x.framework")')
+    tree.write({"x.framework/Resources/Info.plist": "1"}).condbuild("build")
+    assert collected(tree) == {"bin/x.framework/Resources/Info.plist"}
+    assert "condbuild: " not in tree.condbuild("build").text
+    tree.condbuild("build", "-c")
+    assert collected(tree) == set()
 
 
 @pytest.mark.thorough
