@@ -11,7 +11,8 @@ from ..core.paths import is_below
 from ..core.trace import suppress
 from ..project import collected, git, paths
 from ..project.bookkeeping import is_bookkeeping
-from ..project.build_folders import is_variant_folder
+from ..project.build_folders import OURS, is_variant_folder
+from ..project.commands_record import DATABASE
 from ..project.project import Project
 from ..project.settings import LOCAL_FILE_NAME
 
@@ -34,9 +35,14 @@ def _lines(project: Project, *, loads_tool: bool) -> Iterator[tuple[str, str]]:
     if is_below(project.build_dir, project.root):
         folder = project.relative(project.build_dir)
         escaped = re.sub(r"[][*?\\]", r"\\\g<0>", folder)
-        # Some projects keep their scripts there. A variant's name has a dash.
-        inside = "*-*/" if _has_own_files(project.build_dir) else ""
-        yield f"/{escaped}/{inside}", f"./{folder}/linux-amd64/app"
+        variant = f"./{folder}/linux-amd64/app"
+        if _has_own_files(project.build_dir):
+            # Some projects keep their scripts there. A variant's name has a dash.
+            yield f"/{escaped}/*-*/", variant
+            yield f"/{escaped}/{OURS}*", f"./{folder}/{OURS}x"
+            yield f"/{escaped}/{DATABASE}", f"./{folder}/{DATABASE}"
+        else:
+            yield f"/{escaped}/", variant
     yield f"/{LOCAL_FILE_NAME}", LOCAL_FILE_NAME
     if project.settings.collect:
         yield f"/{collected.RECORD}", collected.RECORD
