@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import importlib
 
-SUITES = ("loading", "listing", "analyses", "branches", "edits", "copies", "builds", "growth")
+SUITES = ("loading", "listing", "analyses", "branches", "edits", "copies", "libraries", "builds", "growth")
 
 
 def main() -> None:
