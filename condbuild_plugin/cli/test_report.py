@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Sequence
 
-from ..core import paths, verdicts
+from ..core import paths, terminal, verdicts
 from ..core.columns import columns
+from ..core.terminal import Colour
 from ..core.verdicts import Verdict
 from ..goals.test import Case
 from ..toolchains import logs
 
+_COLOURS = {Verdict.PASSED: Colour.GREEN, Verdict.FAILED: Colour.RED, Verdict.NOT_BUILT: Colour.RED}
+_VERDICT = re.compile("|".join(f"^{each.value}" for each in Verdict), re.MULTILINE)
+
 
 def show(cases: Sequence[Case], broken: Sequence[str]) -> None:
     """`broken` names what has failed to build."""
-    parts = [columns(list(map(_row, cases)))] if cases else []
+    parts = [_table(cases)] if cases else []
     parts += [_failure(case) for case in cases if case.ending.verdict is Verdict.FAILED]
     not_run = (case.ending.reason for case in cases if case.ending.verdict is Verdict.NOT_RUN)
     parts.append("".join(f"not run: {reason}\n" for reason in dict.fromkeys(not_run)))
@@ -32,6 +37,15 @@ def output_of(case: Case) -> str:
     if case.log is None or not os.path.isfile(case.log):
         return ""
     return logs.excerpt(case.log, paths.shown(case.log, os.getcwd()))
+
+
+def _table(cases: Sequence[Case]) -> str:
+    text = columns(list(map(_row, cases)))
+    if not terminal.has_colour(1):
+        return text
+    return _VERDICT.sub(
+        lambda word: terminal.painted(word[0], _COLOURS.get(Verdict(word[0]), Colour.YELLOW)), text
+    )
 
 
 def _row(case: Case) -> tuple[str, ...]:

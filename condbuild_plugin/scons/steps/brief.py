@@ -18,10 +18,11 @@ import SCons.Script
 from ...core import terminal
 from ...core.console import Console
 from ...core.progress import Announced, Event, Finished, Progress, Said, Started, Step
+from ...core.verdicts import Verdict
 from ..environment import capture
 from ..environment.spawn import starts_commands_plainly
 from ..internals import Layer, Node, printing, process, targets
-from ..state import LINKED, OBJECTS, Build, Run
+from ..state import LINKED, OBJECTS, Build, ProgramRun, Run
 from .report import name_of
 
 _UP_TO_DATE = re.compile(r"scons: `.*' is up to date\.\n")
@@ -32,8 +33,16 @@ _STREAMS = ("stdout", "stderr", "__stderr__")
 @dataclass
 class _Running:
     step: Step
+    #: If the step is the run of a program.
+    run: ProgramRun | None
     output: list[bytes] = field(default_factory=list)
     is_announced: bool = False
+
+    def is_failed_test(self) -> bool:
+        """Whether `condbuild test` will report the step's failure."""
+        if self.run is None or self.run.ending is None:
+            return False
+        return self.run.is_reported_by_command and self.run.ending.verdict is Verdict.FAILED
 
 
 _running: ContextVar[_Running | None] = ContextVar("running", default=None)
@@ -59,6 +68,8 @@ class Reporter:
         self._run, self._send, self._has_colour, self._copy_of = run, send, has_colour, copy_of
         #: The targets whose failure has been reported with its cause.
         self._explained: set[str] = set()
+        #: How SCons will start its message for each failed test.
+        self._of_tests: list[str] = []
         process.around_tasks(self._task, Layer.BRIEF)
         printing.filter_printed_commands(self._is_printed)
         printing.around_shells(self._start_shell)
@@ -78,13 +89,16 @@ class Reporter:
         """Whether a text for standard error has been dealt with."""
         if (failure := _FAILED_COMMAND.fullmatch(text)) and failure[1] in self._explained:
             return True
+        if text.startswith(tuple(self._of_tests)):
+            return True
+        running = _running.get()
+        if running and running.step.is_captured and (running.run or text.startswith("condbuild: hint: ")):
+            # It is a program's output, or is about output that has yet to be printed.
+            running.output.append(text.encode(errors="backslashreplace"))
+            return True
         if not (text.lstrip("\n").startswith(("condbuild: ", "scons: ")) and text.endswith("\n")):
             return False
-        if (running := _running.get()) and running.step.is_captured and text.startswith("condbuild: hint: "):
-            # It is about the output that has yet to be printed.
-            running.output.append(text.encode(errors="backslashreplace"))
-        else:
-            self._send(Said(self._copy_of, text.lstrip("\n")))
+        self._send(Said(self._copy_of, text.lstrip("\n")))
         return True
 
     @contextmanager
@@ -92,7 +106,8 @@ class Reporter:
         if targets.is_plain_folder(made[0]):
             yield
             return
-        running = _Running(self._step(made[0]))
+        build = next((each for each in self._run.builds.values() if made[0] in each.targets), None)
+        running = _Running(self._step(made[0], build), build.runs.get(made[0]) if build else None)
         token = _running.set(running)
         self._send(Started(running.step))
         failure = None
@@ -104,17 +119,21 @@ class Reporter:
         finally:
             _running.reset(token)
             output = b"".join(running.output).decode(errors="surrogateescape")
+            if failure and running.is_failed_test():
+                self._of_tests.append(f"scons: *** [{made[0]}] ")
+                failure = None
             if failure and output:
                 self._explained.update(map(str, made))
             self._send(Finished(running.step, output, failure is not None, self._command_of(failure)))
 
-    def _step(self, target: Node) -> Step:
-        build = next((each for each in self._run.builds.values() if target in each.targets), None)
+    def _step(self, target: Node, build: Build | None) -> Step:
+        label, is_plain = self._copy_of or _label(build), not targets.has_added_action(target)
+        if build and target in build.runs:
+            return Step(label, "Running", name_of(target.sources[0], build), is_plain)
         kind = build.targets[target] if build else None
         verb = "Compiling" if kind in OBJECTS else "Linking" if kind in LINKED else "Making"
         is_standard = kind is not None and starts_commands_plainly(targets.build_env(target))
-        is_captured = is_standard and not targets.has_added_action(target)
-        return Step(self._copy_of or _label(build), verb, name_of(target, build), is_captured)
+        return Step(label, verb, name_of(target, build), is_standard and is_plain)
 
     def _command_of(self, failure: SCons.Errors.BuildError | None) -> str:
         words = failure.command if failure else None

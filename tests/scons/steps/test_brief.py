@@ -107,3 +107,38 @@ def test_a_printed_command_can_be_pasted(tree, title):
         path.unlink()
     tree.run("sh", "-ec", "\n".join(lines))
     assert tree.run(app).out == title + "\n"
+
+
+@pytest.mark.thorough
+@both_ways
+def test_the_files_that_failed_links_leave_out_are_listed_once(tree, way):
+    main = "int f(void);\nint main(void) { return f(); }\n"
+    write(tree, way, APP, {"main.c": main, "f_darwin.c": "", "f_windows.c": ""})
+    screen = on_terminal(tree, "build", TWO, "-k", status=2)
+    assert screen.text.count("f_darwin.c") == 1 and "plain" not in screen.text
+
+
+FAILING = '#include <stdio.h>\nint main(void) { puts("bad sum"); return 1; }\n'
+
+
+@pytest.mark.parametrize("way", ["matrix", "copy"])
+def test_a_failed_test_is_shown_only_in_the_report(tree, way):
+    write(tree, way, APP, {"main.c": FAILING, "condbuild.toml": '[tests]\nprograms = ["app"]'})
+    screen = on_terminal(tree, "test", status=1)
+    assert "Running app" in screen.raw and "\x1b[1;31mfailed" in screen.raw
+    assert screen.text.split()[:3] == ["failed", HOST, "app"] and screen.text.count("bad sum") == 1
+
+
+@pytest.mark.thorough
+def test_a_run_that_fails_a_build_has_its_output_and_its_status(tree):
+    write(tree, "matrix", 'env.Run("app.log", env.Program("app", "main.c"))', {"main.c": FAILING})
+    text = on_terminal(tree, "build", status=2).text
+    assert text.index("Running app failed") < text.index("bad sum") < text.index("exit status 1")
+
+
+@pytest.mark.thorough
+@both_ways
+def test_a_quiet_build_leaves_the_terminal_to_the_program(tree, way):
+    write(tree, way, APP, {"main.c": FAILING})
+    screen = on_terminal(tree, "run", status=1)
+    assert "Compiling main.c" in screen.raw and screen.text.strip() == "bad sum"
