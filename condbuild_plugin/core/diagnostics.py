@@ -77,7 +77,11 @@ class Seen:
         plain = without_escapes(message)
         # A linker names the variant's folder.
         folder = re.compile(rf"(?<=[/\\]){re.escape(variant)}(?=[/\\])")
-        key = folder.sub("", subject), folder.sub("", _SCOPE.sub("", plain))
+        text = folder.sub("", _SCOPE.sub("", plain))
+        if not subject:
+            # One of our own messages may name the variant.
+            text = re.sub(rf"(?<= ){re.escape(variant)}(?=[,: ])", "", text)
+        key = folder.sub("", subject), text
         alike = self._messages.setdefault(key, [])
         for earlier in alike:
             if variant not in earlier.variants:
@@ -97,4 +101,6 @@ def _title(message: str, subject: str) -> str:
     if subject:
         return f"the message for {subject}"
     start = re.sub(r"^(condbuild|scons): (\*\*\* )?", "", lines[0])
-    return f'"{start[:_TITLE_LENGTH]}..."' if len(start) > _TITLE_LENGTH else f'"{start}"'
+    if len(start) > _TITLE_LENGTH:
+        start = start[:_TITLE_LENGTH].rsplit(" ", 1)[0].rstrip(",:") + "..."
+    return f'"{start}"'

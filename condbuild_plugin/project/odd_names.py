@@ -10,7 +10,7 @@ from ..core.condition import atoms
 from ..core.decision import Requirement
 from ..core.dialect import Dialect
 from ..core.errors import Note
-from ..core.spelling import near_miss
+from ..core.spelling import is_mistyped, near_miss
 from .selector import Selector
 from .sources import Source, stem
 
@@ -58,9 +58,9 @@ class OddNames:
 
     def is_misspelled(self, source: Source) -> bool:
         """Whether a name ends in a slip for a suffix. That is more certain than what else `note` finds."""
-        word = stem(source).rpartition("_")[2]
-        is_known = word.lower() in _ORDINARY or word in self._words
-        return not is_known and self._meant(source.dialect, word) is not None
+        word = stem(source).rpartition("_")[2].lower()
+        known = {*self._words, "default"}
+        return word not in known and word not in _ORDINARY and is_mistyped(word, known)
 
     def _problem(self, source: Source) -> tuple[str, str] | None:
         """What is odd about the last word that the dialect took for part of the stem, and the way out."""

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 
 from ..core import flags, grammar
 from ..core.condition import Atom, Condition, Equals, FlagOn, atoms, signed_atoms
+from ..core.decision import Requirement
 from ..core.errors import CondbuildError, Note
 from ..core.spelling import near_miss
 from ..core.variant import Variant
@@ -25,6 +27,8 @@ class Warnings:
         self._report = report
         self._said: set[str] = set()
         self._seen: set[str] = set()
+        #: The paths whose suffix has been looked at.
+        self._spelled: set[str] = set()
         self._compared: set[tuple[str, str]] = set()
 
     def in_sources(self, selector: Selector, sources: Sequence[Source], variants: Sequence[Variant]) -> None:
@@ -124,9 +128,19 @@ class Warnings:
         families = {(_folder(each), stem(each)): each for each in sources if each.naming.platform}
         if not families:
             return
+        siblings = {}
         for source in sources:
             sibling = families.get((_folder(source), stem(source).rpartition("_")[0]))
-            if sibling and source.dialect is selector.default and (note := _slip(selector, source, sibling)):
+            if sibling and source.dialect is selector.default and source.path not in self._spelled:
+                self._spelled.add(source.path)
+                siblings[source.path] = sibling
+        if not siblings:
+            return
+        from .odd_names import OddNames
+
+        names = OddNames(selector, lambda each: [siblings[each.path]], partial(_in_read_header, selector))
+        for source in sources:
+            if source.path in siblings and names.is_misspelled(source) and (note := names.note(source)):
                 self.warn(note, source.path)
 
     def _in_condition(
@@ -158,12 +172,9 @@ def _folder(source: Source) -> str:
     return source.path.removesuffix(source.name)
 
 
-def _slip(selector: Selector, source: Source, sibling: Source) -> Note | None:
-    from .odd_names import OddNames
-
+def _in_read_header(selector: Selector, source: Source) -> Sequence[Requirement]:
     header = selector.project.headers.already_read(source.dialect, source.file)
-    names = OddNames(selector, lambda _: [sibling], lambda _: header.requirements if header else ())
-    return names.note(source) if names.is_misspelled(source) else None
+    return header.requirements if header else ()
 
 
 def _undeclared_flags(selector: Selector, source: Source) -> Iterable[Note]:

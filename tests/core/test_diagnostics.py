@@ -47,3 +47,10 @@ def test_a_linker_may_name_the_variants_folder():
     assert not seen.new_in(text("two", "f"), "two", "app")
     assert seen.new_in(text("three", "g"), "three", "app")
     assert list(seen.shared()) == [(["one", "two"], ["the message for app"])]
+
+
+def test_only_our_own_messages_are_the_same_but_for_the_variants_name():
+    seen, text = Seen(), "condbuild: a link failed for {}, which leaves out these important files:\n".format
+    assert seen.new_in(text("one"), "one", "") and not seen.new_in(text("two"), "two", "")
+    assert list(seen.shared()) == [(["one", "two"], ['"a link failed for one, which leaves out these..."'])]
+    assert seen.new_in(text("one"), "one", "a.c") and seen.new_in(text("two"), "two", "a.c")

@@ -46,6 +46,8 @@ def test_which_lost_files_are_doubted(tree, names, doubted):
         ("io_linux.c io_widnows.c", "_windows"),
         ("io_darwin.c io_linx.c", "_linux"),
         ("io_windows.c io_defualt.c", "_default"),
+        ("io_linux.c io_Widnows.c", "_windows"),
+        ("io_linux.c io_polaris.c", None),
         ("io_widnows.c", None),
         ("a/io_linux.c b/io_widnows.c", None),
         ("ui_linux.c ui_window.c ui_macros.h ui_defaults.c ui_common.c", None),
@@ -58,10 +60,13 @@ def test_a_misspelled_suffix_beside_a_right_one(tree, names, meant):
     assert [f"did you mean {meant}?" in text for text in said] == ([True] if meant else [])
 
 
-def test_a_compile_error_gets_no_advice_about_names(tree):
+def test_advice_about_names_follows_only_a_failure_that_they_may_cause(tree):
     tree.write({"SConstruct": 'Program("app", Glob("*.c"))', "main.c": "oops", "hand_mips.c": ""})
     assert "plain" not in tree.condbuild("build", status=2).text
     assert 'plain = ["hand_mips.c"]' in tree.write({"main.c": EMPTY_MAIN}).condbuild("build").out
+    assert "plain" not in tree.condbuild("build", "apq", status=2).text
+    unlinked = {"main.c": "int grip(void);\nint main(void) { return grip(); }\n"}
+    assert 'plain = ["hand_mips.c"]' in tree.write(unlinked).condbuild("build", status=2).out
 
 
 def test_a_build_in_place_names_the_folder_that_it_passes_over(tree):

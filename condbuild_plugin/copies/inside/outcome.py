@@ -31,7 +31,8 @@ def fill(outcome: Outcome, order: Order, session: CopySession | None, *, has_fai
         whole = _as_one(builds)
         outcome.row = _row(whole, order, has_failed=has_failed, is_cut_short=session.is_cut_short)
         if not session.loads_tool and not outcome.is_silent:
-            outcome.lost = _losses_to_report(whole, session.copy, has_failed=has_failed)
+            has_failed_building = has_failed and outcome.has_read_scripts
+            outcome.lost = _losses_to_report(whole, session.copy, has_failed_building=has_failed_building)
         outcome.hints += _hints_of_running(whole)
 
 
@@ -45,13 +46,14 @@ def _as_one(builds: list[Build]) -> Build:
     return whole
 
 
-def _losses_to_report(build: Build, copy: Copy, *, has_failed: bool) -> dict[str, str]:
-    """A name is not to blame for an error in a file that is built."""
-    failed = script.failed_targets()
-    if failed and all(build.targets.get(node) in OBJECTS for node in failed):
+def _losses_to_report(build: Build, copy: Copy, *, has_failed_building: bool) -> dict[str, str]:
+    """Each is told once, and again when a step fails that may lack it. A compile does not."""
+    failed = script.failed_targets().intersection(build.targets)
+    may_be_cause = any(build.targets[node] not in OBJECTS and node not in build.runs for node in failed)
+    if has_failed_building and not may_be_cause:
         return {}
     lost = lost_files.doubtful(build.setup.selector, build.variant, build.left_out).items()
-    return {path: why for path, why in lost if copy.mark_reported(f"lost {path}") or has_failed}
+    return {path: why for path, why in lost if copy.mark_reported(f"lost {path}") or may_be_cause}
 
 
 def _hints_of_running(build: Build) -> list[str]:

@@ -28,9 +28,13 @@ _SHOWN_LEFT_OUT = 20
 
 
 def hint_at_failed_links(builds: Sequence[Build], failed: set[Node]) -> None:
+    """Variants that leave out the same files get one list."""
+    alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
     for build in builds:
-        if any(build.targets.get(node) in LINKED for node in failed):
-            _hint_at_left_out(build)
+        if build.left_out and any(build.targets.get(node) in LINKED for node in failed):
+            alike.setdefault(tuple(build.left_out.items()), []).append(build.variant.name)
+    for left_out, names in alike.items():
+        _hint_at_left_out(names, left_out)
 
 
 def print_table(results: Mapping[Build, str | None], failed: set[Node]) -> None:
@@ -71,15 +75,14 @@ def _was_reached(build: Build) -> bool:
     return build.abandoned or any(state(node) is not State.UNREACHED for node in build.targets)
 
 
-def _hint_at_left_out(build: Build) -> None:
-    if build.left_out:
-        rows = list(build.left_out.items())
-        more = f"  and {len(rows) - _SHOWN_LEFT_OUT} more: --condbuild-explain prints all\n"
-        sys.stderr.write(
-            f"condbuild: a link failed for {build.variant.name}, which leaves out these files:\n"
-            + columns(rows[:_SHOWN_LEFT_OUT], "  ")
-            + (more if len(rows) > _SHOWN_LEFT_OUT else "")
-        )
+def _hint_at_left_out(variants: Sequence[str], rows: Sequence[tuple[str, str]]) -> None:
+    verb = "leaves" if len(variants) == 1 else "leave"
+    more = f"  and {len(rows) - _SHOWN_LEFT_OUT} more: --condbuild-explain prints all\n"
+    sys.stderr.write(
+        f"condbuild: a link failed for {', '.join(variants)}, which {verb} out these files:\n"
+        + columns(rows[:_SHOWN_LEFT_OUT], "  ")
+        + (more if len(rows) > _SHOWN_LEFT_OUT else "")
+    )
 
 
 def row(build: Build, result: str, failed: set[Node], show: Callable[[Node], str]) -> Row:
