@@ -20,6 +20,7 @@ FOR_PLANNING = frozenset(
 _ASKS_GIT_FOR_PATHS = re.compile(
     r"""\bgit\b.*?(--show-(?:toplevel|prefix)|ls-files|submodule|(?<=[\s"'])--(?=[\s"']))"""
 )
+_BARE_METAL_COMPILER = re.compile(r"\w-(?:eabi|eabihf|elf)\b|\bavr-")
 
 
 class ScriptText:
@@ -64,6 +65,9 @@ class ScriptText:
     def question_about_git_paths(self) -> tuple[str, str] | None:
         """The first place that asks git something whose answer depends on the current folder."""
         return self._first(_ASKS_GIT_FOR_PATHS)
+
+    def names_bare_metal_compiler(self) -> bool:
+        return self._first(_BARE_METAL_COMPILER) is not None
 
     def _is_wanted(self, path: str, with_modules: bool) -> bool:
         is_module = path.endswith(".py") and (with_modules or self._is_site_module(path))

@@ -29,6 +29,8 @@ from .scope import Scope
 
 #: Set in the script's environments, and so in their clones. condbuild makes some for itself.
 _IS_SCRIPTS = "_CONDBUILD_IS_SCRIPTS"
+#: After a scope in the correction, where no reading has shown it yet.
+_UNSURE = "?"
 
 
 class Environments:
@@ -37,13 +39,21 @@ class Environments:
     def __init__(self, build: Build, copy: Copy, correction: Path) -> None:
         """`correction` is a file that lasts for this build, and has the scope if a reading had it wrong."""
         self._build, self._copy, self._correction = build, copy, correction
-        known = correction.read_text() if correction.exists() else copy.scope
+        corrected = correction.read_text() if correction.exists() else ""
+        known = corrected.removesuffix(_UNSURE) or copy.scope
+        self._is_final = known == corrected
         # If this reading fails, the next build guesses afresh.
         copy.scope = None
         self._scope = next((each for each in Scope if each.value == known), Scope.ALL)
         #: False once something has been done that only the present scope would do.
         self._may_guess = known is None
-        self._is_applying_tool = self._is_in_call = False
+        self._is_applying_tool = False
+        #: While a change of CC is not the script's own, or comes too late to count.
+        self._is_busy = False
+        #: The one that the script has last made, given a compiler or built with.
+        self._latest: Env | None = None
+        #: The variables of this process that the variant has changed, as they were.
+        self._environ_before: dict[str, str | None] = {}
         #: One that has the variant.
         self.first: Env | None = None
         #: The targets of each builder call.
@@ -51,6 +61,7 @@ class Environments:
         process.after_environments(self._made)
         process.around_own_tools(self._applying_tool)
         builders.around_calls(self._call, Layer.ENVIRONMENTS)
+        tools.after_setting("CC", self._compiler_set, Layer.ENVIRONMENTS)
 
     @property
     def filters_globs(self) -> bool:
@@ -66,11 +77,12 @@ class Environments:
     @stops_build
     def settle(self) -> bool:
         """Once the scripts are read. False if they must be read again."""
+        self._is_busy = True
         compiled_for = self._platforms_compiled_for()
         found = Scope.of(compiled_for, self._build.variant)
         self._copy.scope = found.value
         # Only once: a script's checks may lead it to declare other things under the other scope.
-        if found is not self._scope and not self._correction.exists():
+        if found is not self._scope and not self._is_final:
             trace("the variant's scope is %s, and not %s", found.value, self._scope.value)
             self._correction.write_text(found.value)
             return False
@@ -80,6 +92,22 @@ class Environments:
                 self._apply(env, self._platform(env))
             self._count_others_targets()
             self._say(compiled_for)
+        return True
+
+    def guess_again(self) -> bool:
+        """After a reading that has failed. True if another scope is worth a try."""
+        if self._scope is not Scope.ALL or self._latest is None or self._correction.exists():
+            return False
+        variant = self._build.variant
+        platform = own_platform.other_than_host(self._latest, variant, self._build.setup.host, may_ask=False)
+        if platform and not platform.is_for(variant):
+            scope, whose = Scope.HOSTS, str(platform)
+        elif not platform and variant.os == "none" and self._copy.scripts.names_bare_metal_compiler():
+            scope, whose = Scope.FIRMWARE, "this machine"
+        else:
+            return False
+        self._correction.write_text(scope.value + _UNSURE)
+        self._build.setup.run.once(f"reading the scripts again: that environment may be meant for {whose}")
         return True
 
     def _platforms_compiled_for(self) -> set[Output | None]:
@@ -106,18 +134,35 @@ class Environments:
             env, build.variant, build.setup.host, may_ask=is_used or self._may_ask
         )
 
-    @stops_build
     def _made(self, env: Env) -> None:
         env[_IS_SCRIPTS] = True
-        self._place(env)
+        with self._working():
+            self._place(env)
 
+    def _compiler_set(self, env: Env) -> None:
+        """Before any builder call, the script may read PROGSUFFIX or ask pkg-config."""
+        if env.get(_IS_SCRIPTS) and not self._is_busy:
+            with self._working():
+                self._place(env)
+
+    @contextmanager
+    def _working(self) -> Iterator[None]:
+        was_busy, self._is_busy = self._is_busy, True
+        try:
+            yield
+        finally:
+            self._is_busy = was_busy
+
+    @stops_build
     def _place(self, env: Env) -> None:
         """Give an environment the variant, or take it away, by the compiler that it has now."""
         if self._scope is Scope.ALL and not self._may_guess:
+            self._latest = env
             self._apply(env, None)
             return
         if (called_on := tools.under_overrides(env)) is not None:
             self._place(called_on)
+        self._latest = env
         platform = self._platform(env)
         if platform and self._may_guess:
             # A script is seldom asked for another platform than its only one.
@@ -133,24 +178,40 @@ class Environments:
             matrix.configure(env)
             if self.first is None and self._scope is not Scope.FIRMWARE:
                 self.first = env
-                # For a pkg-config that the script starts by itself.
-                os.environ.update(packages.variables(bound(env)))
-                if self._build.libraries:
-                    os.environ.update(self._build.libraries.put_first(os.environ))
+                self._export(env)
         elif not is_covered and binding_of(env):
             trace("an environment for %s builds without the variant", platform or "this machine")
             matrix.unbind(env)
+        if not is_covered:
+            self._take_back_exports(env)
+
+    def _export(self, env: Env) -> None:
+        """For a pkg-config that the script starts by itself."""
+        before = dict(os.environ)
+        os.environ.update(packages.variables(bound(env)))
+        if self._build.libraries:
+            os.environ.update(self._build.libraries.put_first(os.environ))
+        self._environ_before = {
+            name: before.get(name) for name, value in os.environ.items() if before.get(name) != value
+        }
+
+    def _take_back_exports(self, env: Env) -> None:
+        """From an environment with `ENV=os.environ`."""
+        given = env.get("ENV", {})
+        ours = {
+            n: old for n, old in self._environ_before.items() if n in given and given[n] == os.environ.get(n)
+        }
+        if ours:
+            env["ENV"] = {name: value for name, value in {**given, **ours}.items() if value is not None}
 
     def _call(self, call: Declare, builder: Builder, env: Env, target: object, source: Sources) -> list[Node]:
         if not env.get(_IS_SCRIPTS):
             return call(source)
-        was_in_call, self._is_in_call = self._is_in_call, True
-        try:
-            if not was_in_call:
-                stops_build(self._place)(env)
+        is_outermost = not self._is_busy
+        with self._working():
+            if is_outermost:
+                self._place(env)
             made = call(source)
-        finally:
-            self._is_in_call = was_in_call
         if made and nodes.is_path(made[0]) and not is_check(builder, env):
             self._declared.append((env, made))
         return made
@@ -176,14 +237,15 @@ class Environments:
     def _applying_tool(self, env: Env) -> Iterator[None]:
         """SCons's tools set up the host's compiler, so the variant is taken out and put back over them."""
         binding = binding_of(env)
-        if binding is None or self._is_applying_tool:
-            yield
-            return
-        changes.undo(env)
-        self._is_applying_tool = True
-        try:
-            yield
-        finally:
-            self._is_applying_tool = False
-        stops_build(matrix.bind)(env, binding.build, binding.selector)
-        stops_build(matrix.configure)(env)
+        with self._working():
+            if binding is None or self._is_applying_tool:
+                yield
+                return
+            changes.undo(env)
+            self._is_applying_tool = True
+            try:
+                yield
+            finally:
+                self._is_applying_tool = False
+            stops_build(matrix.bind)(env, binding.build, binding.selector)
+            stops_build(matrix.configure)(env)

@@ -91,6 +91,8 @@ class _VariantRun:
         if session:
             session.outside.is_watching = False
             session.watching.close()
+            if has_failed:
+                session.reconsider_scope()
         is_last_try = not (outcome.must_start_again or outcome.calls_matrix)
         if is_last_try and (self._builds or has_failed):
             outcomes.fill(outcome, self.order, session, has_failed=has_failed)

@@ -116,6 +116,12 @@ class CopySession(Session):
         env = self._environments.first if self._environments else None
         return env is not None and bound(env).found_toolchain is None
 
+    def reconsider_scope(self) -> None:
+        """After a failure. The scripts may have stopped because the wrong environment had the variant."""
+        outcome = self._outcome
+        if self._environments and not (outcome.has_read_scripts or outcome.must_start_again):
+            outcome.must_start_again = self._environments.guess_again()
+
     def _note_question(self, name: str) -> None:
         self.outside.will_read(name)
         self._script_files.will_ask(name)

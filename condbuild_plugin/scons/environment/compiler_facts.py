@@ -12,7 +12,7 @@ from functools import cached_property
 from ...toolchains.base import GccLike
 from ...toolchains.host import HOST
 from ...toolchains.programs import locate, output
-from ..internals import Env, tools
+from ..internals import Env, Layer, tools
 from ..state import Binding, binding_of, bound
 from . import changes, conventions, programs
 
@@ -38,7 +38,7 @@ class _WhenRead(UserString):
 
 
 def install() -> None:
-    tools.after_setting("CC", name_family)
+    tools.after_setting("CC", name_family, Layer.COMPILER_FACTS)
 
 
 def name_family(env: Env) -> None:

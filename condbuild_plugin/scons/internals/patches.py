@@ -44,6 +44,10 @@ class Layer(IntEnum):
     ENVIRONMENTS = auto()
     BUILDERS = auto()
 
+    # Around SET_VARIABLE and REPLACE, ENVIRONMENTS and then:
+
+    COMPILER_FACTS = auto()
+
     # Around TASK:
 
     SHARED_FILES = auto()

@@ -184,7 +184,7 @@ def remove_variable(env: Env, name: str) -> None:
         env[name] = {} if isinstance(env[name], dict) else ""
 
 
-def after_setting(name: str, function: Callable[[Env], None]) -> None:
+def after_setting(name: str, function: Callable[[Env], None], layer: Layer) -> None:
     """Call a function whenever a variable has been assigned or replaced, in any environment."""
 
     def around(original: Function) -> Function:
@@ -200,8 +200,8 @@ def after_setting(name: str, function: Callable[[Env], None]) -> None:
         if name in values:
             function(env)
 
-    Patch.SET_VARIABLE.replace(around)
-    Patch.REPLACE.wrap(replace)
+    Patch.SET_VARIABLE.replace(around, layer)
+    Patch.REPLACE.wrap(replace, layer)
 
 
 def around_commands(

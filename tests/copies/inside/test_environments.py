@@ -49,7 +49,7 @@ def test_firmware_beside_a_host_tool_builds_as_under_plain_scons(tree, way, vari
     assert flasher in machine(tree, next(folder.glob("flasher*")))
     assert "-DFAST" in of(result, "host/main.c")
     assert result.out.count("own environment for none-arm builds as under plain scons") == 1
-    assert "set aside" not in result.text
+    assert f"CC={BOARD}" not in result.text
 
     assert "up to date" in tree.condbuild(*words).lines[-1]
     assert "built" in tree.write({"fw/usb_darwin.c": "int usb2;"}).condbuild(*words).lines[-1]
@@ -112,3 +112,39 @@ def test_a_wrapper_is_run_only_if_its_target_is_asked_for(tree):
     assert not list(tree.root.rglob("ran"))
     tree.condbuild("build", "--", "image")
     assert "ARM" in machine(tree, "build/linux-amd64/image")
+
+
+def test_a_host_tools_check_does_not_stop_the_firmwares_variant(tree):
+    need(BOARD, "file")
+    check = 'c = Configure(Environment())\nc.CheckCHeader("sys/epoll.h") or Exit(1)\nc.Finish()\n'
+    tree.write({"SConstruct": FIRMWARE + check + WAYS["clone"], **SOURCES})
+    assert "reading the scripts again" in tree.condbuild("build", "variant=none-arm").out
+    tree.run(tree / "build/none-arm/flasher")
+    assert "ARM" in machine(tree, "build/none-arm/image")
+    assert "again" not in tree.condbuild("build", "variant=none-arm").out
+
+
+@pytest.mark.thorough
+def test_a_further_environment_with_checks_may_be_added_later(tree):
+    need(MINGW, ARM64)
+    tree.write({"SConstruct": FLASHER, **SOURCES}).condbuild("build", "arch=arm64")
+    added = f"""
+checks = Configure(env.Clone(CC="{MINGW}"))
+assert checks.CheckCHeader("windows.h") or Exit(1)
+checks.Finish().Object("fw/start.c")
+"""
+    tree.write({"SConstruct": FLASHER + added}).condbuild("build", "arch=arm64")
+
+
+def test_an_environment_is_the_scripts_own_as_soon_as_it_has_its_compiler(tree):
+    need(BOARD, MINGW)
+    script = f"""
+    import os
+    env = Environment(ENV=os.environ)
+    env.Program("flasher", "host/main.c")
+    fw = env.Clone(CC="{BOARD}")
+    print("seen:", fw.subst("image$PROGSUFFIX $AR"), fw.backtick("echo $PKG_CONFIG_LIBDIR").strip())
+    fw.Object("fw/start.c")
+    """
+    tree.write({"SConstruct": script, **SOURCES})
+    assert tree.scons("-n").lines[0] in tree.condbuild("build", "os=windows").lines
