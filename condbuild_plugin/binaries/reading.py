@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from pathlib import Path
 
 from ..core import machine_code
@@ -10,18 +9,26 @@ from ..core.trace import trace
 from ..project.stamps import Stamp
 from .binary import Binary
 
+#: By device and stamp, since a file has several paths: its links, and those in a variant's tree.
+_known: dict[tuple[int, Stamp], Binary | None] = {}
+
 
 def read(path: Path) -> Binary | None:
     """None for any file but a whole program or shared library, and for one that is not there."""
     try:
-        return _read(path, Stamp.of(path.stat())) if path.is_file() else None
+        if not path.is_file():
+            return None
+        status = path.stat()
+        key = status.st_dev, Stamp.of(status)
+        if key not in _known or not status.st_ino:  # some file systems have no numbers for their files
+            _known[key] = _read(path)
+        return _known[key]
     except OSError as error:
         trace("%s is taken for no binary: %s", path, error)
         return None
 
 
-@lru_cache(maxsize=1024)
-def _read(path: Path, _: Stamp) -> Binary | None:
+def _read(path: Path) -> Binary | None:
     with path.open("rb") as file:
         start = file.read(4)
     if start == machine_code.ELF:
@@ -32,6 +39,7 @@ def _read(path: Path, _: Stamp) -> Binary | None:
         from .mach_o import read as parse
     else:
         return None
+    trace("reading what %s loads", path)
     try:
         return parse(path)
     except OSError:

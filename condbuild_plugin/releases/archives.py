@@ -39,6 +39,12 @@ class Member:
         return 0o755 if self.is_executable else 0o644
 
 
+def is_of_release(path: str) -> bool:
+    """Whether a file lies where a release puts its archives and their checksums, and is named like those."""
+    folder, name = os.path.split(path)
+    return os.path.basename(folder) == FOLDER and (name == CHECKSUMS or name.endswith((ZIP, TAR)))
+
+
 def time_in(text: str) -> int | None:
     """The time in a value of `TIME_VARIABLE`. None if it is empty."""
     if not text:

@@ -87,6 +87,7 @@ class ArchiveContents:
         if self._for_windows:
             self._drop_link_times(members)
         else:
+            self._drop_object_times(members)
             self._restore_links(members)
         return members
 
@@ -98,6 +99,15 @@ class ArchiveContents:
                 from ..binaries.pe import without_link_time
 
                 members[name] = replace(member, data=without_link_time(member.data, keeps_pdb=has_pdb))
+
+    def _drop_object_times(self, members: dict[str, Member | None]) -> None:
+        has_dsym = any(name.endswith(".dSYM") for name in members)
+        for name, binary in self.binaries().items():
+            member, origin = members[name], self.origins[name]
+            if member and binary.file_format is Format.MACH_O and self._is_linked(origin):
+                from ..binaries.debug_map import without_times
+
+                members[name] = replace(member, data=without_times(origin, keeps_uuid=has_dsym))
 
     def _restore_links(self, members: dict[str, Member | None]) -> None:
         """A link that was followed is a link again if the file that it leads to is packed too."""

@@ -1,5 +1,6 @@
 """`env.Release`. Its archives are read by tar, unzip and sha256sum, and their programs are run."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -140,6 +141,21 @@ def test_zig_gives_the_same_bytes_elsewhere(tree):
     tree.write(sources).scons("toolchain=zig")
     assert output(unpacked(tree, "app-1.2-windows-amd64-release.zip"), "app.exe") == "packed"
     assert_same_elsewhere(tree, sources, "toolchain=zig")
+
+
+@pytest.mark.host("linux")
+@pytest.mark.slow
+def test_a_mac_program_with_debug_information_is_the_same_elsewhere_and_still_signed(tree):
+    need("llvm-objdump")
+    sources = {**SOURCES, "SConstruct": matrix(APP, 'os="darwin", arch="arm64", mode="debug"')}
+    tree.write(sources).scons()
+    assert_same_elsewhere(tree, sources)
+    away = unpacked(tree, "app-1.2-darwin-arm64-debug.tar.gz")
+    headers = away.run("llvm-objdump", "--macho", "--private-headers", "app").out
+    end = int(re.search(r"LC_CODE_SIGNATURE.*?dataoff (\d+)", headers, re.DOTALL)[1])
+    data, page = (away / "app").read_bytes(), 16384
+    hashes = (hashlib.sha256(data[:end][at : at + page]).digest() for at in range(0, end, page))
+    assert b"".join(hashes) in data[end:]
 
 
 @pytest.mark.parametrize(

@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import cache
+
 from ...core.errors import CondbuildError
 from ...toolchains import emscripten
 from ..environment.commands import words_of
-from ..internals import Env, Node, nodes, notes_on, targets
+from ..internals import Env, Node, calls, nodes, notes_on, targets
 from ..messages import calling_line, stop
 from ..state import KEY, Build, binding_of, bound
 from . import runtime
 from .overwriting import belong_together, is_projects, would_be_lost
 
 
-def side_files(env: Env, linked: Node) -> list[Node]:
+def side_files(env: Env, made: Sequence[Node]) -> list[Node]:
+    """Those that are not among the targets which the script has named."""
+    _allow_side_effects()
+    linked = made[0]
     words = words_of(env, "$CC $LINKFLAGS $_LIBFLAGS", [linked], [])
-    names = emscripten.written_beside(linked.name, words)
+    written = emscripten.written_beside(linked.name, words)
+    names = [name for name in written if nodes.child(linked.dir, name) not in made]
     for name in names:
         # Earlier versions had only the .wasm on record.
-        if is_projects(linked.dir, name) and not belong_together(linked, name, names):
+        if is_projects(linked.dir, name) and not belong_together(linked, name, written):
             raise stop(
                 CondbuildError(
                     f"linking {linked.name} would overwrite {name}, which no build made",
@@ -25,6 +32,12 @@ def side_files(env: Env, linked: Node) -> list[Node]:
                 ).at(*calling_line())
             )
     return [linked.dir.File(f"./{name}") for name in names]
+
+
+@cache
+def _allow_side_effects() -> None:
+    """That is how a script for plain SCons tells of these files."""
+    calls.skip_side_effects(lambda file: notes_on(file).is_side_file)
 
 
 def install_side_files(build: Build) -> None:

@@ -19,7 +19,7 @@ def side_files(
 ) -> list[Node]:
     """The further targets of a link. On a Windows host, SCons's own emitters know them."""
     if binding.variant.os == "js":
-        return _marked(web.side_files(env, made[0]))
+        return _marked(web.side_files(env, made))
     if binding.variant.os != "windows" or binding.toolchain is HOST or kind is not Kind.SHARED_LIBRARY:
         return []
     stem = made[0].name.removesuffix(env.subst("$SHLIBSUFFIX"))

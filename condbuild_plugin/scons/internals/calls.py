@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from .patches import Function, Patch
+from .nodes import to_entries
+from .patches import Function, Layer, Patch
 from .protocols import Env, FileSystem, Node
 
 #: A symbolic link, and the library that it leads to.
@@ -40,7 +41,18 @@ def change_side_effects(change: Callable[[Env, object], object]) -> None:
     def declare(original: Function, env: Env, side_effect: object, target: object) -> object:
         return original(env, change(env, side_effect), target)
 
-    Patch.SIDE_EFFECT.wrap(declare)
+    Patch.SIDE_EFFECT.wrap(declare, Layer.OVERLAY)
+
+
+def skip_side_effects(is_target: Callable[[Node], bool]) -> None:
+    """Lets `SideEffect` be given the files that `is_target`. SCons refuses any that has a builder."""
+
+    def declare(original: Function, env: Env, side_effect: object, target: object) -> object:
+        files = to_entries(env, side_effect)
+        declared = original(env, [file for file in files if not is_target(file)], target)
+        return [*declared, *filter(is_target, files)]
+
+    Patch.SIDE_EFFECT.wrap(declare, Layer.LINKED_FILES)
 
 
 def change_dependency_files(change: Callable[[Env, object], object]) -> None:

@@ -27,7 +27,7 @@ class Layer(IntEnum):
     #: The only wrapper of its function.
     ONLY = auto()
 
-    # Around LOOKUP, FIND_FILE, SEARCH_PATH and COMMAND_LINES:
+    # Around LOOKUP, FIND_FILE, SEARCH_PATH, COMMAND_LINES and SIDE_EFFECT:
 
     #: Decides which file a name means to a variant. A copy has overlays too, for `env.ForHost`.
     OVERLAY = auto()
@@ -37,6 +37,8 @@ class Layer(IntEnum):
     DEBUG_PATHS = auto()
     #: Notices what leaves the copy, and so must see a name as SCons gets it.
     OUTSIDE = auto()
+    #: Knows the files that a link writes besides its target.
+    LINKED_FILES = auto()
 
     # Around BUILDER_CALL:
 
@@ -159,7 +161,7 @@ class Patch(Enum):
     VARIANT_TARGETS = "SCons.Node.FS", "FS.variant_dir_target_climb", ""
     #: Gives the lines that are printed and run, and two flags.
     COMMAND_LINES = "SCons.Action", "CommandAction.process", "target source env executor"
-    #: A script's `SideEffect`.
+    #: A script's `SideEffect`. Also wherever a web program is linked.
     SIDE_EFFECT = "SCons.Environment", "Base.SideEffect", "side_effect target"
     #: A script's `ParseDepends`.
     PARSE_DEPENDS = "SCons.Environment", "Base.ParseDepends", "filename"

@@ -6,6 +6,7 @@ import hashlib
 import os
 import posixpath
 from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 
 import SCons.Errors
@@ -43,6 +44,12 @@ def _path_of(node: Node) -> Path:
     return Path((node if os.path.isdir(node.abspath) else node.rfile()).abspath)
 
 
+@cache
+def _checksum(path: str, _: stamps.Stamp | None) -> int:
+    """SCons asks for a signature several times, and all of an archive's programs load the same runtime."""
+    return stamps.checksum(path)
+
+
 def _time_of_members(env: Env) -> int | None:
     name = archives.TIME_VARIABLE
     return archives.time_in(str(env["ENV"].get(name, os.environ.get(name, ""))))
@@ -75,7 +82,7 @@ class Pack:
         for file in (file for node in given for file in _files_of(node)):
             for name, path in runtime.needs_of(file, self._build).libraries.items():
                 real = str(path.resolve())
-                facts.append((name, stamps.checksum(real), *attributes(real, os.path.basename(real))))
+                facts.append((name, _checksum(real, stamps.stamp_at(real)), *attributes(real, os.path.basename(real))))
         name = archives.TIME_VARIABLE
         facts.append(env["ENV"].get(name, os.environ.get(name)))
         return hashlib.sha256(ascii(facts).encode()).hexdigest()

@@ -17,6 +17,7 @@ from ...core.trace import trace
 from ...project import bookkeeping, paths
 from ...project.build_folders import is_variant_folder
 from ...project.ownership import Origin, Owner
+from ...releases import archives
 from ..internals import Node, nodes, targets
 from .files import VariantFiles
 from .scratch import FALLBACK
@@ -124,10 +125,10 @@ class Contents:
         )
 
     def _could_be_found(self, real: str) -> bool:
-        """Whether a search could meet a file. No #include or -l finds an object or a program."""
+        """Whether a search could meet a file. No #include or -l finds an object, a program or a release."""
         if _LIBRARY.search(real):
             return real in self.old or not self.target_at(real)
-        if nodes.known_node(self._layout.top, real) in self._binaries:
+        if nodes.known_node(self._layout.top, real) in self._binaries or archives.is_of_release(real):
             return False
         return not machine_code.is_in(real)
 
