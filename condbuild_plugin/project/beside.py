@@ -6,6 +6,7 @@ when a test runs. Names are paths from the variant's folder.
 
 from __future__ import annotations
 
+import filecmp
 import os
 import shutil
 from collections.abc import Mapping
@@ -13,8 +14,8 @@ from collections.abc import Mapping
 from ..core.paths import is_below
 from ..core.trace import suppress, trace
 from .build_folders import OURS
-from .ownership import Beside, Ownership
-from .stamps import copy_stamp
+from .ownership import Beside, Owner, Ownership
+from .stamps import checksum, copy_stamp
 from .writing import remove, replacing
 
 _HIDING_PLACE = OURS + "beside"
@@ -36,16 +37,15 @@ class LibrariesBeside:
         stamp, libraries = self._ownership.loaded.get(program, ("", {}))
         if stamp != copy_stamp(self._ownership.path(program)):
             return None
-        found = {
-            name: os.path.join(self._ownership.folder, origin) for name, (origin, _) in libraries.items()
-        }
+        found = self.last(program)
         is_same = all(_origin_stamp(found[name]) == then for name, (_, then) in libraries.items())
         return found if is_same else None
 
     def last(self, program: str) -> dict[str, str]:
         """The same, whatever has changed."""
         libraries = self._ownership.loaded.get(program, ("", {}))[1]
-        return {name: os.path.join(self._ownership.folder, origin) for name, (origin, _) in libraries.items()}
+        folder = self._ownership.folder
+        return {name: os.path.normpath(os.path.join(folder, path)) for name, (path, _) in libraries.items()}
 
     def remember(self, program: str, libraries: Mapping[str, str], *, is_complete: bool) -> None:
         stamp = copy_stamp(self._ownership.path(program)) if is_complete else "incomplete"
@@ -66,6 +66,15 @@ class LibrariesBeside:
         remove(self._place)
         ownership.save()
 
+    def hides_output(self, name: str, origin: str) -> bool:
+        """Whether a file that is not ours lies where a library of the build belongs, and differs from it."""
+        ownership, path = self._ownership, self._ownership.path(name)
+        if ownership.owner(path) is not Owner.UNKNOWN or ownership.owner(origin) is not Owner.OUTPUT:
+            return False
+        return (
+            os.path.isfile(path) and os.path.isfile(origin) and not filecmp.cmp(path, origin, shallow=False)
+        )
+
     def _bring_back(self, name: str) -> bool:
         path = self._ownership.path(name)
         if name not in self._ownership.outputs and not os.path.lexists(path):
@@ -85,7 +94,7 @@ class LibrariesBeside:
             shutil.copyfile(origin, draft)
             os.chmod(draft, 0o755)
             # The record names a file before it is there.
-            self._ownership.beside[name] = Beside(_origin_stamp(origin), copy_stamp(draft))
+            self._ownership.beside[name] = Beside(_origin_stamp(origin), copy_stamp(draft), checksum(draft))
             self._ownership.save()
 
     def _hidden(self, name: str) -> str:

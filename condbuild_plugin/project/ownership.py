@@ -60,10 +60,11 @@ class Copied(NamedTuple):
 
 
 class Beside(NamedTuple):
-    """The copy of a library beside a program. Both are from `stamps.copy_stamp`."""
+    """The copy of a library beside a program. The stamps are from `stamps.copy_stamp`."""
 
     origin_stamp: str
     stamp: str
+    checksum: int | None = None
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,13 @@ class Ownership:
 
     def is_beside(self, name: str) -> bool:
         """Whether a file is our copy of a library, and nobody has replaced it."""
-        return name in self.beside and self.beside[name].stamp == stamps.copy_stamp(self.path(name))
+        if name not in self.beside or not (stamp := stamps.copy_stamp(self.path(name))):
+            return False
+        # After `cp -r`, or out of a CI server's cache, it has another time.
+        copy = self.beside[name]
+        if stamp != copy.stamp and stamps.checksum(self.path(name)) == copy.checksum:
+            self.beside[name] = copy._replace(stamp=stamp)
+        return self.beside[name].stamp == stamp
 
     def files(self) -> Iterator[str]:
         """The paths of the files and links on disk, without repositories and bookkeeping."""
@@ -251,7 +258,7 @@ class Ownership:
             "must run": _to_json(self.must_run),
         }
         if self.beside or self.loaded:
-            record["beside"] = {name: list(stamps_) for name, stamps_ in self.beside.items()}
+            record["beside"] = {name: list(copy) for name, copy in self.beside.items()}
             record["loaded"] = {
                 name: [stamp, {library: list(origin) for library, origin in libraries.items()}]
                 for name, (stamp, libraries) in self.loaded.items()

@@ -82,7 +82,9 @@ class Pack:
         for file in (file for node in given for file in _files_of(node)):
             for name, path in runtime.needs_of(file, self._build).libraries.items():
                 real = str(path.resolve())
-                facts.append((name, _checksum(real, stamps.stamp_at(real)), *attributes(real, os.path.basename(real))))
+                facts.append(
+                    (name, _checksum(real, stamps.stamp_at(real)), *attributes(real, os.path.basename(real)))
+                )
         name = archives.TIME_VARIABLE
         facts.append(env["ENV"].get(name, os.environ.get(name)))
         return hashlib.sha256(ascii(facts).encode()).hexdigest()

@@ -83,6 +83,11 @@ def _supply(ownership: Ownership, builds: list[Build]) -> None:
             del ownership.loaded[name]
     if wanted or ownership.beside or ownership.loaded:
         beside.show({name: path for name, path in wanted.items() if _has_folder(ownership, name)})
+    for name, origin in wanted.items():
+        if beside.hides_output(name, origin):
+            path, built = (os.path.relpath(each, ownership.top) for each in (ownership.path(name), origin))
+            message = f"no build made {path}, so it is kept, and programs load it in place of {built}"
+            warn(str(CondbuildError(message, hint="delete it")))
 
 
 def _has_folder(ownership: Ownership, name: str) -> bool:

@@ -9,7 +9,9 @@ from tests.scons.projects import EMPTY_MAIN, commands, in_place, matrix, one_mes
 
 pytestmark = [pytest.mark.host("linux"), pytest.mark.thorough]
 
-PAGE = 'page = env.Program("app.html", "main.c", PROGSUFFIX=".html", LINKFLAGS=["--preload-file", "assets"])\n'
+PAGE = (
+    'page = env.Program("app.html", "main.c", PROGSUFFIX=".html", LINKFLAGS=["--preload-file", "assets"])\n'
+)
 FILES = {"app.html", "app.js", "app.wasm", "app.data"}
 
 

@@ -31,6 +31,7 @@ def test_they_follow_their_originals_and_go_with_the_program(tree, build, script
     tree.write({"SConstruct": script(BODY)})
     build()
     assert dlls(tree) == {"lib/word.dll", "word.dll", "stage/word.dll"}
+    (tree / FOLDER / "word.dll").touch()  # as after cp -r
     tree.write({"word.c": word("second")})
     build("lib/word.dll")
     assert (tree / FOLDER / "word.dll").read_bytes() == (tree / FOLDER / "lib/word.dll").read_bytes()
@@ -47,7 +48,7 @@ def test_no_glob_finds_them_and_a_file_of_the_users_stays(tree, build, script):
     tree.write({"SConstruct": script(f'assert not env.Glob("*.dll"), "seen"\n{BODY}')})
     build()
     (tree / FOLDER / "stage/word.dll").write_text("mine")
-    build()
+    assert "stage/word.dll, so it is kept" in build().text
     tree.write({"SConstruct": script('env.Program("app", ["main.c", "word.c"])')})
     build()
     assert "word.dll" not in dlls(tree)
@@ -59,7 +60,9 @@ def test_no_glob_finds_them_and_a_file_of_the_users_stays(tree, build, script):
 def test_in_place_one_line_names_them(tree):
     need(MINGW.replace("gcc", "g++"))
     main = '#include <iostream>\nint main() { std::cout << "hi"; }'
-    result = tree.write({"app.cpp": main, "SConstruct": in_place('env.Program("app.cpp")')}).scons("os=windows")
+    result = tree.write({"app.cpp": main, "SConstruct": in_place('env.Program("app.cpp")')}).scons(
+        "os=windows"
+    )
     (line,) = (line for line in result.text.splitlines() if "libstdc++-6.dll" in line)
     assert not dlls(tree)
     tree.run("cp", *line.partition("beside it: ")[2].split(", "), ".")
