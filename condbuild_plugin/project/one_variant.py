@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..core.errors import CondbuildError
 from ..core.trace import trace
-from ..core.variant import Variant
+from ..core.variant import Variant, with_flags
 from . import matrix
 from .request import Request
 from .selector import Selector
@@ -22,7 +22,7 @@ def pick(
     if request.variants or request.cover or request.shard:
         return _only(planned)
     if request.axes or len(request.toolchains) > 1:
-        return _only(_nearest(planned, request, host))
+        return _only(_plainest(selector, _nearest(planned, request, host), request))
     native = [each for each in planned if (each.os, each.arch) == (host.os, host.arch)]
     native = _nearest(native, request, host)
     if len(native) == 1:
@@ -37,6 +37,14 @@ def _nearest(variants: Sequence[Variant], request: Request, host: Variant) -> li
         if axis not in request.axes:
             kept = [each for each in kept if getattr(each, axis) == getattr(host, axis)] or kept
     return kept
+
+
+def _plainest(selector: Selector, variants: list[Variant], request: Request) -> list[Variant]:
+    """Of the matrix's sets of flags, the one that adds nothing to the defaults and the command line's."""
+    if len({each.flags for each in variants}) < 2:
+        return variants
+    plain = with_flags(Variant.host(), selector.project.all_flags({}, request.flags, has_defaults=True))
+    return [each for each in variants if each.flags == plain.flags] or variants
 
 
 def _only(variants: Sequence[Variant]) -> Variant:
