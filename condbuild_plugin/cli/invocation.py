@@ -158,7 +158,14 @@ class Invocation:
 
     def sources(self) -> list[Source]:
         dialect, tests = getattr(self.options, "dialect", None), getattr(self.options, "tests", False)
-        return self.selector.sources.read(self.files(), dialect=dialect, tests=tests)
+        files = self.files()
+        if self.paths and not files:
+            folder = self.paths[0].rstrip("/")
+            note(
+                f"{shown(folder)} has no source of a known language directly in it",
+                f"for all its files, write '{folder}/*'; with those below it, '{folder}/**'",
+            )
+        return self.selector.sources.read(files, dialect=dialect, tests=tests)
 
     def module_folders(self) -> list[str]:
         """The folders of `-I`, with `/`."""

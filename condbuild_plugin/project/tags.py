@@ -20,7 +20,17 @@ _OTHER_NAMES = {"apple": "darwin", "win64": "windows", "mingw": "windows", "msc_
 
 def known(selector: Selector, variants: Iterable[Variant]) -> frozenset[str]:
     """The tags that mean something in the default dialect."""
-    return selector.default.vocabulary(selector.context).union(*map(selector.extra_tags, variants))
+    found = set(selector.default.vocabulary(selector.context))
+    for variant in variants:
+        found |= selector.extra_tags(variant)
+        if variant.toolchain:
+            # The other variants of that axis may be built by another process.
+            found |= _toolchains(selector)
+    return frozenset(found)
+
+
+def _toolchains(selector: Selector) -> set[str]:
+    return {"gcc", "clang", "zig", *selector.project.settings.toolchains}
 
 
 def meant(tag: str, known: frozenset[str]) -> str | None:
@@ -29,6 +39,16 @@ def meant(tag: str, known: frozenset[str]) -> str | None:
     if bare != tag or tag.isupper():
         bare = _OTHER_NAMES.get(bare.lower(), bare)
     return near_miss(bare, known)
+
+
+def toolchain_hint(selector: Selector, tag: str) -> str | None:
+    """For an unknown tag that is a toolchain's name."""
+    if tag not in _toolchains(selector):
+        return None
+    return (
+        f'a toolchain is a tag only on an axis, as with toolchain = ["{tag}"] under [matrix]; '
+        "a script finds the compiler's family in $CONDBUILD_COMPILER"
+    )
 
 
 def bad_comparison(selector: Selector, atom: Atom, wanted: bool = True) -> tuple[str, str] | None:

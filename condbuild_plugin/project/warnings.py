@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from ..core import flags, grammar
-from ..core.condition import Atom, Condition, Equals, FlagOn, atoms, signed_atoms
+from ..core.condition import Atom, Condition, Equals, FlagOn, Tag, atoms, signed_atoms
 from ..core.decision import Requirement
 from ..core.errors import CondbuildError, Note
 from ..core.spelling import near_miss
@@ -164,8 +164,11 @@ class Warnings:
                 yield problem
         elif not any(atom.name in names for names in (known, self._seen, selector.context.axes)):
             self._seen.add(atom.name)
-            if meant := tags.meant(atom.name, known):
-                yield f"the tag {atom.name!r} is unknown, and so false", f"did you mean {meant!r}?"
+            message = f"the tag {atom.name!r} is unknown, and so false"
+            if isinstance(atom, Tag) and (hint := tags.toolchain_hint(selector, atom.name)):
+                yield message, hint
+            elif meant := tags.meant(atom.name, known):
+                yield message, f"did you mean {meant!r}?"
 
 
 def _folder(source: Source) -> str:

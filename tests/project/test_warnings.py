@@ -263,3 +263,18 @@ def test_two_flags_that_disagree_about_one_macro(tree, say):
     tree.write({"a.c": "", "condbuild.toml": '[flags]\na = { macro = "M" }\nb = { macro = "M" }'})
     assert "give M different values" in say("list", "d=a", "d=b=2")
     assert "warning" not in say("list", "d=a,b")
+
+
+def test_a_toolchain_is_a_tag_only_on_an_axis(tree, say):
+    tree.write({"a.c": "// condbuild: clang\n"})
+    assert "$CONDBUILD_COMPILER" in say("list", "toolchain=clang")
+    assert "$CONDBUILD_COMPILER" in say("check", status=1)
+    assert "warning" not in say("list", "variant=linux-amd64@gcc")
+    tree.write({"condbuild.toml": '[matrix]\ntoolchain = ["clang"]'})
+    assert "warning" not in say("list", "--matrix")
+
+
+def test_a_folder_with_no_source_gets_a_hint_that_works(tree, say):
+    tree.write({"shaders/a_linux.frag": ""})
+    assert "'shaders/*'" in say("explain", "shaders/")
+    assert "a_linux.frag" in say("explain", "shaders/*")

@@ -79,14 +79,21 @@ class _Vocabulary:
         if name in known or (dialect is self._survey.selector.default and platforms.has_abi("linux", name)):
             return None
         message = f"the tag {name!r} is unknown, and so false"
+        selector = self._survey.selector
+        if dialect is selector.default and (hint := tags.toolchain_hint(selector, name)):
+            return message, hint, self._may_be_undeclared(dialect, name)
         meant = _synonym(name, known) or tags.meant(name, known) or self._like_a_platform(name, known)
         if hint := advice.tag_hint(name, known, meant) or (meant and f"did you mean {meant!r}?"):
             return message, hint, False
         hint = "if it is the project's own, declare it under [flags] or pass it with tags="
         if guess := nearest(name, (each for each in known if each in words or each in self._declared)):
             hint = f"did you mean {guess!r}? {hint.capitalize()}"
-        # Where tags go undeclared, one that is like no other is most likely meant.
-        return message, hint, advice.has_undeclared_tags and not self._declared and name not in words
+        return message, hint, self._may_be_undeclared(dialect, name)
+
+    def _may_be_undeclared(self, dialect: Dialect, name: str) -> bool:
+        """Where tags go undeclared, one that is like no other is most likely meant."""
+        words = self._survey.project.platforms.words
+        return dialect.advice.has_undeclared_tags and not self._declared and name not in words
 
     def _like_a_platform(self, name: str, known: frozenset[str]) -> str | None:
         table = self._survey.project.platforms
