@@ -15,6 +15,7 @@ from SCons.Util import CLVar, semi_deepcopy, semi_deepcopy_dict
 
 from ..internals import Env, nodes, notes_on, tools
 from ..internals.values import is_dict, is_list
+from .command_text import CommandText
 
 #: For each variable: the value that it had, and the variant's.
 _KEY = "_CONDBUILD_CHANGES"
@@ -23,16 +24,13 @@ UNSET = object()
 _FLAG_LISTS = re.compile(r"[A-Z]*FLAGS|CPPDEFINES|LIBS|LIBPATH|RPATH|FRAMEWORKS")
 
 
-class Marked(str):
+class Marked(CommandText):
     """Text that is known by its type."""
 
     def split(self, sep: str | None = None, maxsplit: SupportsIndex = -1) -> list[str]:
         """SCons splits a string of flags into words, and each is still marked."""
         words = super().split(sep, maxsplit)
         return words if sep else [type(self)(word) for word in words]
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return str, (str(self),)
 
 
 class OfVariant(Marked):

@@ -15,6 +15,7 @@ from ...toolchains.base import GccLike
 from ..internals import Env, Operands, printing, script
 from ..internals.values import is_list
 from . import literals
+from .command_text import CommandText, as_written
 from .literals import Escape, literal
 
 #: In a script's own `$CC $CFLAGS $CCFLAGS $_CCCOMCOM`, the variant's flags can come only after the script's.
@@ -40,11 +41,6 @@ _ROUTES = {
     "LDMODULECOM": (_WITHOUT_LIBFLAGS,),
     "SHLINKCOM": ((r"\Z", " $_CONDBUILD_SHLINKFLAGS"), _WITHOUT_LIBFLAGS),
 }
-_AS_WRITTEN = (
-    (r"\$\( \$_CONDBUILD_LAUNCHER \$\) ", ""),
-    (r"\$_CONDBUILD(?:(_CCCOMCOM)|_(AS\w+))", r"$\1\2"),
-    (r" \$_CONDBUILD_\w+|\$\{_CONDBUILD_\w+\}", ""),
-)
 # What an option decides: of two that decide the same, the later one counts.
 _SUBJECT = re.compile(
     r"[-/](O)|-(g)(?!cc)|[-/][DU](\w+)|-[fmW](?:no-)?([^=,]+)(?:=|$)|--?(std|target|sysroot)="
@@ -63,20 +59,14 @@ def routed(name: str, value: object) -> object:
         return value
     for place, replacement in _ROUTES[name]:
         value = re.sub(place, replacement, value, count=1, flags=re.DOTALL)
-    return value
+    return CommandText(value)
 
 
 def install() -> None:
     """A printed command can be pasted, and `--debug=explain` quotes one as the script knows it."""
     printing.quote_printed_words(literals.as_printed)
     if "explain" in SCons.Script.GetOption("debug"):
-        script.change_explanations(_as_written)
-
-
-def _as_written(text: str) -> str:
-    for ours, written in _AS_WRITTEN:
-        text = re.sub(ours, written, text)
-    return text
+        script.change_explanations(as_written)
 
 
 def route(env: Env) -> None:

@@ -37,6 +37,21 @@ def test_a_list_may_be_appended_to_parts_of_commands(tree, before):
     assert {"-lc", "-lm", "-s"} <= link
 
 
+def test_a_command_may_be_edited_as_text(tree):
+    need(ARM64)
+    script = """
+    env = Environment()
+    env.Append(CCCOM=" -pipe")
+    if "$CCFLAGS $_CCCOMCOM" in env["CCCOM"]:
+        env["CCCOM"] = env["CCCOM"].replace("$CC -o", "$CC -w -o").replace("$_CCCOMCOM", "$_CCCOMCOM -DLAST")
+    env.Object("a.c")
+    """
+    tree.write({"SConstruct": script, "a.c": ""})
+    assert commands(tree.condbuild("build", "-Qn")) == commands(tree.scons("-n"))
+    (line,) = commands(tree.condbuild("build", "-Qn", "arch=arm64", "mode=release", "d=more"))
+    assert line == f"{ARM64} -O2 -DNDEBUG -w -o a.o -c -DMORE=1 -DLAST a.c -pipe"
+
+
 def test_a_compiler_whose_target_is_not_asked_for_is_not_run(tree):
     body = 'env.Alias("first", env.Program("a.c"))\nenv.Clone(CC="./logged").Program("b.c")'
     tree.write({"SConstruct": in_place(body), "a.c": EMPTY_MAIN, "b.c": EMPTY_MAIN})
