@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from pathlib import Path
 
 from elftools.elf.dynamic import DynamicSegment
@@ -42,3 +43,16 @@ def read(path: Path) -> Binary | None:
         passes_run_paths_on=not texts["runpath"],
         interpreter=interpreter,
     )
+
+
+def without_run_paths(data: bytes) -> bytes:
+    """A library with its run paths taken out of the dynamic table. Nothing else moves."""
+    image = ELFFile(io.BytesIO(data))
+    size = image.elfclass // 4
+    for segment in image.iter_segments():
+        if isinstance(segment, DynamicSegment):
+            start, tags = segment["p_offset"], [tag["d_tag"] for tag in segment.iter_tags()]
+            places = [start + i * size for i, tag in enumerate(tags) if tag not in ("DT_RPATH", "DT_RUNPATH")]
+            table = b"".join(data[place : place + size] for place in places).ljust(len(tags) * size, b"\0")
+            return data[:start] + table + data[start + len(table) :]
+    return data

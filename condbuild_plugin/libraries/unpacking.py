@@ -66,6 +66,10 @@ class Assembly:
         if name not in self._links and other not in self._links and not os.path.lexists(self.path(other)):
             shutil.copyfile(self.path(name), self.path(other))
 
+    def link(self, name: str, target: str) -> None:
+        """Make a link, unless its name is taken."""
+        self._links.setdefault(name, target)
+
     def finish(self, prefix: str) -> None:
         """`prefix` is the part of the folder that has `include/` and `lib/`."""
         os.makedirs(self.path(prefix), exist_ok=True)

@@ -23,7 +23,7 @@ _COMPILERS = {"linux-64": "gcc", "linux-aarch64": "aarch64-linux-gnu-gcc", "win-
 
 
 @functools.cache
-def compiled(version, subdir="linux-64"):
+def compiled(version, subdir="linux-64", *options):
     """The files of `greet` and those of `word`, which it loads. A string stands for a link."""
     need(_COMPILERS[subdir])
     header = f'#define GREET_VERSION "{version}"\nconst char *greet_version(void), *greet_word(void);\n'
@@ -42,7 +42,7 @@ def compiled(version, subdir="linux-64"):
                 files[name][f"lib/lib{name}.so"] = f"lib{name}.so.1"
             Path(scratch, f"{name}.c").write_text(source)
             needed = [Path(list(files["word"])[-1]).name] if name == "greet" else []
-            command = [_COMPILERS[subdir], "-shared", *flags, "-o", Path(made[0]).name, f"{name}.c", *needed]
+            command = [_COMPILERS[subdir], "-shared", *flags, *options, "-o", Path(made[0]).name, f"{name}.c", *needed]
             subprocess.run(command, cwd=scratch, check=True)
             files[name] |= {path: Path(scratch, Path(path).name).read_bytes() for path in made}
     return files["greet"], files["word"]

@@ -101,15 +101,16 @@ def test_debians_packages_come_with_their_libraries_and_run_no_script(tree, tmp_
     need("pkg-config", "qemu-aarch64")
     source = AptSource(tmp_path / "debian")
     monkeypatch.setenv("APT_CONFIG", str(source.settings))
-    greet, word = compiled("1.0", "linux-aarch64")
     lib = "lib/aarch64-linux-gnu/"
+    # As libpulse does, it loads a library of its own from a subfolder.
+    greet, word = compiled("1.0", "linux-aarch64", f"-Wl,--enable-new-dtags,-rpath,/usr/{lib}own")
     development = {
         f"usr/{path.replace('lib/', lib)}": it for path, it in (greet | describing("/usr")).items()
     }
     development[f"usr/{lib}libgreet.so"] = f"/usr/{lib}libgreet.so.1"
     development["DEBIAN/postinst"] = f"#!/bin/sh\ntouch {tmp_path}/ran\n".encode()
     source.add("libgreet-dev", "1.0-1", "arm64", development, "Depends: libword1, generator\n")
-    source.add("libword1", "1.0-1", "arm64", {path.replace("lib/", lib): it for path, it in word.items()})
+    source.add("libword1", "1.0-1", "arm64", {path.replace("lib/", f"{lib}own/"): it for path, it in word.items()})
     source.add("generator", "1", "arm64", {"usr/bin/generator": b""}, "Multi-Arch: foreign\n")
     tree.write({"condbuild.toml": '[libraries]\ngreet = { debian = "libgreet-dev" }', "main.c": ASKED})
     result, printed = build(tree, "copy", ASKING, "linux-arm64")

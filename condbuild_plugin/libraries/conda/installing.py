@@ -13,6 +13,7 @@ from pathlib import Path
 from rattler import package_streaming
 
 from ...core.errors import CondbuildError
+from ...core.trace import suppress
 from ...core.variant import platform_of
 from ...project import writing
 from ...project.settings.libraries import LOCK
@@ -37,7 +38,8 @@ def install(packages: Sequence[Package], order: LibraryOrder, draft: str, folder
         own = assembly.add(unpacked)
         for name in placeholders.keys() & own:
             assembly.edit(name, partial(_with_folder, placeholders[name], folder, name))
-        licences = assembly.add(_licences_alone(package, unpacked))
+        licences = [name for name in own if name.startswith("share/licenses/")]
+        licences += assembly.add(_licences_alone(package, unpacked))
         assembly.note_package(package.name, own, licences)
         files += own
         writing.remove(unpacked)
@@ -84,6 +86,11 @@ def _licences_alone(package: Package, unpacked: str) -> str:
     for name in ("licenses", "LICENSE.txt"):
         if not info.is_symlink() and os.path.lexists(info / name):
             os.rename(info / name, place / name)
+    if not any(place.iterdir()):
+        # Some, such as SQLite's, only name their licence there.
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            named = json.loads((info / "index.json").read_bytes())["license"]
+            (place / "LICENSE").write_text(f"{package.name} {package.version}: {named}\n", "utf-8")
     return str(top)
 
 

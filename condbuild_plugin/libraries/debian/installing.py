@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+from ...binaries import elf, reading
 from ...core.errors import CondbuildError
 from ...project import writing
 from .. import store
@@ -25,6 +26,8 @@ _SYSTEM_PATH = re.compile(
     rb"""(?:(?<=-[IL])|(?<![\w/.})*-]))(?:/usr(?=/(?:include|lib|share)\b|["']?\s)|(?=/lib/))"""
 )
 _ROOT_AS_PREFIX = re.compile(rb'(?m)^prefix=("?)/?\1$')
+#: A library in a subfolder. The system finds it by a run path, or by a link that an install script makes.
+_SET_APART = re.compile(r"(usr/lib/\w+-linux-\w+)/[^/]+/(lib[^/]+\.(?:a|so[.\d]*))")
 _LARGEST_LINKER_SCRIPT = 4096
 
 
@@ -98,15 +101,21 @@ def _fill(tool: Apt, packages: Sequence[Package], draft: str, folder: str) -> No
     if packages:
         tool.download(packages, str(downloads))
     assembly = Assembly(draft, _place)
+    everything: list[str] = []
     for archive in sorted(downloads.iterdir()):
         apt.run(["dpkg-deb", "--extract", str(archive), unpacked])
         files = assembly.add(unpacked)
         for file in files:
             if _names_paths(file, assembly.path(file)):
                 assembly.edit(file, partial(_with_folder, folder, file))
+            elif _has_run_paths(file, assembly.path(file)):
+                assembly.edit(file, elf.without_run_paths)
+        everything += files
         name = archive.name.partition("_")[0]
         assembly.note_package(name, files, [f"usr/share/doc/{name}/copyright"])
         writing.remove(unpacked)
+    for match in filter(None, map(_SET_APART.fullmatch, everything)):
+        assembly.link(f"{match[1]}/{match[2]}", match[0])
     assembly.finish("usr")
 
 
@@ -120,6 +129,12 @@ def _names_paths(file: str, path: str) -> bool:
     if file.endswith(".so"):
         return os.path.isfile(path) and os.path.getsize(path) < _LARGEST_LINKER_SCRIPT
     return file.endswith(".pc") or is_config_name(os.path.basename(file))
+
+
+def _has_run_paths(file: str, path: str) -> bool:
+    """A library's run path leads to this machine's libraries, and makes the loader ignore the program's."""
+    binary = reading.read(Path(path)) if ".so" in file else None
+    return bool(binary and binary.run_paths)
 
 
 def _with_folder(folder: str, file: str, text: bytes) -> bytes:
