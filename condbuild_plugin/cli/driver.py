@@ -92,7 +92,9 @@ class Driver:
             from ..project import one_variant
 
             axes = call.project.settings.matrix
-            variants = [one_variant.pick(call.selector, axes, variants, call.request, Variant.host())]
+            variants = [
+                one_variant.pick(call.selector, axes, variants, call.request, Variant.host(), invocation.warn)
+            ]
         call.warn_of_mistakes([], variants)
         try:
             return matrix.build(

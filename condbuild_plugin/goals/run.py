@@ -31,3 +31,5 @@ class RunGoal(Goal[Choice]):
 
     #: None for the only one.
     program: str | None
+    #: The same word as a path from the user's folder, for a program that is named by its place in `build/`.
+    path: str | None

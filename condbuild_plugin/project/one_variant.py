@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..core.errors import CondbuildError
 from ..core.trace import trace
@@ -16,7 +16,12 @@ _PLATFORM = ("os", "arch", "abi")
 
 
 def pick(
-    selector: Selector, axes: Axes, planned: Sequence[Variant], request: Request, host: Variant
+    selector: Selector,
+    axes: Axes,
+    planned: Sequence[Variant],
+    request: Request,
+    host: Variant,
+    warn: Callable[[str], None],
 ) -> Variant:
     """`planned` is what a build with the same variables has. What they leave open is this machine's."""
     if request.variants or request.cover or request.shard:
@@ -27,6 +32,11 @@ def pick(
     native = _nearest(native, request, host)
     if len(native) == 1:
         return native[0]
+    if planned and not native:
+        warn(
+            "the matrix has no variant for this machine, and one is built all the same;"
+            f" to run one of the matrix, name it, as in variant={planned[0].name}"
+        )
     trace("the matrix has %d variants for this machine, so the plain one is taken", len(native))
     return _only(matrix.plan(selector, matrix.host_alone(axes, request), request, host))
 

@@ -19,6 +19,7 @@ from .programs import which
 from .runners import Kind
 
 _SECONDS_BETWEEN_LOOKS = 0.02
+_LONGEST_FOLDER = 80
 _INSTEAD = {
     Kind.WINE: "wine has its own debugger: winedbg --gdb {}",
     Kind.WASMTIME: "debug the variant for this machine instead",
@@ -85,7 +86,11 @@ def _settings(line: str) -> list[str]:
 @contextmanager
 def _stub(program: Command) -> Iterator[str]:
     """Start qemu, stopped. It listens on a socket in a private folder: at a port, anybody could connect."""
-    with tempfile.TemporaryDirectory(prefix="condbuild-") as folder:
+    above = tempfile.gettempdir()
+    # A socket's path must be short, and gdb takes one with a colon for a host and a port.
+    if len(os.fsencode(above)) > _LONGEST_FOLDER or ":" in above:
+        above = "/tmp"
+    with tempfile.TemporaryDirectory(prefix="condbuild-", dir=above) as folder:
         socket = os.path.join(folder, "gdb")
         qemu = replace(program, words=[program.words[0], "-g", socket, *program.words[1:]])
         with qemu.starting():

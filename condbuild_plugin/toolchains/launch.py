@@ -87,6 +87,13 @@ class Launch:
         named = {os.path.basename(name): path for name, path in self.libraries.items()}
         return {name: path for name, path in named.items() if not path.with_name(name).exists()}
 
+    def unattended(self, environ: Mapping[str, str]) -> dict[str, str]:
+        """Where wine has a display, its debugger meets a crash with a dialog, and waits for a click."""
+        if self.kind is not Kind.WINE or not any(map(environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))):
+            return dict(environ)
+        own = environ.get("WINEDLLOVERRIDES", os.environ.get("WINEDLLOVERRIDES"))
+        return {**environ, "WINEDLLOVERRIDES": ";".join(filter(None, ("winedbg.exe=d", own)))}
+
     @contextmanager
     def command(
         self,

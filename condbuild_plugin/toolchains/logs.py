@@ -9,12 +9,13 @@ from collections.abc import Iterable
 _WHOLE = 60
 _START, _REPORT, _END, _END_AFTER_REPORT = 10, 40, 40, 10
 _LONGEST_LINE = 1000
-#: A sanitizer names the fault and its stack first, and ends with pages of shadow bytes.
-_SANITIZER = re.compile(r"(ERROR|WARNING): \w+Sanitizer|:\d+: runtime error: ")
+#: A sanitizer names the fault and its stack first, and ends with pages of shadow bytes. wine ends with
+#: lists of its modules and threads.
+_REPORT_START = re.compile(r"(ERROR|WARNING): \w+Sanitizer|:\d+: runtime error: |^Backtrace:")
 
 
 def excerpt(path: str, shown_path: str) -> str:
-    """A short log whole. Of a long one, the start or a sanitizer's report, and the end."""
+    """A short log whole. Of a long one, the start, any report of a crash, and the end."""
     with open(path, encoding="utf-8", errors="replace") as log:
         lines = _chosen(log)
     text, previous = "", -1
@@ -37,7 +38,7 @@ def _chosen(log: Iterable[str]) -> dict[int, str]:
         last.append(entry)
         if number <= _WHOLE:
             first.append(entry)
-        if len(report) < _REPORT and (report or _SANITIZER.search(entry[1])):
+        if len(report) < _REPORT and (report or _REPORT_START.search(entry[1])):
             report.append(entry)
     if len(first) <= _WHOLE:
         return dict(first)

@@ -53,7 +53,7 @@ def once(options: argparse.Namespace, *, may_exec: bool = False) -> int:
             hint=f"the program's arguments go after --, as in: condbuild run {name} -- {more[0]}",
         )
     environ = dict(os.environ)
-    reached = driver.Driver(options, ["-Q"]).reach(RunGoal(name))
+    reached = driver.Driver(options, ["-Q"]).reach(RunGoal(name, name and os.path.realpath(name)))
     if reached.status:
         return reached.status
     choice = _the_one(reached.results, name)

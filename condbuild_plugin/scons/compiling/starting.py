@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 from ...toolchains import runners
 from ...toolchains.launch import Launch
@@ -46,6 +48,7 @@ def launch_for(program: Node, binding: Binding, runner: list[str] | CannotRun) -
     folders = [library.dir.abspath for library in runtime.shared_libraries(program)]
     if toolchain:
         folders += toolchain.runtime_folders(variant)
+        folders += _in_sysroot(toolchain.sysroot, needs.system.values())
     return Launch(
         variant=variant,
         runner=_from_project(runner, binding.build.place.top.abspath),
@@ -54,6 +57,15 @@ def launch_for(program: Node, binding: Binding, runner: list[str] | CannotRun) -
         missing=needs.missing,
         more_folders=folders,
     )
+
+
+def _in_sysroot(sysroot: str | None, libraries: Iterable[Path | None]) -> list[str]:
+    """The folders of a sysroot's libraries, but for the C library's: that works only with its own loader."""
+    if not sysroot:
+        return []
+    root = Path(sysroot).resolve()
+    folders = dict.fromkeys(path.parent.resolve() for path in libraries if path)
+    return [str(each) for each in folders if each.is_relative_to(root) and not any(each.glob("libc.so*"))]
 
 
 def _from_project(runner: list[str], top: str) -> list[str]:

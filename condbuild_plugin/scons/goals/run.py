@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import replace
 
 from ...goals.run import Choice, RunGoal
@@ -15,7 +16,7 @@ from .programs import Program
 def plan(goal: RunGoal, run: Run) -> Plan:
     choices, meant = [], []
     for variant, builds in by_variant(run).items():
-        own = _meant(goal.program, builds)
+        own = _meant(goal, builds)
         names = [each.name for each in programs.linked(builds)]
         choices.append(Choice(variant, names, [each.name for each in own]))
         meant += own
@@ -27,9 +28,9 @@ def plan(goal: RunGoal, run: Run) -> Plan:
     return Plan([program.node], lambda: [_built(choice, program, runner)])
 
 
-def _meant(word: str | None, builds: list[Build]) -> list[Program]:
+def _meant(goal: RunGoal, builds: list[Build]) -> list[Program]:
     """A whole path comes before the end of one, and a link before any other target."""
-    linked = programs.linked(builds)
+    word, linked = goal.program, programs.linked(builds)
     if word is None:
         return linked
     others = programs.others(builds)
@@ -37,6 +38,7 @@ def _meant(word: str | None, builds: list[Build]) -> list[Program]:
         [each for each in (*linked, *others) if each.is_exactly(word)][:1]
         or [each for each in linked if each.answers_to(word)]
         or [each for each in others if each.answers_to(word)]
+        or [each for each in (*linked, *others) if os.path.realpath(each.node.abspath) == goal.path][:1]
     )
 
 

@@ -13,7 +13,7 @@ from ..environment.spawn import environment_of
 from ..internals import Node, script, targets
 from ..methods import run as running
 from ..state import Build, Run, bound
-from . import Plan, by_variant, programs
+from . import Plan, by_variant, programs, variant_builds
 from .programs import Program
 
 #: The folder in a variant's that has the logs of `[tests]`.
@@ -36,16 +36,36 @@ class _Test:
 
 
 def plan(goal: TestGoal, run: Run) -> Plan:
-    variants = [_Variant(name, builds, goal.patterns) for name, builds in by_variant(run).items()]
+    own, others = by_variant(run), _others_with_runs(run)
+    variants = [
+        _Variant(name, own.get(name, []), others.get(name, []), goal.patterns) for name in own | others
+    ]
     logs = [test.log for variant in variants for test in variant.chosen]
     return Plan(logs, lambda: [variant.suite(set(logs)) for variant in variants])
 
 
+def _others_with_runs(run: Run) -> dict[str, list[Build]]:
+    """Those outside the matrix, and of `env.ForHost`. A copy counts them as its variant's."""
+    found: dict[str, list[Build]] = {}
+    own = variant_builds(run)
+    for build in run.builds.values():
+        if build.runs and build not in own:
+            variant = own[0].variant if own and not run.matrix_builds() else build.variant
+            found.setdefault(variant.name, []).append(build)
+    return found
+
+
 class _Variant:
-    def __init__(self, name: str, builds: Sequence[Build], patterns: Sequence[str]) -> None:
-        self._name, self._builds, self._patterns = name, builds, patterns
+    def __init__(
+        self, name: str, builds: Sequence[Build], others: Sequence[Build], patterns: Sequence[str]
+    ) -> None:
+        """Of the `others`, only the script's runs are tests."""
+        self._name, self._builds, self._patterns = name, [*builds, *others], patterns
         self._programs = programs.linked(builds)
-        self._tests = [test for build in builds for test in _tests_of(build)]
+        self._tests = [test for build in self._builds for test in _runs_of(build)]
+        # A program that the script runs is not run again without its arguments.
+        are_run = {test.program.name for test in self._tests if test.build in builds}
+        self._tests += [test for build in builds for test in _configured(build, are_run)]
         self.chosen = [test for test in self._tests if not patterns or any(map(test.answers_to, patterns))]
         for test in self.chosen:
             test.program.env.AlwaysBuild(test.log)
@@ -74,14 +94,17 @@ class _Variant:
         return Case(self._name, test.name, ending, test.log.abspath)
 
 
-def _tests_of(build: Build) -> list[_Test]:
-    """A program that the script runs is not run again without its arguments."""
+def _runs_of(build: Build) -> list[_Test]:
     tests = []
     for log in build.runs:
         if env := targets.env_of(log):
             name = programs.path_in_project(log, build).removesuffix(".log")
             tests.append(_Test(name, programs.program(log.sources[0], env, build), log, build))
-    are_run = {test.program.name for test in tests}
+    return tests
+
+
+def _configured(build: Build, are_run: set[str]) -> list[_Test]:
+    tests = []
     patterns = build.setup.project.settings.tests.programs
     for program in programs.linked([build]):
         if program.name not in are_run and any(map(program.answers_to, patterns)):

@@ -64,7 +64,9 @@ def take_back_targets(names: Iterable[str]) -> None:
 def replace_default_targets(wanted: Sequence[Node]) -> None:
     """Build these, and what the command line names. If they are up to date, SCons says nothing."""
     env = SCons.Environment.Base(tools=[])
-    alias = env.AlwaysBuild(env.Alias("<condbuild>", list(wanted)))
+    # Of an alias with neither sources nor an action, SCons says that nothing is to be done.
+    action = None if wanted else env.Action(lambda target, source, env: None, None)
+    alias = env.AlwaysBuild(env.Alias("<condbuild>", list(wanted), action))
     named = list(SCons.Script.BUILD_TARGETS) if SCons.Script.COMMAND_LINE_TARGETS else []
     SCons.Script.BUILD_TARGETS[:] = [*named, *alias]
 

@@ -127,7 +127,7 @@ def _collect_garbage_seldom() -> None:
 def plan(setup: Setup, selector: Selector, axes: Axes) -> list[Variant]:
     variants, mailbox = _plan_all(setup, selector, axes), setup.run.mailbox
     if mailbox and mailbox.goal.has_one_variant:
-        return [one_variant.pick(selector, axes, variants, setup.request, setup.host)]
+        return [one_variant.pick(selector, axes, variants, setup.request, setup.host, warn)]
     return variants
 
 

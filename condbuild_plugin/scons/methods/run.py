@@ -180,12 +180,13 @@ class _Run:
     def _try(self, launch: Launch, log: Node, source: list[Node], env: Env) -> Ending:
         options, folder = self._options, self._folder(log)
         paths = [_path_from(folder, _file(node)) for node in source]
+        environ = launch.unattended(self._environ(env))
         errors = subprocess.DEVNULL if options.is_check else subprocess.STDOUT
         with open(log.abspath, "wb") as output:
             if folder and not os.path.isdir(folder):
                 return Ending(Verdict.FAILED, f"cannot run in {folder}: there is no such folder")
             try:
-                with launch.command(self._arguments(paths), self._environ(env), folder, paths[1:]) as command:
+                with launch.command(self._arguments(paths), environ, folder, paths[1:]) as command:
                     started = time.monotonic()
                     status = command.run(output, errors, options.timeout)
             except CondbuildError as error:

@@ -57,9 +57,12 @@ def test_a_program_gets_the_users_input_folder_and_variables(tree, script, varia
 def test_only_the_named_program_is_built_and_a_failed_build_runs_nothing(tree, script):
     body = 'env.Program("out/app", ["main.c", "word.c"])\nenv.Program("broken", "broken.c")'
     tree.write({"SConstruct": script(body), "main.c": MAIN, "word.c": word("one"), "broken.c": "?"})
-    assert "2 programs: out/app, broken" in tree.condbuild("run", status=2).err
-    assert tree.condbuild("run", "app").out == "one\n"
-    assert tree.write({"word.c": "?"}).condbuild("run", "out/app", status=2).out == ""
+    error = tree.condbuild("run", status=2).err
+    assert error.startswith(f"condbuild: error: {HOST} has 2 programs: out/app, broken")
+    assert tree.condbuild("run", f"build/{HOST}/out/app").out == "one\n"
+    result = tree.write({"word.c": "?"}).condbuild("run", "app", status=2)
+    assert result.out == ""
+    assert "word.c:1" in result.err
 
 
 @pytest.mark.thorough
@@ -79,6 +82,14 @@ def test_a_mistake_is_one_message_and_compiles_nothing(tree, words, message):
     assert message in result.err
     assert result.err.count("error:") == 1
     assert not list(tree.root.rglob("*.o"))
+
+
+@pytest.mark.thorough
+def test_a_matrix_without_this_machine_gets_a_warning(tree):
+    tree.write({"SConstruct": matrix(axes='os=["windows"]'), "main.c": MAIN, "word.c": word("native")})
+    result = tree.condbuild("run")
+    assert result.out == "native\n"
+    assert "variant=windows-amd64" in result.err
 
 
 @pytest.mark.thorough
@@ -108,8 +119,10 @@ def test_one_process_can_run_again_after_an_edit(tree):
 def test_gdb_stops_in_a_library_and_shows_its_source(tree, script, variable, go, tools):
     need(*tools)
     tree.write({"SConstruct": script(WITH_LIBRARY), "main.c": MAIN, "word.c": word("seen"), "sub/x": ""})
+    scratch = tree.root.parent / ("too long for a socket" * 5)
+    scratch.mkdir()
     session = f"set breakpoint pending on\nbreak word\n{go}\nbacktrace\ncontinue\n"
-    result = typed(tree, session, "run", "--gdb", "mode=debug", variable, cwd="sub")
+    result = typed(tree, session, "run", "--gdb", "mode=debug", variable, cwd="sub", TMPDIR=str(scratch))
     assert 'return "seen";' in result.stdout, result.stdout + result.stderr
     assert "main.c:3" in result.stdout
     assert "exited normally" in result.stdout

@@ -8,6 +8,7 @@ import pytest
 from tests.harness import HOST, need
 from tests.scons.goals.ways import ALL, unedited
 from tests.scons.projects import ARM64, EMPTY_MAIN, MINGW, in_place, matrix
+from tests.terminal import on_terminal
 
 pytestmark = pytest.mark.host("linux")
 
@@ -91,6 +92,30 @@ def test_not_run_is_a_failure_only_on_request(tree):
     tree.write({"SConstruct": unedited(PROGRAMS), **FILES, "condbuild.toml": settings, "mine.py": plugin})
     assert tree.condbuild("test").lines[-1] == "1 not run"
     assert "nothing here runs" in tree.condbuild("test", "--require-runner", status=1).out
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    "script",
+    [
+        matrix('env.Program("t", "t.c")', after='env.Run("own.log", env.Program("own", "own.c"))'),
+        in_place(
+            'env.Program("t", "t.c")\nhost = env.ForHost()\nhost.Run("own.log", host.Program("own", "own.c"))'
+        ),
+    ],
+    ids=["outside the matrix", "for the host"],
+)
+def test_a_run_that_belongs_to_no_variant_is_a_test_too(tree, script):
+    files = {"t.c": EMPTY_MAIN, "own.c": BAD, "condbuild.toml": 'tests.programs = ["t"]'}
+    tree.write({"SConstruct": script, **files}).may_change("own*")
+    assert tree.condbuild("test", "mode=debug", status=1).lines[-1] == "1 passed, 1 failed"
+
+
+@pytest.mark.thorough
+def test_a_terminal_names_the_program_that_runs(tree):
+    screen = on_terminal(tree.write({"SConstruct": unedited(PROGRAMS), **FILES}), "test", "test_good")
+    assert "Running tests/test_good" in screen.raw
+    assert screen.text.endswith("\n1 passed\n")
 
 
 @pytest.mark.thorough

@@ -96,6 +96,22 @@ def test_qemu_finds_the_libraries_of_the_sysroot(tree):
 
 
 @pytest.mark.thorough
+def test_a_sysroot_may_have_only_further_libraries(tree):
+    settings = '[toolchains.mine]\nwhen = "linux"\nsysroot = "../root"'
+    root = tree.root.parent / "root"
+    (root / "usr/lib").mkdir(parents=True)
+    for path in ("usr/include", "usr/lib/x86_64-linux-gnu", "lib", "lib64"):
+        (root / path).symlink_to(f"/{path}")
+    body = 'env.Run("t.log", env.Program("app", "main.c", LIBS=["word"]))'
+    tree.write(
+        {"SConstruct": matrix(body), "main.c": MAIN, "word.c": word("there"), "condbuild.toml": settings}
+    )
+    tree.run("gcc", "-shared", "-fPIC", "word.c", "-o", root / "usr/lib/libword.so")
+    tree.scons()
+    assert (tree / "build" / HOST / "t.log").read_text() == "there\n"
+
+
+@pytest.mark.thorough
 def test_a_program_whose_loader_is_missing_is_not_run(tree):
     body = 'env.Run("t.log", env.Program("app", ["main.c", "word.c"], LINKFLAGS="-Wl,-I/no/ld.so"))'
     tree.write({"SConstruct": matrix(body), "main.c": MAIN, "word.c": word("")})
