@@ -42,7 +42,16 @@ def compiled(version, subdir="linux-64", *options):
                 files[name][f"lib/lib{name}.so"] = f"lib{name}.so.1"
             Path(scratch, f"{name}.c").write_text(source)
             needed = [Path(list(files["word"])[-1]).name] if name == "greet" else []
-            command = [_COMPILERS[subdir], "-shared", *flags, *options, "-o", Path(made[0]).name, f"{name}.c", *needed]
+            command = [
+                _COMPILERS[subdir],
+                "-shared",
+                *flags,
+                *options,
+                "-o",
+                Path(made[0]).name,
+                f"{name}.c",
+                *needed,
+            ]
             subprocess.run(command, cwd=scratch, check=True)
             files[name] |= {path: Path(scratch, Path(path).name).read_bytes() for path in made}
     return files["greet"], files["word"]

@@ -110,7 +110,9 @@ def test_debians_packages_come_with_their_libraries_and_run_no_script(tree, tmp_
     development[f"usr/{lib}libgreet.so"] = f"/usr/{lib}libgreet.so.1"
     development["DEBIAN/postinst"] = f"#!/bin/sh\ntouch {tmp_path}/ran\n".encode()
     source.add("libgreet-dev", "1.0-1", "arm64", development, "Depends: libword1, generator\n")
-    source.add("libword1", "1.0-1", "arm64", {path.replace("lib/", f"{lib}own/"): it for path, it in word.items()})
+    source.add(
+        "libword1", "1.0-1", "arm64", {path.replace("lib/", f"{lib}own/"): it for path, it in word.items()}
+    )
     source.add("generator", "1", "arm64", {"usr/bin/generator": b""}, "Multi-Arch: foreign\n")
     tree.write({"condbuild.toml": '[libraries]\ngreet = { debian = "libgreet-dev" }', "main.c": ASKED})
     result, printed = build(tree, "copy", ASKING, "linux-arm64")
