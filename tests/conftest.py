@@ -25,6 +25,7 @@ _BUILDING = (
     "cli/test_init.py",
     "toolchains/test_sdks.py",
     "toolchains/test_timeouts.py",
+    "toolchains/test_zig.py",
 )
 #: How many generated projects the quick run builds in each way.
 _QUICK_SEEDS = 2

@@ -210,6 +210,16 @@ def without_outputs(words: Iterable[str]) -> Iterator[str]:
             yield word
 
 
+def libraries(words: Iterable[str]) -> list[str]:
+    """The names that follow `-l`, each once."""
+    return list(dict.fromkeys(word[2:] for word in words if re.fullmatch(r"-l[\w+.-]+", word)))
+
+
+def is_one_plain_command(words: Iterable[str]) -> bool:
+    """Whether a shell would start no second command, and write no file itself."""
+    return not any(word in OPERATORS or re.match(r"\d?>", word) or word.endswith(";") for word in words)
+
+
 def adds_system_folder(word: str) -> bool:
     return word.startswith(("-isystem", "-idirafter"))
 

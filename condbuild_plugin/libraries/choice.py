@@ -115,8 +115,8 @@ def _serving_key(name: str, library: Library, sources: Mapping[str, LibrarySourc
     raise NotForVariantError(
         f"the library {name!r} has no source for {platform_of(variant).name}: {'; '.join(reasons)}",
         hint=f"build it yourself and add its folder, or leave it out there:\n"
-        f"{_line(name, library, path=f'~/{name}/$CONDBUILD_VARIANT')}\n"
-        f"{_line(name, library, when=without(variant, library.when))}",
+        f"{line_of(name, library, path=f'~/{name}/$CONDBUILD_VARIANT')}\n"
+        f"{line_of(name, library, when=without(variant, library.when))}",
     )
 
 
@@ -131,7 +131,7 @@ def without(variant: Variant, when: str | None = None) -> str:
     return f"({when}) and {excluded}" if when else excluded
 
 
-def _line(name: str, library: Library, **changed: str) -> str:
+def line_of(name: str, library: Library, **changed: str) -> str:
     """A library's line of the settings."""
     import json
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
@@ -25,8 +26,10 @@ from ..project.selector import Selector
 from ..project.settings.release import Release
 from ..project.warnings import Warnings
 from ..toolchains.base import GccLike
+from ..toolchains.diagnostics import Findings
 from ..toolchains.finder import Finder
 from .internals import Env, Node
+from .internals.configure import RunningCheck
 from .messages import builds_nothing
 from .overlay.files import Files
 from .overlay.overlay import Overlays
@@ -83,6 +86,10 @@ class Run:
     watchers: Watchers = field(default_factory=Watchers)
     #: The texts that have gone into signatures, and into no command.
     only_in_signatures: set[str] = field(default_factory=set)
+    #: For each variant, what its commands and checks have shown of the target's libraries.
+    findings: defaultdict[Variant, Findings] = field(default_factory=lambda: defaultdict(Findings))
+    #: The configure check that is running, unless its compiler is the host's own.
+    check: RunningCheck | None = None
     _said: set[str] = field(default_factory=set)
 
     @cached_property
@@ -267,6 +274,10 @@ class Binding:
     @property
     def found_toolchain(self) -> GccLike | None:
         return self.toolchain if isinstance(self.toolchain, GccLike) else None
+
+    @property
+    def findings(self) -> Findings:
+        return self.run.findings[self.variant]
 
     @property
     def files(self) -> Files:

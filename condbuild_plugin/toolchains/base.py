@@ -6,11 +6,11 @@ import hashlib
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, fields
-from typing import ClassVar
+from dataclasses import dataclass, fields, replace
+from typing import Any, ClassVar
 
 from ..core.errors import CondbuildError
-from ..core.toolchain import Toolchain, words
+from ..core.toolchain import PROGRAMS, Toolchain, words
 from ..core.variant import Variant
 from . import assembler, programs
 
@@ -40,6 +40,7 @@ class Job:
     links: bool
     #: The folder that the command runs in.
     folder: str
+    environ: Mapping[str, str]
     #: Each tells the user something, once. Only a hint is shown under `scons -s` too.
     say: Callable[[str], None]
     hint: Callable[[str], None]
@@ -68,6 +69,18 @@ class GccLike(Toolchain):
         if isinstance(toolchain, GccLike):
             return toolchain
         return cls(**{field.name: getattr(toolchain, field.name) for field in fields(Toolchain)})
+
+    def with_additions(self, table: GccLike) -> GccLike:
+        """This one, with all that a table gives which names no compiler."""
+        given: dict[str, Any] = {name: getattr(table, name) for name in (*PROGRAMS, "runner", "sysroot")}
+        return replace(
+            self,
+            **{name: value for name, value in given.items() if value is not None},
+            ccflags=(*self.ccflags, *table.ccflags),
+            linkflags=(*self.linkflags, *table.linkflags),
+            env={**self.env, **table.env},
+            unset=(*self.unset, *table.unset),
+        )
 
     def answers_to(self, name: str) -> bool:
         """Whether `toolchain=NAME` means this one."""

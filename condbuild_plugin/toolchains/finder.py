@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +11,10 @@ from ..core import grammar
 from ..core.errors import CondbuildError, shown
 from ..core.spelling import every_choice
 from ..core.toolchain import Toolchain, words
+from ..core.trace import trace
 from ..core.variant import Variant, platform_of
 from ..project.selector import Selector
-from . import paths
+from . import configured, paths, zig
 from .base import GccLike, MissingToolchainError
 from .host import HOST
 
@@ -72,8 +73,9 @@ class Finder:
     def _applies(self, toolchain: Toolchain, variant: Variant) -> bool:
         return toolchain.when is None or self._selector.facts(variant).satisfy(grammar.parse(toolchain.when))
 
-    def _question(self, variant: Variant) -> dict[str, Any]:
-        tables = self._project.settings.toolchains.values()
+    def _question(self, variant: Variant, passed: Sequence[str] = ()) -> dict[str, Any]:
+        """`passed` are the names of tables that are not to be offered."""
+        tables = [each for each in self._project.settings.toolchains.values() if each.name not in passed]
         return {
             "hook": "condbuild_toolchain",
             "wanted": "a Toolchain",
@@ -86,28 +88,37 @@ class Finder:
 
     def _first(self, variant: Variant) -> GccLike | None:
         found = self._project.plugins.first(**self._question(variant))
-        return None if found is None else self._checked(found, variant)
+        return None if found is None else next(self._meant_by(found, variant))
 
-    def _offers(self, variant: Variant) -> Iterator[GccLike]:
+    def _offers(self, variant: Variant, passed: Sequence[str] = ()) -> Iterator[GccLike]:
         """Every plugin's toolchain for a variant, the preferred one first."""
-        return (
-            self._checked(found, variant)
-            for found in self._project.plugins.in_turn(**self._question(variant))
-        )
+        for found in self._project.plugins.in_turn(**self._question(variant, passed)):
+            yield from self._meant_by(found, variant, passed)
 
-    def _checked(self, found: Toolchain, variant: Variant) -> GccLike:
+    def _meant_by(self, found: Toolchain, variant: Variant, passed: Sequence[str] = ()) -> Iterator[GccLike]:
+        """A toolchain itself. Before a table that has only flags come the other toolchains, with those."""
         if not self._applies(found, variant):
             raise CondbuildError(
                 f"a plugin offers {variant.name} the toolchain {found.name!r}, which is for {found.when!r}",
                 hint="return None from condbuild_toolchain for other variants",
             )
-        return self._ready(found)
+        toolchain = self._ready(found, variant)
+        if self._is_table(found) and configured.only_adds(toolchain, variant, self._project.root):
+            trace("for %s, the table %r adds to another toolchain", variant, found.name)
+            others = (each for each in self._offers(variant, [*passed, found.name]) if each is not HOST)
+            if found.name in self._hints(variant):
+                others = (each for each in others if each.answers_to(found.name))
+            yield from (each.with_additions(toolchain) for each in others)
+        yield toolchain
 
-    def _ready(self, given: Toolchain) -> GccLike:
+    def _is_table(self, toolchain: Toolchain) -> bool:
+        return toolchain is self._project.settings.toolchains.get(toolchain.name)
+
+    def _ready(self, given: Toolchain, variant: Variant) -> GccLike:
         """A toolchain with this machine's paths."""
         toolchain, root = GccLike.of(given), self._project.root
-        if given is self._project.settings.toolchains.get(given.name):
-            toolchain = paths.expanded(toolchain, root)
+        if self._is_table(given):
+            toolchain = zig.completed(paths.expanded(toolchain, root), variant)
         if not toolchain.sysroot:
             return toolchain
         return replace(toolchain, sysroot=os.path.normpath(os.path.join(root, toolchain.sysroot)))
@@ -120,7 +131,7 @@ class Finder:
                     f"the toolchain {name!r} is for {tables[name].when!r}, which {variant.name} is not",
                     hint="ask only for the variants that it builds, with os= and arch=",
                 )
-            return self._ready(tables[name])
+            return next(self._meant_by(tables[name], variant))
         known = set(tables)
         for offer in self._offers(variant):
             if offer.answers_to(name):

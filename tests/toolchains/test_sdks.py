@@ -192,3 +192,49 @@ def test_another_sdk_with_the_same_wrapper_script_rebuilds(tree):
         (sdk / "bin/cc").chmod(0o755)
         tree.scons(env={"SDK": str(sdk)})
         assert output(tree, "build/linux-amd64/app") == name
+
+
+def test_a_table_with_only_flags_adds_to_the_variants_compiler(tree):
+    need(ARM64, MINGW)
+    settings = """
+        [toolchains.more]
+        when = "not 386"
+        ccflags = ["-DMORE"]
+
+        [toolchains.narrow]
+        when = "386"
+        ccflags = ["-m32", "-DMORE"]
+    """
+    tree.write({"condbuild.toml": settings, "SConstruct": matrix('env.Object("x.c")')})
+    tree.write({"x.c": "#ifndef MORE\n#error\n#endif\nint x;"})
+    result = tree.scons("variant=linux-amd64,linux-386,linux-arm64,windows-amd64,darwin-arm64")
+    assert [row(result, name)[1] for name in ("linux-amd64", "linux-386", "linux-arm64", "darwin-arm64")] == [
+        *("more", "narrow", ARM64, "zig")
+    ]
+
+
+@pytest.mark.thorough
+def test_a_table_may_name_a_zig_that_is_not_on_path(tree):
+    settings = '[toolchains.mine]\nwhen = "darwin"\ncc = ["zig", "cc", "-target", "aarch64-macos"]'
+    script = matrix('env.Library("x", ["x.c", "y.cpp"])')
+    tree.write({"condbuild.toml": settings, "SConstruct": script, "x.c": "int x;", "y.cpp": "int y;"})
+    assert row(tree.scons("variant=darwin-arm64"), "darwin-arm64")[1:3] == ["mine", "built"]
+
+
+def test_the_sysroot_goes_only_before_the_paths_that_lie_in_it(tree):
+    need("pkg-config")
+    own = tree.root.parent / "own sdk"
+    body = f"""
+        env["ENV"]["PKG_CONFIG_PATH"] = "{own}"
+        env.ParseConfig("pkg-config --cflags own")
+        print(*env["CPPPATH"], sep="\\n")
+    """
+    tree.write(
+        {
+            "condbuild.toml": '[toolchains.pi]\nwhen = "arm64"\nsysroot = "../root"',
+            "SConstruct": in_place(body),
+            "../root/usr/share/pkgconfig/word.pc": PC,
+            "../own sdk/own.pc": f'Name: own\nDescription:\nVersion: 1\nRequires: word\nCflags: -I"{own}"',
+        }
+    )
+    assert tree.scons("arch=arm64").lines[:2] == [str(own), str(tree.root.parent / "root/usr/include/word")]

@@ -15,7 +15,7 @@ from ...core.variant import Variant
 from ...project import lost_files
 from ...scons.internals import Node, script
 from ...scons.state import OBJECTS, Build, Kind
-from ...scons.steps import report, results
+from ...scons.steps import lacking, report, results
 from ..folder.copy import Copy
 from ..processes import hints
 from ..processes.orders import Order, Outcome
@@ -27,6 +27,8 @@ def fill(outcome: Outcome, order: Order, session: CopySession | None, *, has_fai
     outcome.row = Row(order.variant.name, "-", "failed" if has_failed else "nothing to build")
     if session is None:
         return
+    missing = lacking.missing(session.run, has_read_scripts=outcome.has_read_scripts)
+    outcome.missing = [each for found in missing.values() for each in found]
     if builds := [build for build in session.run.builds.values() if not build.is_helper]:
         whole = _as_one(builds)
         outcome.row = _row(whole, order, has_failed=has_failed, is_cut_short=session.is_cut_short)

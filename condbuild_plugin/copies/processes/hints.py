@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -11,13 +10,6 @@ from ...core import patterns
 from ...core.columns import columns
 from ...core.variant import Variant, platform_of
 from ...project.host_questions import HostQuestions, Question, Switch
-
-_MISSING_LIBRARY = re.compile(
-    r"(?:cannot find -l|library not found for -l|unable to find library -l"
-    r"|unable to find \w+ system library '|ld: library ')([\w+.-]*\w)"
-)
-_MISSING_HEADER = re.compile(r"fatal error: '?([^\s:']+)(?:: No such file|' file not found)")
-_FAILED_CHECK = re.compile(r"Checking for .*(?:library|header file) (\S+?)\.\.\. (?:\(cached\) )?no")
 
 
 class Unanswered(NamedTuple):
@@ -64,22 +56,6 @@ def of_running(program: str, variant: Variant) -> str:
         " If it is a test, name only the targets to build, or run it with env.Run, which uses wine or qemu."
         ' If the build needs what it writes, load the tool with env.Tool("condbuild"), and build it with'
         " env.ForHost().Program(...)"
-    )
-
-
-def of_missing_library(output: str, variant: Variant, *, has_read_scripts: bool) -> str | None:
-    """From the output of a build that has failed."""
-    libraries = [f"the library {name}" for name in _MISSING_LIBRARY.findall(output)]
-    headers = [f"the header {name}" for name in _MISSING_HEADER.findall(output)]
-    checks = [] if has_read_scripts else _FAILED_CHECK.findall(output)[-1:]
-    missing = list(dict.fromkeys((*libraries, *headers, *checks)))
-    if not missing or platform_of(variant) == Variant.host():
-        return None
-    return (
-        f"the toolchain for {platform_of(variant).name} lacks {', '.join(missing[:5])}. What is installed for"
-        " this machine does not serve another platform. Install or build it for that one, and name its"
-        " folders with ccflags and linkflags under [toolchains] in condbuild.toml; or, if the project can do"
-        " without it, turn it off under [arguments]"
     )
 
 

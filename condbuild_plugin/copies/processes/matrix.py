@@ -5,23 +5,22 @@ from __future__ import annotations
 import os
 import sys
 import tempfile
-import textwrap
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from ...core import grammar, terminal
+from ...core.columns import wrapped_hint
 from ...core.errors import CondbuildError
 from ...core.summary import Row, table
-from ...core.variant import Variant, folder_name
+from ...core.variant import Variant, folder_name, platform_of
 from ...goals import Mailbox
 from ...project import build_folders, editor_database
 from ...project.matrix import of_default_preset
 from ...project.request import Request
 from ...project.selector import Selector
+from ...toolchains.diagnostics import Missing, missing_in
 from . import hints
 from .orders import Order, Outcome
 from .pool import Ended, Pool
-
-_WIDTH = 100
 
 
 class ScriptHasMatrixError(Exception):
@@ -77,7 +76,8 @@ def build(
     _serve_editors(selector, variants, pool.ended)
     if mailbox:
         mailbox.report_failed([name for name, each in pool.ended.items() if each.status])
-    _report(variants, pool.ended, has_table=mailbox is None or mailbox.goal.prints_table)
+    has_table = mailbox is None or mailbox.goal.prints_table
+    _report(variants, pool.ended, project.settings.libraries, has_table=has_table)
     return max((each.status for each in pool.ended.values()), default=0)
 
 
@@ -104,13 +104,21 @@ def _own_arguments(selector: Selector, variant: Variant) -> list[str]:
     return [word for when, words in arguments.items() if facts.satisfy(grammar.parse(when)) for word in words]
 
 
-def _report(variants: Sequence[Variant], ended: Mapping[str, Ended], *, has_table: bool) -> None:
+def _report(
+    variants: Sequence[Variant], ended: Mapping[str, Ended], libraries: Collection[str], *, has_table: bool
+) -> None:
     outcomes = [each.outcome for each in ended.values() if each.outcome]
     if not any(outcome.is_silent for outcome in outcomes):
         _print_summary(variants, ended, outcomes, has_table=has_table)
     sys.stdout.flush()
-    for hint in dict.fromkeys(hint for variant in variants for hint in _hints(variant, ended)):
-        sys.stderr.write(_wrapped(hint))
+    missing = {variant: found for variant in variants if (found := _missing(variant, ended))}
+    all_hints = [hint for variant in variants for hint in _hints(variant, ended, lacks=variant in missing)]
+    if missing:
+        from ...libraries.hints import for_missing
+
+        all_hints += for_missing(missing, libraries)
+    for hint in dict.fromkeys(all_hints):
+        sys.stderr.write(wrapped_hint(hint))
 
 
 def _print_summary(
@@ -124,32 +132,28 @@ def _print_summary(
         sys.stdout.write(table(rows))
 
 
-def _wrapped(hint: str) -> str:
-    """A hint's first line is prose. The others are an example, which keeps its lines."""
-    prose, *example = hint.split("\n")
-    lines = textwrap.wrap(f"condbuild: hint: {prose}", _WIDTH, subsequent_indent="  ", break_long_words=False)
-    lines += ["    " + line for line in example]
-    return "\n" + "".join(f"{line}\n" for line in lines)
-
-
 def _row(variant: Variant, ended: Ended | None) -> Row | None:
     if ended is None:
         return Row(variant.name, "-", "not started")
     return ended.outcome.row if ended.outcome else Row(variant.name, "-", "failed")
 
 
-def _hints(variant: Variant, ended: Mapping[str, Ended]) -> list[str]:
+def _missing(variant: Variant, ended: Mapping[str, Ended]) -> list[Missing]:
+    own = ended.get(variant.name)
+    if own is None or own.outcome is None or not own.status or platform_of(variant) == Variant.host():
+        return []
+    # Only the output tells what a script's own commands lack.
+    return own.outcome.missing or missing_in(own.output)
+
+
+def _hints(variant: Variant, ended: Mapping[str, Ended], *, lacks: bool) -> list[str]:
     own = ended.get(variant.name)
     if own is None or own.outcome is None:
         return []
     found = list(own.outcome.hints)
-    if own.status:
-        has_read_scripts = own.outcome.has_read_scripts
-        if missing := hints.of_missing_library(own.output, variant, has_read_scripts=has_read_scripts):
-            found.append(missing)
     # What fails for this machine too is not for want of another branch.
     fails_here = any(each.status for name, each in ended.items() if name.startswith(Variant.host().name))
-    if own.outcome.guess and not found and not fails_here:
+    if own.outcome.guess and not found and not lacks and not fails_here:
         found.append(own.outcome.guess)
     return found
 

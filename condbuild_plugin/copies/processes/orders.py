@@ -10,6 +10,7 @@ from ...core.summary import Row
 from ...core.variant import Variant
 from ...goals import Mailbox
 from ...project.request import Request
+from ...toolchains.diagnostics import Missing
 
 #: Starts a message in a process's standard output. The message runs to the end of the line.
 MARK = b"\0condbuild\0"
@@ -96,5 +97,7 @@ class Outcome:
     #: The files that a glob lost to their names, with the reason. After a success, only the new ones.
     lost: dict[str, str] = field(default_factory=dict)
     hints: list[str] = field(default_factory=list)
+    #: The headers and libraries that its failure may be for want of.
+    missing: list[Missing] = field(default_factory=list)
     #: A hint for a failure that nothing else explains.
     guess: str | None = None

@@ -16,7 +16,10 @@ from itertools import groupby
 import SCons.Script
 from SCons.Util import flatten
 
+from ...core.variant import platform_of
+from ...toolchains import base
 from ...toolchains.base import Job
+from ...toolchains.diagnostics import refusals_in
 from ...toolchains.zig import objects
 from ..internals import Env
 from ..overlay.shell import split_folder
@@ -38,7 +41,6 @@ def for_command(env: Env, binding: Binding, variable: str | None) -> Env:
     original = env.get("SPAWN")
     if variable not in (*_COMPILES, *_LINKS, "ARCOM") or not callable(original):
         return env
-    toolchain = binding.found_toolchain
 
     def spawn(
         shell: str, escape: Callable[[str], str], program: str, words: list[str], environ: Mapping[str, str]
@@ -63,19 +65,11 @@ def for_command(env: Env, binding: Binding, variable: str | None) -> Env:
                     original(shell, escape, first, _with_response_files(words, escape, scratch), given) or 0
                 )
 
-        if toolchain is None or variable == "ARCOM":
+        if variable == "ARCOM":
             return run(words, {})
-        return toolchain.run(
-            Job(
-                words,
-                escape,
-                variable in _LINKS,
-                folder,
-                partial(_say, binding.run),
-                partial(_hint, binding.run),
-            ),
-            run,
-        )
+        say, hint = partial(_say, binding.run), partial(_hint, binding.run)
+        job = Job(words, escape, variable in _LINKS, folder, environ, say, hint)
+        return _run_job(job, run, entering, env, binding)
 
     def spawn_link(
         shell: str, escape: Callable[[str], str], program: str, words: list[str], environ: Mapping[str, str]
@@ -87,6 +81,20 @@ def for_command(env: Env, binding: Binding, variable: str | None) -> Env:
         return status
 
     return env.Override({"SPAWN": spawn_link if variable in _LINKS else spawn})
+
+
+def _run_job(job: Job, run: base.Run, entering: Sequence[str], env: Env, binding: Binding) -> int:
+    is_check = bool(env.get("SCONF_NODE"))
+    if platform_of(binding.variant) == binding.setup.host:
+        status = (binding.found_toolchain or base.GccLike()).run(job, run)
+    else:
+        from . import target_libraries
+
+        status = target_libraries.run_job(job, run, entering, binding, is_check=is_check)
+    if status and is_check and binding.run.check:
+        # SCons keeps what Python prints during a check, and logs it again where the answer is cached.
+        sys.stderr.write("".join(f"{line}\n" for line in refusals_in(binding.run.check.logged())))
+    return status
 
 
 def starts_commands_plainly(env: Env) -> bool:

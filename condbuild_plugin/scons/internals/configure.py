@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import os
 import sys
 import traceback
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
 
 import SCons.SConf
 
+from ...core.trace import suppress
 from .patches import Function, Patch
 from .protocols import Env, Node
 
@@ -33,6 +36,23 @@ class Check(Protocol):
     env: Env
 
     def TryCompile(self, text: str, extension: str) -> bool: ...
+
+
+@dataclass(frozen=True)
+class RunningCheck:
+    #: The path of the log, and its size when the check began.
+    log: str | None
+    start: int
+    #: The names that LIBS had by then, and that the check does not ask about.
+    given_libraries: Collection[str]
+
+    def logged(self) -> str:
+        """What the check has written to the log so far."""
+        if self.log:
+            with suppress(OSError), open(self.log, "rb") as file:
+                file.seek(self.start)
+                return file.read().decode(errors="replace")
+        return ""
 
 
 #: Builds a text with an extension, runs it, and gives 1 and its output, or 0.
@@ -60,6 +80,22 @@ def around_start(wrapper: Callable[[Callable[[], None], Env, dict[str, object]],
 
 def _count_frames() -> int:
     return sum(1 for _ in traceback.walk_stack(sys._getframe()))
+
+
+def around_check(
+    wrapper: Callable[[Callable[[], object], Env, str | None, Sequence[object]], object],
+) -> None:
+    """`wrapper(check, env, log, arguments)` is each check. `log` is the path of the log, if there is one."""
+
+    def call(original: Function, test: object, *given: object, **named: object) -> object:
+        context = vars(test)["sconf"]
+        log = context.logfile.abspath if context.logstream else None
+        check = partial(original, test, *given, **named)
+        return wrapper(
+            check, context.env, log if log and os.path.isfile(log) else None, [*given, *named.values()]
+        )
+
+    Patch.CHECK.wrap(call)
 
 
 def around_try_run(wrapper: Callable[[TryRun, Context, str, str], tuple[int, str]]) -> None:

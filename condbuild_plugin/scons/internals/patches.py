@@ -88,6 +88,8 @@ class Patch(Enum):
     COMMAND_TEXT = "SCons.Action", "_string_from_cmd_list", "cmd_list"
     #: A script's `Configure`.
     CONFIGURE = "SCons.SConf", "SConfBase.__init__", "env custom_tests conf_dir log_file config_h _depth"
+    #: One check of a `Configure` context, a script's own too.
+    CHECK = "SCons.SConf", "SConfBase.TestWrapper.__call__", ""
     TRY_RUN = "SCons.SConf", "SConfBase.TryRun", "text extension"
     CHECK_TYPE_SIZE = "SCons.SConf", "CheckTypeSize", "context type_name includes language expect"
     #: A script's `AddOption`.

@@ -18,7 +18,7 @@ from ..overlay.executor import Step, VariantExecutor
 from ..overlay.overlay import reading, set_to
 from ..places import InOverlay
 from ..state import Build, Kind, binding_of
-from . import run
+from . import failed_checks, run
 from .common_targets import conflict
 
 _LARGEST_TYPE = 1 << 30
@@ -26,6 +26,7 @@ _LARGEST_TYPE = 1 << 30
 
 def install() -> None:
     contexts.around_start(partial(_start, contexts.CheckCounts()))
+    contexts.around_check(failed_checks.around_check)
     contexts.around_try_run(_try_run)
     contexts.around_type_size(_type_size)
 

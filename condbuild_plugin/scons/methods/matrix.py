@@ -201,6 +201,7 @@ def _read(
         finally:
             run.reading = None
     compare_headers(build)
+    bound(env).findings.last_asked.clear()
     # The checksums are no variant's own, and would make each variant's alias build all the others.
     common = set(map(checksums_beside, run.archives))
     build.results += [node for node in flatten([result]) if isinstance(node, Base) and node not in common]

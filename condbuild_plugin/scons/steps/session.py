@@ -50,7 +50,7 @@ from ..overlay.overlay import Overlays, reading
 from ..places import InPlace, Place
 from ..record import last_build, unfinished
 from ..state import Run, Setup
-from . import arguments, beside, left_files, program_names
+from . import arguments, beside, lacking, left_files, program_names
 from .crossings import warn_of_other_variants_inputs
 from .finish import after_cleaning, finish
 from .prepare import prepare
@@ -113,6 +113,8 @@ class Session:
         calls.around_glob(self._glob)
         calls.after_file(self.run.provenance.note_file)
         script.around_build(self._build)
+        if not home.ownership:  # a copy's process leaves that to the one that has started it
+            atexit.register(lambda: lacking.print_hints(self.run, has_read_scripts=self._prepared))
         script.allow_repeated_options(lambda: self.run.reading and self.run.reading.build)
 
     def setup(self, env: Env, settings: dict[str, object]) -> Setup:

@@ -6,13 +6,16 @@ import os
 import re
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cache
 from importlib.util import find_spec
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
 
 from ...core.errors import CondbuildError
 from ...core.platform_names import architecture, system
-from ...core.toolchain import Toolchain
+from ...core.toolchain import PROGRAMS, Toolchain, words
 from ...core.variant import Variant, platform_of
 from ...hookspecs import hookimpl
 from .. import gcc
@@ -36,6 +39,9 @@ _FIRST_GLIBC = {"arm64": 17, "ppc64le": 19, "riscv64": 27, "riscv": 33, "loong64
 # Left to itself, zig traps undefined behaviour without -O, and with -O defines NDEBUG and rejects __DATE__.
 # GCC does none of this. Later flags, the user's too, win over these.
 _LIKE_GCC = ("-fno-sanitize=undefined", "-UNDEBUG", "-Wno-error=date-time")
+#: Goes up when `running` makes something else of the same command, so that old outputs are built again.
+_REVISION = 2
+_OLDEST_MACOS = "MACOSX_DEPLOYMENT_TARGET"
 _DEBUG_FORMAT = re.compile(r"-Wa,--(g(dwarf|stabs).*|gen-debug)")
 
 
@@ -62,7 +68,8 @@ class Zig(GccLike):
         return [self.program, role] if role == "objcopy" else [f"llvm-{role}"]
 
     def identity(self, roles: Sequence[str], root: str) -> str:
-        return self.describe().replace(" ", "-")
+        oldest_macos = self.env.get(_OLDEST_MACOS, "")
+        return f"{self.describe().replace(' ', '-')}-{_REVISION}{oldest_macos and '-' + oldest_macos}"
 
     def missing_frameworks(self) -> CondbuildError | None:
         if self.platform.os != "darwin" or os.environ.get("SDKROOT"):
@@ -83,10 +90,17 @@ class Zig(GccLike):
         return ["-g" if _DEBUG_FORMAT.fullmatch(word) else word for word in handed_on if word != "-Wa,--warn"]
 
     def resource_arguments(self, script: str, output: str) -> list[str]:
-        return ["/fo", output, "--", script]
+        return (
+            ["/fo", output, "--", script] if self._has_own_rc else super().resource_arguments(script, output)
+        )
 
     def resource_macro_arguments(self, header: str) -> list[str]:
-        return []
+        return [] if self._has_own_rc else super().resource_macro_arguments(header)
+
+    @property
+    def _has_own_rc(self) -> bool:
+        """A table may name a windres."""
+        return self.command("rc")[1:2] == ["rc"]
 
     def run(self, job: Job, run: Run) -> int:
         from . import running
@@ -132,8 +146,37 @@ def condbuild_toolchain(variant: Variant) -> Toolchain | None:
         rc=(program, "rc", *resources),
         ccflags=(*frameworks, "-idirafter", f"{sdk}/usr/include") if sdk else (),
         linkflags=(*frameworks, f"-L{sdk}/usr/lib") if sdk else (),
-        env={"ZIG_GLOBAL_CACHE_DIR": _cache_folder()},
+        env=_environment(variant),
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _NamedZig(Zig):
+    """A table's own `zig cc`, which may be for any target."""
+
+    is_found = False
+
+    def identity(self, roles: Sequence[str], root: str) -> str:
+        return f"{GccLike.identity(self, roles, root)}-{_REVISION}"
+
+
+def completed(table: GccLike, variant: Variant) -> GccLike:
+    """A table whose compiler is `zig cc` gets zig's other programs, and finds a zig that is not on PATH."""
+    program, *arguments = table.command("cc")
+    if Path(program).stem != "zig" or arguments[:1] != ["cc"]:
+        return table
+    bare = find() if not which("zig") else None
+    given: dict[str, Any] = {field.name: getattr(table, field.name) for field in fields(table)}
+    given["cxx"] = table.cxx or (program, "c++", *arguments[1:])
+    if not table.ar and not table.prefix:
+        given |= {"ar": (program, "ar"), "ranlib": table.ranlib or (program, "ranlib")}
+    for role in PROGRAMS:
+        if bare and given[role] and words(given[role])[0] == "zig":
+            given[role] = (bare, *words(given[role])[1:])
+    given["env"] = {**_environment(variant), **table.env}
+    named = (name for option, name in pairwise([*arguments, *table.ccflags]) if option == "-target")
+    triple = next(named, target(variant) or "")
+    return _NamedZig(**given, program=words(given["cc"])[0], target=triple, platform=platform_of(variant))
 
 
 @hookimpl
@@ -167,6 +210,11 @@ def find() -> str | None:
         if os.path.isfile(program):
             return program
     return which("zig")
+
+
+def _environment(variant: Variant) -> dict[str, str]:
+    oldest = os.environ.get(_OLDEST_MACOS) if variant.os == "darwin" else None
+    return {"ZIG_GLOBAL_CACHE_DIR": _cache_folder()} | ({_OLDEST_MACOS: oldest} if oldest else {})
 
 
 def _cache_folder() -> str:

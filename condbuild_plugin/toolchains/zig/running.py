@@ -10,25 +10,31 @@ import tempfile
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from ...core import compiler_command
 from ...core.compiler_command import Role
+from ...core.trace import trace
 from ...project.writing import discard
 from ..base import Job, Run, windows_library_files
-from . import options
+from . import like_gcc, options
 
 _PATIENCE_SECONDS = 3
 _LINKS_STATICALLY = {"-static": True, "-Wl,-Bstatic": True, "-Wl,-Bdynamic": False}
 
 
 def run_job(job: Job, run: Run, compiler: Sequence[str], target: str, environ: Mapping[str, str]) -> int:
-    status = _link(job, run, target) if job.links else _compile(job, run)
+    for difference in like_gcc.differences(job.arguments, target):
+        job.hint(difference)
+    status = (_link if job.links else _compile)(_respelled(job, target), run, target)
     if status:
-        for option in job.arguments:
-            if hint := options.hint(option, compiler, environ):
-                job.hint(hint)
+        hints = [options.hint(option, compiler, environ) for option in job.arguments]
+        if job.links:
+            hints += like_gcc.causes_of_failed_link(job.arguments, target)
+        for hint in filter(None, hints):
+            job.hint(hint)
     return status
 
 
@@ -43,7 +49,18 @@ def debug_database(linked: str) -> list[str]:
     return [str(path)] if any(identifier in database for identifier in identifiers) else []
 
 
-def _compile(job: Job, run: Run) -> int:
+def _respelled(job: Job, target: str) -> Job:
+    changes = like_gcc.respelled(job.arguments, target, job.environ, links=job.links)
+    if job.links and "-o" in job.arguments:
+        changes["-o"] = [*like_gcc.added_to_link(job.arguments, target), "-o"]
+    pairs = zip(job.words, job.arguments, strict=True)
+    words = [new for word, argument in pairs for new in changes.get(argument, [word])]
+    if words != list(job.words):
+        trace("zig is given: %s", " ".join(words))
+    return replace(job, words=words)
+
+
+def _compile(job: Job, run: Run, target: str) -> int:
     words = list(job.words)
     # zig adds debug information unasked, and a -g0 of ours would win over a later -g.
     if compiler_command.only_compiles(words) and not any(
