@@ -27,3 +27,4 @@ def test_each_command_prints_what_the_tutorial_shows(tree):
             program, *words = shlex.split(command)
             result = tree.condbuild(*words) if program == "condbuild" else tree.run(program, *words)
             assert result.lines[-len(shown) :] == shown
+            assert "plain =" not in result.text
