@@ -1,4 +1,4 @@
-"""The files that SCons, Python and condbuild write for themselves. No script means them."""
+"""The files that SCons, Python, clangd and condbuild write for themselves. No script means them."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ CHECKS_FOLDER = ".sconf_temp"
 CHECKS_LOG = "config.log"
 FOLDERS = frozenset((CHECKS_FOLDER, "__pycache__"))
 REPOSITORIES = frozenset((".git", ".hg", ".svn", ".jj"))
+#: clangd writes there at any moment, also while a build runs.
+_EDITORS_INDEX = os.path.join(".cache", "clangd", "index")
 
 # The name may have the kind of hash in it, and a draft ends in .tmp.
 _SIGNATURES = re.compile(r"\.sconsign(_\w+)?(\.tmp)?|.+\.dblite")
@@ -25,7 +27,7 @@ def is_bookkeeping(path: str) -> bool:
     name = os.path.basename(path)
     if name.startswith(OURS) or name in FOLDERS or name in (DATABASE, NAME):
         return True
-    if is_signatures(name) or is_of_check(name):
+    if is_signatures(name) or is_of_check(name) or os.path.dirname(path).endswith(os.sep + _EDITORS_INDEX):
         return True
     return name == CHECKS_LOG and _is_log_of_checks(path)
 

@@ -64,14 +64,15 @@ def choose(names: Sequence[str], preferred: Sequence[str], built: Sequence[str],
 
 def _copy(folder: Path, variant: str, note: _Note) -> None:
     path, text = folder / DATABASE, (folder / variant / DATABASE).read_bytes()
+    old = path.read_bytes() if path.is_file() else b""
+    if old == text and note.variant == variant:
+        return
     if (path.exists() or path.is_symlink()) and not _is_ours(path, note):
         trace("%s is left as it is: no build wrote it", path)
         return
-    old = path.read_bytes() if path.exists() else b""
-    if old != text or note.variant != variant:
-        trace("%s is copied from %s", path, variant)
-        write_atomically(folder / NOTE, json.dumps([variant, [_digest(text), _digest(old or text)]]).encode())
-        write_atomically(path, text)
+    trace("%s is copied from %s", path, variant)
+    write_atomically(folder / NOTE, json.dumps([variant, [_digest(text), _digest(old or text)]]).encode())
+    write_atomically(path, text)
 
 
 def _is_ours(path: Path, note: _Note) -> bool:

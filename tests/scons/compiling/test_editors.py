@@ -132,3 +132,12 @@ def test_a_script_may_make_that_file_itself(tree):
     own = f'env.Textfile("{DATABASE}", ["mine"])'
     tree.write({"SConstruct": f"{matrix(APP)}\n{own}", "main.c": EMPTY_MAIN}).scons(HOST)
     assert not (tree / DATABASE).exists()
+
+
+@pytest.mark.parametrize("way", ["matrix", "copy"])
+def test_clangds_index_is_no_part_of_the_project(tree, way):
+    index = ".cache/clangd/index/main.c.1F.idx"
+    body = f'env.Command("x", [], "echo $CONDBUILD_VARIANT >> {tree / index}; touch $TARGET")'
+    tree.write({index: ""}).may_change(index)
+    assert "warning" not in build(tree, way, body, "mode=debug,release").err
+    assert not list(tree.root.glob("build/**/*.idx"))
