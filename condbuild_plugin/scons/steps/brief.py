@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import shlex
+import signal
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -27,6 +28,8 @@ from .report import name_of
 
 _UP_TO_DATE = re.compile(r"scons: `.*' is up to date\.\n")
 _FAILED_COMMAND = re.compile(r"scons: \*\*\* \[(.*)\] Error 1\n")
+#: A command's status, and a shell's for its command.
+_BY_CTRL_C = (-signal.SIGINT, 128 + signal.SIGINT)
 _STREAMS = ("stdout", "stderr", "__stderr__")
 
 
@@ -114,7 +117,8 @@ class Reporter:
         try:
             yield
         except SCons.Errors.BuildError as error:
-            failure = error
+            if error.status not in _BY_CTRL_C:
+                failure = error
             raise
         finally:
             _running.reset(token)

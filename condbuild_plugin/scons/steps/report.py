@@ -101,7 +101,9 @@ def name_of(target: Node, build: Build | None) -> str:
         source = target.sources[0]
         node = source if source.is_derived() else source.srcnode()
     root = build.place.outputs
-    return node.get_path(root) if node.is_under(root) else node.path
+    if node.is_under(root):
+        return node.get_path(root)
+    return shown(node.path, build.place.project_root) if os.path.isabs(node.path) else node.path
 
 
 def _failures(build: Build, failed: set[Node]) -> str:

@@ -142,3 +142,12 @@ def test_a_quiet_build_leaves_the_terminal_to_the_program(tree, way):
     write(tree, way, APP, {"main.c": FAILING})
     screen = on_terminal(tree, "run", status=1)
     assert "Compiling main.c" in screen.raw and screen.text.strip() == "bad sum"
+
+
+@pytest.mark.thorough
+def test_an_interrupted_compile_is_not_shown_with_its_command(tree):
+    stopped = '#!/bin/sh\ncase $* in *main.c*) kill -INT $$;; esac\nexec gcc "$@"\n'
+    write(tree, "matrix", 'env.Object("main.c", CC=File("cc").abspath)', {"main.c": "", "cc": stopped})
+    (tree / "cc").chmod(0o755)
+    screen = on_terminal(tree, "build", status=2)
+    assert "main.o]" in screen.text and " -c " not in screen.text
