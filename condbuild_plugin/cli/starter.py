@@ -35,6 +35,8 @@ class Starter:
     files: dict[str, str]
     #: The files that have a `main` too, and that the SConstruct leaves out.
     other_programs: Sequence[str] = ()
+    #: Whether it makes a program of each source that is put into `tests/`.
+    builds_tests: bool = False
 
 
 def template(name: str) -> str:
@@ -49,36 +51,60 @@ def for_folder(folder: str) -> Starter:
         mains = [path for path in found if _MAIN.search(_NOT_CODE.sub(" ", texts[path]))]
         others = _other_programs(project, mains)
         extensions = [each for each in (*_USUAL, *_RARE) if each in _USUAL or each in map(_extension, found)]
-        pattern = _quoted("**/*.{" + ",".join(extensions) + "}")
+        names = "*.{" + ",".join(extensions) + "}"
         hello = _unused("hello")
-        if not found:
-            # It gives way to the first real source, which will most likely bring a `main` of its own.
-            lines = [
-                "# The hello is built until there is a source outside its folder.",
-                f"everything = {pattern}",
-                f'sources = env.Glob(everything, exclude="{hello}/**") or env.Glob(everything)',
-            ]
-        elif others:
-            # A character that a pattern or SCons would read in its own way is matched by "?".
-            excluded = ", ".join(_quoted(re.sub(r"[^\w./+ -]", "?", path)) for path in others)
-            lines = [
-                "# Each of these has a main of its own.",
-                f"other_programs = [{excluded}]",
-                f"sources = env.Glob({pattern}, exclude=other_programs)",
-            ]
-        else:
-            lines = [f"sources = env.Glob({pattern})"]
-        arguments = [_quoted(_unused("app")), "sources"]
+        # Tests that are there may need a framework, and must not fail the first build.
+        builds_tests = not any(path.startswith("tests/") for path in found)
+        lines = []
         if includes := [name for name in ("include", "inc", "src") if os.path.isdir(name)]:
-            arguments.append(f"CPPPATH={json.dumps(includes)}")
+            lines.append(f"env.Append(CPPPATH={json.dumps(includes)})")
         if any(_MATH.intersection(in_source(text)) for text in texts.values()):
-            arguments.append('LIBS=env.When("unix", ["m"])')
+            lines.append('env.Append(LIBS=env.When("unix", ["m"]))')
+        lines += _finding_sources(names, others, None if found else hello, builds_tests=builds_tests)
+        program = _unused("app")
+        if builds_tests:
+            lines += _building_tests(names)
     script = Template(template("SConstruct.in")).substitute(
-        sources="\n    ".join(lines), arguments=", ".join(arguments)
+        lines="\n    ".join(lines), program=_quoted(program)
     )
-    return Starter(
-        {"SConstruct": script, **({} if mains else {f"{hello}/hello.c": template("hello.c")})}, others
-    )
+    written = {"SConstruct": script, **({} if mains else {f"{hello}/hello.c": template("hello.c")})}
+    return Starter(written, others, builds_tests)
+
+
+def settings(*, builds_tests: bool) -> str:
+    """The text of a `condbuild.toml`."""
+    return Template(template("condbuild.toml.in")).substitute(off="" if builds_tests else "# ")
+
+
+def _finding_sources(
+    names: str, others: Sequence[str], hello: str | None, *, builds_tests: bool
+) -> list[str]:
+    pattern = _quoted(f"**/{names}")
+    if hello:
+        # It gives way to the first real source, which will most likely bring a `main` of its own.
+        return [
+            "# The hello is built until there is a source outside its folder.",
+            f'sources = env.Glob({pattern}, exclude=["{hello}/**", "tests/**"]) or env.Glob("{hello}/*.c")',
+        ]
+    # A character that a pattern or SCons would read in its own way is matched by "?".
+    excluded = [re.sub(r"[^\w./+ -]", "?", path) for path in others] + (["tests/**"] if builds_tests else [])
+    if not excluded:
+        return [f"sources = env.Glob({pattern})"]
+    return [
+        "# Each of these has a main of its own.",
+        f"other_programs = [{', '.join(map(_quoted, excluded))}]",
+        f"sources = env.Glob({pattern}, exclude=other_programs)",
+    ]
+
+
+def _building_tests(names: str) -> list[str]:
+    return [
+        "# Each source in tests/ is a program for `condbuild test`. It takes what it needs from the library.",
+        f'if tests := env.Glob("tests/{names}"):',
+        '    library = env.StaticLibrary("tests/tested", sources)',
+        "    for test in tests:",
+        "        env.Program([test, library])",
+    ]
 
 
 def _other_programs(project: Project, mains: Sequence[str]) -> list[str]:

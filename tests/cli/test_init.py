@@ -80,3 +80,11 @@ def test_a_gitignore_is_kept_and_what_it_lacks_is_named(tree, is_repository):
     assert lines == [r"/out\[1\]/"]
     assert (tree / ".gitignore").read_text() == rule
     assert "gitignore" not in tree.write({".gitignore": f"{rule}\n{lines[0]}"}).condbuild("init").out
+
+
+def test_a_source_that_is_put_into_tests_is_a_test(tree):
+    tree.write({"src/main.c": prints("mine"), "src/two.c": "int two(void) { return 2; }"}).condbuild("init")
+    checking = "int two(void);\nint main(void) {{ return two() != {}; }}"
+    tree.write({"tests/sum.c": checking.format(2)}).condbuild("test")
+    assert tree.condbuild("run").out == "mine\n"
+    assert "wrong" in tree.write({"tests/wrong.c": checking.format(3)}).condbuild("test", status=1).out

@@ -36,17 +36,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     folder: Path = options.folder
-    is_godot, loads_tool = godot.uses_godot_cpp(str(folder)), True
+    is_godot = godot.uses_godot_cpp(str(folder))
+    loads_tool, builds_tests = True, False
     # SCons prefers "SConstruct", so writing one would hide a script with another spelling.
     if existing := scripts.sconstruct(str(folder)):
         print(f"kept   {Path(existing).as_posix()}")
         loads_tool = ScriptText(str(folder), [existing]).loads_tool()
     else:
-        _start(folder)
+        builds_tests = _start(folder).builds_tests
     if is_godot:
         _set_up_godot(folder)
     else:
-        _write(folder / FILE_NAME, starter.template("condbuild.toml"))
+        _write(folder / FILE_NAME, starter.settings(builds_tests=builds_tests))
     if loads_tool or not is_godot:
         _write(folder / "site_scons/site_tools/condbuild.py", starter.template("entry_point.py"))
     _ignore(folder, loads_tool=loads_tool)
@@ -73,7 +74,7 @@ def _ignore(folder: Path, *, loads_tool: bool) -> None:
         print("\nAdd this to .gitignore:", *lines, sep="\n  ")
 
 
-def _start(folder: Path) -> None:
+def _start(folder: Path) -> starter.Starter:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         first = starter.for_folder(str(folder))
@@ -86,6 +87,7 @@ def _start(folder: Path) -> None:
         print(
             f"condbuild: the SConstruct leaves out the other files with a main: {left_out}", file=sys.stderr
         )
+    return first
 
 
 def _write(path: Path, text: str) -> bool:

@@ -32,7 +32,8 @@ def _meant(goal: RunGoal, builds: list[Build]) -> list[Program]:
     """A whole path comes before the end of one, and a link before any other target."""
     word, linked = goal.program, programs.linked(builds)
     if word is None:
-        return linked
+        tests = [pattern for build in builds for pattern in build.setup.project.settings.tests.programs]
+        return [each for each in linked if not any(map(each.answers_to, tests))] or linked
     others = programs.others(builds)
     return (
         [each for each in (*linked, *others) if each.is_exactly(word)][:1]
