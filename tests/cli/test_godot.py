@@ -68,7 +68,7 @@ def test_the_library_is_where_godot_looks_or_the_build_says_so(tree):
 def test_one_command_builds_for_each_platform(tree):
     need("aarch64-linux-gnu-gcc", "x86_64-w64-mingw32-gcc", "emcc", "file")
     started(tree)
-    tree.condbuild("build")
+    assert "-soname`" not in tree.condbuild("build").text
     for name, kind in {
         "linux/libx.template_debug.x86_64.so": "x86-64",
         "linux/libx.template_debug.arm64.so": "aarch64",

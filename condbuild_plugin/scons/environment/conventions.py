@@ -125,7 +125,8 @@ def shared_library_flags(target: Operands, source: Operands, env: Env, for_signa
     if os_ in _APPLE:
         name = env.subst("$_SHLIBSONAME", target=target, source=source) if versioned else library.name
         return [] if "install_name" in given else [Argument(to_linker("-install_name", f"@rpath/{name}"))]
-    if versioned or "soname" in given:
+    # Emscripten has no such name, and warns of the option.
+    if versioned or "soname" in given or os_ == "js":
         return []
     # SCons reads SONAME only with a version, and only then makes a link of that name.
     return [Argument(to_linker("-soname", library.name))]
