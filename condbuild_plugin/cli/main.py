@@ -54,14 +54,9 @@ def _run(argv: list[str]) -> int:
         return 0
     if argv[0] == "--python-path":
         # For the entry point that `init` writes, under an SCons of another Python.
-        from importlib.util import find_spec
+        from ..core import dependencies
 
-        specs = filter(
-            None,
-            map(find_spec, ("condbuild_plugin", "pluggy", "filelock", "elftools", "ordlookup", "macholib")),
-        )
-        folders = (os.path.dirname(os.path.dirname(str(spec.origin))) for spec in specs)
-        print("\n".join(dict.fromkeys(folders)))
+        print("\n".join(dependencies.folders()))
         return 0
     name, *rest = argv
     if name not in _names():

@@ -1,5 +1,6 @@
 """The SCons tool."""
 
+from ..core import dependencies
 from .internals import requirements
 from .messages import stop
 
@@ -9,5 +10,7 @@ except (AttributeError, ImportError) as error:
     if cause := requirements.cause_of(error):
         raise stop(cause) from None
     raise
+
+dependencies.keep_importable()
 
 __all__ = ["exists", "generate"]

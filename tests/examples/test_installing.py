@@ -46,4 +46,5 @@ def test_the_entry_point_of_init_serves_an_scons_from_elsewhere(tree, tmp_path):
     tree.write(SOURCES).condbuild("init")
     tree.run(*foreign, env=env)
     assert output(tree, "build/windows-amd64/app.exe") == "Windows"
+    assert "-target" in tree.run(*foreign, "toolchain=zig", "-n", env=env).out
     assert "needs condbuild" in tree.run(*foreign, env={**env, "PATH": "nowhere"}, status=1).err

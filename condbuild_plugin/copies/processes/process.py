@@ -12,10 +12,10 @@ import threading
 from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
-from importlib.util import find_spec
 from pathlib import Path
 from typing import IO
 
+from ...core import dependencies
 from ...core.progress import Event, Finished, Said, text_of
 from ...core.terminal import without_escapes
 from ...core.trace import suppress
@@ -127,5 +127,4 @@ def _encoded(text: str) -> bytes:
 
 
 def _package_folders() -> list[str]:
-    specs = map(find_spec, ("SCons", "condbuild_plugin", "pluggy", "filelock"))
-    return [str(Path(spec.origin).parents[1]) for spec in specs if spec and spec.origin]
+    return dependencies.folders(("SCons", *dependencies.PACKAGES))
