@@ -15,7 +15,7 @@ from ...toolchains.base import GccLike
 from ..internals import Env, Operands, printing, script
 from ..internals.values import is_list
 from . import literals
-from .command_text import CommandText, as_written
+from .command_text import OURS, CommandText, as_written
 from .literals import Escape, literal
 
 #: In a script's own `$CC $CFLAGS $CCFLAGS $_CCCOMCOM`, the variant's flags can come only after the script's.
@@ -53,7 +53,7 @@ def routed(name: str, value: object) -> object:
     """A variable's value with our variables in it."""
     if name in _FOLLOWERS and is_list(value) and not any("_CONDBUILD_" in str(item) for item in value):
         return type(value)([*value, f"${_FOLLOWERS[name]}"])
-    if name not in _ROUTES or not isinstance(value, str) or "_CONDBUILD_" in value:
+    if name not in _ROUTES or not isinstance(value, str) or value.find(OURS) >= 0:
         return value
     if not re.search(_ROUTES[name][0][0], value, re.DOTALL):
         return value

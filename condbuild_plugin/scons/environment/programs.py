@@ -54,6 +54,7 @@ _FLAGS = {
     "SHLINK": "$SHLINKFLAGS",
 }
 _ABOUT_SOURCES = re.compile(r"-(?:std=|[DUI])[\w=+./-]+|-ansi")
+_CXX_DRIVER = re.compile(r"^(?!-).*\+\+(-[\w.]+)?(\.exe)?$")
 _BARE_NAME = re.compile(r"[\w+.-]+")
 
 
@@ -165,7 +166,16 @@ def _overrule(env: Env, name: str, ours: str) -> None:
     if name == "CC" or not has_scons_default(env, name):
         changes.assign(env, {_SET_ASIDE: {**set_aside(env), name: env.subst(f"${name}")}})
     _keep_options(env, name)
-    changes.overrule(env, name, ours)
+    changes.overrule(env, name, "$CXX" if _links_cxx(env, name) else ours)
+
+
+def _links_cxx(env: Env, name: str) -> bool:
+    """`LINK="g++"` is how a program in C gets the runtime for a library in C++."""
+    if name not in ("LINK", "SHLINK") or not any(map(_CXX_DRIVER.search, words_of(env, f"${name}"))):
+        return False
+    binding = bound(env)
+    toolchain = binding.found_toolchain
+    return toolchain is not None and toolchain.missing("cxx", binding.setup.project.root) is None
 
 
 def _keep_options(env: Env, name: str) -> None:
@@ -248,10 +258,13 @@ def _resource_files(target: Operands, source: Operands, env: Env, for_signature:
 
 
 def _builds_on_ours(env: Env, name: str, ours: str) -> bool:
-    """As in "ccache " + env["CC"], or LINK="$CXX"."""
+    """As in "ccache " + env["CC"], LINK="$CXX" or LINK=env["CXX"]."""
     value = env.get(name, "")
     text = value if isinstance(value, str) else " ".join(map(str, flatten([value])))
-    return f" {ours} " in f" {text} " or bool(_ANOTHER_OF_THEM.search(text))
+    compilers = [env[_OURS]["CC"], env[_OURS]["CXX"]] if name in _DRIVERS else []
+    return any(f" {each} " in f" {text} " for each in (ours, *compilers)) or bool(
+        _ANOTHER_OF_THEM.search(text)
+    )
 
 
 def wraps_ours(env: Env, value: object) -> bool:

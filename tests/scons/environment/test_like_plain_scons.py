@@ -52,6 +52,15 @@ def test_a_command_may_be_edited_as_text(tree):
     assert line == f"{ARM64} -O2 -DNDEBUG -w -o a.o -c -DMORE=1 -DLAST a.c -pipe"
 
 
+@pytest.mark.parametrize("linker", ['"g++"', 'env["CXX"]'])
+def test_a_program_in_c_is_still_linked_as_cxx(tree, linker):
+    need(ARM64, "aarch64-linux-gnu-g++")
+    body = f'env.Program("a.c", LIBS=env.Library("b.cpp"), LINK={linker})'
+    files = {"a.c": "int *b(void); int main(void) { return !b(); }"}
+    files["b.cpp"] = 'extern "C" int *b() { return new int; }'
+    tree.write({"SConstruct": in_place(body), **files}).scons("arch=arm64", "toolchain=gcc")
+
+
 def test_a_compiler_whose_target_is_not_asked_for_is_not_run(tree):
     body = 'env.Alias("first", env.Program("a.c"))\nenv.Clone(CC="./logged").Program("b.c")'
     tree.write({"SConstruct": in_place(body), "a.c": EMPTY_MAIN, "b.c": EMPTY_MAIN})
