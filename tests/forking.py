@@ -273,7 +273,7 @@ _TOOLS = """
 
 def _fork_further_pythons(server):
     """Replace the two calls by which condbuild starts a Python: for a variant's copy, and for env.Matrix."""
-    from condbuild_plugin.copies.processes import process
+    from condbuild_plugin.copies.processes import pythons
 
     at_start, execve = dict(os.environ), os.execve
 
@@ -290,7 +290,7 @@ def _fork_further_pythons(server):
             execve(path, command, environment)
         _end_as(_Fork(server, ".", command[1:], environment))
 
-    process.subprocess = SimpleNamespace(**{**vars(subprocess), "Popen": start})
+    pythons.subprocess = SimpleNamespace(**{**vars(subprocess), "Popen": start})
     os.execve = become
 
 

@@ -13,6 +13,7 @@ from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, Generic
 
+from ..copies.processes import pythons
 from ..core import terminal
 from ..core.errors import CondbuildError, shown
 from ..core.variant import Variant
@@ -141,6 +142,7 @@ class Driver:
                 )
 
     def _by_scons(self, variables: dict[str, str], *, may_exec: bool = False) -> int:
+        pythons.end_waiting()
         flags = [f"d={flag}" for flag in self._options.flags]
         command = [sys.executable, "-P", "-m", "SCons", *self._variables, *flags, *self._scons_arguments()]
         environ = {name: value for name, value in os.environ.items() if name != "SCONSFLAGS"} | variables

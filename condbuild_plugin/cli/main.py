@@ -18,6 +18,7 @@ from ..core.errors import CondbuildError, shown
 from ..core.spelling import suggestion
 from . import commands
 
+_BUILDING = ("build", "run", "test", "release")
 _FOR_SCONS = {"clean": "run condbuild build -c, or scons -c"}
 
 
@@ -63,6 +64,10 @@ def _run(argv: list[str]) -> int:
         raise CondbuildError(
             f"unknown command {shown(name)}", hint=_FOR_SCONS.get(name) or suggestion(name, _names())
         )
+    if name in _BUILDING:
+        from ..copies.processes import pythons
+
+        pythons.start_ahead()
     from .invocation import parse
 
     command = _command(name)

@@ -35,7 +35,12 @@ def main(file: str) -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     gc.freeze()
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
-    run = _VariantRun(pickle.loads(Path(file).read_bytes()))
+    gc.enable()
+    order: Order = pickle.loads(Path(file).read_bytes())
+    if order.is_brief:
+        # Both streams go to one terminal then, and one pipe keeps them in order with the events.
+        os.dup2(1, 2)
+    run = _VariantRun(order)
     sys.argv = ["scons", *run.order.arguments]
     process.before_reading(run.start)
     status: object = 2

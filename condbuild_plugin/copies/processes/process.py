@@ -6,7 +6,6 @@ import os
 import pickle
 import re
 import signal
-import subprocess
 import sys
 import threading
 from collections import deque
@@ -15,25 +14,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
-from ...core import dependencies
 from ...core.progress import Event, Finished, Said, text_of
 from ...core.terminal import without_escapes
 from ...core.trace import suppress
+from . import pythons
 from .orders import Message, Order, Outcome
 
 #: Takes a process, the stream (1 or 2), and a line; or None once the stream has ended.
 Listener = Callable[["Process", int, bytes | None], None]
 
-# With pipx, scons-local or a distribution's SCons, a new Python does not find all that this one has.
-_START = """\
-import sys
-scons, *others = sys.argv[2:]
-if scons not in sys.path:
-    sys.path.insert(0, scons)
-sys.path += [each for each in others if each not in sys.path]
-from condbuild_plugin.copies.inside.start import start
-start(sys.argv[1])
-"""
 _KEPT_LINES = 2000
 
 
@@ -51,16 +40,7 @@ class Process:
         self._file = Path(order.scratch, "order")
         self._file.parent.mkdir(exist_ok=True)
         self._file.write_bytes(pickle.dumps(order))
-        # In a group of its own, so that one signal reaches its compilers, whoever has sent ours.
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, self._file, *_package_folders()],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            # Both streams go to one terminal then, and one pipe keeps them in order with the events.
-            stderr=subprocess.STDOUT if order.is_brief else subprocess.PIPE,
-            env={name: value for name, value in os.environ.items() if name != "SCONSFLAGS"},
-            process_group=None if os.name == "nt" else 0,
-        )
+        self._process = pythons.take(str(self._file))
         self.open_streams = 0
         for number, stream in ((1, self._process.stdout), (2, self._process.stderr)):
             if stream:
@@ -124,7 +104,3 @@ class Process:
 
 def _encoded(text: str) -> bytes:
     return text.encode(errors="surrogateescape")
-
-
-def _package_folders() -> list[str]:
-    return dependencies.folders(("SCons", *dependencies.PACKAGES))

@@ -13,7 +13,7 @@ from ..internals import Node, nodes, notes_on, targets
 from ..internals.executors import Executor
 from ..overlay.executor import VariantExecutor
 from ..overlay.overlay import Overlay
-from ..places import InOverlay
+from ..places import InOverlay, Place
 from ..state import Build
 from .includes import Includes
 from .recipe import Recipe
@@ -25,21 +25,22 @@ class Group:
     """The objects of one recipe in one variant."""
 
     recipe: Recipe
+    place: Place
+    #: That of any one of the objects. It answers for all, also after SCons has let go of theirs.
+    executor: Executor
+    #: Asked before any is built: SCons then forgets its script's folder, where a relative CPPPATH starts.
+    include_path: tuple[Node, ...]
     programs: list[Node] | None = field(default=None, init=False)
     description: str | None = field(default=None, init=False)
 
 
 @dataclass(eq=False)
 class MatrixGroup(Group):
-    """The same, in a variant's folder."""
+    """The same under `env.Matrix`, where variants have work in common too."""
 
     includes: Includes
     overlay: Overlay
     sharing: Sharing | None
-    #: That of any one of the objects. It answers for all, also after SCons has let go of theirs.
-    executor: Executor
-    #: Asked before any is built: SCons then forgets its script's folder, where a relative CPPPATH starts.
-    include_path: tuple[Node, ...]
 
     @cached_property
     def project_path(self) -> tuple[Node, ...] | None:
@@ -97,7 +98,7 @@ class _MatrixCompile(_Compile, VariantExecutor):
     @property
     def _group(self) -> MatrixGroup:
         group = group_of(self.target)
-        assert group is not None
+        assert isinstance(group, MatrixGroup)
         return group
 
     def scan_sources(self, scanner: object) -> None:
@@ -121,10 +122,9 @@ class _MatrixCompile(_Compile, VariantExecutor):
         return group.sharing.build(self, group.recipe, lambda: compile_(target, **keywords))
 
 
-def group_of(target: Node) -> MatrixGroup | None:
+def group_of(target: Node) -> Group | None:
     """The group of an object in a variant's folder, if it has one."""
-    group = notes_on(target).group
-    return group if isinstance(group, MatrixGroup) else None
+    return notes_on(target).group
 
 
 class Compiles:
@@ -140,29 +140,23 @@ class Compiles:
         """Take charge of a variant's objects, and return those that a known command compiles."""
         compiled = list(_with_recipes(objects))
         alike = [(each, recipe) for each, recipe in compiled if recipe.is_uniform and targets.is_simple(each)]
-        place = build.place
-        if isinstance(place, InOverlay):
-            if self._builds_once:
-                sharing = self._sharing if build.setup.project.settings.share_objects else None
-                self._group_in_matrix(alike, place.overlay, sharing)
-        elif place.ownership:
-            groups: dict[Recipe, Group] = {}
-            for target, recipe in alike:
-                notes_on(target).group = groups.setdefault(recipe, Group(recipe))
-                _Compile.take_over(target)
+        if self._builds_once and build.place.ownership:
+            self._group(build, alike)
         return compiled
 
-    def _group_in_matrix(
-        self, objects: Sequence[tuple[Node, Recipe]], overlay: Overlay, sharing: Sharing | None
-    ) -> None:
-        groups: dict[Recipe, MatrixGroup] = {}
+    def _group(self, build: Build, objects: Sequence[tuple[Node, Recipe]]) -> None:
+        place, groups = build.place, dict[Recipe, Group]()
+        overlay = place.overlay if isinstance(place, InOverlay) else None
+        sharing = self._sharing if overlay and build.setup.project.settings.share_objects else None
         for target, recipe in objects:
-            if not target.is_under(overlay.root):
+            if overlay and not target.is_under(overlay.root):
                 continue
-            executor = _MatrixCompile.take_over(target)
+            executor = (_MatrixCompile if overlay else _Compile).take_over(target)
             if recipe not in groups:
-                path = executor.include_path()
-                groups[recipe] = MatrixGroup(recipe, self._includes, overlay, sharing, executor, path)
+                common = recipe, place, executor, executor.include_path()
+                groups[recipe] = (
+                    MatrixGroup(*common, self._includes, overlay, sharing) if overlay else Group(*common)
+                )
             notes_on(target).group = groups[recipe]
             if sharing:
                 sharing.expect(target, recipe)

@@ -18,7 +18,7 @@ import SCons.Tool
 import SCons.Util
 from SCons.Node.FS import Entry, File
 
-from .nodes import holds_duplicates
+from .nodes import variant_dir_sources
 from .patches import Function, Patch
 from .protocols import Env, Node
 from .raw import (
@@ -141,7 +141,22 @@ def is_plain_input(node: Node) -> bool:
         return False
     if type(node) is File and raw.changed_since_last_build not in _ASKS_ENVIRONMENT:
         return False
-    return node.is_derived() or not (raw.depends or raw.prerequisites or holds_duplicates(node.dir))
+    if node.is_derived():
+        return True
+    if raw.depends or raw.prerequisites:
+        return False
+    return not variant_dir_sources(node.dir) or _stands_for_plain_source(node)
+
+
+def _stands_for_plain_source(node: Node) -> bool:
+    source = node.srcnode()
+    return source is not node and not source.is_derived() and is_plain_input(source)
+
+
+def on_disk(node: Node) -> Node:
+    """The file that SCons reads for an input. In a `VariantDir`, that is its source or a fresh duplicate."""
+    is_stand_in = type(node) is File and not node.is_derived() and variant_dir_sources(node.dir)
+    return node.rfile() if is_stand_in else node
 
 
 def is_unvisited_source(node: Node) -> bool:

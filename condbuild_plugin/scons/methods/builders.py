@@ -150,7 +150,7 @@ class Builders:
         if kind is None or kind not in OBJECTS or len(made) != 1:
             return
         self._alike[key] = None
-        if binding is None or not binding.build.is_of_matrix:
+        if binding is None or binding.build.is_helper or not binding.build.place.ownership:
             return
         if made[0].sources == sources and (objects := ObjectsAlike.following(made[0])):
             self._alike[key] = objects, binding.build, kind

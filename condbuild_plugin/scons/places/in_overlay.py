@@ -65,6 +65,10 @@ class InOverlay(Place):
     def found(self, node: Node) -> Node:
         return self.overlay.file_meant_by(node)
 
+    def header(self, name: str, folders: Sequence[Node]) -> Node | None:
+        found = self.overlay.search(name, folders)
+        return self.overlay.file_meant_by(found) if found else None
+
     def precious_targets(self) -> Iterator[tuple[Node, str]]:
         leftovers = self.overlay.files.leftovers
         for path, target in self.overlay.contents.generated.items():

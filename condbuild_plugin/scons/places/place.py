@@ -12,7 +12,7 @@ from ...project.collected import Collected
 from ...project.leftovers import Leftovers
 from ...project.ownership import Ownership
 from ...toolchains import debug_paths
-from ..internals import FileSystem, Node
+from ..internals import FileSystem, Node, nodes
 from ..overlay.files import Files
 from .editor_view import EditorView
 
@@ -74,6 +74,10 @@ class Place(ABC):
     def found(self, node: Node) -> Node:
         """What a file stands for that a search has found."""
         return node
+
+    def header(self, name: str, folders: Sequence[Node]) -> Node | None:
+        """The file that SCons's C scanner finds for a name in an `#include`."""
+        return nodes.find_file(name, folders)
 
     def precious_targets(self) -> Iterator[tuple[Node, str]]:
         """Each `Precious` target that is made in the stead of a file of the user's, with the path of that."""

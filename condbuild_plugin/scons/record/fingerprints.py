@@ -10,9 +10,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from ..compiling.compiles import MatrixGroup
+from ..compiling.compiles import Group
 from ..internals import Env, Node, checks, targets
-from ..overlay.overlay import Overlay
+from ..places import Place
 from .index import Index, Known
 
 
@@ -52,9 +52,9 @@ class Fingerprints:
         self._index = index
         self._files: dict[Node, tuple[Fingerprint, Known | None]] = {}
         self._searches: dict[object, _IncludeSearch] = {}
-        self._groups: dict[MatrixGroup, tuple[_IncludeSearch, list[Node]] | None] = {}
+        self._groups: dict[Group, tuple[_IncludeSearch, list[Node]] | None] = {}
 
-    def of(self, target: Node, group: MatrixGroup) -> Fingerprint:
+    def of(self, target: Node, group: Group) -> Fingerprint:
         if group not in self._groups:
             self._groups[group] = self._common(group)
         common = self._groups[group]
@@ -83,27 +83,28 @@ class Fingerprints:
             if targets.state(node) is targets.State.FAILED:
                 return _UNKNOWN, None
             return Fingerprint(None, awaited=[node]), None
-        known = self._index.look(node.abspath, partial(checks.includes, node) if is_scanned else None)
+        path = checks.on_disk(node).abspath
+        known = self._index.look(path, partial(checks.includes, node) if is_scanned else None)
         if known is None:
             return _UNKNOWN, None
-        return Fingerprint(f"{node.abspath}\0{known.digest}", [node]), known
+        return Fingerprint(f"{path}\0{known.digest}", [node]), known
 
-    def _common(self, group: MatrixGroup) -> tuple[_IncludeSearch, list[Node]] | None:
+    def _common(self, group: Group) -> tuple[_IncludeSearch, list[Node]] | None:
         env = group.recipe.env
         if not checks.decides_by_contents(env):
             return None
         path = group.include_path
-        key = group.overlay, path, id(env.get("SCANNERS"))
+        key = group.place, path, id(env.get("SCANNERS"))
         if key not in self._searches:
-            self._searches[key] = _IncludeSearch(self, group.overlay, path, env)
+            self._searches[key] = _IncludeSearch(self, group.place, path, env)
         return self._searches[key], group.executor.get_implicit_deps()
 
 
 class _IncludeSearch:
     """What files include, for one variant and one search path. It finds what SCons's C scanner finds."""
 
-    def __init__(self, files: Fingerprints, overlay: Overlay, path: tuple[Node, ...], env: Env) -> None:
-        self._files, self._overlay, self._path, self._env = files, overlay, path, env
+    def __init__(self, files: Fingerprints, place: Place, path: tuple[Node, ...], env: Env) -> None:
+        self._files, self._place, self._path, self._env = files, place, path, env
         self._found: dict[tuple[str, Node], Node | None] = {}
         self._included: dict[Node, list[Node]] = {}
         self._closures: dict[Node, Fingerprint] = {}
@@ -140,7 +141,8 @@ class _IncludeSearch:
         if not self._is_c[key]:
             return _UNKNOWN, []
         if node not in self._included:
-            found = (self._find(include, node.dir) for include in known.includes or ())
+            folder = checks.on_disk(node).dir
+            found = (self._find(include, folder) for include in known.includes or ())
             self._included[node] = [header for header in found if header is not None]
         return own, self._included[node]
 
@@ -148,6 +150,5 @@ class _IncludeSearch:
         key = include, folder
         if key not in self._found:
             folders = (folder, *self._path) if include[0] == '"' else (*self._path, folder)
-            header = self._overlay.search(include[1:], folders)
-            self._found[key] = self._overlay.file_meant_by(header) if header else None
+            self._found[key] = self._place.header(include[1:], folders)
         return self._found[key]

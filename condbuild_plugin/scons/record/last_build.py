@@ -10,7 +10,7 @@ from functools import cache
 
 from ...core.paths import is_below
 from ...core.trace import IS_ON, trace
-from ..compiling.compiles import MatrixGroup, group_of
+from ..compiling.compiles import Group, group_of
 from ..internals import Layer, Node, checks, process, sconsign, targets
 from ..internals.targets import State
 from ..messages import say
@@ -62,9 +62,9 @@ class _Triage:
     #: The objects that are as the last build left them, and whose inputs are too.
     unchanged: list[tuple[Node, Known]] = field(default_factory=list)
     for_scons: list[Node] = field(default_factory=list)
-    _current: dict[MatrixGroup, bool] = field(default_factory=dict)
+    _current: dict[Group, bool] = field(default_factory=dict)
 
-    def is_current(self, group: MatrixGroup) -> bool:
+    def is_current(self, group: Group) -> bool:
         """Whether a group's command is still the one that its environment gives."""
         if group not in self._current:
             self._current[group] = group.recipe.is_current()
@@ -113,7 +113,7 @@ class LastBuild:
             self._write(variant, variant.before, outputs)
 
     def _was_edited(self, node: Node) -> bool:
-        return checks.text_of_value(node) is None and self._index.was_edited(node.abspath)
+        return checks.text_of_value(node) is None and self._index.was_edited(checks.on_disk(node).abspath)
 
     def _note_later_changes(self, passed: Sequence[Node], outputs: dict[str, StoredOutput]) -> None:
         """A later step, such as strip, may have changed an object that was passed as up to date."""
@@ -144,7 +144,7 @@ class LastBuild:
             if not all(map(group_of, made)):
                 self._may_have_written = True
 
-    def _inputs(self, node: Node, group: MatrixGroup) -> Fingerprint:
+    def _inputs(self, node: Node, group: Group) -> Fingerprint:
         if self._may_have_written:
             self._may_have_written = False
             self._fingerprints = Fingerprints(self._index)
@@ -213,7 +213,7 @@ class LastBuild:
         """Pass a source that has not changed, of which SCons would only write down again what it has."""
         if not checks.is_unvisited_source(node):
             return False
-        known = self._index.unchanged(node.abspath)
+        known = self._index.unchanged(checks.on_disk(node).abspath)
         if known:
             _pass_as(node, known)
         return known is not None

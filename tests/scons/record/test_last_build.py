@@ -56,6 +56,29 @@ def test_only_what_an_edit_touches_is_checked(tree):
 
 
 @pytest.mark.host("posix")
+@pytest.mark.parametrize(
+    "options", ["", ', variant_dir="out", duplicate=True', ', variant_dir="out", duplicate=False']
+)
+def test_a_copy_checks_only_what_an_edit_touches(tree, options):
+    sources = {"src/main.c": MAIN, "src/w.c": SOURCE, "src/second/word.h": header("one")}
+    scripts = {
+        "src/SConscript": f"env = Environment()\n{BODY}",
+        "SConstruct": f'SConscript("src/SConscript"{options})',
+    }
+    tree.write({**sources, **scripts}).condbuild("build")
+
+    def after(edits):
+        lines = tree.write(edits).condbuild("build", "--", "--debug=prepare").lines
+        seen = [line.rpartition("/")[2] for line in lines if line.startswith("Preparing") and ".o..." in line]
+        return seen, output(tree, f"{FOLDER}/{'out' if options else 'src'}/app")
+
+    assert after({}) == ([], "one")
+    assert after({"src/second/word.h": header("two")}) == (["w.o..."], "two")
+    assert after({"src/first/word.h": header("hiding")}) == (["w.o..."], "hiding")
+    assert after({}) == ([], "hiding")
+
+
+@pytest.mark.host("posix")
 def test_the_setting_turns_it_off(tree):
     project(tree, files={"condbuild.toml": "build_record = false"}).scons()
     assert len(checked(tree)) == 4

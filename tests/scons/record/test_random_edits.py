@@ -54,13 +54,16 @@ START = """\
 env = Environment(CPPPATH=["#src/first", "#src/include"], CPPDEFINES={"OWN": ARGUMENTS["own"]})
 env.Tool("condbuild")
 """
+VARIANT_DIR = """\
+env["CPPPATH"] = ["#out/first", "#out/include"]
+VariantDir("out", "src", duplicate={})
+SConscript("out/SConscript", exports="env")
+"""
 SHAPES = {
     "matrix": 'env.Matrix("src/SConscript", flags=[[], ["fast"], ["fast", "small"]])',
-    "duplicating": (
-        'env["CPPPATH"] = ["#out/first", "#out/include"]\n'
-        'VariantDir("out", "src", duplicate=True)\n'
-        'SConscript("out/SConscript", exports="env")'
-    ),
+    "duplicating": VARIANT_DIR.format(True),
+    "duplicating in a copy": VARIANT_DIR.format(True),
+    "referring in a copy": VARIANT_DIR.format(False),
 }
 
 
@@ -111,7 +114,7 @@ class Project:
         """Add, change or remove a header that is found before the usual one."""
         path = self.tree / self.random.choice(["src/first/common.h", "src/core/common.h"])
         # With or without the tool, SCons fails once after a header that it has duplicated is removed.
-        if path.exists() and self.shape != "duplicating":
+        if path.exists() and "duplicating" not in self.shape:
             path.unlink()
         else:
             self.tree.write({path: COMMON.format(number=self._fresh())})
@@ -126,8 +129,10 @@ class Project:
         self.own = self._fresh()
 
     def build(self, tree):
-        words = [f"own={self.own}", *(f"d={name}={value}" for name, value in self.flags.items())]
-        return tree.scons("-j2", *words)
+        flags = [f"d={name}={value}" for name, value in self.flags.items()]
+        if "in a copy" in self.shape:
+            return tree.condbuild("build", "-j2", *flags, "--", f"own={self.own}")
+        return tree.scons("-j2", f"own={self.own}", *flags)
 
     def _unit(self):
         units = sorted(path for path in self.tree.root.glob("src/core/**/*.c") if path.name != "always.c")
@@ -195,7 +200,6 @@ def test_incremental_builds_equal_clean_ones(tree, shape):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2])
-@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(("seed", "shape"), list(enumerate(SHAPES, 1)))
 def test_longer_histories(tree, shape, seed):
     edit_and_compare(tree, shape, seed, rounds=2)
