@@ -6,10 +6,14 @@ A copy and the tree of `env.Matrix` are such stand-ins. A debugger should open t
 from __future__ import annotations
 
 import os
+import re
+import sys
 from collections.abc import Sequence
 
 from ..core import compiler_command
 from ..core.paths import is_below
+
+_GCC = re.compile(r"(^|-)g(cc|\+\+)(-|$)")
 
 
 def naming_original(words: Sequence[str], folder: str, original: str) -> list[str]:
@@ -22,7 +26,14 @@ def naming_original(words: Sequence[str], folder: str, original: str) -> list[st
             return []
         if original.startswith(old):
             named = new + original[len(old) :]
-    return [compiler_command.prefix_map(folder, named)]
+    return [compiler_command.prefix_map(folder, named), *_for_ccache(words)]
+
+
+def _for_ccache(words: Sequence[str]) -> list[str]:
+    """GCC's preprocessor prints its folder whatever the maps say, so ccache would see no two copies as one."""
+    names = [os.path.basename(word) for word in compiler_command.programs(words)]
+    is_gcc = bool(names and _GCC.search(names[-1])) and sys.platform != "darwin"  # there, gcc is clang
+    return ["-fno-working-directory"] if is_gcc and "ccache" in names else []
 
 
 def in_copy(words: Sequence[str], top: str, folder: str, original: str) -> list[str]:

@@ -13,7 +13,7 @@ MAP = "-fdebug-prefix-map="
     ("command", "named"),
     [
         ("gcc -g -c a.c", "/p"),
-        ("ccache aarch64-linux-gnu-g++ -ggdb3 -c a.c", "/p"),
+        ("distcc aarch64-linux-gnu-g++ -ggdb3 -c a.c", "/p"),
         ("gcc -g -ffile-prefix-map=/other=/x -c a.c", "/p"),
         ("gcc -g -ffile-prefix-map=/p=/first -fdebug-prefix-map=/p=/last -c a.c", "/last"),
         ("gcc -g -fdebug-prefix-map=/tree=. -c a.c", None),

@@ -34,6 +34,8 @@ class Notes:
     may_move: bool = False
     #: Whether a target is to be built again the next time, though its command has just succeeded.
     is_provisional: bool = False
+    #: For a variant's `config_h`: the macro that guards it.
+    include_guard: str = ""
     #: Whether `env.When` has given this node, and would not give it to the host.
     is_not_for_host: bool = False
     #: For the project's top folder: the session of this run of SCons.

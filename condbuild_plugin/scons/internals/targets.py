@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum
 from typing import cast
 
@@ -41,6 +41,11 @@ _STATES = {
 
 def state(target: Node) -> State:
     return _STATES.get(cast(RawNode, target).get_state(), State.WAITING)
+
+
+def built_among(made: Iterable[Node]) -> list[Node]:
+    """Those that this build has made."""
+    return [node for node in cast("Iterable[RawNode]", made) if node.get_state() == SCons.Node.executed]
 
 
 def is_done(target: Node) -> bool:

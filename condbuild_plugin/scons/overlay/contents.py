@@ -158,9 +158,23 @@ class Contents:
 
     def generates_files_in(self, folder: str) -> bool:
         """Whether the variant makes more than objects in a folder, or makes the folder itself."""
-        return folder in self.generated or any(
-            is_below(path, folder) for path in (*self.generated, *map(self.in_place, self.written))
+        return folder in self._leading_to_generated or any(
+            is_below(self.in_place(path), folder) for path in self.written
         )
+
+    @cached_property
+    def _leading_to_generated(self) -> set[str]:
+        found: set[str] = set()
+        for generated in self.generated:
+            path = generated
+            while path not in found:
+                found.add(path)
+                path = os.path.dirname(path)
+        return found
+
+    @cached_property
+    def _holding_generated(self) -> set[str]:
+        return set(map(os.path.dirname, self.generated))
 
     def is_only_built(self, folder: str) -> bool:
         """Whether a folder has generated files, and none of the project's but for those with a dot first."""
@@ -179,6 +193,9 @@ class Contents:
             return path in self._readable_paths
         return os.path.isfile(path) and path not in self.old and not self._is_by_product(path)
 
+    def is_declared(self, real: str) -> bool:
+        return any(real in each.declared for each in self.builds)
+
     def is_object(self, real: str) -> bool:
         return any(real in each.objects for each in self.builds)
 
@@ -194,7 +211,7 @@ class Contents:
 
     def has_own_in(self, folder: str) -> bool:
         """Whether the variant makes a file, other than an object, in just this folder."""
-        return any(os.path.dirname(path) == folder for each in self.builds for path in each.generated)
+        return any(folder in each._holding_generated for each in self.builds)
 
     def real_folders(self, folder: str) -> list[str]:
         """The folders on disk that a folder's files come from, the one that wins last."""

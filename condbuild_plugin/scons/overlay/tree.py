@@ -33,7 +33,7 @@ class Tree:
 
     def __init__(self, contents: Contents, scratch: Scratch, watched: Sequence[Node]) -> None:
         """`watched` are the targets whose commands may write more files than they declare."""
-        self._contents, self._top, self._watched = contents, contents.top, watched
+        self._contents, self._top, self._watched = contents, contents.top, frozenset(watched)
         self._scratch = scratch
         self._links = TreeLinks(scratch)
         self._folders = TreeFolders(contents, scratch, self._links)
@@ -46,7 +46,7 @@ class Tree:
         self._reach = ReachedNeighbours(returning=self.neighbours_with_targets)
         self._lock = threading.Lock()
         #: The watched targets that are not built yet. None until a command needs the tree.
-        self._pending: list[Node] | None = None
+        self._pending: frozenset[Node] | None = None
 
     @property
     def has_links(self) -> bool:
@@ -116,12 +116,16 @@ class Tree:
     def _prepare(self, reach: ReachedNeighbours, inputs: Sequence[str]) -> None:
         before, self._reach = self._reach, self._reach | reach
         pending = self._watched if self._pending is None else self._pending
-        waiting = [node for node in pending if targets.state(node) is not targets.State.BUILT]
-        if self._pending is None or len(waiting) < len(pending) or self._reach != before:
+        built = targets.built_among(pending)
+        if self._pending is None or self._reach != before or any(map(self._may_add_files, built)):
             self._folders.update(self.neighbours.above, self._reach)
-        self._pending = waiting
+        self._pending = pending.difference(built)
         for path in inputs:
             self._add(path)
+
+    def _may_add_files(self, built: Node) -> bool:
+        """A file that is declared has its symbolic link before it is built."""
+        return not (self.has_links and targets.writes_only_targets(built) and os.path.isfile(built.abspath))
 
     def _add(self, real: str) -> None:
         """Make sure of one input. It may be a copy that SCons has just made, or newly built."""

@@ -30,6 +30,8 @@ class _ListedFolder(NamedTuple):
 
     folder: str
     stamps: object
+    #: What each of its real folders held.
+    names: list[set[str]]
     #: Each with its spot.
     subfolders: list[tuple[str, str]]
 
@@ -92,11 +94,28 @@ class TreeFolders:
 
     def _update(self, folder: str, spot: str) -> None:
         """Update a folder and all below it. Those that have not changed are not listed again."""
-        stamps = [_stamp(real) for real in self._contents.real_folders(folder)]
-        if spot not in self.listed or self.listed[spot].stamps != stamps:
-            self.listed[spot] = _ListedFolder(folder, stamps, self._fill(folder, spot))
+        reals, before = self._contents.real_folders(folder), self.listed.get(spot)
+        stamps = list(map(_stamp, reals))
+        if before is None or before.stamps != stamps:
+            names = list(map(_names_in, reals))
+            if before and before.stamps is not None and self._only_targets_differ(reals, before.names, names):
+                subfolders = before.subfolders
+            else:
+                subfolders = self._fill(folder, spot)
+            self.listed[spot] = _ListedFolder(folder, stamps, names, subfolders)
         for subfolder, its_spot in self.listed[spot].subfolders:
             self._update(subfolder, its_spot)
+
+    def _only_targets_differ(self, reals: list[str], before: list[set[str]], now: list[set[str]]) -> bool:
+        """A file that is declared has its symbolic link before it is built."""
+        changed = (
+            os.path.join(real, name)
+            for real, old, new in zip(reals, before, now, strict=True)
+            for name in old ^ new
+        )
+        return self._links.are_symbolic and all(
+            self._contents.is_declared(path) and not os.path.isdir(path) for path in changed
+        )
 
     def _fill(self, folder: str, spot: str) -> list[tuple[str, str]]:
         """Link one folder's files. Returns the subfolders that are still to be filled, with their spots."""
@@ -183,6 +202,13 @@ class TreeFolders:
             return None
         end = os.path.normpath(os.path.join(os.path.dirname(path), os.readlink(path)))
         return end if is_below(end, self._top) else None
+
+
+def _names_in(folder: str) -> set[str]:
+    try:
+        return set(os.listdir(folder))
+    except OSError:  # it is not there yet
+        return set()
 
 
 def _stamp(folder: str) -> object:

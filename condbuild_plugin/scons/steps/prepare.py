@@ -15,7 +15,7 @@ from ..messages import builds_nothing
 from ..methods.release import declare_checksums
 from ..methods.release_files import packed_links
 from ..state import LINKED, OBJECTS, Build, Run, binding_of
-from . import overlays, precious
+from . import header_guards, overlays, precious
 
 
 def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, builds_once: bool) -> None:
@@ -26,6 +26,7 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
     declare_checksums(run)
     packed = {build: packed_links(build) for build in builds if build.is_released}
     overlays.close(run)
+    header_guards.name_as_in_place(run)
     precious.start_from_checked_in(run)
     _keep_apart_in_caches(run)
     checks.add_to_include_path(steering.include_folders)

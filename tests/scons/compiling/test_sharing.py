@@ -37,6 +37,16 @@ def shared(result):
     return [line for line in result.lines if line.startswith("Sharing ")]
 
 
+@pytest.mark.host("posix")
+def test_a_header_of_configure_checks_is_as_in_place_and_so_keeps_no_object_apart(tree):
+    body = 'env.Configure(config_h="inc/config.h").Finish().Library("x", "a.c")'
+    script = matrix(body, 'mode=["debug"], flags=[["use_a"], ["use_b"]]')
+    assert len(shared(tree.write({"SConstruct": script, "a.c": '#include "inc/config.h"\n'}).scons())) == 1
+    made = [path.read_text() for path in (tree / "build").rglob("config.h")]
+    tree.write({"SConstruct": f"env = Environment()\n{body}"}).scons()
+    assert made == 2 * [(tree / "inc/config.h").read_text()]
+
+
 def write_random_project(tree, seed, pieces):
     chance = random.Random(seed)
     body = f"""

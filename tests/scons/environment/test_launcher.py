@@ -32,6 +32,23 @@ def twice(tree, *words, env):
     return result
 
 
+def ccache_hits(tree, env):
+    statistics = tree.run("ccache", "--print-stats", env=env).out
+    return sum(map(int, re.findall(r"^(?:direct|preprocessed)_cache_hit\s+(\d+)", statistics, re.M)))
+
+
+def test_ccache_serves_one_copy_with_the_objects_of_another(tree):
+    need("ccache")
+    tree.may_change("cache")
+    env = {"CCACHE_DIR": str(tree / "cache")}
+    settings = 'launcher = "ccache"\n[matrix]\nmode = ["debug"]\nflags = [["a"], ["b"]]'
+    tree.write({**FILES, "SConstruct": 'Program("app", Glob("*.c"))', "condbuild.toml": settings})
+    tree.condbuild("build", env=env)
+    assert ccache_hits(tree, env) == 2
+    information = tree.run("readelf", "--debug-dump=info", "build/linux-amd64-debug+b/app").lines
+    assert {line.rpartition(": ")[2] for line in information if "comp_dir" in line} == {str(tree.root)}
+
+
 @pytest.mark.parametrize("toolchain", ["gcc", "zig"])
 def test_ccache_serves_the_second_build(tree, toolchain):
     need("ccache")
@@ -39,10 +56,7 @@ def test_ccache_serves_the_second_build(tree, toolchain):
     env = {"CCACHE_DIR": str(tree / "cache")}
     tree.write({**FILES, "condbuild.toml": 'launcher = "ccache"'})
     twice(tree, f"toolchain={toolchain}", env=env)
-    hits = re.findall(
-        r"^(?:direct|preprocessed)_cache_hit\s+(\d+)", tree.run("ccache", "--print-stats", env=env).out, re.M
-    )
-    assert sum(map(int, hits)) == 2
+    assert ccache_hits(tree, env) == 2
     # A launcher changes no output, so dropping it rebuilds nothing.
     assert commands(tree.scons(f"toolchain={toolchain}", "launcher=")) == []
 
