@@ -8,10 +8,10 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass
-from typing import Any, Generic
+from typing import TYPE_CHECKING, Any, Generic
 
 from ..copies.processes import pythons
 from ..core import terminal
@@ -21,6 +21,9 @@ from ..goals import Goal, Mailbox, Result
 from ..project import request, scripts, settings
 from . import invocation
 
+if TYPE_CHECKING:
+    from .watch import Watch
+
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     """Those of every command that builds."""
@@ -28,6 +31,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "-j", "--jobs", type=int, metavar="N", help="run N commands at once, over all variants together"
     )
     parser.add_argument("-v", "--verbose", action="store_true", help="print whole commands on a terminal too")
+
+
+def add_watch_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--watch", action="store_true", help="do it again after each change, until Ctrl-C")
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,12 @@ class Driver:
     def build(self, *, may_exec: bool = False) -> int:
         """The exit status of a plain build. With `may_exec`, `scons` may take this process's place."""
         return self._build(None, may_exec=may_exec)
+
+    def watch(self, once: Callable[[Watch], int]) -> int:
+        """Call `once`, and again after each change to the project."""
+        from . import watch
+
+        return watch.repeat(self.root, once)
 
     def reach(self, goal: Goal[Result]) -> Reached[Result]:
         """Build a goal's targets. A goal with no table keeps standard output for itself."""

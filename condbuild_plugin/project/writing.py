@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..core.trace import IS_ON, suppress, trace
+from . import own_writes
 
 AnyPath = str | os.PathLike[str]
 
@@ -29,6 +30,7 @@ def replacing(path: AnyPath, draft_name: str | None = None) -> Iterator[str]:
     folder, name = os.path.split(os.fspath(path))
     unique_name = f".condbuild-draft-{os.getpid()}-{threading.get_ident()}-{name[:40]}"
     draft = os.path.join(folder, draft_name or unique_name)
+    own_writes.note(path)
     try:
         yield draft
         os.replace(draft, path)

@@ -68,15 +68,18 @@ class Watchers:
     @contextmanager
     def told(self, watcher: Watcher) -> Iterator[None]:
         """While in this, the watcher hears of all that happens."""
+        self.always_tell(watcher)
+        try:
+            yield
+        finally:
+            self._watchers.remove(watcher)
+
+    def always_tell(self, watcher: Watcher) -> None:
         # Python cannot take a hook out again, and each one slows every event.
         if not self._has_hook:
             self._has_hook = True
             sys.addaudithook(self._hook())
         self._watchers.append(watcher)
-        try:
-            yield
-        finally:
-            self._watchers.remove(watcher)
 
     @contextmanager
     def unheard(self) -> Iterator[None]:

@@ -30,7 +30,7 @@ def naming_original(words: Sequence[str], folder: str, original: str) -> list[st
 
 
 def _for_ccache(words: Sequence[str]) -> list[str]:
-    """GCC's preprocessor prints its folder whatever the maps say, so ccache would see no two copies as one."""
+    """GCC's preprocessor prints its folder despite any map, so ccache would see no two copies as one."""
     names = [os.path.basename(word) for word in compiler_command.programs(words)]
     is_gcc = bool(names and _GCC.search(names[-1])) and sys.platform != "darwin"  # there, gcc is clang
     return ["-fno-working-directory"] if is_gcc and "ccache" in names else []

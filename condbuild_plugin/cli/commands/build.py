@@ -29,6 +29,7 @@ _SWITCHES = {
 def configure(parser: argparse.ArgumentParser) -> None:
     invocation.add_words(parser, takes_paths=False)
     driver.add_options(parser)
+    driver.add_watch_option(parser)
     for names, text in _SWITCHES.items():
         parser.add_argument(*names, dest="switches", action="append_const", const=names[0], help=text)
 
@@ -36,4 +37,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     targets = [word for word in options.arguments if "=" not in word]
     for_scons = [*(options.switches or ()), *targets, *options.passed_on]
-    return driver.Driver(options, for_scons).build(may_exec=True)
+    project = driver.Driver(options, for_scons)
+    return project.watch(lambda _: project.build()) if options.watch else project.build(may_exec=True)

@@ -16,6 +16,7 @@ import signal
 import subprocess
 import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from ...core.errors import CondbuildError, shown
@@ -25,6 +26,7 @@ from .. import driver, invocation
 if TYPE_CHECKING:
     from ...goals.run import Choice
     from ...toolchains.launch import Command, Launch
+    from ..watch import Watch
 
 #: `main` puts what follows `--` into `options.passed_on`.
 PASSES_ON = True
@@ -35,15 +37,19 @@ _BY_SIGNAL = 128
 def configure(parser: argparse.ArgumentParser) -> None:
     invocation.add_words(parser, takes_paths=False, named=("PROGRAM", "a program, as the script names it"))
     driver.add_options(parser)
+    driver.add_watch_option(parser)
     parser.add_argument("--gdb", action="store_true", help="start it under gdb, natively or through qemu")
 
 
 def run(options: argparse.Namespace) -> int:
-    return once(options, may_exec=True)
+    if not options.watch:
+        return _once(options, None)
+    if options.gdb:
+        raise CondbuildError("--watch would end gdb at each change", hint="leave out one of the two")
+    return driver.Driver(options).watch(partial(_once, options))
 
 
-def once(options: argparse.Namespace, *, may_exec: bool = False) -> int:
-    """Build and run. With `may_exec`, the program may take this process's place."""
+def _once(options: argparse.Namespace, watch: Watch | None) -> int:
     from ...goals.run import RunGoal
 
     name, *more = [word for word in options.arguments if "=" not in word] or [None]
@@ -62,7 +68,9 @@ def once(options: argparse.Namespace, *, may_exec: bool = False) -> int:
     if options.gdb:
         return _debug(launch, choice, options.passed_on, environ)
     with launch.command(options.passed_on, environ) as command:
-        return _start(command, may_exec=may_exec and not launch.misnamed)
+        if watch:
+            return _as_shell_says(watch.run(lambda: _started(command)))
+        return _start(command, may_exec=not launch.misnamed)
 
 
 def _the_one(choices: Sequence[Choice], name: str | None) -> Choice:
@@ -127,15 +135,7 @@ def _debug(launch: Launch, choice: Choice, arguments: Sequence[str], environ: di
 
 def _start(command: Command, *, may_exec: bool) -> int:
     """A program that takes this process's place gets its signals, but nothing is cleared away after it."""
-    sys.stdout.flush()
-    sys.stderr.flush()
-    with command.starting():
-        if may_exec and sys.platform != "win32":
-            # Python ignores these, and a program would go on doing so.
-            for number in (signal.SIGPIPE, signal.SIGXFSZ):
-                signal.signal(number, signal.SIG_DFL)
-            os.execvpe(command.words[0], command.words, command.environ)
-        process = subprocess.Popen(command.words, env=command.environ)
+    process = _started(command, may_exec=may_exec)
     # Ctrl-C reaches the program by itself, and gdb goes on after it.
     handlers = {
         signal.SIGINT: signal.signal(signal.SIGINT, signal.SIG_IGN),
@@ -146,4 +146,20 @@ def _start(command: Command, *, may_exec: bool) -> int:
     finally:
         for number, handler in handlers.items():
             signal.signal(number, handler)
+    return _as_shell_says(status)
+
+
+def _started(command: Command, *, may_exec: bool = False) -> subprocess.Popen[bytes]:
+    sys.stdout.flush()
+    sys.stderr.flush()
+    with command.starting():
+        if may_exec and sys.platform != "win32":
+            # Python ignores these, and a program would go on doing so.
+            for number in (signal.SIGPIPE, signal.SIGXFSZ):
+                signal.signal(number, signal.SIG_DFL)
+            os.execvpe(command.words[0], command.words, command.environ)
+        return subprocess.Popen(command.words, env=command.environ)
+
+
+def _as_shell_says(status: int) -> int:
     return _BY_SIGNAL - status if status < 0 else status

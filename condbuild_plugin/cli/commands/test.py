@@ -31,6 +31,7 @@ PASSES_ON = True
 def configure(parser: argparse.ArgumentParser) -> None:
     invocation.add_words(parser, takes_paths=False, named=("PATTERN", "the tests to run, such as 'test_*'"))
     driver.add_options(parser)
+    driver.add_watch_option(parser)
     parser.add_argument("--junit", metavar="FILE", help="write the results as JUnit XML too")
     parser.add_argument(
         "--require-runner", action="store_true", help="fail a test that nothing on this machine can run"
@@ -38,6 +39,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.watch:
+        return driver.Driver(options, options.passed_on).watch(lambda _: _once(options))
+    return _once(options)
+
+
+def _once(options: argparse.Namespace) -> int:
     from ...goals.test import TestGoal
     from .. import junit, test_report
 

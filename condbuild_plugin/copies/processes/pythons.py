@@ -26,6 +26,7 @@ start()
 """
 
 _waiting: list[subprocess.Popen[bytes]] = []
+_taken = 0
 
 
 def start_ahead(count: int = 1) -> None:
@@ -34,8 +35,17 @@ def start_ahead(count: int = 1) -> None:
         _waiting.append(_start())
 
 
+def start_as_many_as_were_taken() -> None:
+    """For a build like the one that has just ended."""
+    global _taken
+    start_ahead(min(_taken, os.cpu_count() or 1))
+    _taken = 0
+
+
 def take(order_file: str) -> subprocess.Popen[bytes]:
     """A Python that is carrying out the order in a file."""
+    global _taken
+    _taken += 1
     while _waiting and _waiting[0].poll() is not None:
         _end(_waiting.pop(0))
     python = _waiting.pop(0) if _waiting else _start()

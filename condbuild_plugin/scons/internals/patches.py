@@ -56,6 +56,8 @@ class Layer(IntEnum):
     UNFINISHED = auto()
     LAST_BUILD = auto()
     SIDE_FILES = auto()
+    #: Lists the targets for `--watch`.
+    OWN_WRITES = auto()
     #: Waits for one of the jobs that all copies share, and holds it for the command alone.
     COPY = auto()
     #: Shows the step on a terminal, while it really runs.

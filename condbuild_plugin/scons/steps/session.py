@@ -53,6 +53,7 @@ from ..state import Run, Setup
 from . import arguments, beside, lacking, left_files, program_names
 from .crossings import warn_of_other_variants_inputs
 from .finish import after_cleaning, finish
+from .own_writes import list_if_wanted
 from .prepare import prepare
 from .shared_files import SharedFiles
 from .side_files import SideFiles
@@ -97,6 +98,7 @@ class Session:
             home, Overlays(fs, Lookups), Warnings(warn), bool(SCons.Script.GetOption("condbuild_explain"))
         )
         self.run.mailbox = take_mailbox()
+        list_if_wanted(self.run)
         patches.blame_scripts()
         patches.list_sources_once()
         patches.read_paths_directly()

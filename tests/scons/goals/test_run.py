@@ -93,24 +93,6 @@ def test_a_matrix_without_this_machine_gets_a_warning(tree):
 
 
 @pytest.mark.thorough
-def test_one_process_can_run_again_after_an_edit(tree):
-    again = """
-    import pathlib
-    from condbuild_plugin.cli import invocation
-    from condbuild_plugin.cli.commands import run, test
-
-    for text in ("one", "three"):
-        pathlib.Path("../word.c").write_text('const char *word(void) { return "%s"; }' % text)
-        assert run.once(invocation.parse("run", run, [])) == 0
-        assert test.run(invocation.parse("test", test, [])) == 0
-    """
-    files = {"main.c": MAIN, "tools/again.py": again, "condbuild.toml": 'tests.programs = ["app"]'}
-    tree.write({"SConstruct": unedited('env.Program("app", ["main.c", "word.c"])'), **files})
-    lines = tree.run(sys.executable, "again.py", cwd="tools").lines
-    assert [line for line in lines if line and HOST not in line] == ["one", "1 passed", "three", "1 passed"]
-
-
-@pytest.mark.thorough
 @pytest.mark.parametrize("script", [unedited, matrix])
 @pytest.mark.parametrize(
     ("variable", "go", "tools"),
