@@ -250,7 +250,7 @@ class _Attribute:
 
 def blame_scripts() -> None:
     """SCons places its errors and warnings at the deepest frame that is not its own, which would be ours."""
-    ours = os.path.join(os.path.dirname(os.path.dirname(__file__)), "")
+    ours = os.path.join(os.path.dirname(os.path.dirname(os.path.dirname(__file__))), "")
 
     def deepest(original: Function, frames: Sequence[FrameSummary]) -> object:
         return original([frame for frame in frames if not frame[0].startswith(ours)])

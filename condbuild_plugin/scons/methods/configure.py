@@ -60,10 +60,12 @@ def _start(
     counts: contexts.CheckCounts, start: Callable[[], None], env: Env, keywords: dict[str, object]
 ) -> None:
     binding = binding_of(env)
-    counts.count_for(binding and binding.build)
     if not binding or not binding.build.place.moves_targets:
+        # These share a folder with the checks of environments that have no variant.
+        counts.count_for(None)
         start()
         return
+    counts.count_for(binding.build)
     if not SCons.Script.GetOption("silent") and not SCons.Script.GetOption("no_progress"):
         binding.run.once(f"configure checks for {binding.variant.name}")
     with binding.entered():

@@ -148,3 +148,20 @@ def test_an_environment_is_the_scripts_own_as_soon_as_it_has_its_compiler(tree):
     """
     tree.write({"SConstruct": script, **SOURCES})
     assert tree.scons("-n").lines[0] in tree.condbuild("build", "os=windows").lines
+
+
+def test_two_environments_may_make_the_same_check(tree):
+    need(MINGW, ARM64)
+    script = f"""
+    for env in (Environment(CC="{MINGW}"), Environment()):
+        checks = Configure(env)
+        print("links:", checks.CheckFunc("fork"))
+        checks.Finish().Object(f"{{env['CC']}}.o", "main.c")
+    """
+    result = tree.write({"SConstruct": script, "main.c": EMPTY_MAIN}).condbuild("build", "arch=arm64")
+    assert [line for line in result.lines if "links:" in line] == ["links: False", "links: True"]
+
+
+def test_an_error_of_sconss_names_the_scripts_line(tree):
+    tree.write({"SConstruct": 'Object("a.c")\nObject("a.c", CCFLAGS="-w")', "a.c": ""})
+    assert 'SConstruct", line 2' in tree.condbuild("build", status=2).err
