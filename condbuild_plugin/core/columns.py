@@ -18,6 +18,12 @@ def columns(rows: Sequence[Sequence[str]], indent: str = "") -> str:
 def wrapped_hint(hint: str) -> str:
     """A hint's first line is prose. The others are an example, which keeps its lines."""
     prose, *example = hint.split("\n")
-    lines = textwrap.wrap(f"condbuild: hint: {prose}", _WIDTH, subsequent_indent="  ", break_long_words=False)
+    lines = textwrap.wrap(
+        f"condbuild: hint: {prose}",
+        _WIDTH,
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
     lines += ["    " + line for line in example]
     return "\n" + "".join(f"{line}\n" for line in lines)

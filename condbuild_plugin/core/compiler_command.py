@@ -210,6 +210,20 @@ def without_outputs(words: Iterable[str]) -> Iterator[str]:
             yield word
 
 
+def for_linker(words: Iterable[str]) -> list[str]:
+    """What a command hands to its linker, as words that start with `-Wl,`."""
+    return [word for word in _with_linker_words_apart(words) if word.startswith(_TO_LINKER)]
+
+
+def target(words: Iterable[str]) -> str | None:
+    """The triple that clang or zig is told to build for."""
+    triple = None
+    for previous, word in pairwise(["", *words]):
+        if previous == "-target" or word.startswith("--target="):
+            triple = word.removeprefix("--target=")
+    return triple
+
+
 def libraries(words: Iterable[str]) -> list[str]:
     """The names that follow `-l`, each once."""
     return list(dict.fromkeys(word[2:] for word in words if re.fullmatch(r"-l[\w+.-]+", word)))

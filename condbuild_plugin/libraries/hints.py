@@ -95,8 +95,12 @@ def _what_lacks(all_lacking: Iterable[_Lacking]) -> str:
             checked = ", which the script has asked for" if missing.is_guess else ""
             names[f"the {missing.kind.value} {missing.name}{checked}"] = None
             platforms |= dict.fromkeys(platform.name for platform in where)
-    listing = ", ".join(list(names)[:_SHOWN]) + (" and more" if len(names) > _SHOWN else "")
-    return f"{' and '.join(platforms)} {'lacks' if len(platforms) == 1 else 'lack'} {listing}"
+    shown = [*list(names)[:_SHOWN], "more"] if len(names) > _SHOWN else list(names)
+    return f"{_listed(list(platforms))} {'lacks' if len(platforms) == 1 else 'lack'} {_listed(shown)}"
+
+
+def _listed(items: Sequence[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else items[0]
 
 
 def _lines_to_add(wanted: Mapping[Package, _Lacking], *, has_table: bool) -> str:

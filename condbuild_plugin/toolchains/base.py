@@ -44,6 +44,8 @@ class Job:
     #: Each tells the user something, once. Only a hint is shown under `scons -s` too.
     say: Callable[[str], None]
     hint: Callable[[str], None]
+    #: Whether it is a part of a configure check, which may well fail.
+    is_check: bool = False
 
     @property
     def arguments(self) -> list[str]:

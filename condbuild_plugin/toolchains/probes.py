@@ -104,7 +104,7 @@ class Probe:
             return process.returncode
 
         with suppress(OSError):
-            self.toolchain.run(replace(self.job, words=words, hint=lambda line: None), run)
+            self.toolchain.run(replace(self.job, words=words, hint=lambda line: None, is_check=True), run)
         return "".join(said)
 
 

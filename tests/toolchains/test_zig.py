@@ -27,7 +27,7 @@ def test_a_windows_program_is_of_the_kind_that_mingw_makes(tree):
     for name, flags in {"gui": "-mwindows", "both": "-mwindows -mconsole", "plain": ""}.items():
         for source in ("main", "win"):
             own = env.Clone(CCFLAGS=Split(flags + " -Werror"), LINKFLAGS=Split(flags), LIBS=["gdi32"] * (not flags))
-            own.Program(f"{name}-{source}", own.Object(f"{name}-{source}.o", f"{source}.c"))
+            own.Program(f"{name}-{source}", own.Object(f"{name}-subsystem-{source}.o", f"{source}.c"))
     """
     win = "#include <windows.h>\nint WINAPI WinMain(HINSTANCE a, HINSTANCE b, LPSTR c, int d) { return !GetStockObject(0); }"
     script = matrix(body, 'os="windows", toolchain=["gcc", "zig"]')
@@ -84,3 +84,22 @@ def test_only_gc_sections_drops_what_nothing_uses(tree):
     for toolchain in ("gcc", "zig"):
         folder = tree / f"build/linux-amd64@{toolchain}"
         assert [b"@(#)" in (folder / name).read_bytes() for name in ("kept", "dropped")] == [True, False]
+
+
+@pytest.mark.thorough
+def test_a_linkers_option_that_zig_refuses(tree):
+    body = """
+    env.Program("a", "main.c", LINKFLAGS=["-Wl,-rpath-link,lib", "-Wl,--warn-common"])
+    env.Program("b", "main.c", LINKFLAGS=["-Wl,-z", "-Wl,now", "-Xlinker", "--wrap=puts"])
+    """
+    tree.write({"SConstruct": in_place(body), "main.c": EMPTY_MAIN})
+    assert "does not take --wrap: leave it out" in tree.scons("toolchain=zig", "-k", status=2).err
+    tree.run(tree / "a")
+
+
+@pytest.mark.thorough
+def test_the_oldest_macos_under_a_table_that_names_zig(tree):
+    settings = '[toolchains.mine]\nwhen = "darwin"\ncc = ["zig", "cc", "--target=aarch64-macos-none"]'
+    script = in_place('env.Object("x.c", CCFLAGS=["-mmacos-version-min=12"])')
+    tree.write({"SConstruct": script, "x.c": "", "condbuild.toml": settings}).scons("variant=darwin-arm64")
+    assert oldest_macos(tree / "x.o") == "12.0"

@@ -68,8 +68,8 @@ def for_command(env: Env, binding: Binding, variable: str | None) -> Env:
         if variable == "ARCOM":
             return run(words, {})
         say, hint = partial(_say, binding.run), partial(_hint, binding.run)
-        job = Job(words, escape, variable in _LINKS, folder, environ, say, hint)
-        return _run_job(job, run, entering, env, binding)
+        job = Job(words, escape, variable in _LINKS, folder, environ, say, hint, bool(env.get("SCONF_NODE")))
+        return _run_job(job, run, entering, binding)
 
     def spawn_link(
         shell: str, escape: Callable[[str], str], program: str, words: list[str], environ: Mapping[str, str]
@@ -83,15 +83,14 @@ def for_command(env: Env, binding: Binding, variable: str | None) -> Env:
     return env.Override({"SPAWN": spawn_link if variable in _LINKS else spawn})
 
 
-def _run_job(job: Job, run: base.Run, entering: Sequence[str], env: Env, binding: Binding) -> int:
-    is_check = bool(env.get("SCONF_NODE"))
+def _run_job(job: Job, run: base.Run, entering: Sequence[str], binding: Binding) -> int:
     if platform_of(binding.variant) == binding.setup.host:
         status = (binding.found_toolchain or base.GccLike()).run(job, run)
     else:
         from . import target_libraries
 
-        status = target_libraries.run_job(job, run, entering, binding, is_check=is_check)
-    if status and is_check and binding.run.check:
+        status = target_libraries.run_job(job, run, entering, binding)
+    if status and job.is_check and binding.run.check:
         # SCons keeps what Python prints during a check, and logs it again where the answer is cached.
         sys.stderr.write("".join(f"{line}\n" for line in refusals_in(binding.run.check.logged())))
     return status

@@ -22,24 +22,24 @@ _WITH_ALL_PARTS = ("linux", "js")
 _MOST_EXAMINED = 6
 
 
-def run_job(job: Job, run: Run, entering: Sequence[str], binding: Binding, *, is_check: bool) -> int:
+def run_job(job: Job, run: Run, entering: Sequence[str], binding: Binding) -> int:
     """`entering` takes the shell to the job's folder."""
     toolchain, findings = binding.found_toolchain or GccLike(), binding.findings
     _warn_of_host_folders(job, toolchain, binding)
     if job.links and binding.variant.os not in _WITH_ALL_PARTS:
-        job = _without_absent_parts(Probe(toolchain, job, entering), binding, is_check=is_check)
+        job = _without_absent_parts(Probe(toolchain, job, entering), binding)
     status = toolchain.run(job, run)
     # A signal gives another status.
-    if status in (1, 2) and not is_check and findings.examined < _MOST_EXAMINED:
+    if status in (1, 2) and not job.is_check and findings.examined < _MOST_EXAMINED:
         findings.examined += 1
         findings.missing += Probe(toolchain, job, entering).missing()
     return status
 
 
-def _without_absent_parts(probe: Probe, binding: Binding, *, is_check: bool) -> Job:
+def _without_absent_parts(probe: Probe, binding: Binding) -> Job:
     job, check = probe.job, binding.run.check
     names = [name for name in compiler_command.libraries(job.arguments) if name in _PARTS_OF_C_LIBRARY]
-    if is_check:
+    if job.is_check:
         names = [name for name in names if check and name in check.given_libraries]
     absent = probe.absent_libraries(names)
     for name in absent:

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cache
 from importlib.util import find_spec
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -174,8 +173,7 @@ def completed(table: GccLike, variant: Variant) -> GccLike:
         if bare and given[role] and words(given[role])[0] == "zig":
             given[role] = (bare, *words(given[role])[1:])
     given["env"] = {**_environment(variant), **table.env}
-    named = (name for option, name in pairwise([*arguments, *table.ccflags]) if option == "-target")
-    triple = next(named, target(variant) or "")
+    triple = target(variant) or ""
     return _NamedZig(**given, program=words(given["cc"])[0], target=triple, platform=platform_of(variant))
 
 

@@ -5,12 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
+from ...core import compiler_command
 from ...core.platform_names import arch_of
 
 _OLDEST_MACOS = re.compile(r"-mmacosx?-version-min=(.*)")
 _VERSION = re.compile(r"(\d+)(?:\.(\d+))?(?:\.(\d+))?")
 _FIRST_MACOS_ON_ARM = [11, 0]
 _LTO = re.compile(r"-flto(=.*)?")
+#: zig refuses these. They change nothing in the output, and its linker has no need of them.
+_IDLE_IN_LINKER = re.compile(r"-Wl,(--?rpath-link[,=][^,]*|--warn-common)")
 #: GCC ignores these in a compile. zig warns of them, which -Werror makes an error, or fails.
 _ONLY_FOR_LINKS = ("-mwindows", "-mconsole", "-rdynamic", "-static-libgcc", "-static-libstdc++")
 
@@ -22,6 +25,7 @@ def respelled(
     # zig's linker needs no plugin, and takes no number of jobs.
     changes: dict[str, list[str]] = {"-fuse-linker-plugin": []}
     changes |= {word: ["-flto"] for word in arguments if re.fullmatch(r"-flto=\d+", word)}
+    changes |= {word: [] for word in arguments if _IDLE_IN_LINKER.fullmatch(word)}
     if not links:
         changes |= {word: [] for word in _ONLY_FOR_LINKS}
     if "-windows-" in target:
@@ -29,23 +33,24 @@ def respelled(
     if "-macos" in target:
         changes |= {word: [] for word in arguments if _LTO.fullmatch(word)}
         if oldest := _oldest_macos(arguments, target, environ):
-            changes[target] = [re.sub(r"-macos[\d.]*", f"-macos.{oldest}", target)]
+            versioned = re.sub(r"-macos[\d.]*", f"-macos.{oldest}", target)
+            changes |= {target: [versioned], f"--target={target}": [f"--target={versioned}"]}
     return changes
 
 
 def added_to_link(arguments: Sequence[str], target: str) -> list[str]:
     added = []
-    text = " ".join(arguments)
+    for_linker = " ".join(compiler_command.for_linker(arguments))
     if "-windows-gnu" in target:
         if "-mwindows" in arguments:
             added += ["-lgdi32", "-lcomdlg32"]
         # zig goes by whether there is a WinMain, and MinGW by the options alone.
-        if "-shared" not in arguments and "-subsystem" not in text:
+        if "-shared" not in arguments and not re.search("(?i),(--?|/)subsystem", for_linker):
             has_window = "-mwindows" in arguments and "-mconsole" not in arguments
             added.append("-Wl,--subsystem," + ("windows" if has_window else "console"))
     # With -O, zig drops the sections that nothing refers to, such as one with a version string.
     optimizes = any(word.startswith("-O") for word in arguments)
-    if optimizes and "-wasi" not in target and not re.search("gc-sections|dead_strip", text):
+    if optimizes and "-wasi" not in target and not re.search("gc-sections|dead_strip", for_linker):
         added.append("-Wl,--no-gc-sections")
     return added
 
@@ -71,6 +76,8 @@ def causes_of_failed_link(arguments: Sequence[str], target: str) -> list[str]:
     found = []
     if "-linux-gnu" in target and not {"-static", "-static-pie"}.isdisjoint(arguments):
         found.append("zig cannot link glibc statically: build with abi=musl, or with a GCC for the target")
+    if "-macos" in target and "-static" in arguments:
+        found.append("macOS has no static programs: leave -static out for darwin")
     if "-windows-" in target and any(map(_LTO.fullmatch, arguments)):
         found.append("zig's own C library for Windows may not link with -flto: try without it")
     for option in ("--coverage", "-fprofile-arcs", "-fopenmp", "-fsanitize=address"):

@@ -1,4 +1,4 @@
-"""zig's spelling of the options that choose a processor. It refuses most of GCC's."""
+"""Hints for the options that zig refuses: most of GCC's that choose a processor, and some of a linker's."""
 
 from __future__ import annotations
 
@@ -8,6 +8,9 @@ import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
 from functools import cache
+
+from ...core import compiler_command
+from .. import diagnostics
 
 # Where LLVM's name for a feature is not GCC's.
 _FEATURES = {
@@ -36,6 +39,18 @@ def hint(option: str, compiler: Sequence[str], environ: Mapping[str, str]) -> st
     return f"zig does not take {option}: write -mcpu=CPU+FEATURE, with names that `zig targets` lists"
 
 
+def hint_for_linker(
+    arguments: Sequence[str], compiler: Sequence[str], environ: Mapping[str, str]
+) -> str | None:
+    """zig takes only some of a linker's options, and refuses the others even where it does not link."""
+    options = tuple(compiler_command.for_linker(arguments))
+    said = _complaint(options, tuple(compiler), tuple(environ.items())) if options else None
+    for refusal in diagnostics.refusals_in(said or ""):
+        option = refusal.rpartition(": ")[2]
+        return f"zig's linker does not take {option}: leave it out under zig, or choose another toolchain"
+    return None
+
+
 def _respelled(value: str) -> str:
     if riscv := re.fullmatch(r"(rv\d+)([a-z]+)((?:_\w+)*)", value):
         letters = riscv[2].replace("g", "imafd").replace("i", "")
@@ -50,13 +65,20 @@ def _respelled(value: str) -> str:
     return "".join(words)
 
 
-@cache
 def _takes(option: str, compiler: tuple[str, ...], environ: tuple[tuple[str, str], ...]) -> bool:
+    return _complaint((option,), compiler, environ) is None
+
+
+@cache
+def _complaint(
+    options: tuple[str, ...], compiler: tuple[str, ...], environ: tuple[tuple[str, str], ...]
+) -> str | None:
+    """What zig says, if it fails to compile with these options."""
     with tempfile.TemporaryDirectory() as scratch:
         with open(os.path.join(scratch, "probe.c"), "w", encoding="ascii") as file:
             file.write("int probe;\n")
-        command = [*compiler, option, "-c", "probe.c", "-o", "probe.o"]
+        command = [*compiler, *options, "-c", "probe.c", "-o", "probe.o"]
         process = subprocess.run(
             command, cwd=scratch, env=os.environ | dict(environ), capture_output=True, check=False
         )
-    return process.returncode == 0
+    return os.fsdecode(process.stderr) if process.returncode else None

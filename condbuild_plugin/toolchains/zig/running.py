@@ -26,13 +26,15 @@ _LINKS_STATICALLY = {"-static": True, "-Wl,-Bstatic": True, "-Wl,-Bdynamic": Fal
 
 
 def run_job(job: Job, run: Run, compiler: Sequence[str], target: str, environ: Mapping[str, str]) -> int:
+    target = compiler_command.target(job.arguments) or target
     for difference in like_gcc.differences(job.arguments, target):
         job.hint(difference)
     status = (_link if job.links else _compile)(_respelled(job, target), run, target)
     if status:
         hints = [options.hint(option, compiler, environ) for option in job.arguments]
-        if job.links:
+        if job.links and not job.is_check:
             hints += like_gcc.causes_of_failed_link(job.arguments, target)
+            hints.append(options.hint_for_linker(job.arguments, compiler, environ))
         for hint in filter(None, hints):
             job.hint(hint)
     return status
