@@ -83,15 +83,18 @@ def test_a_packages_libraries_and_licences_come_along(tree, script, tmp_path, mo
 
 
 def test_source_date_epoch_is_the_members_time(tree):
-    project(tree, unedited(SHARED), '["README"]').condbuild("release")
+    project(tree, unedited(SHARED), '["README", "../NOTICE"]').write({"../NOTICE": ""})
+    tree.condbuild("release")
     tree.condbuild("release", env={"SOURCE_DATE_EPOCH": "1700000000"})
-    assert (unpacked(tree, LINUX) / "README").stat().st_mtime == 1700000000
+    away = unpacked(tree, LINUX)
+    assert {(away / name).stat().st_mtime for name in ("README", "NOTICE")} == {1700000000}
 
 
 @pytest.mark.parametrize(
     ("files", "phrase"),
     [
         ('["out/ap"]', "did you mean"),
+        ('["*.c"]', "takes no pattern"),
         ('["."]', "cannot pack the whole project"),
         ('{ "../up" = ["README"] }', "a folder inside the archive"),
         ("[]", "has no files"),

@@ -73,7 +73,9 @@ def _meant(name: str, made: dict[str, Node], build: Build) -> list[Node]:
     if name in made:
         return [made[name]]
     top = build.place.top
-    path = os.path.normpath(os.path.join(top.abspath, name))
+    # A copy has only those of the project's neighbours that the scripts use.
+    start = build.place.project_root if name.startswith("../") else top.abspath
+    path = os.path.normpath(os.path.join(start, name))
     programs = [
         node
         for path_, node in made.items()
@@ -91,6 +93,10 @@ def _unclear(name: str, found: list[Node], made: dict[str, Node], build: Build) 
     if found:
         paths = ", ".join(_in_project(node, build) for node in found)
         error = CondbuildError(f"[release] lists {shown(name)}, which may be {paths}", hint="write its path")
+    elif "*" in name:
+        error = CondbuildError(
+            f"[release] takes no pattern such as {shown(name)}", hint="list the files, or their folder"
+        )
     else:
         known = [path for path, node in made.items() if build.targets[node] is not None]
         error = CondbuildError(
