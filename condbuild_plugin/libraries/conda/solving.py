@@ -112,10 +112,9 @@ class _Solver:
     def _check_names(self, known: set[str]) -> None:
         for name in self._specs:
             if name.lower() not in known:
-                other = name.removeprefix("lib") if name.startswith("lib") else f"lib{name}"
                 raise NotForVariantError(
                     f"{self.names} has no package {name!r} for {platform_of(self._variant).name}",
-                    hint=f"a library goes by its package's name, which may be {other!r}. "
+                    hint="a library goes by its package's name in the channel, as SQLite by 'libsqlite'.\n"
                     f'If only this platform lacks it, add when = "{without(self._variant)}"',
                 )
 
