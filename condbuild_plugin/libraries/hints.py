@@ -110,14 +110,18 @@ def _lines_to_add(wanted: Mapping[Package, _Lacking], *, has_table: bool) -> str
     }
     prose = f"{_what_lacks(wanted.values())}. This machine's libraries do not serve another platform."
     if any("path" in keys for keys in entries.values()):
-        prose += (
-            " A `path` is a folder with include/ and lib/, into which you build the library."
-            ' If conda-forge has it, NAME = "*" is enough.'
-        )
+        prose += " A `path` is a folder with include/ and lib/, into which you build the library."
+        if any(_may_be_in_conda(package, lacking) for package, lacking in wanted.items()):
+            prose += ' If conda-forge has it, NAME = "*" is enough.'
     lines = [_line(name, keys) for name, keys in entries.items()]
     if has_table:
         return "\n".join([f"{prose} Add this under [libraries] in condbuild.toml:", *lines])
     return "\n".join([f"{prose} Put this in condbuild.toml:", "[libraries]", *lines])
+
+
+def _may_be_in_conda(package: Package, lacking: _Lacking) -> bool:
+    is_served = any(not Conda().lacks(platform) for where in lacking.values() for platform in where)
+    return is_served and not package.is_in_conda
 
 
 def _keys(package: Package, platforms: Sequence[Variant]) -> dict[str, str]:

@@ -143,7 +143,7 @@ def _missing(variant: Variant, ended: Mapping[str, Ended]) -> list[Missing]:
     if own is None or own.outcome is None or not own.status or platform_of(variant) == Variant.host():
         return []
     # Only the output tells what a script's own commands lack.
-    return own.outcome.missing or missing_in(own.output)
+    return list(dict.fromkeys([*own.outcome.missing, *missing_in(own.output)]))
 
 
 def _hints(variant: Variant, ended: Mapping[str, Ended], *, lacks: bool) -> list[str]:

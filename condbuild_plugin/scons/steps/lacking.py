@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import sys
 
+import SCons.Script
+
 from ...core.columns import wrapped_hint
 from ...core.variant import Variant
 from ...toolchains.diagnostics import Missing
@@ -20,7 +22,8 @@ def missing(run: Run, *, has_read_scripts: bool) -> dict[Variant, list[Missing]]
 
 
 def print_hints(run: Run, *, has_read_scripts: bool) -> None:
-    if found := missing(run, has_read_scripts=has_read_scripts):
+    found = missing(run, has_read_scripts=has_read_scripts)
+    if found and not SCons.Script.GetOption("help"):
         from ...libraries import hints
 
         listed = {name for setup, _ in run.builds for name in setup.project.settings.libraries}

@@ -172,3 +172,18 @@ def test_no_warning_for_this_machine_or_for_a_folder_that_the_table_names(tree):
     settings = '[toolchains.mine]\nwhen = "arm64"\nccflags = ["-idirafter", "/usr/include"]'
     tree.write({"x.c": "", "condbuild.toml": settings})
     assert build(tree, "matrix", 'env.Object("x.c", CPPPATH="/usr/include")', "arch=amd64,arm64").err == ""
+
+
+@pytest.mark.thorough
+def test_the_scripts_own_command_counts_too(tree):
+    body = 'env.Object("a.c")\nenv.Command("b.o", "b.c", "$CC -c $SOURCE -o $TARGET")'
+    tree.write({"a.c": "#include <uv.h>\n", "b.c": "#include <png.h>\n"})
+    result = build(tree, "copies", body, "os=windows", "-k", status=2)
+    assert lines_to_add(result).split() == ["[libraries]", "libuv", "=", '"*"', "libpng", "=", '"*"']
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("options", [[], ["-h"]])
+def test_an_optional_library_gets_no_hint(tree, options):
+    body = 'conf = Configure(env)\nconf.CheckLib("png")\nconf.Finish()\nHelp("text")'
+    assert "hint" not in build(tree, "in place", body, "os=windows", *options).err
