@@ -5,7 +5,19 @@ from __future__ import annotations
 import argparse
 import importlib
 
-SUITES = ("loading", "listing", "analyses", "branches", "edits", "copies", "libraries", "builds", "growth")
+SUITES = (
+    "loading",
+    "listing",
+    "analyses",
+    "branches",
+    "edits",
+    "unedited",
+    "copies",
+    "libraries",
+    "builds",
+    "generated",
+    "growth",
+)
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shutil
 import tempfile
 from itertools import combinations
 from pathlib import Path
@@ -34,13 +35,22 @@ def _flag_variants(root: Path) -> list[Row]:
     workloads.write_sources(
         root, _FILES, functions=_FUNCTIONS, flags=_FLAGS, first_line='#include "config.h"\n'
     )
+    shutil.copytree(root, copies := root.with_name("copies"))
+    (copies / "SConstruct").write_text(workloads.UNEDITED_CONFIGURING_SCRIPT)
+    (copies / "condbuild.toml").write_text(f'launcher = "ccache"\n[matrix]\nflags = {flag_sets}\n')
     (root / "SConstruct").write_text(workloads.configuring_script(f"flags={flag_sets}"))
     (root / "CMakeLists.txt").write_text(workloads.cmake_script(flag_sets, configures=True))
-    work = f"Clean build, {len(flag_sets)} flag variants of {_FILES} files, `Configure` header, `-MMD`"
-    ninja = _ninja(root, "plain", "gcc")
+    work = f"Clean build, {len(flag_sets)} flag variants of {_FILES} files, `-g`, `Configure` header, `-MMD`"
+    ninja = _ninja(root, "plain", "gcc", "-DCMAKE_C_FLAGS=-g")
     ours = measure(scons(), root)
-    cached = _ninja(root, "cached", "gcc", "-DCMAKE_C_COMPILER_LAUNCHER=ccache")
-    return [row(work, "CMake, Ninja", ours, ninja), row(work, "CMake, Ninja, cold ccache", ours, cached)]
+    cached = _ninja(root, "cached", "gcc", "-DCMAKE_C_FLAGS=-g", "-DCMAKE_C_COMPILER_LAUNCHER=ccache")
+    cache = {"CCACHE_DIR": str(root / "ccache-of-copies")}
+    in_copies = measure(["condbuild", "build", "-Q", f"-j{JOBS}"], copies, env=cache)
+    return [
+        row(work, "CMake, Ninja", ours, ninja),
+        row(work, "CMake, Ninja, cold ccache", ours, cached),
+        row("The same in copies, with `launcher=ccache`", "CMake, Ninja, cold ccache", in_copies, cached),
+    ]
 
 
 def _platforms(root: Path) -> Row:

@@ -20,9 +20,9 @@ def run() -> list[Row]:
 
 def _against_peers(root: Path) -> list[Row]:
     runs = [(scons(), build_ours(root / "ours")), (scons(), build_by_hand(root / "by-hand"))]
-    runs.append((["ninja", "-Cbuild", f"-j{JOBS}"], _build_with_ninja(root / "ninja")))
+    runs.append((["ninja", "-Cbuild", f"-j{JOBS}"], build_with_ninja(root / "ninja")))
     rows = []
-    for work, step in ((describe(VARIANTS, FILES), measure), ("One file edited, the same project", _edited)):
+    for work, step in ((describe(VARIANTS, FILES), measure), ("One file edited, the same project", edited)):
         ours, by_hand, ninja = best([[step(*each) for each in runs] for _ in range(_ROUNDS)])
         rows += [row(work, "SCons by hand", ours, by_hand), row(work, "Ninja", ours, ninja)]
     return rows
@@ -30,18 +30,18 @@ def _against_peers(root: Path) -> list[Row]:
 
 def _growth(root: Path) -> Row:
     projects = [build_ours(root / str(files), files=files) for files in (3000, 300)]
-    costs = best([[_edited(scons(), project) for project in projects] for _ in range(_ROUNDS)])
+    costs = best([[edited(scons(), project) for project in projects] for _ in range(_ROUNDS)])
     return row("One file edited among 3,000", "itself among 300", *costs)
 
 
-def _edited(command: Sequence[str], project: Path) -> Cost:
+def edited(command: Sequence[str], project: Path) -> Cost:
     workloads.edit(project)
     return measure(command, project)
 
 
-def _build_with_ninja(folder: Path) -> Path:
-    workloads.write_sources(folder, FILES, functions=0)
-    flag_sets = [[f"l{level}"] for level in range(VARIANTS)]
+def build_with_ninja(folder: Path, variants: int = VARIANTS, files: int = FILES) -> Path:
+    workloads.write_sources(folder, files, functions=0)
+    flag_sets = [[f"l{level}"] for level in range(variants)]
     (folder / "CMakeLists.txt").write_text(workloads.cmake_script(flag_sets, links=True))
     measure(["cmake", "-GNinja", "-Bbuild"], folder)
     measure(["ninja", "-Cbuild", f"-j{JOBS}"], folder)

@@ -61,18 +61,20 @@ env.Matrix(lambda env: env.{builder}("work", env.Glob("src/*.c")), {axes})
 """
 
 
-def configuring_script(axes: str) -> str:
-    return f"""\
+_CONFIGURING = """\
 def build(env):
     conf = env.Configure(config_h="include/config.h")
     conf.CheckCHeader("unistd.h")
     env = conf.Finish()
     env.Library("work", env.Glob("src/*.c"))
 
-env = Environment(CCFLAGS=["-O2", "-MMD"], CPPPATH=["include"])
-env.Tool("condbuild")
-env.Matrix(build, {axes})
+env = Environment(CCFLAGS=["-O2", "-g", "-MMD"], CPPPATH=["include"])
 """
+UNEDITED_CONFIGURING_SCRIPT = f"{_CONFIGURING}build(env)\n"
+
+
+def configuring_script(axes: str) -> str:
+    return f'{_CONFIGURING}env.Tool("condbuild")\nenv.Matrix(build, {axes})\n'
 
 
 def handwritten_script(variants: int) -> str:
