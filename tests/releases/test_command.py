@@ -49,6 +49,7 @@ def test_one_list_of_files_serves_every_platform(tree, script):
     assert {"bin/app.exe", "bin/word.dll", "lib/word.dll"} < unpacked(tree, "app-windows-amd64.zip").files()
 
 
+@pytest.mark.thorough
 def test_only_what_is_packed_gets_a_run_path_and_the_scripts_own_stays(tree):
     body = 'env.Append(RPATH=["/opt/x"])\n' + SHARED + 'env.Program("other", ["main.c", "word.c"])'
     project(tree, unedited(body), '["app"]').condbuild("build")
@@ -56,6 +57,7 @@ def test_only_what_is_packed_gets_a_run_path_and_the_scripts_own_stays(tree):
     assert run_paths(tree, "build/linux-amd64/other") == ["/opt/x"]
 
 
+@pytest.mark.thorough
 def test_env_release_warns_of_a_missing_run_path_and_its_hint_works(tree):
     body = f'env.Release("app", {SHARED})'
     result = tree.write({**SOURCES, "SConstruct": matrix(body)}).may_change("dist").condbuild("release")
@@ -66,6 +68,7 @@ def test_env_release_warns_of_a_missing_run_path_and_its_hint_works(tree):
 
 
 @pytest.mark.parametrize("script", [unedited, matrix])
+@pytest.mark.thorough
 def test_a_packages_libraries_and_licences_come_along(tree, script, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     packages.Channel(tree.root.parent / "shelf").add_greet("1.0")
@@ -82,6 +85,7 @@ def test_a_packages_libraries_and_licences_come_along(tree, script, tmp_path, mo
     assert licences == {"the licence of greet", "the licence of word"}
 
 
+@pytest.mark.thorough
 def test_source_date_epoch_is_the_members_time(tree):
     project(tree, unedited(SHARED), '["README", "../NOTICE"]').write({"../NOTICE": ""})
     tree.condbuild("release")
