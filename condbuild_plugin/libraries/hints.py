@@ -66,6 +66,8 @@ def _other_cause(missing: Missing, platform: Variant) -> str | None:
     way_out = f"have the script leave it out for {platform.os}, perhaps by a switch under [arguments]"
     if missing.kind is Lack.HEADER and not missing.is_guess:
         way_out = "put the code that uses it under #if, or in a file that is named for its system"
+    if system == "Unix" and platform.os not in ("windows", "none", "js", "wasip1"):
+        system = "other systems or processors"
     return f"That belongs to {system}, and is nothing to install: {way_out}"
 
 

@@ -9,7 +9,6 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from enum import Enum
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
@@ -30,6 +29,7 @@ from ..toolchains.diagnostics import Findings
 from ..toolchains.finder import Finder
 from .internals import Env, Node
 from .internals.configure import RunningCheck
+from .kinds import Kind
 from .messages import builds_nothing
 from .overlay.files import Files
 from .overlay.overlay import Overlays
@@ -42,21 +42,6 @@ if TYPE_CHECKING:
     from ..libraries.found import VariantLibraries
 
 KEY = "_CONDBUILD"
-
-
-class Kind(Enum):
-    """SCons's builders for C and its relatives, by their names."""
-
-    PROGRAM = "Program"
-    STATIC_LIBRARY = "StaticLibrary"
-    SHARED_LIBRARY = "SharedLibrary"
-    MODULE = "LoadableModule"
-    OBJECT = "StaticObject"
-    SHARED_OBJECT = "SharedObject"
-
-
-OBJECTS = (Kind.OBJECT, Kind.SHARED_OBJECT)
-LINKED = (Kind.PROGRAM, Kind.SHARED_LIBRARY, Kind.MODULE)
 
 
 @dataclass(eq=False)

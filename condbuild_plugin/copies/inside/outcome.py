@@ -14,7 +14,8 @@ from ...core.summary import Row
 from ...core.variant import Variant
 from ...project import lost_files
 from ...scons.internals import Node, script
-from ...scons.state import OBJECTS, Build, Kind
+from ...scons.kinds import OBJECTS, Kind
+from ...scons.state import Build
 from ...scons.steps import lacking, report, results
 from ..folder.copy import Copy
 from ..processes import hints

@@ -19,8 +19,9 @@ from ..environment import conventions, programs, spawn, variables
 from ..internals import Env, Node, tools
 from ..internals.asked_for import AskedFor
 from ..internals.targets import env_of
+from ..kinds import LINKED, OBJECTS, Kind
 from ..messages import stop, warn
-from ..state import LINKED, OBJECTS, Binding, Build, Kind, binding_of, bound
+from ..state import Binding, Build, binding_of, bound
 from . import machine_code
 from .resources import is_resource
 

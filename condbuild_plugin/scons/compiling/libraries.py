@@ -13,7 +13,7 @@ from SCons.Util import flatten, is_String
 from ...core.trace import suppress
 from ...toolchains.base import windows_library_files
 from ..environment import conventions, variables
-from ..internals import Env, Node, calls, targets
+from ..internals import Env, Node, calls, rewiring, targets
 from ..internals.calls import Link
 from ..internals.nodes import find_file
 from ..state import Binding, bound
@@ -35,7 +35,7 @@ def prepare_link(linked: Node, env: Env) -> None:
     libs = flatten(env.get("LIBS", []))
     replaced = link_through_import_libraries(libs)
     if any(a is not b for a, b in zip(libs, replaced, strict=True)):
-        targets.override(linked, {"LIBS": replaced})
+        rewiring.override(linked, {"LIBS": replaced})
     _depend_on_libraries(linked, env, binding, [text for text in libs if is_String(text)])
     if binding.variant.os == "windows" and not conventions.is_msvc(env):
         _keep_name(linked, env, binding)
@@ -59,7 +59,7 @@ def _keep_name(linked: Node, env: Env, binding: Binding) -> None:
     """With PROGSUFFIX="", the file must still get its target's name."""
     if "." not in linked.name and binding.found_toolchain and "-o $TARGET " in str(env.get("LINKCOM")):
         naming = binding.found_toolchain.exact_name_arguments("$TARGET")
-        targets.override(linked, {"_CONDBUILD_LINKFLAGS": [*env["_CONDBUILD_LINKFLAGS"], *naming]})
+        rewiring.override(linked, {"_CONDBUILD_LINKFLAGS": [*env["_CONDBUILD_LINKFLAGS"], *naming]})
 
 
 def _files_unknown_to_scons(name: str, env: Env, binding: Binding) -> list[str]:

@@ -10,8 +10,9 @@ from SCons.Node.FS import File
 from ...core.errors import CondbuildError
 from ...toolchains import output
 from ..internals import Node
+from ..kinds import LINKED, OBJECTS, Kind
 from ..messages import warn
-from ..state import LINKED, OBJECTS, Binding, Kind
+from ..state import Binding
 
 _ARCHIVES = (".a", ".lib")
 

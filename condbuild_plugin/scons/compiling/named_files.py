@@ -20,8 +20,9 @@ from ...toolchains.programs import locate
 from ..environment import literals
 from ..environment.spawn import environment_of
 from ..internals import Env, Node, executors, nodes, targets
+from ..kinds import Kind
 from ..places import Place
-from ..state import Build, Kind, binding_of, bound
+from ..state import Build, binding_of, bound
 from .recipe import Recipe
 
 #: For each kind of link: the variable with its command, and what stands in where that is no text.

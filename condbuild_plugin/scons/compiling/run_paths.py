@@ -8,8 +8,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from ...core import compiler_command
 from ..environment import conventions, run_paths, variables
 from ..environment.commands import words_of
-from ..internals import Env, Node, builders, targets
-from ..state import LINKED, Build, Kind, binding_of
+from ..internals import Env, Node, builders, rewiring, targets
+from ..kinds import LINKED, Kind
+from ..state import Build, binding_of
 
 
 def make_relative(build: Build, ways: Mapping[Node, Sequence[str]]) -> None:
@@ -31,10 +32,10 @@ def make_relative(build: Build, ways: Mapping[Node, Sequence[str]]) -> None:
         paths = [own_folder if way == "." else f"{own_folder}/{way}" for way in (".", *ways.get(target, ()))]
         if _has_relative_run_path(target, env, kind):
             paths = [own_folder] if build.package_folders else []
-        targets.override(target, {run_paths.CHOSEN: list(dict.fromkeys(paths))})
+        rewiring.override(target, {run_paths.CHOSEN: list(dict.fromkeys(paths))})
         if build.release_table and variables.is_plain(binding):
             # Without a soname, a library in a subfolder would be asked for by its path in the project.
-            targets.override(target, {"_CONDBUILD_SHLINKFLAGS": conventions.shared_library_flags})
+            rewiring.override(target, {"_CONDBUILD_SHLINKFLAGS": conventions.shared_library_flags})
     if build.package_folders:
         _serve_own_commands(build, ways)
 
@@ -56,4 +57,4 @@ def _serve_own_commands(build: Build, packed: Iterable[Node]) -> None:
             continue
         if not programs.isdisjoint([*target.sources, *targets.stated_dependencies(target)]):
             folders = filter(None, [env["ENV"].get(name), *map(str, build.package_folders)])
-            targets.override(target, {"ENV": {**env["ENV"], name: os.pathsep.join(folders)}})
+            rewiring.override(target, {"ENV": {**env["ENV"], name: os.pathsep.join(folders)}})

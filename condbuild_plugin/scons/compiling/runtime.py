@@ -18,7 +18,8 @@ from ..environment import conventions
 from ..environment.commands import words_of
 from ..environment.spawn import environment_of
 from ..internals import Env, Node, builders, notes_on, targets
-from ..state import LINKED, Build, binding_of
+from ..kinds import LINKED
+from ..state import Build, binding_of
 
 if TYPE_CHECKING:
     from ...binaries.needs import Needs, Search

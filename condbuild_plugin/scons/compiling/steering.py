@@ -10,7 +10,8 @@ from SCons.Util import flatten
 from ...core.paths import is_below
 from ...project.commands_record import INCLUDE_PATHS, STEERING
 from ..internals import Env, Node, nodes, targets
-from ..state import LINKED, OBJECTS, Build, binding_of
+from ..kinds import LINKED, OBJECTS
+from ..state import Build, binding_of
 
 #: PATH differs from shell to shell. The compiler that it leads to is an input by its contents.
 _OF_COMPILES = sorted(STEERING - {"PATH"})

@@ -9,7 +9,8 @@ from ...core import compiler_command
 from ...toolchains.host import HOST
 from ..environment.commands import words_of
 from ..internals import Env, Node, nodes, notes_on
-from ..state import Binding, Kind
+from ..kinds import Kind
+from ..state import Binding
 from . import web
 from .overwriting import is_projects, would_be_lost
 

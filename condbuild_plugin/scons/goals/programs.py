@@ -10,7 +10,8 @@ from SCons.Node.FS import File
 
 from ...core import patterns
 from ..internals import Env, Node, targets
-from ..state import Build, Kind, binding_of
+from ..kinds import Kind
+from ..state import Build, binding_of
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from enum import Enum
 from typing import cast
 
@@ -12,9 +12,7 @@ import SCons.Node
 import SCons.Node.Alias
 import SCons.Node.FS
 import SCons.Tool
-from SCons.Tool.linkCommon import smart_link
 
-from .notes import notes_on
 from .protocols import Builder, Env, Node
 from .raw import (
     RawNode,
@@ -117,6 +115,7 @@ def writes_only_targets(target: Node) -> bool:
 
 
 def has_added_actions(target: Node) -> bool:
+    """Whether `AddPreAction` or `AddPostAction` was called for a target."""
     executor = cast(RawNode, target).get_executor()
     return executor is not None and bool(executor.pre_actions or executor.post_actions)
 
@@ -137,11 +136,6 @@ def is_plain_folder(node: Node) -> bool:
 def has_post_action(target: Node) -> bool:
     executor = cast(RawNode, target).get_executor()
     return executor is not None and bool(executor.post_actions)
-
-
-def has_added_action(target: Node) -> bool:
-    """Whether `AddPreAction` or `AddPostAction` was called for a target."""
-    return has_post_action(target) or bool(cast(RawNode, target).get_executor().pre_actions)
 
 
 def add_post_action(target: Node, action: object) -> None:
@@ -228,84 +222,3 @@ def chdir_of(target: Node) -> object:
     """The `chdir` argument of a target's builder call, or of its action."""
     raw = cast(RawNode, target)
     return raw.get_executor().builder_kw.get("chdir") or getattr(raw.builder.action, "chdir", None)
-
-
-def set_chdir(target: Node, folder: Node) -> None:
-    executor = cast(RawNode, target).get_executor()
-    executor.builder_kw = {**executor.builder_kw, "chdir": folder}
-
-
-def replace_inputs(
-    node: Node, source: Callable[[Node], Sequence[Node]], dependency: Callable[[Node], Sequence[Node]]
-) -> None:
-    """Replace each source, and each node of `Depends`, `Requires` and `Ignore`."""
-    raw = cast(RawNode, node)
-    if raw.sources and _replace_in_list(raw, "sources", source):
-        executor = raw.get_executor()
-        for batch in executor.batches:
-            batch.sources = _replaced(batch.sources, source)
-        executor.cleanup()
-    if raw.depends:
-        _replace_in_list(raw, "depends", dependency)
-    if raw.ignore:
-        _replace_in_list(raw, "ignore", dependency)
-    if before := raw.prerequisites:
-        raw.prerequisites = None
-        raw.add_prerequisite(_replaced(before, dependency))
-
-
-def _replace_in_list(node: RawNode, name: str, replace: Callable[[Node], Sequence[Node]]) -> bool:
-    """In one of a node's lists, and in the set that SCons keeps beside it. False if nothing changes."""
-    before = getattr(node, name)
-    if (after := _replaced(before, replace)) == before:
-        return False
-    setattr(node, name, list(dict.fromkeys(after)))
-    setattr(node, f"{name}_set", set(after))
-    node._children_reset()
-    return True
-
-
-def _replaced(nodes: Sequence[Node], replace: Callable[[Node], Sequence[Node]]) -> list[Node]:
-    return [new for old in nodes for new in replace(old)]
-
-
-def move_dependencies(source: Node, target: Node, is_taken: Callable[[Node], bool]) -> None:
-    """Give a target what `Depends` said of another node.
-
-    That one keeps those for which `is_taken` is false.
-    """
-    raw = cast(RawNode, source)
-    target.add_dependency(raw.depends)
-    raw.depends = [node for node in raw.depends if not is_taken(node)]
-    raw.depends_set = set(raw.depends)
-
-
-def copy_marks(source: Node, target: Node) -> None:
-    """Give a target what `AlwaysBuild`, `Precious`, `NoClean` and `NoCache` said of another node."""
-    for name in ("always_build", "precious", "noclean", "nocache"):
-        if getattr(source, name):
-            setattr(target, name, True)
-
-
-def choose_linker_by_samples(target: Node, env: Env) -> None:
-    """To choose between $CC and $CXX, SCons goes through all the objects, thrice for each use of $LINK."""
-    if env.get("SMARTLINK") is not smart_link:
-        return
-    samples = {
-        str(getattr(o.sources[0], "name", "")).rpartition(".")[2]: o for o in target.sources if o.sources
-    }
-    # For D, SCons changes the environment as it chooses.
-    if "d" not in samples and len(samples) < len(target.sources):
-
-        def choose(source: object, target: object, env: Env, for_signature: bool) -> str:
-            return str(smart_link(list(samples.values()), target, env, for_signature))
-
-        override(target, {"SMARTLINK": choose})
-        notes_on(target).samples = list(samples.values())
-
-
-def override(target: Node, variables: Mapping[str, object]) -> None:
-    """Change construction variables for one target that is already declared."""
-    executor = cast(RawNode, target).get_executor()
-    executor.overridelist = [*executor.overridelist, variables]
-    executor.cleanup()

@@ -20,10 +20,11 @@ from ..environment.literals import without_signatures
 from ..internals import Builder, Env, Layer, Node, builders, notes_on
 from ..internals.builders import CreateNodes, Declare, ObjectsAlike, Sources
 from ..internals.configure import is_check
+from ..kinds import LINKED, OBJECTS, Kind
 from ..messages import calling_line, stop, stops_build, warn
 from ..overlay.overlay import Overlay
 from ..places import InOverlay
-from ..state import LINKED, OBJECTS, Binding, Build, Kind, Run, binding_of
+from ..state import Binding, Build, Run, binding_of
 from . import configure, globs, placement
 from .common_targets import Call, CommonTargets
 

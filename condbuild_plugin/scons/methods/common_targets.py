@@ -15,8 +15,9 @@ from SCons.Scanner import FindPathDirs
 from ...core.errors import CondbuildError
 from ..compiling.includes import first_generated
 from ..internals import Builder, Env, Node, builders
+from ..kinds import LINKED, OBJECTS, Kind
 from ..places import InOverlay
-from ..state import LINKED, OBJECTS, Build, Kind
+from ..state import Build
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,11 +13,12 @@ from ..compiling.starting import CannotRun, runner_for
 from ..internals import Env, Node, nodes, targets
 from ..internals import configure as contexts
 from ..internals.configure import Check, Context, TryRun
+from ..kinds import Kind
 from ..messages import builds_nothing, stops_build, warn
 from ..overlay.executor import Step, VariantExecutor
 from ..overlay.overlay import reading, set_to
 from ..places import InOverlay
-from ..state import Build, Kind, binding_of
+from ..state import Build, binding_of
 from . import failed_checks, run
 from .common_targets import conflict
 

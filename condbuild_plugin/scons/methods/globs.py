@@ -17,9 +17,10 @@ from ...core.trace import IS_ON, trace
 from ...project.globs import EmptyGlob, excludes_folders, further_patterns, no_sources
 from ..internals import Env, FileSystem, Node
 from ..internals.nodes import variant_dir_sources
+from ..kinds import Kind
 from ..messages import calling_line, stops_build
 from ..overlay.listing import NodeTree
-from ..state import Binding, Kind, Run, bound
+from ..state import Binding, Run, bound
 
 Entry = tuple[Node, str]
 

@@ -22,8 +22,9 @@ from ...toolchains import emscripten
 from ..compiling import runtime
 from ..internals import Env, Node, nodes, notes_on, targets
 from ..internals.protocols import NodeProxy
+from ..kinds import LINKED
 from ..messages import warn
-from ..state import LINKED, Build
+from ..state import Build
 
 
 def loaded_by(sources: Sequence[Node]) -> list[Node]:

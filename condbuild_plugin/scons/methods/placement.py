@@ -7,8 +7,8 @@ from SCons.Node.FS import Base
 from SCons.Util import flatten
 
 from ..internals import Builder, Env, Node, builders, nodes
+from ..kinds import OBJECTS, Kind
 from ..places import Place
-from ..state import OBJECTS, Kind
 
 
 def nodes_for(

@@ -15,7 +15,8 @@ from ...project.settings import FILE_NAME
 from ...project.settings.release import Release
 from ..compiling import runtime
 from ..internals import Node, nodes, notes_on, targets
-from ..state import LINKED, OBJECTS, Build, Kind
+from ..kinds import LINKED, OBJECTS, Kind
+from ..state import Build
 
 #: For each kind of target: the variables with its prefix and suffix, and those that it has on Linux.
 _AFFIXES = {

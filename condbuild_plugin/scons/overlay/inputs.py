@@ -10,7 +10,7 @@ import os
 
 from SCons.Node.FS import Base, Dir
 
-from ..internals import Node, nodes, targets
+from ..internals import Node, nodes, rewiring, targets
 from . import folders, staging_plan
 from .executor import Step
 from .overlay import Overlay, Overlays
@@ -32,7 +32,7 @@ class Inputs:
 
         step = Step(self._overlay, is_toolchains)
         given = list(target.sources)
-        targets.replace_inputs(target, meant, meant)
+        rewiring.replace_inputs(target, meant, meant)
         if is_toolchains or is_c:
             return step
         env = targets.env_of(target)
@@ -71,7 +71,7 @@ def settle_aliases(overlays: Overlays) -> None:
         return _in_all_variants(overlays, node)
 
     for alias in targets.aliases():
-        targets.replace_inputs(alias, meant, meant)
+        rewiring.replace_inputs(alias, meant, meant)
 
 
 def _in_one_variant(owner: Overlay, node: Node) -> list[Node]:

@@ -12,7 +12,7 @@ from SCons.Util import is_List
 
 from ...core.paths import is_below
 from ...core.trace import trace
-from ..internals import Env, Node, targets
+from ..internals import Env, Node, rewiring, targets
 from . import folders
 from .overlay import Overlay
 
@@ -39,7 +39,7 @@ class PathVariables:
                 trace("for %s, $%s means %s", target.path, name, own)
                 changed[name] = own
         if changed:
-            targets.override(target, changed)
+            rewiring.override(target, changed)
         self._redirect_chdir(target)
 
     def _candidates_in(self, env: Env) -> dict[str, object]:
@@ -63,7 +63,7 @@ class PathVariables:
         if isinstance(folder, str):
             folder = self._layout.fs.Dir(self._contents.in_place(absolute(folder, self._contents.top)))
         if isinstance(folder, Base):
-            targets.set_chdir(target, self._own_node(folder, target))
+            rewiring.set_chdir(target, self._own_node(folder, target))
 
     def _own_node(self, value: object, target: Node) -> Node:
         """A folder with generated files alone is the variant's. One that is only read is the project's."""

@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager
 
 from ...project.ownership import Ownership
 from ...toolchains import debug_paths
-from ..internals import Node, nodes, targets
+from ..internals import Node, nodes, rewiring, targets
 from ..overlay import folders
 from ..overlay.overlay import Overlay, scanning, set_to
 from .editor_view import EditorView
@@ -43,8 +43,8 @@ class InOverlay(Place):
     def declared(self, node: Node) -> Node:
         target = self.target(node)
         if target is not node and not nodes.is_folder(node):
-            targets.copy_marks(node, target)
-            targets.move_dependencies(node, target, self._holds)
+            rewiring.copy_marks(node, target)
+            rewiring.move_dependencies(node, target, self._holds)
         return target
 
     def source(self, node: Node, *, of_alias: bool = False) -> Node:

@@ -15,8 +15,9 @@ from ...project.beside import LibrariesBeside
 from ...project.ownership import Ownership
 from ..compiling import runtime
 from ..internals import Node, targets
+from ..kinds import OBJECTS, Kind
 from ..messages import say, warn
-from ..state import OBJECTS, Build, Kind, Run
+from ..state import Build, Run
 
 
 @contextmanager

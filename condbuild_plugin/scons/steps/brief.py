@@ -23,7 +23,8 @@ from ...core.verdicts import Verdict
 from ..environment import capture
 from ..environment.spawn import starts_commands_plainly
 from ..internals import Layer, Node, printing, process, targets
-from ..state import LINKED, OBJECTS, Build, ProgramRun, Run
+from ..kinds import LINKED, OBJECTS
+from ..state import Build, ProgramRun, Run
 from .report import name_of
 
 _UP_TO_DATE = re.compile(r"scons: `.*' is up to date\.\n")
@@ -131,7 +132,7 @@ class Reporter:
             self._send(Finished(running.step, output, failure is not None, self._command_of(failure)))
 
     def _step(self, target: Node, build: Build | None) -> Step:
-        label, is_plain = self._copy_of or _label(build), not targets.has_added_action(target)
+        label, is_plain = self._copy_of or _label(build), not targets.has_added_actions(target)
         if build and target in build.runs:
             return Step(label, "Running", name_of(target.sources[0], build), is_plain)
         kind = build.targets[target] if build else None

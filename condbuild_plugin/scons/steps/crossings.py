@@ -8,8 +8,9 @@ from SCons.Util import flatten
 
 from ...core.errors import CondbuildError
 from ..internals import Node, nodes, targets
+from ..kinds import LINKED
 from ..messages import warn
-from ..state import LINKED, Build, Run
+from ..state import Build, Run
 
 
 def warn_of_other_variants_inputs(run: Run) -> None:

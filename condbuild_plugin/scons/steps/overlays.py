@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 from ..compiling.resources import is_resource
 from ..internals import Node, builders, targets
+from ..kinds import OBJECTS, Kind
 from ..overlay.executor import VariantExecutor
 from ..overlay.inputs import Inputs, settle_aliases
 from ..overlay.overlay import Overlay
 from ..places import InOverlay
-from ..state import OBJECTS, Build, Kind, Run
+from ..state import Build, Run
 
 
 def close(run: Run) -> None:

@@ -9,12 +9,13 @@ from ..compiling import database, debug_paths, guards, libraries, run_paths, ste
 from ..compiling.compiles import Compiles
 from ..compiling.named_files import NamedFiles
 from ..compiling.recipe import Recipe
-from ..internals import Node, checks, notes_on, targets
+from ..internals import Node, checks, notes_on, rewiring, targets
 from ..internals.asked_for import AskedFor
+from ..kinds import LINKED, OBJECTS
 from ..messages import builds_nothing
 from ..methods.release import declare_checksums
 from ..methods.release_files import packed_links
-from ..state import LINKED, OBJECTS, Build, Run, binding_of
+from ..state import Build, Run, binding_of
 from . import header_guards, overlays, precious
 
 
@@ -79,6 +80,6 @@ def _check_toolchains(build: Build, blocked: guards.Guards) -> Iterator[Node]:
         if kind in LINKED:
             with build.place.scanning():
                 libraries.prepare_link(target, env)
-            targets.choose_linker_by_samples(target, env)
+            rewiring.choose_linker_by_samples(target, env)
         if kind in OBJECTS and not error and len(target.sources) == 1:
             yield target

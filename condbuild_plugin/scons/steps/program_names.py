@@ -12,8 +12,9 @@ from ...core import program_names
 from ...core.paths import is_below
 from ...core.trace import trace
 from ..environment import changes
-from ..internals import FileSystem, Node, nodes, targets
-from ..state import Build, Kind
+from ..internals import FileSystem, Node, nodes, rewiring, targets
+from ..kinds import Kind
+from ..state import Build
 
 _Named = TypeVar("_Named")
 _AFFIXES = {
@@ -78,7 +79,7 @@ def _rename_objects_among_inputs(fs: FileSystem, build: Build, hosts_names: dict
                     meant[named] = [node]
     if meant:
         for target in build.targets:
-            targets.replace_inputs(target, lambda n: meant.get(n, [n]), lambda n: meant.get(n, [n]))
+            rewiring.replace_inputs(target, lambda n: meant.get(n, [n]), lambda n: meant.get(n, [n]))
 
 
 def _rename(fs: FileSystem, programs: dict[str, Node]) -> None:
@@ -101,7 +102,7 @@ def _rename(fs: FileSystem, programs: dict[str, Node]) -> None:
         named[:] = list(map(meant, named))
     for alias in aliases:
         if any(meant(source) is not source for source in alias.sources):
-            targets.replace_inputs(alias, lambda source: [meant(source)], lambda other: [other])
+            rewiring.replace_inputs(alias, lambda source: [meant(source)], lambda other: [other])
 
 
 def _meant_by(

@@ -19,8 +19,9 @@ from ...core.verdicts import Verdict
 from ...project.build_folders import is_variant_folder
 from ..internals import Node, nodes, notes_on
 from ..internals.targets import State, state
+from ..kinds import LINKED, OBJECTS
 from ..messages import say
-from ..state import LINKED, OBJECTS, Build
+from ..state import Build
 from .results import endings_of_runs, is_on_disk
 
 _SHOWN_OUTPUTS = 3

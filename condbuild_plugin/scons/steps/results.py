@@ -8,7 +8,8 @@ from ...core.errors import CondbuildError
 from ...core.verdicts import Ending, Verdict
 from ..internals import Node, notes_on
 from ..internals.targets import State, is_done, made_with, state
-from ..state import OBJECTS, Build
+from ..kinds import OBJECTS
+from ..state import Build
 
 _DONE = (State.BUILT, State.UP_TO_DATE)
 

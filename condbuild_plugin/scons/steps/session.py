@@ -13,7 +13,7 @@ import SCons.Script
 
 from ...core import terminal
 from ...core.errors import CondbuildError, Note
-from ...core.variant import Variant, platform_of
+from ...core.variant import Variant
 from ...goals import take_mailbox
 from ...project import build_folders, habits, locks, presets
 from ...project import matrix as planning
@@ -50,7 +50,7 @@ from ..overlay.overlay import Overlays, reading
 from ..places import InPlace, Place
 from ..record import last_build, unfinished
 from ..state import Run, Setup
-from . import arguments, beside, lacking, left_files, program_names
+from . import arguments, beside, lacking, left_files, program_names, without_matrix
 from .crossings import warn_of_other_variants_inputs
 from .finish import after_cleaning, finish
 from .own_writes import list_if_wanted
@@ -191,30 +191,12 @@ class Session:
             if setup.needs_copies and self._handover:
                 self._handover.finish(setup)
 
-    def _warn_of_early_checks(self) -> None:
-        others = (b for b in self.run.builds.values() if platform_of(b.variant) != platform_of(b.setup.host))
-        if self._has_early_checks and (cross := next(others, None)):
-            message = (
-                "Configure ran before condbuild was loaded,"
-                f" so it answered for this machine and not for {cross.variant.name}"
-            )
-            warn(str(CondbuildError(message, hint='move env.Tool("condbuild") above it')))
-
-    def _warn_of_excluded(self) -> None:
-        """For a build in place. In a copy, the whole build has done it."""
-        for build in self.run.builds.values():
-            setup = build.setup
-            if not (setup.only_variant or build.is_helper):
-                axes, variants = setup.project.settings.matrix, [build.variant]
-                self.run.warnings.in_plan(setup.selector, axes, setup.request, variants, is_of_matrix=False)
-
     def _after_scripts(self) -> None:
         """Ends the run if the variants are built in copies."""
         self._warn_of_command_line()
         if not any(setup.has_matrix for _, setup in self._setups):
             self._do_without_matrix()
-            self._warn_of_early_checks()
-            self._warn_of_excluded()
+            without_matrix.warn(self.run, has_early_checks=bool(self._has_early_checks))
         if self._handover:
             self._handover.call_off()
         self.run.script_writes.warn()

@@ -114,7 +114,7 @@ class SharedFiles(Watcher):
         target, folder = made[0], build.place.outputs.abspath
         self._check_inputs(target, build, folder)
         is_toolchains = build.targets[target] is not None or is_resource(target)
-        if is_toolchains and not targets.has_added_action(target):
+        if is_toolchains and not targets.has_added_actions(target):
             yield
             return
         step = self._current.step = _Step(build, folder, made, shown(target.abspath, folder))

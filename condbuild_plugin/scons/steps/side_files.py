@@ -17,7 +17,8 @@ from ...project import stamps
 from ...project.ownership import Origin, Owner, Ownership
 from ...project.writing import remove
 from ..internals import Layer, Node, checks, nodes, process, targets
-from ..state import Kind, Run
+from ..kinds import Kind
+from ..state import Run
 
 
 @dataclass(frozen=True)

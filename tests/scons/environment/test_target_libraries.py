@@ -59,6 +59,7 @@ def test_one_table_for_all_variants_and_libraries(tree, way):
         ("#include <Windows.h>", "windows-amd64", "write windows.h"),
         ('#include "Sub/Own.h"', "windows-amd64", "write sub/own.h"),
         ("#include <sys/select.h>", "windows-amd64", "belongs to Unix, and is nothing to install"),
+        ("#include <sys/io.h>", "linux-arm64", "belongs to other systems or processors"),
         ("#include <windows.h>", "linux-arm64", "belongs to Windows, and is nothing to install"),
         ("#include <Cocoa/Cocoa.h>", "darwin-arm64", "SDKROOT"),
         ("#include <WinSock2.h>", "windows-amd64@zig", "write winsock2.h"),
