@@ -72,11 +72,17 @@ def _config_folder(layouts: Sequence[Layout]) -> list[str]:
     if not scripts:
         return []
 
+    # A package for Windows has no run bits.
+    commands = {
+        name: shlex.join([path] if os.access(path, os.X_OK) else ["sh", path])
+        for name, path in scripts.items()
+    }
+
     def fill(draft: str) -> None:
-        for name, path in scripts.items():
+        for name, command in commands.items():
             # A link would not do: some find their folders from $0.
             with open(os.path.join(draft, name), "wb") as file:
-                file.write(os.fsencode(f'#!/bin/sh\nexec {shlex.quote(path)} "$@"\n'))
+                file.write(os.fsencode(f'#!/bin/sh\nexec {command} "$@"\n'))
             os.chmod(file.name, 0o755)
 
-    return [store.filled(store.path_for("programs", scripts.values()), fill)]
+    return [store.filled(store.path_for("programs", commands.values()), fill)]

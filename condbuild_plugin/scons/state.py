@@ -199,6 +199,8 @@ class Build:
     abandoned: bool = False
     #: Those of `[libraries]`, once an environment has needed them.
     libraries: VariantLibraries | None = None
+    #: Set while they are being got, and so for good if that fails.
+    lacks_libraries: bool = False
     #: What `methods/inko.py` has found out of its modules.
     inko_modules: object = None
 

@@ -169,3 +169,11 @@ def test_a_cxx_library_from_msvc_is_named_when_mingw_cannot_link_it(tree):
     tree.run(MINGW, "-c", "shape.c", "-o", "shape.obj")
     tree.run("llvm-ar", "rc", "sdk/lib/shape.lib", "shape.obj")
     assert "MSVC" not in tree.condbuild("build", "os=windows", status=2).text
+
+
+@pytest.mark.thorough
+def test_a_config_script_needs_no_run_bit(tree):
+    files = {"sdk/bin/x-config": "#!/bin/sh\necho -DBY_CONFIG\n", "sdk/include/x.h": ""}
+    tree.write({**files, "condbuild.toml": 'libraries.x.path = "sdk"'})
+    tree.write({"SConstruct": 'env = Environment()\nenv.ParseConfig("x-config")\nprint(*env["CPPDEFINES"])'})
+    assert "BY_CONFIG" in tree.condbuild("build").lines

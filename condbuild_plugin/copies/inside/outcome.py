@@ -72,7 +72,7 @@ def hint_at_hosts_branch(
     """A build that works may still be wrong, so it gets the hint too. What fails later has another cause."""
     if session.loads_tool or (outcome.is_silent and not has_failed):
         return
-    if has_failed and (outcome.hints or session.is_cut_short or session.lacks_toolchain()):
+    if has_failed and (outcome.hints or session.is_cut_short or session.lacks_means()):
         return
     doubt = host_branch.doubt(order, session.copy, session.declared)
     if doubt is None or session.copy.has_reported(doubt.hint):

@@ -112,7 +112,10 @@ class CopySession(Session):
         self._setups.append((overrides, setup))
         return setup
 
-    def lacks_toolchain(self) -> bool:
+    def lacks_means(self) -> bool:
+        """Whether the variant has no toolchain, or has not got its `[libraries]`."""
+        if any(build.lacks_libraries for build in self.run.builds.values()):
+            return True
         env = self._environments.first if self._environments else None
         return env is not None and bound(env).found_toolchain is None
 

@@ -58,9 +58,11 @@ def _of(env: Env) -> VariantLibraries:
     binding = bound(env)
     build = binding.build
     if build.libraries is None:
+        build.lacks_libraries = True
         # The lock and the cache are no files that the script writes.
         with binding.run.watchers.unheard():
             build.libraries = VariantLibraries(_get(env), build.variant)
+        build.lacks_libraries = False
         build.package_folders = list(map(Path, build.libraries.linked))
         build.licences_of = build.libraries.licences_of
     return build.libraries

@@ -53,3 +53,12 @@ def test_a_failure_with_another_cause_gets_no_such_hint(tree):
     assert "asks" in hints(tree)
     tree.write({"main.c": "syntax error"})
     assert "asks" not in hints(tree, status=2)
+
+
+@pytest.mark.thorough
+def test_nor_does_a_library_that_cannot_be_had(tree):
+    script = 'import sys\nwhere = sys.platform\nProgram("main.c")'
+    tree.write({"SConstruct": script, "main.c": printing(1), "condbuild.toml": 'libraries.x.path = "gone"'})
+    result = tree.condbuild("build", "os=windows", status=2)
+    assert "gone" in result.err
+    assert "asks" not in result.text
