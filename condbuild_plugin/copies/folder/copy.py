@@ -7,7 +7,7 @@ folder stands for a folder above, and the project's copy lies that much deeper.
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 from ...core.errors import CondbuildError
@@ -194,18 +194,27 @@ class Copy:
     def show_old_output(self, path: str) -> None:
         self._old.show([self.ownership.name(path)])
 
-    def close(self, *, has_run_commands: bool) -> None:
+    def close(self, *, has_run_commands: bool, test_logs: Iterable[str] = ()) -> None:
+        """What only tests have changed is put back by the next build, so that each run starts alike."""
         with self._writing():
             self.edits.note()
             self._move_database(_HIDDEN_DATABASE, DATABASE)
             if has_run_commands:
                 # A command's copy of a file may have the very size and time of the one that it replaces.
                 generated = self.ownership.outputs.intersection(self.ownership.copies)
-                self._mirror.keep_as_remade((self._mirror.changed() | generated) - self.edits.names)
+                changed = self._mirror.changed() - self.edits.names
+                by_tests = self._written_only_by(test_logs, changed - generated)
+                self._mirror.keep_as_remade((changed - by_tests) | (generated - self.edits.names))
+                self._mirror.note_rewritten(by_tests)
             self.links.remove()
             self._old.show_all()
             if self._is_new and self._is_too_shallow:
                 self._discard()
+
+    def _written_only_by(self, targets: Iterable[str], names: set[str]) -> set[str]:
+        writers, origins = set(self.ownership.names(targets)), self.ownership.side_files
+        known = (name for name in names - self._record.remade if name in origins and origins[name].writers)
+        return {name for name in known if writers.issuperset(origins[name].writers)}
 
     def remove_if_cleaned(self) -> None:
         """After `scons -c`: a copy without outputs goes too."""

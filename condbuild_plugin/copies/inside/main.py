@@ -107,7 +107,9 @@ class _VariantRun:
             )
         if copy:
             os.chdir(self.order.root)
-            copy.close(has_run_commands=bool(session and session.has_run_commands))
+            builds = session.run.builds.values() if session else ()
+            logs = [log.abspath for build in builds for log in build.runs]
+            copy.close(has_run_commands=bool(session and session.has_run_commands), test_logs=logs)
             if self._cleans and not has_failed:
                 copy.remove_if_cleaned()
                 outcome.has_cleaned = True

@@ -142,3 +142,18 @@ def test_the_timeout_ends_a_test(tree):
 def test_a_mistake_is_never_a_success(tree, settings, words, message):
     tree.write({"SConstruct": unedited(PROGRAMS), **FILES, "condbuild.toml": settings})
     assert message in tree.condbuild("test", *words, status=2).err
+
+
+@pytest.mark.thorough
+def test_each_run_in_a_copy_starts_from_the_projects_files(tree):
+    source = """
+        #include <stdio.h>
+        int main(void) { int was = fgetc(fopen("golden", "r"));
+                         fputc('b', fopen("golden", "w")); return was != 'b'; }
+    """
+    tree.write({"SConstruct": 'Program("t.c")', "t.c": source, "golden": "a"})
+    tree.write({"condbuild.toml": 'tests.programs = ["t"]'})
+    for _ in range(3):
+        result = tree.condbuild("test", status=1)
+        assert verdicts(result) == {(HOST, "t"): "failed"}
+        assert "was changed" not in result.text
