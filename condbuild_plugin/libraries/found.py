@@ -19,6 +19,8 @@ class VariantLibraries:
         layouts = [Layout(folder, variant) for folder in folders]
         self._changing = [layout for layout in layouts if not layout.folder.is_fixed]
         self.headers = list(dict.fromkeys(path for layout in layouts for path in layout.headers))
+        #: Those to scan, since a header may include a file outside them. `..` leads up from a link's target.
+        self.scanned = [os.path.realpath(path) for layout in self._changing for path in layout.headers]
         #: The folders that links search. Programs load from them too, or on Windows from `bin/` beside them.
         self.linked = list(dict.fromkeys(path for layout in layouts for path in layout.libraries))
         #: For an environment variable, the folders that it must start with.

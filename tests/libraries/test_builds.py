@@ -90,6 +90,38 @@ def test_a_change_in_a_folder_rebuilds(tree, way):
     assert not (tree / "condbuild.lock").exists()
 
 
+@pytest.mark.thorough
+@ways
+def test_what_a_folders_headers_and_links_lead_to_is_an_input(tree, way):
+    real, sdk = tree.root.parent / "real", tree.root.parent / "sdk"
+    write_files(real, {"include/w.h": b'#include "../src/impl.h"\n', "include/v.h": "../src/v.h"})
+    write_files(real, {"src/impl.h": b"#define W 1\n", "src/v.h": b"#define V 1\n"})
+    write_files(sdk, {"include": "../real/include", "lib/libn.a": "../../real/libn.a"})
+    main = '#include <stdio.h>\n#include <w.h>\n#include <v.h>\nextern int n;\nint main(void) { printf("%d%d%d%d", C, W, V, n); }'
+    tree.write({"condbuild.toml": 'libraries.w.path = "../sdk"', "main.c": main})
+    body = """conf = Configure(env)
+is_new = conf.TryCompile("#include <w.h>\\nint a[W - 2];\\n", ".c")
+conf.Finish()
+env.Program("app", "main.c", LIBS=["n"], CPPDEFINES={"C": int(is_new)})
+"""
+
+    def archive(number):
+        write_files(real, {"n.c": f"int n = {number};".encode()})
+        tree.run("gcc", "-c", real / "n.c", "-o", real / "n.o")
+        tree.run("ar", "rc", real / "libn.a", real / "n.o")
+
+    archive(1)
+    assert build(tree, way, body)[1] == "0111"
+    assert not commands(build(tree, way, body)[0])
+    for number, printed in ((0, "0011"), (2, "1211")):
+        write_files(real, {"src/impl.h": f"#define W {number}\n".encode()})
+        assert build(tree, way, body)[1] == printed
+    write_files(real, {"src/v.h": b"#define V 2\n"})
+    assert build(tree, way, body)[1] == "1221"
+    archive(2)
+    assert build(tree, way, body)[1] == "1222"
+
+
 def test_a_missing_folder_is_named(tree):
     tree.write({"condbuild.toml": '[libraries]\ngreet = { path = "sdk" }', "SConstruct": in_place(PLAIN)})
     assert f"is not there: {tree / 'sdk'}" in tree.scons(status=2).err

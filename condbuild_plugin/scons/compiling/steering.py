@@ -39,13 +39,18 @@ def add_to_signatures(build: Build) -> None:
 
 
 def include_folders(env: Env, sources: Sequence[Node]) -> list[Node]:
-    """Where a compiler looks for headers after the folders of its command."""
-    environ = env.get("ENV", {})
-    if INCLUDE_PATHS.isdisjoint(environ) or binding_of(env) is None or not sources:
+    """Where a compiler looks for headers after CPPPATH. The folders of `[libraries]` are system folders."""
+    binding = binding_of(env)
+    if binding is None or not sources:
+        return []
+    of_libraries = binding.build.libraries.scanned if binding.build.libraries else []
+    if not of_libraries and INCLUDE_PATHS.isdisjoint(env.get("ENV", {})):
         return []
     own = _INCLUDE_PATH_BY_SUFFIX.get(getattr(sources[0], "suffix", ""), "CPLUS_INCLUDE_PATH")
     top = env.fs.Top.abspath
-    paths = [os.path.join(top, entry) for name in ("CPATH", own) for entry in _entries(env, name)]
+    paths = [
+        os.path.join(top, each) for each in (*_entries(env, "CPATH"), *of_libraries, *_entries(env, own))
+    ]
     return [folder for path in paths if (folder := nodes.folder_at(env.fs, path))]
 
 

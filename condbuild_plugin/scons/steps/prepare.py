@@ -30,7 +30,6 @@ def prepare(run: Run, conflicts: Iterable[tuple[Node, CondbuildError]], *, build
     header_guards.name_as_in_place(run)
     precious.start_from_checked_in(run)
     _keep_apart_in_caches(run)
-    checks.add_to_include_path(steering.include_folders)
     compiles, named_files = Compiles(builds_once=builds_once), NamedFiles(builds_once=builds_once)
     for build in builds:
         ready = list(_check_toolchains(build, blocked))

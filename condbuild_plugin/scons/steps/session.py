@@ -24,7 +24,7 @@ from ...project.selector import Selector
 from ...project.warnings import Warnings
 from ...toolchains.finder import Finder
 from .. import goals
-from ..compiling import database, guards, libraries, web
+from ..compiling import database, guards, libraries, steering, web
 from ..environment import commands, compiler_facts, conventions, programs
 from ..internals import (
     Env,
@@ -112,6 +112,7 @@ class Session:
         compiler_facts.install()
         guards.install()
         libraries.install()
+        checks.add_to_include_path(steering.include_folders)
         calls.around_glob(self._glob)
         calls.after_file(self.run.provenance.note_file)
         script.around_build(self._build)
