@@ -97,6 +97,11 @@ def package_of(missing: Missing) -> Package | None:
     return None
 
 
+def is_in_conda(name: str) -> bool:
+    """Whether that is conda-forge's name for one of those libraries."""
+    return any(line.split()[0] == name.lower() for line in _PACKAGES.strip().splitlines())
+
+
 def installed_package_of(missing: Missing) -> Package | None:
     """The Debian package from which this machine's own build gets it."""
     name = escape(missing.name)

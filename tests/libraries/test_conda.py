@@ -14,7 +14,9 @@ import pytest
 
 from condbuild_plugin import CondbuildError
 from condbuild_plugin.libraries.conda import lock
+from condbuild_plugin.project.settings import files_in, load
 from tests.harness import environment
+from tests.libraries.packages import Channel
 
 pytestmark = pytest.mark.host("linux")
 
@@ -88,6 +90,73 @@ def test_the_lock_keeps_versions_until_it_is_renewed(tree, channel, cache):
     assert {name: version for name, (version, _) in got(tree).items()} == {"a": "1.0", "c": "2.0"}
     assert (got(tree, "--update")["a"][1] / "include/a.h").read_text() == "2.0"
     assert locked(tree) == ["linux-64/a-2.0-0.tar.bz2", "linux-64/c-2.0-0.tar.bz2"]
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize(
+    ("local", "versions"),
+    [
+        ('libraries.a = "2.0"', {"a": "2.0", "b": "1.0"}),
+        ('libraries.c = "*"', {"a": "1.0", "b": "1.0", "c": "2.0"}),
+        ('libraries.a.path = "mine"', {"a": "-", "b": "1.0"}),
+        ('libraries.a.when = "windows"', {"b": "1.0"}),
+        ('channels = ["../other"]', {"a": "3.0", "b": "3.0"}),
+    ],
+)
+def test_one_persons_settings_never_change_the_lock(tree, channel, local, versions):
+    def now(*arguments):
+        return {name: version for name, (version, _) in got(tree, *arguments).items()}
+
+    other = Channel(tree.root.parent / "other")
+    for name in "ab":
+        channel.add(name, "1.0")
+        other.add(name, "3.0")
+    settings(tree, 'a = "*"\nb = "*"')
+    now()
+    before = (tree / "condbuild.lock").read_text()
+    for name in "abc":
+        channel.add(name, "2.0")
+    tree.write({"condbuild.local.toml": local, "mine/include/a.h": ""})
+    assert now() == versions
+    assert "choosing" not in tree.condbuild("libraries").err
+    assert "condbuild.lock stays as it is" in tree.condbuild("libraries", "--update").err
+    assert now()["b"] != "1.0"
+    tree.write({"condbuild.local.toml": ""})
+    assert now() == {"a": "1.0", "b": "1.0"}
+    assert (tree / "condbuild.lock").read_text() == before
+
+
+def test_a_person_follows_the_projects_renewed_lock(tree, channel):
+    for name in "ab":
+        channel.add(name, "1.0")
+    settings(tree, 'a = "*"')
+    tree.write({"condbuild.local.toml": 'libraries.b = "*"', "mine/include/b.h": ""})
+    assert got(tree)["a"][0] == "1.0"
+    assert not (tree / "condbuild.lock").exists()
+    channel.add("a", "2.0")
+    # A further folder has no bearing on the lock.
+    tree.write({"condbuild.local.toml": 'libraries.b.path = "mine"'})
+    got(tree)
+    assert locked(tree) == ["linux-64/a-2.0-0.tar.bz2"]
+    tree.write({"condbuild.local.toml": 'libraries.b = "*"'})
+    assert got(tree)["a"][0] == "2.0"
+
+
+@pytest.mark.no_build
+@pytest.mark.parametrize(
+    ("shared", "local", "expected"),
+    [
+        ('{ version = "*", when = "unix" }', '{ path = "mine" }', ({"path": "mine"}, "unix")),
+        ('{ debian = "a-dev", when = "unix" }', '"2"', ({"version": "2"}, "unix")),
+        ('{ debian = "a-dev" }', '{ version = "2", when = "linux" }', ({"version": "2"}, "linux")),
+        ('"1"', '{ when = "linux" }', ({"version": "1"}, "linux")),
+    ],
+)
+def test_a_persons_source_replaces_the_projects(tree, shared, local, expected):
+    tree.write(
+        {"condbuild.toml": f"libraries.a = {shared}", "condbuild.local.toml": f"libraries.a = {local}"}
+    )
+    assert load(files_in(str(tree.root)), {}).libraries == {"a": expected}
 
 
 def test_a_lock_of_the_first_format_is_followed_and_kept(tree, channel):
@@ -184,7 +253,8 @@ def test_a_package_runs_nothing_and_its_links_stay_inside(tree, channel, tmp_pat
 @pytest.mark.parametrize(
     ("libraries", "variant", "phrases"),
     [
-        ('nope = "*"', "linux-amd64", ["shelf has no package 'nope' for linux-amd64"]),
+        ('nope = "*"', "linux-amd64", ["shelf has no package 'nope' for linux-amd64", "package's name"]),
+        ('glib = "*"', "linux-amd64", ["no package 'glib'", "hint: if only this platform lacks it"]),
         ('a = ">=7"', "linux-amd64", ["no versions in shelf fit", '"*" takes any']),
         ('a = "other::a"', "linux-amd64", ["'libraries.a' is not a package's name with a version"]),
         ('a = { verison = "*" }', "linux-amd64", ["unknown key 'libraries.a.verison'", "'version'"]),

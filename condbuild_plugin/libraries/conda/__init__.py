@@ -16,6 +16,7 @@ from ...core.trace import trace
 from ...core.variant import Variant, platform_of
 from ...hookspecs import hookimpl
 from ...project.locks import briefly_locked
+from ...project.settings.files import LOCAL_FILE_NAME
 from ...project.settings.libraries import LOCK
 from .. import store
 from ..source import LibraryFolder, LibraryOrder, LibrarySource
@@ -68,11 +69,25 @@ def _of_use(packages: Sequence[Package], order: LibraryOrder) -> list[Package]:
 
 
 def _solution(order: LibraryOrder) -> Solution:
-    """The lock's packages for the order. If it has none, they are chosen and added to it."""
     path = os.path.join(order.root, LOCK)
     names = tuple(channels.by_name(order))
     question = Solution(platform_of(order.variant).name, names, dict(order.wanted), ())
-    if not order.update and (known := lock.answer(lock.read(path), question)):
+    if not order.settings.has_personal_packages:
+        return _from_lock(path, question, order)
+    # One person's choices go into a lock in the cache. They are made anew when the project's have changed.
+    shared = [each for each in lock.read(path) if each.platform == question.platform]
+    sums = (package.sha256 for each in shared for package in each.packages)
+    personal = store.path_for("personal", [os.path.realpath(path), question.platform, *sums]) + ".lock"
+    if order.update:
+        order.say(f"{LOCK} stays as it is, because {LOCAL_FILE_NAME} changes the packages or channels")
+    return _from_lock(personal, question, order, shared)
+
+
+def _from_lock(
+    path: str, question: Solution, order: LibraryOrder, shared: Sequence[Solution] = ()
+) -> Solution:
+    """A lock's packages for the order. If it has none, they are chosen close to `shared`, and added."""
+    if not order.update and (known := lock.answer([*lock.read(path), *shared], question)):
         return known
     _require_rattler()
     from .solving import solve
@@ -82,8 +97,9 @@ def _solution(order: LibraryOrder) -> Solution:
         solutions = lock.read(path)
         if not order.update and (known := lock.answer(solutions, question)):
             return known
-        earlier = [each for each in solutions if each.platform == question.platform and not order.update]
-        solution = question._replace(packages=solve(order, [p for each in earlier for p in each.packages]))
+        earlier = [each for each in (*solutions, *shared) if each.platform == question.platform]
+        preferred = {package.name: package for each in earlier for package in each.packages}
+        solution = question._replace(packages=solve(order, [] if order.update else [*preferred.values()]))
         if order.may_write_lock:
             kept = [each for each in solutions if not _is_replaced(each, solution, order)]
             lock.write(path, [*kept, solution])

@@ -17,6 +17,7 @@ from ...core.variant import Variant, platform_of
 from .. import store
 from ..choice import without
 from ..glibc import of_host, of_variant
+from ..known import is_in_conda
 from ..source import LibraryOrder, NotForVariantError
 from . import channels, lock, network
 from .lock import Package
@@ -112,10 +113,11 @@ class _Solver:
     def _check_names(self, known: set[str]) -> None:
         for name in self._specs:
             if name.lower() not in known:
+                naming = "a library goes by its package's name in the channel, as SQLite by 'libsqlite'.\nIf"
                 raise NotForVariantError(
                     f"{self.names} has no package {name!r} for {platform_of(self._variant).name}",
-                    hint="a library goes by its package's name in the channel, as SQLite by 'libsqlite'.\n"
-                    f'If only this platform lacks it, add when = "{without(self._variant)}"',
+                    hint=f"{'if' if is_in_conda(name) else naming} only this platform lacks it,"
+                    f' add when = "{without(self._variant)}"',
                 )
 
     def _too_new(self, records: Sequence[rattler.RepoDataRecord], system: str) -> CondbuildError:

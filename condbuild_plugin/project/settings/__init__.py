@@ -6,6 +6,7 @@ beside this. A reader names the key that is wrong, and `load` adds the file.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -31,7 +32,7 @@ from .files import (
     shortest,
 )
 from .flag_table import read_flags
-from .libraries import Library, read_channels, read_library
+from .libraries import CHANNELS, Library, bearing_on_lock, laid_over, read_channels, read_library
 from .release import Release, read_release
 from .suffixes import read_suffixes
 from .tests import Tests, read_tests
@@ -84,7 +85,9 @@ class Settings:
     #: Conditions, and what the script is given where they hold, when variants are built in copies.
     arguments: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     libraries: Mapping[str, Library] = field(default_factory=dict)
-    channels: tuple[str, ...] = ("conda-forge",)
+    channels: tuple[str, ...] = CHANNELS
+    #: Whether one person's settings ask for other conda packages or channels than the project's do.
+    has_personal_packages: bool = False
     tests: Tests = field(default_factory=Tests)
     #: Path patterns, and the codes of `check` that are not reported under them.
     silence: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -129,24 +132,39 @@ _READERS: dict[str, Reader[Any]] = {
 def load(paths: Sequence[str], overrides: Mapping[str, Any]) -> Settings:
     """The settings of some files, with each key of `overrides` replacing the files' own."""
     given_axes = read_own_axes(overrides["axes"], "axes") if "axes" in overrides else None
-    values = _read_files(paths, given_axes)
+    shared, values = _read_files(paths, given_axes)
     own_axes = values.get("axes", {}) if given_axes is None else given_axes
-    return Settings(**values | _read_table(overrides, own_axes))
+    given = _read_table(overrides, own_axes)
+    is_personal = bearing_on_lock(shared | given) != bearing_on_lock(values | given)
+    return Settings(**values | given, has_personal_packages=is_personal)
 
 
-def _read_files(paths: Sequence[str], given_axes: Declared | None) -> dict[str, Any]:
-    """Lay each file over those before it. They were right without it, so an error is that file's."""
+def _read_files(paths: Sequence[str], given_axes: Declared | None) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The values without one person's file, and with it.
+
+    Each file is laid over those before it. They were right without it, so an error is that file's.
+    """
+    shared: dict[str, Any] = {}
     document: dict[str, Any] = {}
     values: dict[str, Any] = {}
     for path in paths:
         try:
-            document = merged(document, read_toml(path))
+            document = _laid_over(document, read_toml(path))
             # The axes come first, because they say which keys a matrix has.
             own_axes = read_own_axes(document.get("axes", {}), "axes") if given_axes is None else given_axes
             values = _read_table(document, own_axes)
         except CondbuildError as error:
             raise error.at(shortest(path)) from None
-    return values
+        if os.path.basename(path) != LOCAL_FILE_NAME:
+            shared = values
+    return shared, values
+
+
+def _laid_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    document = merged(below, above)
+    if isinstance(above.get("libraries"), Mapping):
+        document["libraries"] = laid_over(below.get("libraries", {}), above["libraries"])
+    return document
 
 
 def _read_table(table: Mapping[str, Any], own_axes: Declared) -> dict[str, Any]:

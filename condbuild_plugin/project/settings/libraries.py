@@ -9,6 +9,7 @@ from .. import schema
 
 #: Beside the settings. Any variant's build may add to it.
 LOCK = "condbuild.lock"
+CHANNELS = ("conda-forge",)
 
 
 class Library(NamedTuple):
@@ -25,6 +26,23 @@ def read_library(value: Any, key: str) -> Library:
     keys = schema.table_of(schema.name)(value, key)
     when = schema.condition(keys.pop("when"), f"{key}.when") if "when" in keys else None
     return Library(keys or {"version": "*"}, when)
+
+
+def laid_over(below: Mapping[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
+    """Two files' `[libraries]` as one. An entry that names a source replaces all the sources below it."""
+    result = {**below, **above}
+    for name in below.keys() & above.keys():
+        old, new = ({"version": it} if isinstance(it, str) else it for it in (below[name], above[name]))
+        if isinstance(new, Mapping):
+            names_source = bool(new.keys() - {"when"})
+            result[name] = {key: old[key] for key in old if key == "when" or not names_source} | dict(new)
+    return result
+
+
+def bearing_on_lock(values: Mapping[str, Any]) -> object:
+    """Of the values of some settings, those from which the lock is made."""
+    libraries = {name: each for name, each in values.get("libraries", {}).items() if "version" in each.keys}
+    return libraries, values.get("channels", CHANNELS)
 
 
 def read_channels(value: Any, key: str) -> tuple[str, ...]:
