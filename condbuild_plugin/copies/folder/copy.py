@@ -140,7 +140,7 @@ class Copy:
                 self._vacate(was_built)
             elif self.ownership.is_outdated:
                 self._forget_checks()
-            self._mirror.follow(originals)
+            self._mirror.follow(originals, leftovers.is_checked_in)
             self._old.hide(list(self.ownership.old))
             self.links.make()
             self.links.overlook(self._record.remade)

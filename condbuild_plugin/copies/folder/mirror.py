@@ -32,7 +32,7 @@ class Mirror:
         #: The text and the time of each file that a script had rewritten, and that was put back.
         self._put_back: dict[str, tuple[bytes, int]] = {}
 
-    def follow(self, originals: Originals) -> None:
+    def follow(self, originals: Originals, is_tracked: Callable[[str], bool]) -> None:
         record, copies = self._record, self._ownership.copies
         for name in copies.keys() - originals.files.keys():
             trace("removing %s: the project no longer has it", self._path(name))
@@ -40,6 +40,9 @@ class Mirror:
             del copies[name]
         self._follow_folders(originals.folders)
         stale = {name: status for name, status in originals.files.items() if self._is_stale(name, status)}
+        for name in [name for name in stale if self._stays_built(name, is_tracked)]:
+            copies[name] = Copied(_settled_stamp(stale.pop(name)))
+            self.keep_as_remade([name])
         earlier_times = {name: self._clear(name) for name in stale}
         # Whatever becomes of the copying, the record names the files.
         copies.update(dict.fromkeys(stale, Copied()))
@@ -113,6 +116,22 @@ class Mirror:
             return True
         return copied.stamp != copy_stamp(self._path(name))
 
+    def _stays_built(self, name: str, is_tracked: Callable[[str], bool]) -> bool:
+        """Whether an output is spared, although the project has a new file of its name.
+
+        The copy of that file would be removed for the build to make it, and this build may not get to it.
+        """
+        record, path = self._record, self._path(name)
+        if name not in self._ownership.outputs or name in record.fresh or name in record.rewritten:
+            return False
+        copied, original = self._ownership.copies.get(name), self._original(path)
+        if not os.path.lexists(path) or (copied and copied.stamp != copy_stamp(path)):
+            return False
+        with suppress(OSError):
+            if filecmp.cmp(original, path, False):
+                return True
+        return is_tracked(path)
+
     def _clear(self, name: str) -> float | None:
         """Make room for a file or a folder of the project. The result is the time of what was there."""
         path = self._path(name)
@@ -160,7 +179,7 @@ class Mirror:
     def _copy(self, name: str, status: os.stat_result, earlier_time: float | None) -> None:
         path = self._path(name)
         source = self._original(path)
-        is_too_new = Stamp.of(status).is_too_new()
+        original_stamp = _settled_stamp(status)
         trace("copying %s to %s: it is new, or one of the two has changed", source, path)
         try:
             if stat.S_ISLNK(status.st_mode):
@@ -173,7 +192,6 @@ class Mirror:
             self._say(f"{shown(source, self._root)} is not copied: {error.strerror}")
             del self._ownership.copies[name]
             return
-        original_stamp = "" if is_too_new else _original_stamp(status)
         self._ownership.copies[name] = Copied(original_stamp, copy_stamp(path), checksum(path))
 
     def _copy_link(self, source: str, path: str) -> None:
@@ -193,6 +211,11 @@ def _copy_file(source: str, path: str, status: os.stat_result, earlier_time: flo
     # SCons and Python tell versions of a file apart by whole seconds.
     if earlier_time is not None and int(earlier_time) == int(status.st_mtime):
         os.utime(path, (status.st_atime, status.st_mtime - 1))
+
+
+def _settled_stamp(status: os.stat_result) -> str:
+    """Empty for a file so new that another edit could leave its stamp as it is."""
+    return "" if Stamp.of(status).is_too_new() else _original_stamp(status)
 
 
 def _original_stamp(status: os.stat_result) -> str:

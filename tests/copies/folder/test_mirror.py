@@ -27,7 +27,7 @@ class Followed(Tree):
         self.record = CopyRecord(self._top, str(self.root))
         self.record.depth = 0
         self.mirror = Mirror(self._top, PathMap(str(self.root), self._top), self.record, self.said.append)
-        self.mirror.follow(Extent(self._top, [], []).originals)
+        self.mirror.follow(Extent(self._top, [], []).originals, lambda path: False)
         self.record.save()
         return {name: (self / name).read_text() for name in self.files() - {RECORD}}
 
