@@ -20,7 +20,7 @@ RECORD = OURS + "collected"
 
 @dataclass
 class Entry:
-    #: For each variant that has it, the file that it is a copy of. Only a library can have several.
+    #: For each variant that has it, the file that it is a copy of. Variants whose bytes are equal share it.
     origins: dict[str, str] = field(default_factory=dict)
     #: From `content_of`. While the file is being replaced, there are two.
     contents: list[str] = field(default_factory=list)

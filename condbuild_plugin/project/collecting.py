@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,7 +30,7 @@ class Wanted:
 
     path: str
     origin: str
-    #: Whether it only comes along with a binary. Variants may share such a file.
+    #: Whether it only comes along with a binary.
     is_library: bool = False
     #: Where it leads, if it is to be a link.
     link: str | None = None
@@ -38,6 +38,18 @@ class Wanted:
     @property
     def content(self) -> str | None:
         return link_content(self.link) if self.link else content_of(os.path.realpath(self.origin))
+
+
+@dataclass(frozen=True)
+class Others:
+    """The variants that may want a path too. Any but these gives way, as when the mode is switched."""
+
+    #: Those that this build has collected already.
+    done: Container[str] = ()
+    #: All of this build. One that is still to come may have changed too, so it compares when its turn comes.
+    of_build: Container[str] = ()
+    #: Tells whether the matrix has both that variant and this one.
+    shares_matrix: Callable[[str], bool] = lambda variant: True
 
 
 @contextmanager
@@ -63,6 +75,8 @@ class Collection:
         self._is_tracked = Leftovers(lambda path: False).is_checked_in
         #: The files that were to be removed, but are the user's by now.
         self.given_up: list[str] = []
+        #: For each variant of an earlier build that has given way, the files that were its.
+        self.replaced: dict[str, list[str]] = {}
 
     def origins(self) -> dict[str, str]:
         """For the name of each of the variant's files, the path that it was copied from."""
@@ -70,14 +84,17 @@ class Collection:
         own = ((name, entry.origins.get(self._variant)) for name, entry in entries)
         return {name: self._record.path(origin) for name, origin in own if origin}
 
-    def put(self, files: Sequence[Wanted]) -> list[str]:
+    def put(self, files: Sequence[Wanted], others: Others) -> list[str]:
         """Gives the names of the files that it has written."""
         named = self._by_name(files)
         outdated = {name: file for name, file in named.items() if not self._is_in_place(name, file)}
-        for name, file in named.items():
-            self._refuse_rivals(name, file, is_same=name not in outdated)
+        losers = {name: self._giving_way(name, file, others) for name, file in outdated.items()}
         self._refuse_users_files(list(outdated))
         for name, file in outdated.items():
+            for variant in losers[name]:
+                del self._record.entries[name].origins[variant]
+                if variant not in others.of_build:
+                    self.replaced.setdefault(variant, []).append(name)
             self._write(name, file)
         for name, file in named.items():
             # One that the user has put there stays the user's.
@@ -144,21 +161,30 @@ class Collection:
         has_mode = file.link or not entry or stamp.split()[-1:] == original.split()[-1:]
         return bool(stamp and has_mode) and content_of(path) == file.content
 
-    def _refuse_rivals(self, name: str, file: Wanted, *, is_same: bool) -> None:
-        if name not in self._record.entries or (file.is_library and is_same):
-            return
-        origins = self._record.entries[name].origins
-        for variant, origin in list(origins.items()):
-            path = self._record.path(origin)
-            if variant == self._variant or (file.is_library and path == file.origin):
-                continue
-            if os.path.lexists(path):
+    def _giving_way(self, name: str, file: Wanted, others: Others) -> list[str]:
+        """The variants that lose a path to this file. It is an error if one must keep it."""
+        entry = self._record.entries.get(name)
+        if entry is None:
+            return []
+        rivals = [
+            variant
+            for variant, origin in entry.origins.items()
+            if variant != self._variant and not (file.is_library and self._record.path(origin) == file.origin)
+        ]
+        if not rivals or file.content in entry.contents:
+            return []
+        for variant in rivals:
+            if not os.path.lexists(self._record.path(entry.origins[variant])):
+                continue  # its build is gone
+            # One that has shared the file so far would probably have the new bytes too, if it were built.
+            may_lag = variant in others.of_build or self._variant in entry.origins
+            if variant in others.done or (not may_lag and others.shares_matrix(variant)):
                 raise CondbuildError(
-                    f"{variant} and {self._variant} would both be collected as {name}",
+                    f"{variant} and {self._variant} would both be collected as {name}, and theirs differ",
                     hint="have the script give each variant's file its own name or folder, or narrow the"
                     f" patterns of collect. To give up the first: condbuild build -c variant={variant}",
                 )
-            del origins[variant]  # its build is gone
+        return rivals
 
     def _refuse_users_files(self, names: Sequence[str]) -> None:
         record = self._record

@@ -16,7 +16,7 @@ def put(tree, variant, files, **options):
     tree.write({f"build/{variant}/{name}": text for name, text in files.items()})
     wanted = [Wanted(str(tree / name), str(tree / f"build/{variant}/{name}"), **options) for name in files]
     with collecting.opened(str(tree.root), variant) as collection:
-        return collection.put(wanted)
+        return collection.put(wanted, collecting.Others())
 
 
 def clean(tree, variant):
@@ -77,16 +77,17 @@ def test_an_edited_file_is_a_source_again(tree):
 def test_two_variants_cannot_have_one_path_while_both_are_built(tree):
     put(tree, "a", {"x": "same"})
     with pytest.raises(CondbuildError, match="a and b would both be collected as x"):
-        put(tree, "b", {"x": "same"})
+        put(tree, "b", {"x": "other"})
     (tree / "build/a/x").unlink()
     assert put(tree, "b", {"x": "b's"}) == clean(tree, "b") == ["x"]
 
 
-def test_variants_share_an_equal_library_until_the_last_is_cleaned(tree):
-    put(tree, "a", {"z.dll": "z"}, is_library=True)
-    put(tree, "b", {"z.dll": "z"}, is_library=True)
+@pytest.mark.parametrize("is_library", [True, False])
+def test_variants_share_an_equal_file_until_the_last_is_cleaned(tree, is_library):
+    put(tree, "a", {"z.dll": "z"}, is_library=is_library)
+    put(tree, "b", {"z.dll": "z"}, is_library=is_library)
     with pytest.raises(CondbuildError, match="a and c"):
-        put(tree, "c", {"z.dll": "another"}, is_library=True)
+        put(tree, "c", {"z.dll": "another"}, is_library=is_library)
     assert (clean(tree, "a"), clean(tree, "b")) == ([], ["z.dll"])
 
 
@@ -101,7 +102,7 @@ def test_nothing_outside_the_project_is_touched(tree):
     with collecting.opened(str(root), "a") as collection:
         assert collection.take_out(lambda name, origin: True) == []
         with pytest.raises(CondbuildError, match="out of the project"):
-            collection.put([Wanted(str(root / "bin/y"), str(root / "made"))])
+            collection.put([Wanted(str(root / "bin/y"), str(root / "made"))], collecting.Others())
     assert os.listdir(tree / "outside") == ["x"]
 
 

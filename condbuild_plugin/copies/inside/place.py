@@ -18,14 +18,16 @@ from ...scons.places import Place
 from ...scons.places.editor_view import CompileCommand, EditorView
 from ...toolchains import debug_paths
 from ..folder.copy import Copy
+from ..processes.orders import Order
 
 
 class InCopy(Place):
     has_rivals = True
     files: CopyFiles
 
-    def __init__(self, fs: FileSystem, copy: Copy) -> None:
+    def __init__(self, fs: FileSystem, copy: Copy, order: Order) -> None:
         super().__init__(fs)
+        self.fellows, self.shared_scratch = order.folders.keys(), os.path.dirname(order.scratch)
         self._copy = copy
         self.project_root, self.files = copy.root, CopyFiles(copy.ownership)
 

@@ -55,7 +55,7 @@ class _CopiedProject(Project):
 
 class CopySession(Session):
     def __init__(self, fs: FileSystem, order: Order, copy: Copy, channel: Channel, outcome: Outcome) -> None:
-        self._place = InCopy(fs, copy)
+        self._place = InCopy(fs, copy, order)
         super().__init__(self._place, order.variables)
         self._order, self.copy, self._channel, self._outcome = order, copy, channel, outcome
         self.run.mailbox = order.mailbox

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 
 from ...core.variant import Variant
@@ -24,6 +24,9 @@ class Place(ABC):
     moves_targets = False
     #: Whether other processes may be building other variants into the same project.
     has_rivals = False
+    #: The names of the variants of all those processes, and a scratch folder that they share.
+    fellows: Collection[str] = ()
+    shared_scratch: str | None = None
 
     def __init__(self, fs: FileSystem) -> None:
         #: SCons's top folder, where the scripts' own commands run.

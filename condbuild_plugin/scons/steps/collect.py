@@ -12,10 +12,12 @@ import SCons.Script
 from ...binaries import needs, reading
 from ...core.errors import CondbuildError
 from ...core.paths import is_below
-from ...project import collecting, godot
+from ...core.trace import suppress
+from ...project import collecting, godot, matrix
 from ...project.collected import Collected
 from ...project.collecting import Wanted
 from ...project.ownership import Owner
+from ...project.request import Request
 from ..compiling import runtime
 from ..internals import Node, targets
 from ..messages import say, warn
@@ -25,11 +27,13 @@ from ..state import Build
 def gather(results: Mapping[Build, str | None]) -> dict[Build, CondbuildError]:
     """For the variants whose build has succeeded. Gives the error of each that cannot be collected."""
     errors = {}
-    for builds in _by_variant(results):
+    grouped = _by_variant(results)
+    turns = _Turns([builds[0] for builds in grouped])
+    for builds in grouped:
         ends = {results[build] for build in builds}
         if ends.isdisjoint(("failed", "not finished")) and any(ends):
             try:
-                _Outputs(builds).collect()
+                _Outputs(builds).collect(turns)
             except CondbuildError as error:
                 errors[builds[0]] = error
     return errors
@@ -65,6 +69,37 @@ def _by_variant(builds: Iterable[Build]) -> list[list[Build]]:
     return list(grouped.values())
 
 
+class _Turns:
+    """Which variants this build has, and which it has collected. Use it only while the record is locked."""
+
+    def __init__(self, builds: list[Build]) -> None:
+        self._names = {name for build in builds for name in (build.variant.name, *build.place.fellows)}
+        self._done: set[str] = set()
+        scratch = builds[0].place.shared_scratch if builds else None
+        #: Through this, the processes of copies tell each other.
+        self._file = Path(scratch, "collected") if scratch else None
+
+    def others(self, build: Build) -> collecting.Others:
+        if self._file and self._file.exists():
+            self._done.update(self._file.read_text(encoding="utf-8").splitlines())
+        return collecting.Others(self._done, self._names, lambda name: _matrix_has(build, name))
+
+    def end(self, name: str) -> None:
+        self._done.add(name)
+        if self._file:
+            self._file.write_text("\n".join(self._done), encoding="utf-8")
+
+
+def _matrix_has(build: Build, other: str) -> bool:
+    """Whether `[matrix]` has both a build's variant and another."""
+    setup = build.setup
+    with suppress(CondbuildError):
+        axes = setup.project.settings.matrix
+        planned = matrix.plan(setup.selector, axes, Request(), setup.host, is_asked_for=False)
+        return {build.variant.name, other} <= {variant.name for variant in planned}
+    return False
+
+
 class _Outputs:
     """Those of one variant. Paths are absolute."""
 
@@ -77,7 +112,7 @@ class _Outputs:
                 self._nodes[node.abspath] = node, build
                 self._nodes.update({link.abspath: (node, build) for link in targets.version_links(node)})
 
-    def collect(self) -> None:
+    def collect(self, turns: _Turns) -> None:
         if not any(build.setup.project.settings.collect for build in self._builds):
             return
         ownership = self._place.ownership
@@ -92,13 +127,17 @@ class _Outputs:
         # A build in place has its outputs there already.
         at_home = {os.path.realpath(file.origin) for file in files}
         with collecting.opened(self._root, self._name) as collection:
-            written = collection.put([file for file in files if os.path.realpath(file.path) not in at_home])
+            away = [file for file in files if os.path.realpath(file.path) not in at_home]
+            written = collection.put(away, turns.others(self._builds[0]))
+            turns.end(self._name)
             is_whole = unreached.isdisjoint(collection.origins().values())
             removed = collection.keep_only(files) if is_whole else []
         if written:
             say(f"collected {_summary(written)}")
             if unnamed := godot.warning_of_unnamed(self._root, [file.path for file in files]):
                 warn(unnamed)
+        for variant, names in collection.replaced.items():
+            say(f"{self._name} replaces what was collected from {variant}: {_summary(names)}")
         if removed:
             say(f"removed what is no longer collected: {_summary(removed)}")
         _mention_given_up(collection)

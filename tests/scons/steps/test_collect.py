@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from tests.copies.projects import TWO, commit, git, printing
-from tests.harness import need
+from tests.harness import HOST, need
 
 SETTINGS = 'collect = ["bin/**"]\n[arguments]\ndebug = ["kind=debug"]\nrelease = ["kind=release"]'
 WAYS = ["copies", "matrix"]
@@ -73,6 +73,7 @@ def test_collected_files_are_no_sources(tree, way):
 @pytest.mark.parametrize("way", WAYS)
 def test_two_variants_with_one_path_and_the_way_out(tree, way):
     project(tree, way, 'env.Textfile("bin/x.txt", [kind])')
+    tree.write({"condbuild.toml": SETTINGS + '\n[matrix]\nmode = ["debug", "release"]'})
     tree.condbuild("build", "mode=debug")
     result = tree.condbuild("build", "mode=release", status=2)
     assert "would both be collected as bin/x.txt" in result.err
@@ -81,6 +82,41 @@ def test_two_variants_with_one_path_and_the_way_out(tree, way):
     tree.condbuild(*result.err.partition("first: condbuild ")[2].split()[:3])
     tree.condbuild("build", "mode=release")
     assert (tree / "bin/x.txt").read_text() == "release"
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("way", WAYS)
+def test_another_mode_replaces_the_file_but_not_in_one_build(tree, way):
+    project(tree, way, 'env.Textfile("bin/x.txt", [kind])')
+    tree.condbuild("build", "mode=debug")
+    result = tree.condbuild("build", "mode=release")
+    assert f"replaces what was collected from {HOST}-debug: bin/x.txt" in result.out
+    assert (tree / "bin/x.txt").read_text() == "release"
+    assert "would both be collected" in tree.condbuild("build", TWO, status=2).text
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("way", WAYS)
+def test_variants_share_a_file_while_its_bytes_are_equal(tree, way):
+    project(tree, way, 'env.Textfile("bin/x.txt", [ARGUMENTS.get(kind, "old")])')
+    tree.condbuild("build", TWO)
+    assert "replaces" not in tree.condbuild("build", "-j2", TWO, "--", "debug=new", "release=new").text
+    assert (tree / "bin/x.txt").read_text() == "new"
+    # The first variant is as it was, and only the second changes.
+    result = tree.condbuild("build", TWO, "--", "debug=new", "release=other", status=2)
+    assert "would both be collected" in result.text
+    assert (tree / "bin/x.txt").read_text() == "new"
+
+
+@pytest.mark.thorough
+def test_a_build_of_one_target_leaves_the_committed_outputs_of_others(tree):
+    project(tree, "copies", 'env.Textfile("bin/a.txt", ["a"])\nenv.Textfile("bin/b.txt", ["b"])')
+    tree.condbuild("build")
+    commit(tree)
+    for text in ("b", "from a colleague"):
+        tree.write({"bin/b.txt": text}).condbuild("build", "bin/a.txt")
+        assert (tree / f"build/{HOST}/bin/b.txt").read_text() == "b"
+    assert git(tree, "ls-files", "--deleted") == ""
 
 
 @pytest.mark.thorough
