@@ -120,7 +120,7 @@ class Invocation:
         picks_variants: bool = False,
         root: str = "",
     ) -> None:
-        """With `picks_variants`, an option stands for `variant=` or `shard=`: no default preset applies."""
+        """With `picks_variants`, no default preset applies: the command judges all, or picks its own."""
         self.options = options
         self.project = Project.at(root or settings.find_root("."))
         self._warnings = Warnings(warn)

@@ -10,7 +10,7 @@ from ..core.trace import suppress
 from ..core.variant import Variant, flags_on, is_host_name, with_flags
 from .planner import excluded_by, set_by
 from .project import Project
-from .request import Request
+from .request import Request, canonical
 from .selector import Selector
 from .settings import Axes
 
@@ -25,6 +25,24 @@ def on_excluded(
         if text := excluded_by(selector, variant, axes):
             message = f"{variant.name} was asked for, although the matrix has exclude = {shown(text)}"
             yield Note("excluded", message, "flags that must never meet can say so with `conflicts`")
+
+
+def on_borrowed_arch(
+    project: Project, axes: Axes, request: Request, variants: Sequence[Variant]
+) -> Iterator[Note]:
+    """`os=linux` gets the architectures of the firmware too, where the matrix has Linux by a whole name."""
+    if "os" not in request.axes or "arch" in request.axes or not (axes.os and axes.arch and axes.variants):
+        return
+    with suppress(CondbuildError):
+        named = [project.variant_named(name) for name in axes.variants]
+        listed = {canonical(project, "os", word) for word in axes.os}
+        listed |= {Variant.host().os} if "host" in listed else set()
+        for os, arch in dict.fromkeys((each.os, each.arch) for each in variants if each.os not in listed):
+            meant = list(dict.fromkeys(each.arch for each in named if each.os == os))
+            if meant and arch not in meant:
+                message = f"{os}-{arch} is not in the matrix, and is taken since the matrix's arch has {arch}"
+                hint = f"to do without it, add {project.spelled('arch')}={','.join(meant)}"
+                yield Note("borrowed-arch", message, hint)
 
 
 def on_entries(project: Project, axes: Axes) -> Iterator[Note]:

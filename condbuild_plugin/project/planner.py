@@ -10,7 +10,7 @@ from itertools import chain, product
 from ..core import flag_relations, flags, grammar, platforms
 from ..core.errors import CondbuildError
 from ..core.variant import Variant, check_toolchain_name, is_host_name, parse_name, value_on, with_values
-from . import collisions, unmet
+from . import collisions, presets, unmet
 from .request import Request, canonical
 from .selector import Selector
 from .settings import Axes
@@ -114,7 +114,9 @@ class Planner:
             if left_out := [each for each in self._left_out if self._has(each, axis, value)]:
                 raise self._all_left_out(f"{axis}={value} ends up with no variant", left_out, axes)
             toolchains = given.get("toolchain") or axes.toolchain or ()
-            raise unmet.no_variant(self.project, axis, value, toolchains, self.host)
+            error = unmet.no_variant(self.project, axis, value, toolchains, self.host)
+            preset = request.preset if axis in ("os", "arch") else None
+            raise presets.explain_platform(self.project.settings, preset, error)
         if not possible:
             raise CondbuildError("the matrix is empty", hint="name a platform or a variant")
 

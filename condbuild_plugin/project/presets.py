@@ -25,6 +25,8 @@ class Preset:
     variables: tuple[tuple[str, str], ...]
     #: Whether the settings chose it, and not the command line.
     is_default: bool
+    #: Its `arch=` beside a typed `os=`, or the reverse: half of a platform that nobody may have meant.
+    half: str | None = None
 
 
 def variable(settings: Settings) -> str | None:
@@ -51,7 +53,21 @@ def chosen(
             raise blame(project, name, _not_for_a_preset(spelled, ours))
     kept = tuple(pair for pair in settings.presets[name] if ours[pair[0]] not in typed)
     trace("the preset %s adds %s", name, kept)
-    return Preset(name, kept, is_default)
+    other = {"arch": "os", "os": "arch"}
+    half = next((spelled for spelled, _ in kept if other.get(ours[spelled]) in typed), None)
+    return Preset(name, kept, is_default, half)
+
+
+def explain_platform(settings: Settings, preset: Preset | None, error: CondbuildError) -> CondbuildError:
+    """Add to an error about a platform that a preset has given half of it."""
+    if preset and preset.half:
+        values = ",".join(value for spelled, value in preset.variables if spelled == preset.half)
+        error.message += f", and {preset.half}={values} comes from the preset {preset.name!r}"
+        way_out = f"type {preset.half}= as well"
+        if spelled := variable(settings):
+            way_out += f", or set the preset aside with {spelled}="
+        error.hint = f"{way_out}\nor {error.hint}" if error.hint else way_out
+    return error
 
 
 def blame(project: Project, name: str, error: CondbuildError) -> CondbuildError:

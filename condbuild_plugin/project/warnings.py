@@ -76,6 +76,8 @@ class Warnings:
         if is_of_matrix and not request.variants:
             for note in matrix_notes.on_entries(selector.project, axes):
                 self.warn(note)
+            for note in matrix_notes.on_borrowed_arch(selector.project, axes, request, variants):
+                self.warn(note)
 
     def in_project(self, project: Project) -> None:
         """A settings file that is not read, because of its name."""

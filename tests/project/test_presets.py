@@ -121,6 +121,33 @@ def test_commands_say_that_they_use_the_default_and_options_set_it_aside(tree):
     assert tree.condbuild("matrix", "--cover").lines == ["linux-amd64", "windows-amd64"]
 
 
+def test_check_and_grid_judge_the_whole_matrix_unless_a_preset_is_typed(tree):
+    settings = 'matrix.os = ["linux", "windows", "darwin"]\npresets.win = ["os=windows"]'
+    tree.write({"condbuild.toml": settings, LOCAL: 'preset = "win"', "a_windows.c": "", "a_linux.c": ""})
+    assert "[gap]" in tree.condbuild("check", status=1).out
+    assert "darwin" in tree.condbuild("grid").out
+    tree.condbuild("check", "preset=win")
+
+
+def test_an_error_names_the_presets_half_of_a_platform(tree):
+    tree.write({"condbuild.toml": SHARED, LOCAL: 'preset = "pc"\npresets.pc = ["os=host", "arch=amd64"]'})
+    with pytest.raises(CondbuildError, match=r"arch=amd64 comes from the preset 'pc'\n.*type arch= as well"):
+        planned("os=wasip1")
+    tree.write({"SConstruct": 'Program("main.c")', "main.c": ""})
+    assert "arch=amd64 comes from the preset 'pc'" in tree.condbuild("build", "os=none", status=2).text
+    assert "comes from" not in tree.condbuild("build", "os=none", "arch=amd64", status=2).text
+
+
+def test_a_system_that_the_matrix_only_names_whole_is_told_of_the_other_architectures(tree):
+    tree.write({"condbuild.toml": '[matrix]\nos = "none"\narch = "arm"\nvariants = ["linux-amd64"]'})
+    result = tree.condbuild("matrix", "os=linux")
+    assert result.lines == ["linux-arm", "linux-amd64"]
+    assert "linux-arm is not in the matrix" in result.err
+    assert "arch=amd64" in result.err
+    for words in (["os=linux", "arch=amd64"], ["os=none"], ["os=freebsd"], []):
+        assert tree.condbuild("matrix", *words).err == ""
+
+
 def test_a_misnamed_local_file_is_reported(tree):
     tree.write({"condbuild.toml": SHARED, "condbuild-local.toml": 'preset = "win"'})
     assert f"name it {LOCAL}" in tree.condbuild("matrix").err

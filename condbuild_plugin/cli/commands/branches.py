@@ -47,7 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    call = Invocation(options)
+    call = Invocation(options, picks_variants=True)
     files = SourceFiles(call.project)
     chosen = files.chosen(call.paths)
     is_whole, call.paths = not call.paths, []

@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    call = Invocation(options)
+    call = Invocation(options, picks_variants=True)
     module_folders = call.module_folders()
     axes = call.project.settings.matrix
     script = script_matrix.adopt(call)

@@ -30,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    call = Invocation(options)
+    call = Invocation(options, picks_variants=True)
     # `--html src/*.c` must not cost anybody a source.
     page = options.html
     if page and (paths.is_source(call.project, page) or kinds.extension(page) in kinds.C_HEADERS):

@@ -17,7 +17,7 @@ from ...core.errors import CondbuildError
 from ...core.trace import trace
 from ...core.variant import Variant
 from ...project import matrix as planning
-from ...project import one_variant, paths
+from ...project import one_variant, paths, presets
 from ...project.selector import Selector
 from ...project.settings import Axes, read_axes
 from ...toolchains.base import GccLike, MissingToolchainError
@@ -44,7 +44,8 @@ def bind(env: Env, build: Build, selector: Selector, origin: Env | None = None) 
             build.variant, build.forced_toolchain, host_has_compiler=programs.has_own_compiler(env)
         )
     except MissingToolchainError as error:
-        toolchain = error
+        preset = None if build.is_helper else setup.request.preset
+        toolchain = presets.explain_platform(setup.project.settings, preset, error)
     except UnknownToolchainError as error:
         if build.place.moves_targets:
             raise
