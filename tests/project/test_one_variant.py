@@ -17,7 +17,7 @@ def picked(flag_sets, *words):
     }
     project = Project.at(".", settings)
     selector, axes, asked = Selector(project), project.settings.matrix, request.parse(project, words)
-    return one_variant.pick(selector, axes, matrix.plan(selector, axes, asked, HOST), asked, HOST).name
+    return one_variant.pick(selector, axes, matrix.plan(selector, axes, asked, HOST), asked, HOST, print).name
 
 
 def test_a_preset_that_leaves_the_flags_open_means_the_plain_set(tree):
