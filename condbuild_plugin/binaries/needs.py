@@ -96,7 +96,9 @@ def from_folder(folder: str, path: str) -> str | None:
 
 def _add(needs: Needs, name: str, asker: Path, binary: Binary, search: Search) -> Path | None:
     """Gives the library if it must come along."""
-    known = next((file for file in search.files if _answers(file, name, binary)), None)
+    # Of two with one name, a path tells which is meant.
+    files = sorted(search.files, key=lambda file: "/" in name and not f"/{file}".endswith(f"/{name}"))
+    known = next((file for file in files if _answers(file, name, binary)), None)
     # A link may be given the C library by its path. A project's own libutil.so.1 lies apart from that.
     if known and not _is_systems(known, binary, search) and not _lies_with_c_library(known, name, binary):
         needs.libraries[name] = known

@@ -45,10 +45,13 @@ class ArchiveContents:
     def __contains__(self, name: str) -> bool:
         return self._key(name) in self._names
 
+    def origin(self, name: str) -> Path:
+        return self.origins[self._names[self._key(name)]]
+
     def binaries(self) -> dict[str, Binary]:
         """The members that are programs or shared libraries, and not links to such."""
         files = (name for name, member in self._members.items() if member and not member.link)
-        return {name: binary for name in files if (binary := read(self.origins[name]))}
+        return {name: binary for name in sorted(files) if (binary := read(self.origins[name]))}
 
     def add_file(self, name: str, path: Path) -> None:
         runs = bool(path.stat().st_mode & stat.S_IXUSR) or self._is_linked(path)
@@ -58,10 +61,7 @@ class ArchiveContents:
 
     def add_link(self, name: str, to: str) -> None:
         """A further name for the member `to`. Where the format has no links, that is a copy."""
-        if (
-            name in self
-            and self.origins[self._names[self._key(name)]].resolve() == self.origins[to].resolve()
-        ):
+        if name in self and self.origin(name).resolve() == self.origins[to].resolve():
             return
         link = Member(link=posixpath.relpath(to, posixpath.dirname(name)))
         self._add(name, self.origins[to], self._members[to] if self._for_windows else link)
@@ -119,7 +119,7 @@ class ArchiveContents:
         for name, path in files.items():
             if path.is_symlink() and (others := real.get(path.resolve())):
                 ways = (posixpath.relpath(other, posixpath.dirname(name)) for other in others)
-                members[name] = Member(link=min(ways, key=len))
+                members[name] = Member(link=min(sorted(ways), key=len))
 
     def _key(self, name: str) -> str:
         return name.lower() if self._for_windows else name

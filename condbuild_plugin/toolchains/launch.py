@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import subprocess
 import tempfile
 import threading
@@ -12,6 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
+from ..core import library_names
 from ..core.errors import CondbuildError
 from ..core.variant import Variant
 from . import runners, timeouts
@@ -81,11 +83,21 @@ class Launch:
 
     @property
     def misnamed(self) -> dict[str, Path]:
-        """The libraries whose folder lacks the name that is asked for: a vendor may ship only libv.so."""
-        if self.variant.os == "windows":
-            return {}
-        named = {os.path.basename(name): path for name, path in self.libraries.items()}
-        return {name: path for name, path in named.items() if not path.with_name(name).exists()}
+        """The libraries that their folders do not lead to.
+
+        A vendor may ship only libv.so, and the folder of one library may have a namesake of another.
+        """
+        is_windows = self.variant.os == "windows"  # where the case of a name does not count
+        named = {
+            path.name if is_windows else os.path.basename(name): path for name, path in self.libraries.items()
+        }
+        folders = dict.fromkeys(path.parent for path in self.libraries.values())
+
+        def is_found(name: str, path: Path) -> bool:
+            first = next((folder / name for folder in folders if (folder / name).exists()), None)
+            return first is not None and library_names.have_same_bytes(first, path)
+
+        return {name: path for name, path in named.items() if not is_found(name, path)}
 
     def unattended(self, environ: Mapping[str, str]) -> dict[str, str]:
         """Where wine has a display, its debugger meets a crash with a dialog, and waits for a click."""
@@ -103,6 +115,7 @@ class Launch:
         files: Sequence[str] = (),
     ) -> Iterator[Command]:
         """`folder` is where it runs, by default the current one. `files` are the arguments that are paths."""
+        self._check_paths(folder or os.curdir)
         with _linked(self.misnamed) as links:
             whole = self._environment(environ, links)
             command = Command([*self._runner(environ, files), self._name(folder), *arguments], whole, folder)
@@ -110,6 +123,19 @@ class Launch:
                 with command.starting():
                     self._set_up_wine(whole)
             yield command
+
+    def _check_paths(self, folder: str) -> None:
+        """ELF's loader takes a relative path from the current folder, and no variable changes that."""
+        if self.variant.os == "darwin" or self.kind not in (Kind.NATIVE, Kind.QEMU):
+            return
+        for asked, library in self.libraries.items():
+            is_relative = "/" in asked and not asked.startswith(("/", "$"))
+            if is_relative and not library_names.have_same_bytes(path := Path(folder, asked), library):
+                raise CondbuildError(
+                    f"{os.path.basename(self.program)} loads {asked} by that path, and from the folder that"
+                    f" it runs in, that leads to {'another file' if path.exists() else 'nothing'}",
+                    hint=library_names.how_to_link_by_name(asked),
+                )
 
     def _name(self, folder: str | None) -> str:
         """Windows looks for a relative path in our folder, not in that of the new process."""
@@ -170,5 +196,8 @@ def _linked(files: Mapping[str, Path]) -> Iterator[list[str]]:
         return
     with tempfile.TemporaryDirectory(prefix="condbuild-") as folder:
         for name, path in files.items():
-            Path(folder, name).symlink_to(path)
+            if os.name == "nt":  # a link takes a privilege there
+                shutil.copyfile(path, Path(folder, name))
+            else:
+                Path(folder, name).symlink_to(path)
         yield [folder]

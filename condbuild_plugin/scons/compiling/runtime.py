@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 from SCons.Node.FS import File
 from SCons.Scanner import FindPathDirs
 
-from ...core import compiler_command, kinds
+from ...core import compiler_command, kinds, library_names
+from ...core.errors import CondbuildError
 from ...core.variant import platform_of
 from ...toolchains import programs
 from ..environment import conventions
@@ -40,6 +41,44 @@ def needs_of(file: Node | Path, build: Build) -> Needs:
     # The script's own command has linked it, or SCons does not know that it loads a library.
     links += [node for node, kind in build.targets.items() if kind in LINKED]
     return needs.of_file(path, _search(links, build))
+
+
+def stands_for(file: Node | Path, library: Path, build: Build) -> bool:
+    """Whether a file has a library's bytes, or the script has made one from the other, as with `strip`."""
+    path = file if isinstance(file, Path) else Path(file.rfile().abspath)
+    is_same = library_names.have_same_bytes
+    return (
+        is_same(path, library)
+        or any(is_same(each, library) for each in _earlier_forms(file, build))
+        or any(is_same(each, path) for each in _earlier_forms(library, build))
+    )
+
+
+def _earlier_forms(file: Node | Path, build: Build) -> Iterator[str]:
+    node = target_at(file, build) if isinstance(file, Path) else file
+    for _ in build.targets:  # sources may go round in a circle
+        if node is None or build.targets.get(node) is not None or len(node.sources) != 1:
+            return
+        node = node.sources[0]
+        path = node.rfile().abspath
+        yield path if os.path.exists(path) else node.srcnode().abspath
+
+
+def target_at(path: Path, build: Build) -> Node | None:
+    return next(
+        (node for node in build.targets if node.name == path.name and Path(node.abspath) == path), None
+    )
+
+
+def namesakes_beside(program: Node, needs: Needs, build: Build) -> Iterator[CondbuildError]:
+    """Windows takes a DLL beside the program, whichever it is linked with. These are the script's own."""
+    if build.variant.os != "windows":
+        return
+    for asked, library in needs.libraries.items():
+        beside = Path(program.dir.abspath, asked)
+        if beside.is_file() and target_at(beside, build) and not stands_for(beside, library, build):
+            top = build.place.outputs.abspath
+            yield library_names.clash(program.name, library, beside, where="where it lies", top=top)
 
 
 def side_files(node: Node) -> list[Node]:

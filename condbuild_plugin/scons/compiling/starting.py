@@ -45,6 +45,8 @@ def launch_for(program: Node, binding: Binding, runner: list[str] | CannotRun) -
             f"this machine lacks {needs.interpreter}, which loads the programs of {variant.name}",
             runners.how_to_get_loader(variant),
         )
+    if clash := next(runtime.namesakes_beside(program, needs, binding.build), None):
+        return CannotRun(clash.message, clash.hint or "")
     folders = [library.dir.abspath for library in runtime.shared_libraries(program)]
     if toolchain:
         folders += toolchain.runtime_folders(variant)

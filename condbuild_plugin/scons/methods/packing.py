@@ -111,7 +111,14 @@ class Pack:
         for folder, node in placed:
             if self._build.variant.os == "js" and self._is_linked(node):
                 _add_named_files(contents, folder, runtime.installed_from(node))
-        added = libraries.add(contents, lambda path: runtime.needs_of(by_path.get(path, path), self._build))
+        built = libraries.Built(
+            needs_of=lambda path: runtime.needs_of(by_path.get(path, path), self._build),
+            stands_for=lambda path, library: runtime.stands_for(
+                by_path.get(path, path), library, self._build
+            ),
+            top=self._build.place.outputs.abspath,
+        )
+        added = libraries.add(contents, built)
         for library in added.libraries:
             for name, licence in self._build.licences_of(library).items():
                 contents.add_file(f"{self._top}/{name}", licence)

@@ -116,7 +116,7 @@ def packed_links(build: Build) -> dict[Node, list[str]]:
     entries = listed(build.release_table, build, must_exist=False) if build.release_table else ()
     files = [each for inside, node in entries for each in _files(inside, node, build)]
     folders = sorted({folder for folder, name, _ in files if _SHARED_LIBRARY.fullmatch(name)})
-    for folder, _, node in files:
+    for folder, _, node in sorted(files, key=lambda file: file[0]):
         for link in _links_in(node, build):
             ways.setdefault(link, []).extend(posixpath.relpath(other, folder) for other in folders)
     return ways

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ...core import library_names
 from ...core.errors import CondbuildError
 from ...project.beside import LibrariesBeside
 from ...project.ownership import Ownership
@@ -75,13 +76,7 @@ def _supply(ownership: Ownership, builds: list[Build]) -> None:
                 places = {os.path.join(folder, library): str(path) for library, path in found.items()}
                 beside.remember(name, places, is_complete=not missing)
                 _warn_of_missing(program, missing)
-    wanted: dict[str, str] = {}
-    for name in list(ownership.loaded):
-        # A copy hides its old outputs for the time of a build.
-        if name in ownership.old or os.path.isfile(ownership.path(name)):
-            wanted = beside.last(name) | wanted if name in ownership.old else wanted | beside.last(name)
-        else:
-            del ownership.loaded[name]
+    wanted = _wanted(ownership, builds)
     if wanted or ownership.beside or ownership.loaded:
         beside.show({name: path for name, path in wanted.items() if _has_folder(ownership, name)})
     for name, origin in wanted.items():
@@ -89,6 +84,38 @@ def _supply(ownership: Ownership, builds: list[Build]) -> None:
             path, built = (os.path.relpath(each, ownership.top) for each in (ownership.path(name), origin))
             message = f"no build made {path}, so it is kept, and programs load it in place of {built}"
             warn(str(CondbuildError(message, hint="delete it")))
+
+
+def _wanted(ownership: Ownership, builds: list[Build]) -> dict[str, str]:
+    """The library for each place. Where programs disagree there is none, so that neither runs the other's."""
+    beside = LibrariesBeside(ownership)
+    of_old: dict[str, str] = {}
+    wanted: dict[str, str] = {}
+    disputed = set()
+
+    def agree(program: str, own: str, other: str) -> bool:
+        if own == other or not (os.path.isfile(own) and os.path.isfile(other)):
+            return True
+        if any(runtime.stands_for(Path(other), Path(own), build) for build in builds):
+            return True
+        clash = library_names.clash(program, own, other, where="from its folder", top=ownership.folder)
+        warn(str(clash))
+        return False
+
+    for program in sorted(ownership.loaded):
+        # A copy hides its old outputs for the time of a build.
+        if program in ownership.old:
+            of_old = beside.last(program) | of_old
+        elif os.path.isfile(ownership.path(program)):
+            for name, origin in beside.last(program).items():
+                if name in ownership.outputs or name in ownership.copies:
+                    agree(program, origin, ownership.path(name))
+                    wanted[name] = origin
+                elif not agree(program, origin, wanted.setdefault(name, origin)):
+                    disputed.add(name)
+        else:
+            del ownership.loaded[program]
+    return {name: origin for name, origin in (of_old | wanted).items() if name not in disputed}
 
 
 def _has_folder(ownership: Ownership, name: str) -> bool:
@@ -109,6 +136,8 @@ def _name_libraries(build: Build) -> None:
     for program in _programs(build):
         if targets.state(program) is targets.State.BUILT:
             found, missing = _needed(program, build)
+            for clash in runtime.namesakes_beside(program, runtime.needs_of(program, build), build):
+                warn(str(clash))
             lacking = [
                 os.path.relpath(path) if path.is_relative_to(build.place.top.abspath) else str(path)
                 for name, path in found.items()

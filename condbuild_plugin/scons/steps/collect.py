@@ -10,6 +10,7 @@ from pathlib import Path
 import SCons.Script
 
 from ...binaries import needs, reading
+from ...core import library_names
 from ...core.errors import CondbuildError
 from ...core.paths import is_below
 from ...core.trace import suppress
@@ -123,7 +124,10 @@ class _Outputs:
         unreached = {path for path in matching if not self._is_reached(path)}
         made = [path for path in matching if path not in unreached and os.path.isfile(path)]
         files = [Wanted(self._in_project(path), path, link=_link_among(path, made)) for path in made]
-        files += [library for file in files if not file.link for library in self._libraries(file)]
+        binaries = [file for file in files if not file.link]
+        loads = [(file, *each) for file in binaries for each in self._libraries(file)]
+        files += [library for _, library, _ in loads]
+        self._refuse_namesakes(files, loads)
         # A build in place has its outputs there already.
         at_home = {os.path.realpath(file.origin) for file in files}
         with collecting.opened(self._root, self._name) as collection:
@@ -162,7 +166,17 @@ class _Outputs:
     def _in_project(self, path: str) -> str:
         return os.path.normpath(os.path.join(self._root, os.path.relpath(path, self._place.outputs.abspath)))
 
-    def _libraries(self, file: Wanted) -> Iterator[Wanted]:
+    def _refuse_namesakes(self, files: list[Wanted], loads: list[tuple[Wanted, Wanted, list[str]]]) -> None:
+        """Each binary must find the library that it is linked with."""
+        origins = {file.path: file.origin for file in reversed(files)}
+        for binary, library, earlier in loads:
+            other = next(origins[path] for path in (*earlier, library.path) if path in origins)
+            if not any(runtime.stands_for(Path(other), Path(library.origin), it) for it in self._builds):
+                name, top = os.path.relpath(binary.path, self._root), self._place.outputs.abspath
+                raise library_names.clash(name, library.origin, other, where="once collected", top=top)
+
+    def _libraries(self, file: Wanted) -> Iterator[tuple[Wanted, list[str]]]:
+        """Each with the paths that the loader tries before its own."""
         binary = reading.read(Path(file.origin))
         if binary is None:
             return
@@ -175,9 +189,10 @@ class _Outputs:
         # The loader looks where the run path leads, and on Windows beside the binary.
         named = [each for each in needs.run_folders(own, binary) if self._is_projects(each)]
         folder = named[0] if named and own not in named else own
+        tried = named[: named.index(folder) + 1] if named else [own]
         for asked, library in found.libraries.items():
-            path = os.path.normpath(os.path.join(folder, posixpath.basename(asked)))
-            yield Wanted(path, self._original(str(library)), is_library=True)
+            *earlier, path = (os.path.normpath(os.path.join(it, posixpath.basename(asked))) for it in tried)
+            yield Wanted(path, self._original(str(library)), is_library=True), earlier
 
     def _is_projects(self, folder: str) -> bool:
         path, ownership = os.path.normpath(folder), self._place.ownership
