@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 
 from macholib import mach_o
 from macholib.MachO import MachO
+from macholib.ptypes import sizeof
 
+from . import page_hashes
 from .binary import Binary, Format
 
 # A library of LC_LOAD_WEAK_DYLIB may be absent, but a program that has it does more.
@@ -37,3 +40,23 @@ def read(path: Path) -> Binary | None:
         own_name=next(iter(texts(mach_o.LC_ID_DYLIB)), None),
         run_paths=texts(mach_o.LC_RPATH),
     )
+
+
+def by_run_path(path: Path, folder: str, data: bytes) -> bytes:
+    """A file's `data`, with `@rpath` in the place of a folder from which it loads libraries.
+
+    One that is signed with a key, or is for several machines, stays as it is.
+    """
+    header, *others = MachO(str(path), allow_unknown_load_commands=True).headers
+    signature = next((it for load, it, _ in header.commands if load.cmd == mach_o.LC_CODE_SIGNATURE), None)
+    if others or header.offset:
+        return data
+    if signature and not page_hashes.can_be_renewed(data, signature.dataoff, page_hashes.AD_HOC):
+        return data
+    end = sizeof(header.mach_header) + header.header.sizeofcmds
+    named = re.compile(re.escape(os.fsencode(folder)) + rb"(/[^\0]+\.dylib)(?=\0)")
+    changed = bytearray(named.sub(lambda it: (b"@rpath" + it[1]).ljust(len(it[0]), b"\0"), data[:end]))
+    changed += data[end:]
+    if signature:
+        page_hashes.renew(changed, signature.dataoff)
+    return bytes(changed)

@@ -1,9 +1,12 @@
 """examples/notes with conda-forge's libraries, and its script with Debian's."""
 
+import hashlib
+import re
 import shutil
 import sqlite3
 import zlib
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -48,3 +51,16 @@ def test_the_script_builds_with_debians_packages(tree):
     tree.copy_example("notes").write({"condbuild.toml": settings}).condbuild("build", "arch=arm64")
     tree.run(*QEMU, tree / "build/linux-arm64/notes", "my.db", "milk")
     assert notes_in(tree / "my.db") == [b"milk\0"]
+
+
+def test_a_macos_library_that_names_another_by_its_path_on_the_build_machine(tree):
+    need("llvm-objdump")
+    files = {"SConstruct": 'Program("m.c", LIBS=["ncurses"])', "condbuild.toml": 'libraries.ncurses = "*"'}
+    tree.write({**files, "m.c": "#include <ncurses.h>\nint main(void) { return !initscr(); }"})
+    tree.may_change("condbuild.lock").condbuild("build", "variant=darwin-arm64")
+    (library,) = Path(read(tree / "build/darwin-arm64/m").run_paths[0]).glob("libncurses.?.dylib")
+    headers = tree.run("llvm-objdump", "--macho", "--private-headers", library).out
+    assert re.search(r"LC_REEXPORT_DYLIB\s+cmdsize \d+\s+name @rpath/libtinfo", headers)
+    # The page that was changed is signed anew, whichever size the signer gave its pages.
+    data = library.read_bytes()
+    assert any(hashlib.sha256(data[:size]).digest() in data for size in (4096, 16384))

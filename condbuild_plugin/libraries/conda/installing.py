@@ -1,4 +1,4 @@
-"""Unpacks conda's packages into one folder. No script of theirs runs, and no binary is changed."""
+"""Unpacks conda's packages into one folder. No script of theirs runs."""
 
 from __future__ import annotations
 
@@ -37,7 +37,11 @@ def install(packages: Sequence[Package], order: LibraryOrder, draft: str, folder
         placeholders = _placeholders(package, unpacked)
         own = assembly.add(unpacked)
         for name in placeholders.keys() & own:
-            assembly.edit(name, partial(_with_folder, placeholders[name], folder, name))
+            placeholder, is_binary = placeholders[name]
+            if not is_binary:
+                assembly.edit(name, partial(_with_folder, placeholder, folder, name))
+            elif name.endswith(".dylib"):
+                assembly.edit(name, partial(_by_run_path, Path(assembly.path(name)), placeholder))
         licences = [name for name in own if name.startswith("share/licenses/")]
         licences += assembly.add(_licences_alone(package, unpacked))
         assembly.note_package(package.name, own, licences)
@@ -94,17 +98,17 @@ def _licences_alone(package: Package, unpacked: str) -> str:
     return str(top)
 
 
-def _placeholders(package: Package, unpacked: str) -> dict[str, str]:
-    """For each text file that names the folder in which the package was built, that folder."""
+def _placeholders(package: Package, unpacked: str) -> dict[str, tuple[str, bool]]:
+    """For each file that names the folder in which the package was built: that, and whether it is binary."""
     listing, old_listing = Path(unpacked, "info", "paths.json"), Path(unpacked, "info", "has_prefix")
     try:
         if listing.is_file():
             entries = json.loads(listing.read_bytes())["paths"]
             _check_links(package, unpacked, [e["_path"] for e in entries if e.get("path_type") == "softlink"])
-            texts = (e for e in entries if e.get("prefix_placeholder") and e.get("file_mode") != "binary")
-            return {entry["_path"]: str(entry["prefix_placeholder"]) for entry in texts}
+            named = (entry for entry in entries if entry.get("prefix_placeholder"))
+            return {e["_path"]: (str(e["prefix_placeholder"]), e.get("file_mode") == "binary") for e in named}
         lines = old_listing.read_text("utf-8").splitlines() if old_listing.is_file() else []
-        return {words[2]: words[0] for words in map(shlex.split, lines) if words[1:2] == ["text"]}
+        return {words[2]: (words[0], False) for words in map(shlex.split, lines) if words[1:2] == ["text"]}
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise CondbuildError(f"{package.file} has a damaged list of files: {error!r}") from None
 
@@ -117,6 +121,16 @@ def _check_links(package: Package, unpacked: str, links: Sequence[str]) -> None:
             f"{package.file} has symbolic links, which cannot be unpacked on Windows",
             hint="build this variant under WSL, or name a folder with `path`",
         )
+
+
+def _by_run_path(path: Path, placeholder: str, data: bytes) -> bytes:
+    """ncurses names the library that it re-exports by its path on the build machine, and zig then crashes."""
+    from ...binaries import mach_o, reading
+
+    binary = reading.read(path)
+    if binary and any(name.startswith(placeholder) for name in binary.libraries):
+        return mach_o.by_run_path(path, f"{placeholder}/lib", data)
+    return data
 
 
 def _with_folder(placeholder: str, folder: str, name: str, text: bytes) -> bytes:

@@ -32,9 +32,10 @@ def running(commands):
 
 
 def contents(folder):
-    """Of all files but those in the variants' folders."""
-    found = (path for path in folder.rglob("*") if path.is_file() and "/build/linux-" not in str(path))
-    return {path: path.read_bytes() for path in found}
+    """Of all files but those in the variants' folders, and the two for editors beside those."""
+    ours = "/build/linux-", "/build/compile_commands.json", "/build/.condbuild-editor"
+    found = (path for path in folder.rglob("*") if not any(part in str(path) for part in ours))
+    return {path: path.read_bytes() for path in found if path.is_file()}
 
 
 def build_harmlessly(tree, *arguments, **options):
