@@ -42,6 +42,11 @@ def read(path: Path) -> Binary | None:
     )
 
 
+def re_exports(path: Path) -> bool:
+    headers = MachO(str(path), allow_unknown_load_commands=True).headers
+    return any(load.cmd == mach_o.LC_REEXPORT_DYLIB for header in headers for load, _, _ in header.commands)
+
+
 def by_run_path(path: Path, folder: str, data: bytes) -> bytes:
     """A file's `data`, with `@rpath` in the place of a folder from which it loads libraries.
 

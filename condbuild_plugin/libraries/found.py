@@ -12,6 +12,9 @@ from . import store
 from .layout import Layout
 from .source import LibraryFolder
 
+#: A shell adds this to the number of the signal that has ended a program.
+_BY_SIGNAL = 128
+
 
 class VariantLibraries:
     def __init__(self, folders: Sequence[LibraryFolder], variant: Variant) -> None:
@@ -48,11 +51,11 @@ class VariantLibraries:
     def libraries_identity(self) -> str:
         return "-".join(layout.libraries_identity for layout in self._changing)
 
-    def why_unlinkable(self, words: Sequence[str]) -> str | None:
+    def why_unlinkable(self, words: Sequence[str], status: int) -> str | None:
         """A hint for a link that has failed, if one of the libraries explains that."""
-        from . import msvc
+        from . import unlinkable
 
-        return msvc.hint(words, self.linked)
+        return unlinkable.hint(words, self.linked, has_crashed=not 0 < status < _BY_SIGNAL)
 
     def licences_of(self, library: Path) -> dict[str, Path]:
         """By their paths in an archive."""

@@ -57,8 +57,10 @@ def test_a_macos_library_that_names_another_by_its_path_on_the_build_machine(tre
     need("llvm-objdump")
     files = {"SConstruct": 'Program("m.c", LIBS=["ncurses"])', "condbuild.toml": 'libraries.ncurses = "*"'}
     tree.write({**files, "m.c": "#include <ncurses.h>\nint main(void) { return !initscr(); }"})
-    tree.may_change("condbuild.lock").condbuild("build", "variant=darwin-arm64")
-    (library,) = Path(read(tree / "build/darwin-arm64/m").run_paths[0]).glob("libncurses.?.dylib")
+    result = tree.may_change("condbuild.lock").condbuild("build", "variant=darwin-arm64", status=2)
+    assert "libncurses.dylib re-exports another library, at which zig's linker crashes" in result.err
+    folder = tree.condbuild("libraries", "variant=darwin-arm64").lines[-1].split(maxsplit=3)[3]
+    (library,) = Path(folder).glob("lib/libncurses.?.dylib")
     headers = tree.run("llvm-objdump", "--macho", "--private-headers", library).out
     assert re.search(r"LC_REEXPORT_DYLIB\s+cmdsize \d+\s+name @rpath/libtinfo", headers)
     # The page that was changed is signed anew, whichever size the signer gave its pages.

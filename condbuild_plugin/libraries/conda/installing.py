@@ -124,7 +124,7 @@ def _check_links(package: Package, unpacked: str, links: Sequence[str]) -> None:
 
 
 def _by_run_path(path: Path, placeholder: str, data: bytes) -> bytes:
-    """ncurses names the library that it re-exports by its path on the build machine, and zig then crashes."""
+    """ncurses names the library that it re-exports by its path on the build machine, which no Mac has."""
     from ...binaries import mach_o, reading
 
     binary = reading.read(path)

@@ -76,7 +76,7 @@ def for_command(env: Env, binding: Binding, variable: str | None) -> Env:
     ) -> int:
         status = spawn(shell, escape, program, words, environ)
         libraries = binding.build.libraries
-        if status and libraries and (line := libraries.why_unlinkable(words)):
+        if status and libraries and (line := libraries.why_unlinkable(words, status)):
             _hint(binding.run, line)
         return status
 
