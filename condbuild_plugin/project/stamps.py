@@ -62,9 +62,12 @@ def stamp_at(path: str, *, follow_links: bool = False) -> Stamp | None:
 def copy_stamp(path: str) -> str:
     """A stamp that outlasts `cp -a` and a new hard link, as text for a record. Empty if nothing is there."""
     try:
-        status = os.lstat(path)
+        return copy_stamp_of(os.lstat(path))
     except OSError:
         return ""
+
+
+def copy_stamp_of(status: os.stat_result) -> str:
     return f"{status.st_size} {status.st_mtime_ns} {status.st_mode}"
 
 

@@ -202,7 +202,7 @@ class Copy:
             if has_run_commands:
                 # A command's copy of a file may have the very size and time of the one that it replaces.
                 generated = self.ownership.outputs.intersection(self.ownership.copies)
-                changed = self._mirror.changed() - self.edits.names
+                changed = self._mirror.changed(self.edits.end_ns) - self.edits.names
                 by_tests = self._written_only_by(test_logs, changed - generated)
                 self._mirror.keep_as_remade((changed - by_tests) | (generated - self.edits.names))
                 self._mirror.note_rewritten(by_tests)

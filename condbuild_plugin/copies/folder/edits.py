@@ -27,6 +27,8 @@ class ScriptEdits:
         self.names: set[str] = set()
         #: When the scripts began, while they are being read.
         self._start_ns: int | None = None
+        #: When they ended.
+        self.end_ns = 0
 
     def begin(self) -> None:
         self._start_ns = time.time_ns()
@@ -34,12 +36,12 @@ class ScriptEdits:
     def note(self) -> None:
         """Record what the scripts have changed, once they have ended in whatever way."""
         if self._start_ns is not None:
-            self.names = self._mirror.changed()
+            self.names = self._mirror.changed(self._start_ns)
             self._mirror.note_rewritten(self.names)
             self._record.rewritten |= self.names
             if self.names:
                 self._record.traces |= set(self._mirror.made_since(self._start_ns))
-            self._start_ns = None
+            self._start_ns, self.end_ns = None, time.time_ns()
 
     def settle(self, made: set[str], asked_for: set[str], recipe: str) -> bool:
         """Decide which edits stay, once the scripts are read to their end. False if they must be read again.

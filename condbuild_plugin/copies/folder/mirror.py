@@ -16,7 +16,7 @@ from ...project import bookkeeping
 from ...project.mapping import PathMap
 from ...project.ownership import Copied, Owner
 from ...project.paths import entries
-from ...project.stamps import Stamp, checksum, copy_stamp
+from ...project.stamps import Stamp, checksum, copy_stamp, copy_stamp_of
 from ...project.writing import remove
 from .originals import Originals
 from .record import CopyRecord
@@ -52,17 +52,18 @@ class Mirror:
         for name, status in stale.items():
             self._copy(name, status, earlier_times[name])
 
-    def changed(self) -> set[str]:
-        """The files that are no longer as they were copied."""
+    def changed(self, since_ns: int) -> set[str]:
+        """The files that are no longer as they were copied. Nothing has written them before that time."""
         copies = self._ownership.copies
-        return {name for name, copied in copies.items() if copied.stamp != copy_stamp(self._path(name))}
+        return {name for name, copied in copies.items() if _differs(self._path(name), copied, since_ns)}
 
     def note_rewritten(self, names: Iterable[str]) -> None:
         """Take files for a script's work, which the next build puts back, and not for somebody's edit."""
         copies = self._ownership.copies
         for name in names:
             path = self._path(name)
-            copies[name] = copies[name]._replace(checksum=checksum(path))
+            # No file has this stamp.
+            copies[name] = copies[name]._replace(stamp="rewritten", checksum=checksum(path))
             # A file that a script has written just as in the last run is no newer than it was then.
             if name in self._put_back:
                 text, modified = self._put_back[name]
@@ -202,6 +203,18 @@ class Mirror:
 
     def _original(self, path: str) -> str:
         return self._paths.to_project(path) or path
+
+
+def _differs(path: str, copied: Copied, since_ns: int) -> bool:
+    """`cp -p` of another file may leave the size and the time as they were."""
+    try:
+        status = os.lstat(path)
+        if copied.stamp != copy_stamp_of(status):
+            return True
+        is_touched = Stamp.of(status).may_have_changed_since(since_ns)
+        return is_touched and copied.checksum not in (None, checksum(path))
+    except OSError:
+        return bool(copied.stamp)
 
 
 def _copy_file(source: str, path: str, status: os.stat_result, earlier_time: float | None) -> None:

@@ -70,8 +70,9 @@ def _caller() -> str:
         package = module.partition(".")[0]
         is_watching = module == Watcher.__module__ or module.startswith(str(__package__))
         if not is_watching and package not in sys.stdlib_module_names:
-            # Scripts run with the globals of SCons.Script.
-            is_script = module == "SCons.Script" or package not in ("SCons", "condbuild_plugin")
+            # Scripts run with the globals of SCons.Script, and `Execute(Copy(...))` runs in SCons.Defaults.
+            is_action = module == "SCons.Defaults" and frame.f_code.co_name.endswith("_func")
+            is_script = is_action or module == "SCons.Script" or package not in ("SCons", "condbuild_plugin")
             return "script" if is_script else package
         frame = frame.f_back
     return "condbuild_plugin"

@@ -18,7 +18,7 @@ import SCons.Tool
 import SCons.Util
 from SCons.Node.FS import Entry, File
 
-from .nodes import variant_dir_sources
+from .nodes import child, variant_dir_sources
 from .patches import Function, Patch
 from .protocols import Env, Node
 from .raw import (
@@ -143,14 +143,18 @@ def is_plain_input(node: Node) -> bool:
         return False
     if node.is_derived():
         return True
-    if raw.depends or raw.prerequisites:
-        return False
-    return not variant_dir_sources(node.dir) or _stands_for_plain_source(node)
+    return not (raw.depends or raw.prerequisites) and _stands_only_for_sources(node.dir, node.name)
 
 
-def _stands_for_plain_source(node: Node) -> bool:
-    source = node.srcnode()
-    return source is not node and not source.is_derived() and is_plain_input(source)
+def _stands_only_for_sources(folder: Node, name: str) -> bool:
+    """For a file of a `VariantDir`. This makes no node, which a target that packs the folder would want."""
+    for source in variant_dir_sources(folder):
+        known = cast("RawNode | None", child(source, name))
+        if known and (known.is_derived() or known.depends or known.prerequisites):
+            return False
+        if not _stands_only_for_sources(source, name):
+            return False
+    return True
 
 
 def on_disk(node: Node) -> Node:

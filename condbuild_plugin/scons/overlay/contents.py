@@ -15,7 +15,7 @@ from ...core import kinds, machine_code
 from ...core.paths import is_below
 from ...core.trace import trace
 from ...project import bookkeeping, paths
-from ...project.build_folders import is_variant_folder
+from ...project.build_folders import OURS, is_variant_folder
 from ...project.ownership import Origin, Owner
 from ...releases import archives
 from ..internals import Node, nodes, targets
@@ -243,7 +243,8 @@ class Contents:
 
     def _counts(self, path: str, *, is_own: bool) -> bool:
         if not is_own:
-            return path not in self.hidden
+            # Windows refuses to link or copy the file by which a variant's folder is locked.
+            return path not in self.hidden and not os.path.basename(path).startswith(OURS)
         if bookkeeping.is_bookkeeping(path):
             return False
         mirrors = (mirror.abspath for each in self.builds for mirror in each._layout.mirrors)

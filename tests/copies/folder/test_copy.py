@@ -297,3 +297,14 @@ def test_a_header_that_is_gone_is_not_found_among_the_duplicates_of_a_build_in_p
     tree.write({"src/n.h": "#define N 1", "inc/n.h": "#define N 2"}).scons()
     (tree / "src/n.h").unlink()
     assert built(tree) == "2"
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", ["v.h", "inc/v.h"])
+def test_what_a_script_has_copied_for_another_build_is_gone(tree, name):
+    script = f'if ARGUMENTS: Execute(Copy("{name}", "debug.in"))\nProgram("app", "main.c", CPPPATH=["inc"])'
+    headers = {"inc/v.h": "#define V 5\n", "debug.in": "#define V 1\n"}
+    tree.write({"SConstruct": script, "main.c": printing("V", '#include "v.h"'), **headers})
+    for header in headers:  # as git clone leaves them
+        os.utime(tree / header, (10**9, 10**9))
+    assert [built(tree, "--", *words) for words in (["debug=1"], [], ["debug=1"])] == ["1", "5", "1"]

@@ -71,7 +71,7 @@ def test_a_folder_with_the_users_file_is_put_aside_for_a_file_of_its_name(tree, 
 def test_each_edit_of_the_copy_is_kept(copy):
     for text in ("first", "second"):
         copy.write({"a.c": text})
-        assert copy.mirror.changed() == {"a.c"}
+        assert copy.mirror.changed(since_ns=0) == {"a.c"}
         texts = copy.follow()
     assert texts == {"a.c": "one", "src/b.c": "two", ".a.c.edited": "first", ".a.c.edited-2": "second"}
     assert [message.split()[-1] for message in copy.said] == [".a.c.edited", ".a.c.edited-2"]
