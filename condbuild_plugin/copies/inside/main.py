@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import pickle
@@ -36,6 +37,7 @@ def main(file: str) -> None:
     gc.freeze()
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     gc.enable()
+    atexit.register(gc.freeze)  # or Python would look through every node at its end
     order: Order = pickle.loads(Path(file).read_bytes())
     if order.is_brief:
         # Both streams go to one terminal then, and one pipe keeps them in order with the events.

@@ -9,6 +9,7 @@ from functools import cached_property
 import SCons.Action
 import SCons.Tool
 
+from ..environment.compiler_facts import FAMILY
 from ..internals import Node, nodes, notes_on, targets
 from ..internals.executors import Executor
 from ..overlay.executor import VariantExecutor
@@ -167,7 +168,7 @@ def _with_recipes(objects: Sequence[Node]) -> Iterator[tuple[Node, Recipe]]:
     recipes: dict[object, Recipe] = {}
     for target in objects:
         if variable := targets.command_variable(target):
-            key = id(targets.env_of(target)), variable, targets.script_folder(target)
+            key = targets.env_key(target, FAMILY), variable, targets.script_folder(target)
             if key not in recipes:
                 recipes[key] = Recipe(targets.build_env(target), variable, target)
             yield target, recipes[key]

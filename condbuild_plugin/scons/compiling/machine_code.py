@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 
 import SCons.Errors
 from SCons.Node.FS import File
 
 from ...core.errors import CondbuildError
 from ...toolchains import output
-from ..internals import Node
+from ..internals import Node, notes_on
 from ..kinds import LINKED, OBJECTS, Kind
 from ..messages import warn
 from ..state import Binding
@@ -26,13 +27,22 @@ def check_inputs(target: Node, binding: Binding) -> None:
     if variant.os == "windows" and kind in LINKED:
         # Other linkers pass over a library of LIBS that is for another machine, and look further.
         inputs += [node for node in target.children() if isinstance(node, File) and node.suffix in _ARCHIVES]
-    for node in dict.fromkeys(inputs):
+    for node in _samples(inputs):
         if isinstance(node, File) and (made := output.foreign_code(node.rfile().abspath, variant)):
             error = CondbuildError(
                 f"{node.path} holds code {made.instead_of(variant)}",
                 hint="build it with the variant's env or its $CC; if an earlier build left it, delete it",
             )
             raise SCons.Errors.StopError(str(error))
+
+
+def _samples(inputs: Iterable[Node]) -> Iterable[Node]:
+    """Objects that one command compiles, and that the record has vouched for, are all for one machine."""
+    first: dict[object, Node] = {}
+    for node in inputs:
+        notes = notes_on(node)
+        first.setdefault(notes.group if notes.is_vouched_for else node, node)
+    return first.values()
 
 
 def _has_misleading_objects(target: Node, binding: Binding) -> bool:

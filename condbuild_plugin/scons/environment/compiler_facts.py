@@ -16,7 +16,7 @@ from ..internals import Env, Layer, tools
 from ..state import Binding, binding_of, bound
 from . import changes, conventions, programs
 
-_FAMILY = "CONDBUILD_COMPILER"
+FAMILY = "CONDBUILD_COMPILER"
 # The names that leave no doubt. On a Mac, `gcc` is Apple's clang.
 _FAMILIES = {"clang": re.compile(r"(.*-)?clang(-[\d.]+)?|zig|emcc")}
 if sys.platform != "darwin":
@@ -50,13 +50,13 @@ def name_family(env: Env) -> None:
         isinstance(compiler, changes.OfVariant) or programs.has_scons_default(env, "CC")
     )
     if is_toolchains:
-        env[_FAMILY] = _of_toolchain(binding)
+        env[FAMILY] = _of_toolchain(binding)
     elif binding.toolchain is HOST and conventions.is_msvc(env) and compiler == "cl":
-        env[_FAMILY] = "msvc"
+        env[FAMILY] = "msvc"
     elif binding.toolchain is HOST and (family := _by_name(str(compiler).split())):
-        env[_FAMILY] = family
+        env[FAMILY] = family
     else:
-        env[_FAMILY] = _WhenRead(lambda: _in_use(env.Override({"CC": compiler})))
+        env[FAMILY] = _WhenRead(lambda: _in_use(env.Override({"CC": compiler})))
 
 
 def name_versions(env: Env) -> None:

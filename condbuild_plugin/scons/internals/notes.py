@@ -21,6 +21,8 @@ class Notes:
     step: Step | None = None
     #: For an object: those that are compiled in the same way.
     group: Group | None = None
+    #: Whether the record of the last build has shown that it is still what its command made.
+    is_vouched_for: bool = False
     #: Gives the inputs of a target that no scanner finds.
     more_inputs: Callable[[], list[Node]] | None = None
     #: For a link: enough of its objects to choose the linker by.

@@ -61,6 +61,23 @@ def env_of(target: Node) -> Env | None:
     return cast(RawNode, target).env
 
 
+def env_key(target: Node, derived: str) -> object:
+    """Equal for targets of one environment, also if their builder calls override the same texts.
+
+    `derived` is a variable that follows from the others.
+    """
+    env = cast(RawNode, target).env
+    overridden = []
+    while type(env) is SCons.Environment.OverrideEnvironment and not vars(env).get("__deleted"):
+        values = (item for item in vars(env)["overrides"].items() if item[0] != derived)
+        texts = [(name, tuple(value) if type(value) is list else value) for name, value in values]
+        if not all(type(v) is str or (type(v) is tuple and set(map(type, v)) <= {str}) for _, v in texts):
+            break
+        overridden += texts
+        env = vars(env)["__subject"]
+    return id(env), *overridden
+
+
 def builder_of(target: Node) -> Builder:
     return cast(RawNode, target).builder
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -59,6 +59,8 @@ class Contents:
         self.old: set[str] = set()
         #: Those that are, and that a compiler may read.
         self.written: list[str] = []
+        self._leading_to_written: set[str] = set()
+        self._written_seen = 0
 
         made = [node for node in made if node.abspath not in self.objects]
         #: The targets that a compiler may read, or that may write such a file besides.
@@ -158,19 +160,14 @@ class Contents:
 
     def generates_files_in(self, folder: str) -> bool:
         """Whether the variant makes more than objects in a folder, or makes the folder itself."""
-        return folder in self._leading_to_generated or any(
-            is_below(self.in_place(path), folder) for path in self.written
-        )
+        # `written` only grows.
+        self._leading_to_written |= _with_folders(map(self.in_place, self.written[self._written_seen :]))
+        self._written_seen = len(self.written)
+        return folder in self._leading_to_generated or folder in self._leading_to_written
 
     @cached_property
     def _leading_to_generated(self) -> set[str]:
-        found: set[str] = set()
-        for generated in self.generated:
-            path = generated
-            while path not in found:
-                found.add(path)
-                path = os.path.dirname(path)
-        return found
+        return _with_folders(self.generated)
 
     @cached_property
     def _holding_generated(self) -> set[str]:
@@ -275,6 +272,17 @@ class Contents:
     def _stems_of_binaries(self) -> set[str]:
         paths = [node.abspath for node in self._binaries]
         return {*paths, *(os.path.splitext(path)[0] for path in paths)}
+
+
+def _with_folders(files: Iterable[str]) -> set[str]:
+    """Some paths, and all the folders above them."""
+    found: set[str] = set()
+    for file in files:
+        path = file
+        while path not in found:
+            found.add(path)
+            path = os.path.dirname(path)
+    return found
 
 
 def _targets_below(root: Node) -> list[Node]:

@@ -17,7 +17,7 @@ from ...core.paths import is_below, shown
 from ...core.trace import trace
 from ...project import paths
 from ...project.build_folders import disk_error
-from ..internals import Node, targets
+from ..internals import Node, nodes, targets
 from .contents import Contents, Item
 from .neighbours import Neighbours, ReachedNeighbours
 from .scratch import Scratch
@@ -115,7 +115,9 @@ class Tree:
 
     def _prepare(self, reach: ReachedNeighbours, inputs: Sequence[str]) -> None:
         before, self._reach = self._reach, self._reach | reach
-        pending = self._watched if self._pending is None else self._pending
+        pending = self._pending
+        if pending is None:
+            pending = frozenset(node for node in self._watched if not (self.has_links and _is_text(node)))
         built = targets.built_among(pending)
         if self._pending is None or self._reach != before or any(map(self._may_add_files, built)):
             self._folders.update(self.neighbours.above, self._reach)
@@ -125,7 +127,8 @@ class Tree:
 
     def _may_add_files(self, built: Node) -> bool:
         """A file that is declared has its symbolic link before it is built."""
-        return not (self.has_links and targets.writes_only_targets(built) and os.path.isfile(built.abspath))
+        is_quiet = targets.writes_only_targets(built) and not targets.has_added_actions(built)
+        return not (self.has_links and is_quiet and os.path.isfile(built.abspath))
 
     def _add(self, real: str) -> None:
         """Make sure of one input. It may be a copy that SCons has just made, or newly built."""
@@ -140,3 +143,9 @@ class Tree:
         # Through a folder that is a link, the spot would be among the user's files.
         if is_below(os.path.realpath(os.path.dirname(spot)), os.path.realpath(self._scratch.folder)):
             self._links.put(spot, Item(real, False))
+
+
+def _is_text(target: Node) -> bool:
+    """Whether SCons itself writes a target from values, as for `Textfile`."""
+    has_only_values = bool(target.sources) and not any(map(nodes.is_path, target.sources))
+    return has_only_values and targets.writes_only_targets(target) and not targets.has_added_actions(target)

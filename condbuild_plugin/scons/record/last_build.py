@@ -11,7 +11,7 @@ from functools import cache
 from ...core.paths import is_below
 from ...core.trace import IS_ON, trace
 from ..compiling.compiles import Group, group_of
-from ..internals import Layer, Node, checks, process, sconsign, targets
+from ..internals import Layer, Node, checks, notes_on, process, sconsign, targets
 from ..internals.targets import State
 from ..messages import say
 from ..state import Build, Run
@@ -200,6 +200,7 @@ class LastBuild:
             if IS_ON:
                 trace("%s is skipped: it, its command and its inputs are as in the last build", node.path)
             _pass_as(node, known)
+            notes_on(node).is_vouched_for = True
             self._open.pop(node).passed.append(node)
 
     def _as_left(self, node: Node, output: StoredOutput) -> Known | None:

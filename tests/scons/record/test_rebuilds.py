@@ -9,6 +9,8 @@ import time
 
 import pytest
 
+from tests.copies.projects import printing
+from tests.copies.ways import both_ways, printed
 from tests.harness import HOST, environment, need
 from tests.scons.projects import ARM64, MAIN, TOOL, commands, compiled, in_place, matrix, output, word
 
@@ -273,3 +275,17 @@ def test_a_toolchains_cxx_and_env_count(tree):
         tree.write({"cxx": f'#!/bin/sh\nexec g++ {option} "$@"\n', "condbuild.toml": settings})
         (tree / "cxx").chmod(0o755)
         assert compiled(tree.scons()) == ["x.cpp"]
+
+
+@pytest.mark.thorough
+@both_ways
+def test_objects_whose_calls_override_a_variable_each_follow_their_own_value(tree, way):
+    body = """
+    objects = [env.Object(name, "v.c", CPPDEFINES=[f"NAME={name}", f"V={ARGUMENTS[name]}"]) for name in "ab"]
+    objects += [env.Object(f"{name}.c", CCFLAGS=f"-DV={ARGUMENTS[name]}") for name in "ce"]
+    env.Program("app", ["main.c", *objects])
+    """
+    main = printing("a * 1000 + b * 100 + c * 10 + e", "extern int a, b, c, e;")
+    tree.write({"v.c": "int NAME = V;", "c.c": "int c = V;", "e.c": "int e = V;", "main.c": main})
+    for digits in ("1111", "1212", "2211", "1111"):
+        assert printed(tree, way, body, *map("=".join, zip("abce", digits, strict=True))) == digits
