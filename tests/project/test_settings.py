@@ -10,7 +10,6 @@ from tests.harness import REPOSITORY
 FIRST_RELEASE = """\
 sources = ["src/**/*.{c,S}"]
 plain = ["src/get_d_2exp.c"]
-collect = ["bin/**"]
 build_dir = "out"
 go_version = "1.27"
 launcher = "ccache"
@@ -58,6 +57,56 @@ env = { LICENCE_FILE = "board.lic" }
 [silence]
 "vendor/**" = ["gap"]
 """
+
+
+# The same for the keys that 0.2.0 has added, and for one person's file.
+ADDED_IN_0_2 = """\
+collect = ["bin/**"]
+channels = ["conda-forge", "./packages"]
+
+[presets]
+dev = ["os=host", "mode=debug"]
+
+[flags]
+https = { implies = ["openssl"] }
+openssl = { conflicts = ["mbedtls"] }
+mbedtls = {}
+
+[axes]
+board = { values = ["f4", "h7"], when = "none" }
+
+[matrix]
+os = ["linux", "none"]
+arch = ["arm"]
+flags = [["https"]]
+
+[libraries]
+zlib = "*"
+glib = { version = ">=2", debian = "libglib2.0-dev", path = "sdk", when = "linux" }
+
+[tests]
+programs = ["tests/test_*"]
+timeout = 60
+
+[release]
+name = "app"
+version = "1.2"
+files = { "" = ["README.md"], bin = ["out/app"] }
+"""
+LOCAL_OF_0_2 = 'preset = "dev"\n[tests]\ntimeout = 5\n'
+
+
+def test_the_settings_of_0_2_open_whole(tree):
+    tree.write({"condbuild.toml": ADDED_IN_0_2, "condbuild.local.toml": LOCAL_OF_0_2})
+    settings = Project.at(".").settings
+    assert (settings.collect, settings.channels) == (("bin/**",), ("conda-forge", "./packages"))
+    assert (settings.tests.programs, settings.tests.timeout) == (("tests/test_*",), 5)
+    assert (settings.release.name, settings.release.version) == ("app", "1.2")
+    assert (settings.preset, set(settings.libraries)) == ("dev", {"zlib", "glib"})
+    assert tree.condbuild("matrix", "preset=").lines == [
+        "linux-arm+https+openssl",
+        "none-arm+board-f4+https+openssl",
+    ]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "latin-1"])
