@@ -5,7 +5,7 @@ from __future__ import annotations
 from . import Goal
 
 
-class Archives(Goal[list[str]]):
-    """Each process that builds gives the absolute paths of its archives."""
+class Archives(Goal[list[str] | None]):
+    """Each process that builds gives the absolute paths of its archives, or None if a target failed."""
 
     name = "release"

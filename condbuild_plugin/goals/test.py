@@ -32,6 +32,8 @@ class Suite:
     #: Whether each pattern has matched something: those of the command line, and those of `[tests]`.
     asked: dict[str, bool]
     configured: dict[str, bool]
+    #: The programs that `[tests]` matches and that are not run, each with the reason.
+    passed_over: dict[str, str]
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,9 @@ def run(options: argparse.Namespace) -> int:
     reached = driver.Driver(options, options.passed_on).reach(Archives())
     if reached.status:
         return reached.status
-    archives = sorted(path for paths in reached.results for path in paths)
+    if None in reached.results:  # under -i, the status of SCons is 0
+        raise CondbuildError("the build has failed, so nothing is released", hint="mend the errors above")
+    archives = sorted(path for paths in reached.results for path in paths or ())
     if reached.results and not archives:
         raise CondbuildError(
             "there is nothing to release", hint=f"give {FILE_NAME} a {EXAMPLE}, or call env.Release"

@@ -61,6 +61,8 @@ def _once(options: argparse.Namespace) -> int:
     if options.require_runner:
         cases = list(map(_requiring_runner, cases))
     broken = _broken(reached)
+    for name, reason in sorted({item for suite in suites for item in suite.passed_over.items()}):
+        invocation.warn(f"{shown(name)} matches [tests] but is not run, since {reason}; give it an env.Run")
     if not (cases or broken):
         raise _no_tests(suites, patterns)
     test_report.show(cases, broken)

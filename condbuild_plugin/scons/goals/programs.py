@@ -40,6 +40,36 @@ def others(builds: Iterable[Build]) -> list[Program]:
     return [each for build in builds for each in _of(build, None)]
 
 
+def copies(build: Build) -> list[Program]:
+    """What `Install` makes of the build's programs."""
+    return [each for each in others([build]) if _kind(each.node, build) is Kind.PROGRAM]
+
+
+def _kind(node: Node, build: Build) -> Kind | None:
+    """A copy has its original's, unless it is outside the project: nobody has asked for an installation."""
+    is_ours = node.is_under(build.place.outputs) or node.is_under(build.place.top)
+    return build.targets.get(original(node) if is_ours else node)
+
+
+def original(node: Node) -> Node:
+    """What `Install` has copied to a node, or else the node itself."""
+    seen = set()
+    while node not in seen and targets.is_installed(node):
+        seen.add(node)
+        node = node.sources[0]
+    return node
+
+
+def plugins(builds: Iterable[Build]) -> list[Node]:
+    """The shared libraries and modules on disk. A program may load one that it is not linked with."""
+    return [
+        node
+        for build in builds
+        for node in build.targets
+        if _kind(node, build) in (Kind.SHARED_LIBRARY, Kind.MODULE) and os.path.isfile(node.abspath)
+    ]
+
+
 def _of(build: Build, wanted: Kind | None) -> list[Program]:
     found = []
     for node, kind in build.targets.items():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...core.errors import CondbuildError
 from ...goals.release import Archives
+from ..internals import script
 from ..methods import release, release_files
 from ..state import Build, Run, bound
 from . import Plan, env_for, variant_builds
@@ -16,7 +17,8 @@ def plan(goal: Archives, run: Run) -> Plan:
     targets = list(run.archives)
     if targets and not run.home.has_rivals:  # otherwise each archive's action keeps the list
         targets.append(release.checksums_beside(targets[0]))
-    return Plan(targets, lambda: [[archive.abspath for archive in run.archives]])
+    paths = [archive.abspath for archive in run.archives]
+    return Plan(targets, lambda: [None if script.failed_targets() else paths])
 
 
 def _declare(build: Build) -> None:

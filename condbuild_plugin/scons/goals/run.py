@@ -25,7 +25,8 @@ def plan(goal: RunGoal, run: Run) -> Plan:
     (program,), choice = meant, next(each for each in choices if each.meant)
     if isinstance(runner := runner_for(bound(program.env)), CannotRun):
         return Plan([], lambda: [replace(choice, obstacle=str(runner))])
-    return Plan([program.node], lambda: [_built(choice, program, runner)])
+    plugins = programs.plugins(by_variant(run)[choice.variant])
+    return Plan([program.node, *plugins], lambda: [_built(choice, program, runner)])
 
 
 def _meant(goal: RunGoal, builds: list[Build]) -> list[Program]:

@@ -13,7 +13,7 @@ from ..environment.spawn import environment_of
 from ..internals import Node, script, targets
 from ..methods import run as running
 from ..state import Build, Run, bound
-from . import Plan, by_variant, programs, variant_builds
+from . import Plan, by_variant, passed_over, programs, variant_builds
 from .programs import Program
 
 #: The folder in a variant's that has the logs of `[tests]`.
@@ -41,7 +41,13 @@ def plan(goal: TestGoal, run: Run) -> Plan:
         _Variant(name, own.get(name, []), others.get(name, []), goal.patterns) for name in own | others
     ]
     logs = [test.log for variant in variants for test in variant.chosen]
-    return Plan(logs, lambda: [variant.suite(set(logs)) for variant in variants])
+    tested = {programs.original(test.program.node) for variant in variants for test in variant.tests}
+
+    def results() -> list[Suite]:
+        not_run = passed_over.find(run, tested, goal.patterns)
+        return [variant.suite(set(logs), not_run) for variant in variants]
+
+    return Plan(logs, results)
 
 
 def _others_with_runs(run: Run) -> dict[str, list[Build]]:
@@ -61,17 +67,32 @@ class _Variant:
     ) -> None:
         """Of the `others`, only the script's runs are tests."""
         self._name, self._builds, self._patterns = name, [*builds, *others], patterns
-        self._programs = programs.linked(builds)
-        self._tests = [test for build in self._builds for test in _runs_of(build)]
+        self._programs = [*programs.linked(builds), *(p for build in builds for p in programs.copies(build))]
+        self.tests = [test for build in self._builds for test in _runs_of(build)]
         # A program that the script runs is not run again without its arguments.
-        are_run = {test.program.name for test in self._tests if test.build in builds}
-        self._tests += [test for build in builds for test in _configured(build, are_run)]
-        self.chosen = [test for test in self._tests if not patterns or any(map(test.answers_to, patterns))]
+        are_run = {test.program.name for test in self.tests if test.build in builds}
+        self.tests += [test for build in builds for test in _configured(build, are_run)]
+        self.chosen = [test for test in self.tests if not patterns or any(map(test.answers_to, patterns))]
         for test in self.chosen:
             test.program.env.AlwaysBuild(test.log)
             test.build.runs[test.log].is_reported_by_command = True
+        self._run_after(programs.plugins(builds))
 
-    def suite(self, all_logs: set[Node]) -> Suite:
+    def _run_after(self, plugins: list[Node]) -> None:
+        """A run whose output the build goes on to use cannot wait: a plugin may be made from it."""
+        if not plugins:
+            return
+        used = {
+            node
+            for build in self._builds
+            for target in build.targets
+            for node in (*target.sources, *targets.stated_dependencies(target))
+        }
+        for test in self.chosen:
+            if test.log.name.endswith(".log") and test.log not in used:
+                test.program.env.Requires(test.log, plugins)
+
+    def suite(self, all_logs: set[Node], not_run: dict[str, str]) -> Suite:
         cases = [self._case(test) for test in self.chosen]
         failed = script.failed_targets() - all_logs
         configured = (
@@ -81,10 +102,11 @@ class _Variant:
             self._name,
             cases,
             is_broken=any(build.abandoned or not failed.isdisjoint(build.targets) for build in self._builds),
-            tests=[test.name for test in self._tests],
+            tests=[test.name for test in self.tests],
             programs=[program.name for program in self._programs],
             asked={each: any(test.answers_to(each) for test in self.chosen) for each in self._patterns},
             configured={each: any(p.answers_to(each) for p in self._programs) for each in configured},
+            passed_over=not_run,
         )
 
     def _case(self, test: _Test) -> Case:
@@ -105,8 +127,12 @@ def _runs_of(build: Build) -> list[_Test]:
 
 def _configured(build: Build, are_run: set[str]) -> list[_Test]:
     tests = []
+    linked = programs.linked([build])
     patterns = build.setup.project.settings.tests.programs
-    for program in programs.linked([build]):
+    # One run is enough for a program and its copy.
+    taken = {each.node for each in linked if each.name in are_run or any(map(each.answers_to, patterns))}
+    copies = [each for each in programs.copies(build) if programs.original(each.node) not in taken]
+    for program in (*linked, *copies):
         if program.name not in are_run and any(map(program.answers_to, patterns)):
             tests.append(_Test(program.name, program, _declare(program, build), build))
     return tests

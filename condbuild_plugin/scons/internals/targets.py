@@ -131,6 +131,19 @@ def writes_only_targets(target: Node) -> bool:
     return isinstance(action, SCons.Action.FunctionAction) and not runs_own_python(target)
 
 
+def is_program(target: Node, env: Env) -> bool:
+    """Whether a target is the first of a call of `Program`."""
+    program = cast("dict[str, object]", env["BUILDERS"]).get("Program")
+    return builder_of(target) is program and made_with(target)[0] is target
+
+
+def is_installed(node: Node) -> bool:
+    """Whether `Install`, `InstallAs` or `InstallVersionedLib` makes a node."""
+    action = getattr(cast(RawNode, node).builder, "action", None)
+    function = getattr(action, "execfunction", None)
+    return getattr(function, "__module__", "") == "SCons.Tool.install" and len(node.sources) == 1
+
+
 def has_added_actions(target: Node) -> bool:
     """Whether `AddPreAction` or `AddPostAction` was called for a target."""
     executor = cast(RawNode, target).get_executor()

@@ -157,3 +157,68 @@ def test_each_run_in_a_copy_starts_from_the_projects_files(tree):
         result = tree.condbuild("test", status=1)
         assert verdicts(result) == {(HOST, "t"): "failed"}
         assert "was changed" not in result.text
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("script", [unedited, matrix])
+def test_a_program_that_another_builder_makes_is_run_or_named(tree, script):
+    body = """
+        env.Install("more/tests", env.Program("tests/test_good.c"))
+        env.Install("tests", env.Program("obj/test_copy", "bad.c"))
+        env.Command("tests/test_command", "bad.c", "$CC -o $TARGET $SOURCE")
+        env.Command("tests/test_made.c", "bad.c", "cp $SOURCE $TARGET")
+        env.Command("tests/test_data", [], "echo 1 > $TARGET")
+    """
+    tree.write({"SConstruct": script(body), **FILES, "bad.c": BAD})
+    for _ in ("fresh", "built"):
+        result = tree.condbuild("test", status=1)
+        assert verdicts(result) == {(HOST, "tests/test_good"): "passed", (HOST, "tests/test_copy"): "failed"}
+        assert re.findall(r"(test_\S+?)\W* matches \[tests\]", result.err) == ["test_command"]
+        tree.condbuild("build")
+
+
+@pytest.mark.thorough
+def test_a_program_of_no_variant_is_named(tree):
+    script = """
+        env = Environment(tools=["default", "condbuild"])
+        env.Program("tests/test_skip.c")
+        Environment().Program("tests/test_plain", "app.c")
+        def build(env):
+            env.Program("tests/test_good.c")
+            env.ForHost().Program("tests/test_host.c")
+        env.Matrix(build, os=["linux"])
+    """
+    tree.write({"SConstruct": script, **FILES, "tests/test_host.c": BAD})
+    errors = tree.condbuild("test").err
+    assert re.search("test_skip.*outside env.Matrix", errors)
+    assert re.search("test_host.*ForHost", errors)
+    assert re.search("test_plain.*lacks the condbuild tool", errors)
+    assert errors.count("matches [tests]") == 3
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("script", [unedited, matrix])
+def test_a_plugin_is_brought_up_to_date(tree, script):
+    body = """
+        plugin = env.SharedLibrary("p.c")[0]
+        env.Program("tests/test_good.c", CPPDEFINES={"P": f"'\\"{plugin.abspath}\\"'"}, LIBS=["dl"])
+        env.Program("app.c")
+    """
+    loads = '#include <dlfcn.h>\nint main(void) { return ((int (*)(void))dlsym(dlopen(P, 2), "f"))(); }'
+    files = FILES | {"tests/test_good.c": loads, "app.c": EMPTY_MAIN, "p.c": "int f(void) { return 0; }"}
+    tree.write({"SConstruct": script(body), **files}).condbuild("build")
+    tree.write({"p.c": "int f(void) { return 3; }", "app.c": "broken"})
+    assert "exit status 3" in tree.condbuild("test", status=1).out
+    tree.write({"p.c": "int f(void) { return 4; }"}).condbuild("run", "test_good", status=4)
+
+
+@pytest.mark.thorough
+def test_nothing_is_installed_outside_the_project(tree):
+    prefix = tree.root.parent / "prefix/tests"
+    body = f"""
+        env.Program("tests/test_good.c")
+        env.Install({str(prefix)!r}, [env.SharedLibrary("p.c"), env.Program("test_other", "app.c")])
+    """
+    tree.write({"SConstruct": matrix(body), **FILES, "p.c": "int p;", "../prefix/tests/libp.so": "old"})
+    assert "test_other" in tree.condbuild("test").err
+    assert {file.name: file.read_bytes() for file in prefix.iterdir()} == {"libp.so": b"old"}
