@@ -148,12 +148,13 @@ def is_plain_input(node: Node) -> bool:
 
 def _stands_only_for_sources(folder: Node, name: str) -> bool:
     """For a file of a `VariantDir`. This makes no node, which a target that packs the folder would want."""
-    for source in variant_dir_sources(folder):
+    sources = list(variant_dir_sources(folder))
+    for source in sources:
         known = cast("RawNode | None", child(source, name))
         if known and (known.is_derived() or known.depends or known.prerequisites):
             return False
-        if not _stands_only_for_sources(source, name):
-            return False
+        # In a matrix, these may lead in a circle.
+        sources += [each for each in variant_dir_sources(source) if each not in sources]
     return True
 
 
