@@ -1,6 +1,5 @@
 """Scripts that know nothing of `[libraries]`, in each way of building."""
 
-import os
 import shutil
 
 import pytest
@@ -116,8 +115,6 @@ env.Program("app", "main.c", LIBS=["n"], CPPDEFINES={"C": int(is_new)})
     assert not commands(build(tree, way, body)[0])
     for number, printed in ((0, "0011"), (2, "1211")):
         write_files(real, {"src/impl.h": f"#define W {number}\n".encode()})
-        # During a configure check, SCons 4.4 takes a file of the same size and second for unchanged.
-        os.utime(real / "src/impl.h", (10**9 + number, 10**9 + number))
         assert build(tree, way, body)[1] == printed
     write_files(real, {"src/v.h": b"#define V 2\n"})
     assert build(tree, way, body)[1] == "1221"

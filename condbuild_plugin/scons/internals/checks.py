@@ -19,7 +19,7 @@ import SCons.Util
 from SCons.Node.FS import Entry, File
 
 from .nodes import child, variant_dir_sources
-from .patches import Function, Patch
+from .patches import Function, Layer, Patch
 from .protocols import Env, Node
 from .raw import (
     RawFolder,
@@ -59,7 +59,7 @@ def before_children(choose: Callable[[Sequence[Node], list[Node]], list[Node]]) 
 
 def take_digests_from(digest_of: Callable[[Node], str | None]) -> None:
     """Where `digest_of` gives None, SCons reads the file."""
-    Patch.KNOWN_DIGEST.wrap(lambda original, node: digest_of(node))
+    Patch.KNOWN_DIGEST.wrap(lambda original, node: digest_of(node), Layer.RECORD)
 
 
 def add_to_cache_keys(text: str) -> None:

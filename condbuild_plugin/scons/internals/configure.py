@@ -15,7 +15,7 @@ from typing import Protocol
 import SCons.SConf
 
 from ...core.trace import suppress
-from .patches import Function, Patch
+from .patches import Function, Layer, Patch
 from .protocols import Env, Node
 
 
@@ -96,6 +96,16 @@ def around_check(
         )
 
     Patch.CHECK.wrap(call)
+
+
+def read_headers_anew() -> None:
+    """During a check, SCons 4.4 takes a header's digest from the last build, and keeps that for this one."""
+
+    def known_digest(original: Function, node: Node) -> object:
+        is_checking = SCons.SConf.sconf_global is not None
+        return None if is_checking and not node.is_derived() else original(node)
+
+    Patch.KNOWN_DIGEST.wrap(known_digest, Layer.CHECKS)
 
 
 def around_try_run(wrapper: Callable[[TryRun, Context, str, str], tuple[int, str]]) -> None:

@@ -50,6 +50,11 @@ class Layer(IntEnum):
 
     COMPILER_FACTS = auto()
 
+    # Around KNOWN_DIGEST:
+
+    CHECKS = auto()
+    RECORD = auto()
+
     # Around TASK:
 
     SHARED_FILES = auto()

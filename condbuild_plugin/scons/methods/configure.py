@@ -28,6 +28,7 @@ _LARGEST_TYPE = 1 << 30
 def install() -> None:
     contexts.around_start(partial(_start, contexts.CheckCounts()))
     contexts.around_check(failed_checks.around_check)
+    contexts.read_headers_anew()
     contexts.around_try_run(_try_run)
     contexts.around_type_size(_type_size)
 
