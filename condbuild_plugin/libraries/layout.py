@@ -48,7 +48,8 @@ class Layout:
 
     @cached_property
     def libraries_identity(self) -> str:
-        return _identity(path for folder in self.libraries for path in _listed(folder))
+        dlls = self._existing(["bin"] if self.variant.os == "windows" else [])
+        return _identity(path for folder in (*self.libraries, *dlls) for path in _listed(folder))
 
     def _existing(self, names: Iterable[str]) -> list[str]:
         paths = (os.path.normpath(os.path.join(self.folder.path, name)) for name in names)

@@ -210,7 +210,13 @@ class _Load:
         else:
             setting = rf'RPATH=env.Literal("\\$$ORIGIN{rest}")'
         hint = f"link it with {setting}"
-        if not self.binary.is_program:
+        if not self.binary.is_program and not self.binary.passes_run_paths_on:
+            hint = (
+                f"its own RUNPATH ({':'.join(self.binary.run_paths)}) hides the program's run path: {hint};"
+                f"\nif it is not yours, link the program with {self.name} too,"
+                ' and with LINKFLAGS=["-Wl,--no-as-needed"]'
+            )
+        elif not self.binary.is_program:
             hint += ', or the program with LINKFLAGS=["-Wl,--disable-new-dtags"] if it is not yours'
         return CondbuildError(f"once unpacked, {asker} will not find {self.name}", hint=hint)
 

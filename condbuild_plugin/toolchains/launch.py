@@ -70,6 +70,8 @@ class Launch:
     missing: Sequence[str] = ()
     #: For what it loads or starts later, of which its file says nothing.
     more_folders: Sequence[str] = ()
+    #: Those that the user wants searched before all others.
+    first_folders: Sequence[str] = ()
 
     @property
     def kind(self) -> Kind:
@@ -160,17 +162,16 @@ class Launch:
         environ = dict(given)
         if self.runner:
             environ = {k: v for k, v in os.environ.items() if k.startswith(_EMULATORS_NEED)} | environ
-        separator = os.pathsep
         if self.kind is Kind.WINE:
             environ.setdefault("WINEDEBUG", "-all")
             # wine reads arguments and file names in the locale's encoding.
             if not any(map(environ.get, ("LC_ALL", "LC_CTYPE", "LANG"))):
                 environ["LC_ALL"] = "C.UTF-8"
-            separator = ";"
         folders = [*links, *(str(path.parent) for path in self.libraries.values()), *self.more_folders]
         if folders:
             variable = self.library_variable
-            environ[variable] = separator.join(filter(None, dict.fromkeys([*folders, environ.get(variable)])))
+            ordered = dict.fromkeys([*self.first_folders, *folders, environ.get(variable)])
+            environ[variable] = separator_of(variable).join(filter(None, ordered))
         return environ
 
     def _set_up_wine(self, environ: Mapping[str, str]) -> None:
@@ -182,6 +183,11 @@ class Launch:
                 subprocess.call(
                     [*self.runner, "wineboot"], env=environ, stdin=quiet, stdout=quiet, stderr=quiet
                 )
+
+
+def separator_of(variable: str) -> str:
+    """What stands between the folders of a search path."""
+    return ";" if variable == "WINEPATH" else os.pathsep
 
 
 def _is_text(value: str) -> bool:

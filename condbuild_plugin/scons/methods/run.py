@@ -24,7 +24,7 @@ from ...core import verdicts
 from ...core.errors import CondbuildError
 from ...core.verdicts import Ending, Verdict
 from ...toolchains import logs
-from ...toolchains.launch import Launch
+from ...toolchains.launch import Launch, separator_of
 from ..compiling.runtime import shared_libraries
 from ..compiling.starting import CannotRun, launch_for, runner_for
 from ..environment.spawn import environment_of
@@ -150,7 +150,11 @@ class _Run:
     def digest_of_environment(self, target: object, source: object, env: Env, for_signature: bool) -> str:
         """SCons asks as it builds, so this sees what a script changes after the call."""
         variables = sorted(item for item in self._environ(env).items() if not item[0].startswith(_CHANGING))
-        return hashlib.sha256(ascii(variables).encode()).hexdigest()
+        facts: list[object] = [*variables, *self._given_folders(env).items()]
+        # With another shared library, a link often gives the same bytes.
+        if (libraries := self._binding.build.libraries) and libraries.linked:
+            facts += [libraries.linked, libraries.libraries_identity()]
+        return hashlib.sha256(ascii(facts).encode()).hexdigest()
 
     def describe(self, target: list[Node], source: list[Node], env: Env) -> str:
         if self.runner is None:
@@ -180,6 +184,7 @@ class _Run:
     def _try(self, launch: Launch, log: Node, source: list[Node], env: Env) -> Ending:
         options, folder = self._options, self._folder(log)
         paths = [_path_from(folder, _file(node)) for node in source]
+        launch = replace(launch, first_folders=self._given_folders(env).get(launch.library_variable, ()))
         environ = launch.unattended(self._environ(env))
         errors = subprocess.DEVNULL if options.is_check else subprocess.STDOUT
         with open(log.abspath, "wb") as output:
@@ -199,6 +204,17 @@ class _Run:
 
     def _environ(self, env: Env) -> dict[str, str]:
         return environment_of(env.Override({"ENV": {**env["ENV"], **self._options.variables}}))
+
+    def _given_folders(self, env: Env) -> dict[str, list[str]]:
+        """What the call itself adds to search paths. An inherited folder may have an older library."""
+        given = {}
+        for name in sorted(name for name in self._options.variables if name.endswith("PATH")):
+            separator = separator_of(name)
+            others = (each.get(name, "").split(separator) for each in (os.environ, environment_of(env)))
+            inherited = {folder for folders in others for folder in folders}
+            folders = self._environ(env).get(name, "").split(separator)
+            given[name] = [folder for folder in folders if folder not in inherited]
+        return given
 
     def _folder(self, log: Node) -> str | None:
         folder = self._options.folder
