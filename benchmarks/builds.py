@@ -11,7 +11,7 @@ from . import workloads
 from .measure import JOBS, Cost, Row, measure, row, scons
 
 _FILES, _FUNCTIONS = 60, 24
-_FLAGS = ("a", "b", "c")
+_FLAGS = ("use_a", "use_b", "use_c")
 _LEVELS = [[f"level={level}"] for level in range(1, 5)]
 _COMPILERS = {
     "linux-amd64": "gcc",
