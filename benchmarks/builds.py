@@ -12,6 +12,8 @@ from .measure import JOBS, Cost, Row, measure, row, scons
 
 _FILES, _FUNCTIONS = 60, 24
 _FLAGS = ("use_a", "use_b", "use_c")
+_FLAG_SETS = [list(flags) for size in range(len(_FLAGS) + 1) for flags in combinations(_FLAGS, size)]
+_CCACHE, _WITH_CCACHE = "-DCMAKE_C_COMPILER_LAUNCHER=ccache", "CMake, Ninja, cold ccache"
 _LEVELS = [[f"level={level}"] for level in range(1, 5)]
 _COMPILERS = {
     "linux-amd64": "gcc",
@@ -25,32 +27,41 @@ def run() -> list[Row]:
     with tempfile.TemporaryDirectory() as folder:
         return [
             *_flag_variants(Path(folder, "flags")),
+            *_with_debug_information(Path(folder, "debug")),
             _nothing_shared(Path(folder, "levels")),
             _platforms(Path(folder, "platforms")),
         ]
 
 
 def _flag_variants(root: Path) -> list[Row]:
-    flag_sets = [list(flags) for size in range(len(_FLAGS) + 1) for flags in combinations(_FLAGS, size)]
-    workloads.write_sources(
-        root, _FILES, functions=_FUNCTIONS, flags=_FLAGS, first_line='#include "config.h"\n'
-    )
-    shutil.copytree(root, copies := root.with_name("copies"))
-    (copies / "SConstruct").write_text(workloads.UNEDITED_CONFIGURING_SCRIPT)
-    (copies / "condbuild.toml").write_text(f'launcher = "ccache"\n[matrix]\nflags = {flag_sets}\n')
-    (root / "SConstruct").write_text(workloads.configuring_script(f"flags={flag_sets}"))
-    (root / "CMakeLists.txt").write_text(workloads.cmake_script(flag_sets, configures=True))
-    work = f"Clean build, {len(flag_sets)} flag variants of {_FILES} files, `-g`, `Configure` header, `-MMD`"
-    ninja = _ninja(root, "plain", "gcc", "-DCMAKE_C_FLAGS=-g")
+    _write_flag_variants(root, "-O2")
+    work = f"Clean build, {len(_FLAG_SETS)} flag variants of {_FILES} files, `Configure` header, `-MMD`"
+    ninja = _ninja(root, "plain", "gcc")
     ours = measure(scons(), root)
-    cached = _ninja(root, "cached", "gcc", "-DCMAKE_C_FLAGS=-g", "-DCMAKE_C_COMPILER_LAUNCHER=ccache")
+    cached = _ninja(root, "cached", "gcc", _CCACHE)
+    return [row(work, "CMake, Ninja", ours, ninja), row(work, _WITH_CCACHE, ours, cached)]
+
+
+def _with_debug_information(root: Path) -> list[Row]:
+    _write_flag_variants(root, "-O2 -g")
+    shutil.copytree(root, copies := root.with_name("copies"))
+    (copies / "SConstruct").write_text(workloads.configuring_script("-O2 -g", axes=None))
+    (copies / "condbuild.toml").write_text(f'launcher = "ccache"\n[matrix]\nflags = {_FLAG_SETS}\n')
+    ours = measure(scons(), root)
+    cached = _ninja(root, "cached", "gcc", "-DCMAKE_C_FLAGS=-g", _CCACHE)
     cache = {"CCACHE_DIR": str(root / "ccache-of-copies")}
     in_copies = measure(["condbuild", "build", "-Q", f"-j{JOBS}"], copies, env=cache)
     return [
-        row(work, "CMake, Ninja", ours, ninja),
-        row(work, "CMake, Ninja, cold ccache", ours, cached),
-        row("The same in copies, with `launcher=ccache`", "CMake, Ninja, cold ccache", in_copies, cached),
+        row("The same with `-g`", _WITH_CCACHE, ours, cached),
+        row("The same with `-g` in copies, with `launcher=ccache`", _WITH_CCACHE, in_copies, cached),
     ]
+
+
+def _write_flag_variants(root: Path, options: str) -> None:
+    first_line = '#include "config.h"\n'
+    workloads.write_sources(root, _FILES, functions=_FUNCTIONS, flags=_FLAGS, first_line=first_line)
+    (root / "SConstruct").write_text(workloads.configuring_script(options, f"flags={_FLAG_SETS}"))
+    (root / "CMakeLists.txt").write_text(workloads.cmake_script(_FLAG_SETS, configures=True))
 
 
 def _platforms(root: Path) -> Row:

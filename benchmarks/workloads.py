@@ -61,20 +61,19 @@ env.Matrix(lambda env: env.{builder}("work", env.Glob("src/*.c")), {axes})
 """
 
 
-_CONFIGURING = """\
+def configuring_script(options: str, axes: str | None) -> str:
+    """Without `axes`, it knows nothing of condbuild."""
+    ending = f'env.Tool("condbuild")\nenv.Matrix(build, {axes})' if axes else "build(env)"
+    return f"""\
 def build(env):
     conf = env.Configure(config_h="include/config.h")
     conf.CheckCHeader("unistd.h")
     env = conf.Finish()
     env.Library("work", env.Glob("src/*.c"))
 
-env = Environment(CCFLAGS=["-O2", "-g", "-MMD"], CPPPATH=["include"])
+env = Environment(CCFLAGS={[*options.split(), "-MMD"]}, CPPPATH=["include"])
+{ending}
 """
-UNEDITED_CONFIGURING_SCRIPT = f"{_CONFIGURING}build(env)\n"
-
-
-def configuring_script(axes: str) -> str:
-    return f'{_CONFIGURING}env.Tool("condbuild")\nenv.Matrix(build, {axes})\n'
 
 
 def handwritten_script(variants: int) -> str:
